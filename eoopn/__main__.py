@@ -1,0 +1,6 @@
+"""`python -m eoopn`."""
+
+from eoopn.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,62 @@
+"""The `eoopn` command. Each subcommand is `command` in the module of its name, imported when it is called."""
+
+from __future__ import annotations
+
+import io
+import sys
+import warnings
+from importlib import import_module
+from typing import Any
+
+import click
+
+from eoopn.errors import EoopnError, EoopnWarning
+from eoopn.version import __version__
+
+COMMANDS = {
+    "example": "List the ready-made models, or copy one.",
+    "check": "Check a model without running it.",
+    "run": "Estimate reliability by playing the token game.",
+    "solve": "Compute reliability exactly.",
+    "importance": "Rank the components by what they matter.",
+    "sweep": "Vary parameters, or find the value that meets a target.",
+    "compare": "Compare two models or settings.",
+    "uncertainty": "Show the spread that uncertain parameters cause.",
+    "draw": "Draw the net, a phase's logic or the timeline.",
+    "trace": "Follow one run, token by token.",
+    "report": "Write a self-contained report.",
+    "states": "Explore the markings of a net.",
+    "convert": "Turn a model or net into another file format.",
+    "schema": "Print the JSON Schema of model files.",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"eoopn.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")  # a narrow code page must not lose a result
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", EoopnWarning)
+            warnings.showwarning = lambda message, *_, **__: click.echo(f"warning: {message}", err=True)
+            try:
+                return super().invoke(ctx)
+            except EoopnError as error:
+                click.echo(f"error: {error}", err=True)
+                ctx.exit(2)
+
+
+@click.group("eoopn", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="eoopn", message="%(prog)s %(version)s")
+def main() -> None:
+    """Will these missions succeed, why not, and what should be improved?"""

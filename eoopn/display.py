@@ -1,0 +1,14 @@
+"""Notebook display: the one door from plain objects up to `eoopn.render`, opened only when asked."""
+
+from __future__ import annotations
+
+from typing import Any
+
+
+class Displayed:
+    """Shows itself inline in a notebook."""
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        from eoopn import render
+
+        return render.mimebundle(self)

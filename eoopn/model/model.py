@@ -1,0 +1,119 @@
+"""The model: what a file holds, checked as soon as it is made."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from types import MappingProxyType
+from typing import Any
+
+from eoopn.display import Displayed
+from eoopn.errors import ModelError, suggest
+from eoopn.laws import Chance, Law
+from eoopn.model import parts
+from eoopn.model.resolve import resolve
+from eoopn.model.system import System
+from eoopn.model.values import Value
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Model(Displayed):
+    """Components and missions. The arguments are the top-level keys of a model file.
+
+    Any part may be given as its class or as the mapping that a file would hold.
+
+    >>> model = Model(
+    ...     components={"pump": {"failure": {"rate": 1e-3}}},
+    ...     phases=[{"name": "fill", "duration": 10, "works": "pump"}],
+    ... )
+    >>> list(model.system.missions)
+    ['mission']
+    """
+
+    name: str | None = None
+    time_unit: str | None = None
+    allocation: str | None = None
+    horizon: parts.Number | None = None
+    parameters: Mapping[str, Any] | None = None
+    crews: Mapping[str, parts.Number] | None = None
+    defaults: parts.Component | Mapping[str, Any] | None = None
+    components: Mapping[str, parts.Component | Mapping[str, Any]] | None = None
+    groups: Mapping[str, Sequence[str]] | None = None
+    blocks: Mapping[str, str | Mapping[str, Any]] | None = None
+    standby: Mapping[str, parts.Standby | Mapping[str, Any]] | None = None
+    common_cause: Mapping[str, parts.CommonCause | Mapping[str, Any]] | None = None
+    dependencies: Mapping[str, parts.Dependency | Mapping[str, Any]] | None = None
+    phases: Sequence[parts.Phase | Mapping[str, Any]] | None = None
+    missions: Mapping[str, parts.Mission | Mapping[str, Any]] | None = None
+    system: System = field(init=False, compare=False)
+    """The model worked out: defaults applied, parameters and groups replaced, logic parsed."""
+
+    def __post_init__(self) -> None:
+        for key in KEYS:
+            object.__setattr__(self, key, _frozen(getattr(self, key)))
+        object.__setattr__(self, "system", resolve(Value({key: getattr(self, key) for key in KEYS}), KEYS))
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Model:
+        """The model that a file with this content describes."""
+        # The version comes first: a newer file may well hold keys that this version would call unknown.
+        for key, version in Value(data).items():
+            if key.casefold() == "format" and version.whole(least=1) > FORMAT:
+                raise version.error(
+                    f"format {version.data} is newer than format {FORMAT}, which this eoopn reads; upgrade eoopn"
+                )
+        given = Value(data).keys(("format", *KEYS))
+        return cls(**{key: value.data for key, value in given.items() if key != "format"})
+
+    def to_dict(self) -> dict[str, Any]:
+        """What a model file would hold, as plain dictionaries and lists."""
+        return {"format": FORMAT, **_thawed(self._given(), spell_laws=True)}
+
+    def set(self, values: Mapping[str, parts.Number] | None = None, /, **more: parts.Number) -> Model:
+        """A copy with other values for some parameters."""
+        known = {str(name).strip(): value for name, value in (self.parameters or {}).items()}
+        changes = {**(values or {}), **more}
+        for name in changes:
+            if name not in known:
+                raise ModelError(
+                    f"unknown parameter {name!r}{suggest(name, known) or '; the model has no parameters'}"
+                )
+        return replace(self, parameters={**known, **changes}) if changes else self
+
+    def replace(self, **keys: Any) -> Model:
+        """A copy with other values for some top-level keys, such as `allocation`."""
+        return Model.from_dict({**self._given(), **keys})
+
+    def _given(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in KEYS if getattr(self, key) is not None}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model.from_dict, (_thawed(self._given(), spell_laws=False),)
+
+    def __repr__(self) -> str:
+        system = self.system
+        return (
+            f"<Model {system.name!r}: {len(system.components)} components, {len(system.missions)} missions>"
+        )
+
+
+KEYS = tuple(each.name for each in fields(Model) if each.init)
+
+
+def _frozen(data: Any) -> Any:
+    """A read-only copy, so that the caller's later edits cannot reach a checked model."""
+    if is_dataclass(data) and not isinstance(data, Law | Chance | type):
+        data = {f.name: getattr(data, f.name) for f in fields(data) if getattr(data, f.name) is not None}
+    if isinstance(data, Mapping):
+        return MappingProxyType({key: _frozen(value) for key, value in data.items()})
+    return tuple(map(_frozen, data)) if isinstance(data, list | tuple | range) else data
+
+
+def _thawed(data: Any, spell_laws: bool) -> Any:
+    if isinstance(data, Mapping):
+        return {key: _thawed(value, spell_laws) for key, value in data.items()}
+    if isinstance(data, tuple):
+        return [_thawed(each, spell_laws) for each in data]
+    return data.to_dict() if spell_laws and isinstance(data, Law | Chance) else data
