@@ -1,0 +1,179 @@
+"""Modes: a transition with a colour bound to each arc. Finding them is kept apart from firing them."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from itertools import combinations, combinations_with_replacement, product
+from numbers import Real
+from typing import Any
+
+from eoopn.errors import EoopnError, NetError, suggest
+from eoopn.laws import Exponential, Fixed, Law, as_law
+from eoopn.petri.arcs import Input, Take
+from eoopn.petri.tokens import PLAIN, Token
+from eoopn.petri.transitions import Delay, Probability
+from eoopn.petri.wiring import Link, Node
+
+Moves = list[tuple[int, Token, int]]
+"""Place, colour and count."""
+
+
+class _Binding(dict[str, Token]):
+    def __missing__(self, name: str) -> Token:
+        raise NetError(f"no arc binds {name!r}{suggest(name, self) or '; give a Read arc a name'}")
+
+
+class Mode:
+    """One way in which a transition can fire. It is enabled when the marking has what it binds and tests."""
+
+    __slots__ = ("binding", "bound", "key", "node", "quorum", "tests", "votes")
+
+    def __init__(
+        self,
+        node: Node,
+        chosen: tuple[int, ...],
+        inputs: list[Link[Input]],
+        tokens: tuple[tuple[Token, ...], ...],
+    ) -> None:
+        self.node = node
+        self.key = (node.number, chosen, tokens)
+        self.tests = [link for link in inputs if link.arc.binds is None] if tokens else inputs
+        binders = [link for link in inputs if link.arc.binds is not None] if tokens else []
+        self.bound = list(zip(binders, tokens, strict=True))
+        self.binding = _Binding({link.arc.binds or "": each[0] for link, each in self.bound})
+        self.votes, self.quorum = ([], 0) if chosen else (node.votes, node.transition.quorum)
+
+    @property
+    def order(self) -> tuple[Any, ...]:
+        """Sorts the mode that fires first to the front."""
+        transition = self.node.transition
+        tokens = [token.order for each in self.key[2] for token in each]
+        return (-transition.priority, transition.weight is not None, self.node.number, self.key[1], tokens)
+
+    def takes(self) -> Moves:
+        """What a firing removes."""
+        return [
+            move for link, tokens in self.bound if isinstance(link.arc, Take) for move in _moves(link, tokens)
+        ]
+
+    def needs(self) -> dict[tuple[int, Token], int]:
+        """How many tokens of each bound colour must be in each place. One token can be read and taken."""
+        needed: dict[tuple[int, Token], int] = {}
+        for place, token, count in self.takes():
+            needed[place, token] = needed.get((place, token), 0) + count
+        for link, tokens in self.bound:
+            for place, token, count in _moves(link, tokens):
+                needed[place, token] = max(needed.get((place, token), 0), count)
+        return needed
+
+    def puts(self, branch: int | None = None) -> Moves:
+        """What a firing adds, in order."""
+        moves = []
+        for arc, place in self.node.puts + (self.node.branches[branch] if branch is not None else []):
+            if arc.token is None:
+                taken = (tokens[0] for link, tokens in self.bound if isinstance(link.arc, Take))
+                token = next(taken, PLAIN)
+            elif (token := self.value(arc.token)) is None:
+                continue
+            elif not isinstance(token, Token):
+                raise self.node.error(f"the arc to {arc.place!r} gave {token!r}, not a Token or None")
+            moves.append((place, token, arc.count))
+        return moves
+
+    def chances(self) -> dict[int | None, float]:
+        """The chance of each branch that can be drawn; {None: 1} if the transition has no branches."""
+        if not isinstance(self.node.transition, Probability):
+            return {None: 1.0}
+        given = [self.value(branch.chance) for branch in self.node.transition.branches]
+        if not all(chance is None or (isinstance(chance, Real) and 0 <= chance <= 1) for chance in given):
+            raise self.node.error(f"chances lie from 0 to 1, got {given}")
+        left = 1 - math.fsum(chance or 0 for chance in given)
+        if left < -1e-9 or (left > 1e-9 and None not in given):
+            raise self.node.error(f"the chances of its branches must add up to 1, got {given}")
+        chances = [left if chance is None else float(chance) for chance in given]
+        return {branch: chance for branch, chance in enumerate(chances) if chance > 0}
+
+    def timing(self) -> tuple[Law, float]:
+        """A delay's law and speed."""
+        delay = self.node.transition
+        assert isinstance(delay, Delay)
+        given = delay.law if as_law(delay.law) is not None else self.value(delay.law)
+        law = (
+            Fixed(float(given)) if isinstance(given, Real) and 0 <= float(given) < math.inf else as_law(given)
+        )
+        if law is None:
+            raise self.node.error(f"expected a law or a time, got {given!r}")
+        if delay.servers != 1 and not isinstance(law, Exponential):
+            raise self.node.error(
+                "several servers need an exponential law; give each token its own id instead"
+            )
+        speed = self.value(delay.speed)
+        if not (isinstance(speed, Real) and 0 <= float(speed) < math.inf):
+            raise self.node.error(f"a clock's speed is a number, 0 or more; got {speed!r}")
+        return law, float(speed)
+
+    @property
+    def clock(self) -> Hashable:
+        """A delay's clock: one per mode, or, if it has a memory, one per id of the first bound token."""
+        delay = self.node.transition
+        assert isinstance(delay, Delay)
+        if delay.memory == "restart":
+            return self.key
+        return (self.node.subnet, delay.clock or delay.name, self.bound[0][1][0].id if self.bound else "")
+
+    def value(self, given: Any) -> Any:
+        """A constant, or what a function of the binding gives for this mode."""
+        try:
+            return given(self.binding) if callable(given) else given
+        except EoopnError as error:
+            raise self.node.error(error.cause) from None
+        except Exception as error:
+            raise self.node.error(f"its function raised {error!r} for {dict(self.binding)}") from error
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Mode) and self.key == other.key
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __repr__(self) -> str:
+        return f"<Mode {self.node.path!r} {dict(self.binding)}>"
+
+
+def _moves(link: Link[Input], tokens: tuple[Token, ...]) -> Moves:
+    if len(tokens) == 1:
+        return [(link.place, tokens[0], link.arc.count)]
+    return [(link.place, token, count) for token, count in Counter(tokens).items()]
+
+
+def candidates(node: Node, offered: Callable[[Link[Input]], Sequence[Token]]) -> Iterator[Mode]:
+    """The modes over the colours offered to each binding arc, before the guard is asked."""
+    subsets: Any = [()]
+    if any(link.arc.binds is not None for link in node.votes):
+        usable = [at for at, link in enumerate(node.votes) if link.arc.binds is None or offered(link)]
+        subsets = combinations(usable, node.transition.quorum)
+    for chosen in subsets:
+        inputs = [node.votes[at] for at in chosen] + node.inputs
+        choices = [_draws(offered(link), link.arc.count) for link in inputs if link.arc.binds is not None]
+        for tokens in product(*choices):
+            yield Mode(node, chosen, inputs, tokens)
+
+
+def allowed(mode: Mode) -> bool:
+    """Whether the transition's guard lets the mode fire."""
+    guard = mode.node.transition.guard
+    return guard is None or bool(mode.value(guard))
+
+
+def _draws(colours: Sequence[Token], count: int) -> list[tuple[Token, ...]]:
+    """The ways to draw `count` tokens. A draw of one colour alone is written as that colour, once."""
+    if count == 1 or len(colours) < 2:
+        return [(token,) for token in colours]
+    if math.comb(len(colours) + count - 1, count) > 100_000:
+        raise NetError(f"an arc can draw {count} tokens from {len(colours)} colours in too many ways")
+    ordered = sorted(colours, key=lambda token: token.order)
+    return [
+        draw[:1] if draw[0] is draw[-1] else draw for draw in combinations_with_replacement(ordered, count)
+    ]

@@ -1,0 +1,181 @@
+"""Building a net from places, transitions and subnets."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from eoopn.display import Displayed
+from eoopn.errors import NetError, suggest
+from eoopn.petri.arcs import Arc, Read
+from eoopn.petri.tokens import PLAIN, Token
+from eoopn.petri.transitions import Transition
+
+if TYPE_CHECKING:
+    from eoopn.petri.wiring import BuiltNet
+
+Tokens = int | Token | Iterable[Token] | Mapping[Token, int]
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """`kind` is "simple", "information" or "broadcast". `tokens` are colours with their counts, oldest first."""
+
+    name: str
+    kind: str = "simple"
+    capacity: int | None = None
+    tokens: tuple[tuple[Token, int], ...] = ()
+
+
+class Net(Displayed):
+    """A net, or a subnet to include in others. A path such as "pump/repair" names a node inside a subnet.
+
+    >>> from eoopn.petri import Delay, Put, Take
+    >>> net = Net("lamp").place("lit", tokens=1).place("dark")
+    >>> net = net.add(Delay("burn out", Take("lit"), Put("dark"), law=1000))
+
+    `kind` is a label for drawings, such as "component". Methods that change the net return it.
+    """
+
+    def __init__(self, name: str = "net", *, kind: str = "") -> None:
+        self.name, self.kind = name, kind
+        self.places: dict[str, Place] = {}
+        self.ports: set[str] = set()
+        self.transitions: dict[str, Transition] = {}
+        self.subnets: dict[str, Net] = {}
+        self.wires: dict[str, dict[str, str]] = {}
+        """For each subnet, the place of this net that each of its ports stands for."""
+        self.connections: list[tuple[str, tuple[Arc, ...]]] = []
+        self.stop: Read | None = None
+
+    def place(self, name: str, *, tokens: Tokens = 0, capacity: int | None = None) -> Net:
+        """Add a simple place. When it is full, a new token replaces the oldest."""
+        return self._add_place(Place(name, "simple", capacity, _counted(name, tokens)))
+
+    def information(self, name: str, *, tokens: Tokens = 0, capacity: int = 1) -> Net:
+        """Add an information place: it holds the latest message, or the latest `capacity` of them."""
+        return self._add_place(Place(name, "information", capacity, _counted(name, tokens)))
+
+    def broadcast(self, name: str, *, tokens: Tokens = 0) -> Net:
+        """Add a broadcast place: it holds the latest token of each id, and is read but never taken from.
+
+        Broadcast places of one name are one place, which every subnet sees without a port.
+        """
+        return self._add_place(Place(name, "broadcast", None, _counted(name, tokens)))
+
+    def port(self, name: str, *, tokens: Tokens = 0, capacity: int | None = None) -> Net:
+        """Add a port, which `include` must wire to a place. In a net run alone it is a place, as given here."""
+        self.place(name, tokens=tokens, capacity=capacity)
+        self.ports.add(name)
+        return self
+
+    def add(self, *transitions: Transition) -> Net:
+        """Add transitions. Among equal priorities, those added first fire first."""
+        for transition in transitions:
+            if not isinstance(transition, Transition):
+                raise NetError(f"net {self.name!r}: expected a transition, got {transition!r}")
+            self.transitions[self._fresh(transition.name)] = transition
+        return self
+
+    def include(self, name: str, subnet: Net, wires: Mapping[str, str] | None = None) -> Net:
+        """Add a copy of `subnet`. `wires` maps its ports to places here; others go to the place of their name."""
+        for port in wires or {}:
+            if port not in subnet.ports:
+                raise NetError(f"subnet {name!r} has no port {port!r}{suggest(port, sorted(subnet.ports))}")
+        self.subnets[self._fresh(name)] = subnet.copy()
+        self.wires[name] = dict(wires or {})
+        return self
+
+    def connect(self, transition: str, *arcs: Arc) -> Net:
+        """Give a transition at any depth more arcs, to places as this net names them."""
+        self._owner(transition, "transition", lambda net: net.transitions)
+        self.connections.append((transition, Transition(transition, *arcs).arcs))
+        return self
+
+    def remove(self, path: str) -> Net:
+        """Remove a place, transition or subnet at any depth, for instance to add another in its stead."""
+        net, name = self._owner(path, "node", lambda net: [*net.places, *net.transitions, *net.subnets])
+        for nodes in (net.places, net.transitions, net.subnets, net.wires):
+            nodes.pop(name, None)
+        net.ports.discard(name)
+        return self
+
+    def stop_when(self, test: Read) -> Net:
+        """End a run as soon as the test holds. Only the outermost net's counts."""
+        if not isinstance(test, Read):
+            raise NetError(f"net {self.name!r}: stop_when needs a Read arc, got {test!r}")
+        self.stop = test
+        return self
+
+    def subnet(self, path: str) -> Net:
+        """The included copy of a subnet, to inspect or change."""
+        net, name = self._owner(path, "subnet", lambda net: net.subnets)
+        return net.subnets[name]
+
+    def copy(self) -> Net:
+        """A net that can be changed without changing this one."""
+        twin = copy.copy(self)
+        twin.places, twin.ports, twin.transitions = dict(self.places), set(self.ports), dict(self.transitions)
+        twin.subnets = {name: subnet.copy() for name, subnet in self.subnets.items()}
+        twin.wires, twin.connections = dict(self.wires), list(self.connections)
+        return twin
+
+    def build(self) -> BuiltNet:
+        """Check the wiring, and join the subnets into the one net that engines run."""
+        from eoopn.petri.wiring import build
+
+        return build(self)
+
+    def _owner(self, path: str, what: str, names: Callable[[Net], Iterable[str]]) -> tuple[Net, str]:
+        net = self
+        *steps, name = path.split("/")
+        for step in steps:
+            if step not in net.subnets:
+                raise NetError(f"unknown subnet {step!r} in {path!r}{suggest(step, net.subnets)}")
+            net = net.subnets[step]
+        if name not in names(net):
+            raise NetError(f"unknown {what} {path!r}{suggest(name, names(net))}")
+        return net, name
+
+    def _fresh(self, name: str) -> str:
+        if not isinstance(name, str) or not name or "/" in name:
+            raise NetError(f"net {self.name!r}: a name is text without '/', got {name!r}")
+        if name in self.places or name in self.transitions or name in self.subnets:
+            raise NetError(f"net {self.name!r} already has a node named {name!r}")
+        return name
+
+    def _add_place(self, place: Place) -> Net:
+        capacity, held = place.capacity, sum(count for _, count in place.tokens)
+        if capacity is not None and not (isinstance(capacity, int) and capacity >= max(held, 1)):
+            raise NetError(
+                f"place {place.name!r}: a capacity of {capacity!r} cannot hold {max(held, 1)} tokens"
+            )
+        if place.kind == "broadcast" and len({token.id for token, _ in place.tokens}) < held:
+            raise NetError(f"broadcast place {place.name!r} holds one token per id")
+        self.places[self._fresh(place.name)] = place
+        return self
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.places)} places, {len(self.transitions)} transitions, {len(self.subnets)} subnets"
+        return f"<Net {self.name!r}: {sizes}>"
+
+
+def node_name(text: str) -> str:
+    """Any text as the name of a node: '/' would be read as a step in a path."""
+    return text.replace("%2F", "%252F").replace("/", "%2F")
+
+
+def _counted(place: str, tokens: Tokens) -> tuple[tuple[Token, int], ...]:
+    if isinstance(tokens, int):
+        pairs = [(PLAIN, tokens)]
+    elif isinstance(tokens, Mapping):
+        pairs = list(tokens.items())
+    else:
+        several = isinstance(tokens, Iterable) and not isinstance(tokens, Token)
+        pairs = [(token, 1) for token in (tokens if several else [tokens])]  # type: ignore[union-attr]
+    for token, count in pairs:
+        if not (isinstance(token, Token) and isinstance(count, int) and count >= 0):
+            raise NetError(f"place {place!r}: tokens are a count, a Token or several; got {tokens!r}")
+    return tuple(pair for pair in pairs if pair[1])

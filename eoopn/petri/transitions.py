@@ -1,0 +1,185 @@
+"""The kinds of transition. All but `Delay` are instantaneous."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from numbers import Real
+from typing import Any, ClassVar
+
+from eoopn.errors import NetError, suggest
+from eoopn.petri.arcs import Arc, Binding, Clear, Input, Put
+from eoopn.petri.contest import Contest
+
+Guard = Callable[[Binding], bool]
+MEMORIES = ("restart", "carry", "calendar")
+
+
+class By:
+    """A value per colour, looked up by one field of the token bound as `of` (the first bound, if left out).
+
+    Where a value per colour is allowed, a plain mapping is short for `By("id", mapping)`.
+    """
+
+    def __init__(self, field: str, values: Mapping[Any, Any], *, of: str | None = None) -> None:
+        self.field, self.values, self.of = field, dict(values), of
+
+    def __call__(self, binding: Binding) -> Any:
+        if not binding:
+            raise NetError("a value per colour needs a bound token; give a Read arc a name")
+        token = binding[self.of or next(iter(binding))]
+        key: Hashable = token.get(self.field)
+        if key not in self.values:
+            raise NetError(f"no value for the {self.field} of {token!r}{suggest(key, map(str, self.values))}")
+        return self.values[key]
+
+
+def _per_colour(value: Any) -> Any:
+    return By("id", value) if isinstance(value, Mapping) else value
+
+
+class Transition:
+    """What all kinds share.
+
+    `guard` is a function of the binding alone. Of the transitions that can fire at one instant, the highest
+    `priority` goes first. `restarts` names delay transitions whose clocks the firing sets back to new.
+    """
+
+    kind: ClassVar[str]
+    votes: tuple[Input, ...] = ()
+    """The inputs of which only `quorum` are needed."""
+    quorum = 0
+    weight: float | None = None
+
+    def __init__(
+        self,
+        name: str,
+        *arcs: Arc,
+        guard: Guard | None = None,
+        priority: float = 0,
+        restarts: Sequence[str] = (),
+    ) -> None:
+        self.name, self.arcs, self.guard, self.priority = name, arcs, guard, priority
+        self.restarts = (restarts,) if isinstance(restarts, str) else tuple(restarts)
+        for arc in arcs:
+            if not isinstance(arc, (Input, Put, Clear)):
+                raise self.error(f"expected an arc (Take, Read, Inhibit, Put or Clear), got {arc!r}")
+        if guard is not None and not callable(guard):
+            raise self.error("a guard is a function of the binding; text is never evaluated")
+        if not (isinstance(priority, (int, float, Real)) and math.isfinite(priority)):
+            raise self.error(f"the priority must be a finite number, got {priority!r}")
+
+    def error(self, cause: str) -> NetError:
+        """An error that names this transition."""
+        return NetError(f"transition {self.name!r}: {cause}")
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.name!r}>"
+
+
+class And(Transition):
+    """Fires at once when all its inputs allow.
+
+    Transitions of one priority that have a `weight` are chosen among at random, in proportion to it.
+    """
+
+    kind = "and"
+
+    def __init__(self, name: str, *arcs: Arc, weight: float | None = None, **options: Any) -> None:
+        super().__init__(name, *arcs, **options)
+        if weight is not None and not (isinstance(weight, Real) and 0 < weight < math.inf):
+            raise self.error(f"the weight must be above 0, got {weight!r}")
+        self.weight = weight
+
+
+class NofR(And):
+    """Fires at once when `n` of its inputs allow, and all the inputs in `when`. It uses the first `n` that do."""
+
+    kind = "n-of-r"
+
+    def __init__(self, name: str, n: int, *arcs: Arc, when: Sequence[Input] = (), **options: Any) -> None:
+        super().__init__(name, *when, *(arc for arc in arcs if not isinstance(arc, Input)), **options)
+        self.votes, self.quorum = tuple(arc for arc in arcs if isinstance(arc, Input)), n
+        if not isinstance(n, int) or not 1 <= n <= len(self.votes):
+            raise self.error(f"it cannot need {n!r} of {len(self.votes)} inputs")
+
+
+class Or(NofR):
+    """Fires at once when any one of its inputs allows, and all the inputs in `when`."""
+
+    kind = "or"
+
+    def __init__(self, name: str, *arcs: Arc, **options: Any) -> None:
+        super().__init__(name, 1, *arcs, **options)
+
+
+class Branch:
+    """One outcome of a `Probability` transition: its chance, which may differ by colour, and its outputs.
+
+    One branch may have the chance None, and gets what the others leave.
+    """
+
+    def __init__(self, chance: Any, *arcs: Put) -> None:
+        self.chance, self.arcs = _per_colour(chance), arcs
+        if not all(isinstance(arc, Put) for arc in arcs):
+            raise NetError(f"a branch holds Put arcs only, got {arcs!r}")
+
+
+class Probability(Transition):
+    """Fires at once, along one of its `branches`, drawn at random."""
+
+    kind = "probability"
+
+    def __init__(self, name: str, *arcs: Arc, branches: Sequence[Branch], **options: Any) -> None:
+        super().__init__(name, *arcs, **options)
+        self.branches = tuple(branches)
+        if not self.branches or not all(isinstance(branch, Branch) for branch in self.branches):
+            raise self.error("it needs a list of Branch objects")
+        if sum(branch.chance is None for branch in self.branches) > 1:
+            raise self.error("only one branch can have the chance that is left")
+
+
+class Delay(Transition):
+    """Fires when its clock runs out.
+
+    `law` is a law, a number (a fixed time) or a value per colour. The clock runs at `speed`, which may differ
+    by colour too. `memory` says what an interrupted clock keeps: nothing ("restart"), its cumulative hazard
+    ("carry") or its age ("calendar"). Transitions of one subnet that name the same `clock` share that memory.
+    With `servers` above 1, an exponential delay serves up to that many equal tokens at once.
+    """
+
+    kind = "delay"
+
+    def __init__(
+        self,
+        name: str,
+        *arcs: Arc,
+        law: Any,
+        speed: Any = 1.0,
+        memory: str = "restart",
+        clock: str | None = None,
+        servers: float = 1,
+        **options: Any,
+    ) -> None:
+        super().__init__(name, *arcs, **options)
+        self.law, self.speed = _per_colour(law), _per_colour(speed)
+        self.memory, self.clock, self.servers = memory, clock, servers
+        if memory not in MEMORIES:
+            raise self.error(f"unknown memory {memory!r}{suggest(memory, MEMORIES)}")
+        if clock is not None and memory == "restart":
+            raise self.error("a shared clock needs the memory 'carry' or 'calendar'")
+        if not (servers == math.inf or (isinstance(servers, int) and servers >= 1)):
+            raise self.error(f"servers must be a whole number above 0, or math.inf; got {servers!r}")
+
+
+class Compare(Transition):
+    """The comparison transition: fires at once whenever deciding its `contest` would change a token.
+
+    Its arcs may test and put, but not take or bind.
+    """
+
+    kind = "comparison"
+
+    def __init__(self, name: str, *arcs: Arc, contest: Contest, **options: Any) -> None:
+        super().__init__(name, *arcs, **options)
+        self.contest = contest

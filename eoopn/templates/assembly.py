@@ -1,0 +1,102 @@
+"""From a model to its net."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+
+from eoopn.errors import NetError, suggest
+from eoopn.model import Model
+from eoopn.model.system import Phase
+from eoopn.petri import Net, Read
+from eoopn.petri.net import node_name
+from eoopn.templates.common_cause import dependency, shock
+from eoopn.templates.component import component
+from eoopn.templates.layout import Lane, Layout
+from eoopn.templates.mission import mission
+from eoopn.templates.multi_mission import multi_mission
+from eoopn.templates.phase_execution import PhaseTemplate, phase_execution
+from eoopn.templates.phase_logic import phase_logic
+from eoopn.templates.priority_and import priority_and
+from eoopn.templates.protocol import BOARD, MULTI_MISSION, Request, health
+from eoopn.templates.standby import standby
+
+PartTemplate = Callable[[Layout, str], Net]
+
+
+def assemble(
+    model: Model,
+    *,
+    components: PartTemplate | Mapping[str, PartTemplate] = component,
+    logic: PhaseTemplate = phase_logic,
+    phase: Callable[[Layout, Lane, Phase, PhaseTemplate], Net] = phase_execution,
+    mission: Callable[[Layout, Lane, PhaseTemplate], Net] = mission,
+    multi_mission: Callable[[Layout], Net] = multi_mission,
+) -> Net:
+    """The model's net. Each keyword swaps a template for one with the same signature and ports.
+
+    `components` is one template for all, or a template for each of some names.
+    """
+    layout = Layout(model)
+    system = layout.system
+    net = Net(system.name or "model", kind="model").broadcast(BOARD)
+    net.include(MULTI_MISSION, multi_mission(layout))
+    for lane in layout.lanes:
+        wires = {port: f"{MULTI_MISSION}/{lane.node(port)}" for port in ("start", "report")}
+        net.include(lane.node("mission"), mission(layout, lane, lambda *step: phase(*step, logic)), wires)
+    _add_components(net, layout, components)
+    for kind, names, template in (
+        ("standby", system.standby, standby),
+        ("priority and", system.priority_and, priority_and),
+        ("shock", system.shocks, shock),
+        ("dependency", system.dependencies, dependency),
+    ):
+        for name in names:
+            net.include(subnet_name(kind, name), template(layout, name))
+    return net.stop_when(
+        Read(f"{MULTI_MISSION}/decided", count=sum(lane.occurrences for lane in layout.lanes))
+    )
+
+
+def subnet_name(kind: str, name: str) -> str:
+    """What the assembled net calls the subnet of a component, standby block, shock and so on."""
+    return f"{kind} {node_name(name)}"
+
+
+def _add_components(net: Net, layout: Layout, given: PartTemplate | Mapping[str, PartTemplate]) -> None:
+    parts = layout.system.components
+    templates = given if isinstance(given, Mapping) else dict.fromkeys(parts, given)
+    for name in templates:
+        if name not in parts:
+            raise NetError(f"a template is given for the unknown component {name!r}{suggest(name, parts)}")
+    for crew, members in Counter(part.crew for part in parts.values() if part.crew).items():
+        net.place(subnet_name("crew", crew), tokens=layout.system.crews[crew])
+        net.place(subnet_name("queue", crew), capacity=members)
+    for name, part in parts.items():
+        subnet = templates.get(name, component)(layout, name)
+        if templates.get(name, component) is not component:
+            _check_listens(layout, name, subnet)
+        wires = {
+            port: subnet_name(port, part.crew)
+            for port in ("crew", "queue")
+            if part.crew and port in subnet.ports
+        }
+        net.include(subnet_name("component", name), subnet, wires)
+
+
+def _check_listens(layout: Layout, name: str, subnet: Net) -> None:
+    """A user's template that is deaf to a shock or a renewal would give a wrong number without a word."""
+    built = subnet.build()
+    heard = {
+        id for node in built.nodes for arc, _ in (*node.inputs, *node.votes) for id in arc.match.ids or ()
+    }
+    struck = any(
+        name in cause.hits for cause in (*layout.system.shocks.values(), *layout.system.dependencies.values())
+    )
+    for kind, needed in (("hit", struck), ("renew", name in layout.renewed)):
+        if needed and Request(kind, name).id not in heard:
+            raise NetError(
+                f"the template of {name!r} must answer Request({kind!r}, {name!r}), which this model sends"
+            )
+    if not any(token.id == health(name, "up").id for place in built.places for token, _ in place.tokens):
+        raise NetError(f"the template of {name!r} must start with its health token on the broadcast place")

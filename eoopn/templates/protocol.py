@@ -1,0 +1,97 @@
+"""How the subnets talk: the tokens on the one broadcast place, and who goes first at an instant."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+from functools import lru_cache
+
+from eoopn.petri import Except, Match, Put, Read, Token
+
+BOARD = "broadcast"
+MULTI_MISSION = "multi-mission"
+"""The name of the subnet that holds the missions' result places."""
+
+
+class Turn(IntEnum):
+    """Priorities of instantaneous transitions. Each level settles before the next one looks."""
+
+    MISSION = 100  # phases and missions begin and end
+    LAW = 90  # components find which laws apply
+    USE = 85  # and become busy or free
+    REQUEST = 80  # hits, draws on demand, renewals
+    TAKE_UP = 75  # a phase that was granted its components takes them up
+    GATE = 70  # logic that is always watched
+    ORDER = 65  # priority ANDs
+    SWITCH = 60  # standby switch-overs
+    BLOCK = 55  # and their outcome
+    DEPENDENCY = 50
+    COMPARE = 40
+    LOGIC = 30  # the running phases' gates
+    CHECK = 20  # phases are judged, from the lowest rank up
+    CREW = 10
+
+
+class Tie(IntEnum):
+    """Priorities of delays that run out at the same instant."""
+
+    REPAIR = 70
+    FINISH = 60
+    DEADLINE = 50
+    LONE_WAIT = 40  # where missions do not overlap, a wait ends before the next mission starts
+    START = 30
+    CLOSE = 20
+    WAIT = 10
+    FAILURE = 0
+
+
+OPEN, CLOSED = Token("instant", "open"), Token("instant", "closed")
+"""Where missions overlap, each end or start opens the instant, and a delay of 0 closes it after the last of
+them. Components are shared out, and logic is judged, only once it is closed."""
+IS_OPEN = Match(id=OPEN.id, state=OPEN.state)
+
+
+def health(name: str, state: str) -> Token:
+    """A component or block is "up", "failed" or "resting" (repaired, but not yet to be used)."""
+    return Token(f"health:{name}", state)
+
+
+@lru_cache(maxsize=65536)
+def is_down(name: str) -> Match:
+    """A component or block is anything but up."""
+    return Match(id=f"health:{name}", state=Except("up"))
+
+
+def service(unit: str, block: str | None) -> Token:
+    """The standby block that a unit serves, or None while it waits."""
+    return (
+        Token(f"service:{unit}", "waiting")
+        if block is None
+        else Token(f"service:{unit}", "serving", block=block)
+    )
+
+
+def holder_id(resource: str) -> str:
+    """The id of the token by which the comparison transition says who holds a component or block."""
+    return f"holder:{resource}"
+
+
+class Request:
+    """A message to one component or shock, which stays "sent" until it has been dealt with.
+
+    "hit": fail now. "renew": be as good as new. "due": some phase is due. "demand": a phase takes you up.
+    """
+
+    def __init__(self, kind: str, name: str) -> None:
+        self.id = f"{kind}:{name}"
+
+    def send(self, **attributes: str | int) -> Put:
+        """The sender's arc."""
+        return Put(BOARD, Token(self.id, "sent", 0, **attributes))
+
+    def pending(self, **attributes: str | int) -> Read:
+        """The receiver's input."""
+        return Read(BOARD, Match(id=self.id, state="sent", **attributes))
+
+    def done(self) -> Put:
+        """The receiver's output."""
+        return Put(BOARD, Token(self.id, "done"))
