@@ -1,0 +1,94 @@
+"""Many runs of the reference token game, tallied."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eoopn.engine.game import TokenGame
+from eoopn.engine.limits import Limits
+from eoopn.engine.plan import BINS, NONE, ON_THE_STEP, STAMP, Plan
+from eoopn.petri.arcs import Input
+from eoopn.petri.wiring import Link
+
+
+@dataclass
+class Batch:
+    """What an engine returns for some runs: the three sums of each tally, a row each, and the steps made."""
+
+    runs: int
+    sums: NDArray[np.float64]
+    steps: int
+
+    def __add__(self, other: Batch) -> Batch:
+        return Batch(self.runs + other.runs, self.sums + other.sums, self.steps + other.steps)
+
+
+def run_seed(seed: int, run: int) -> int:
+    """The seed of the `TokenGame` that plays one run of a simulation."""
+    return seed << 64 | run
+
+
+class ReferenceEngine:
+    """Plays any net, a few thousand times more slowly than the compiled engine."""
+
+    name = "reference"
+    chunk_steps = 5_000
+
+    def __init__(self, plan: Plan, *, until: float = math.inf, limits: Limits | None = None) -> None:
+        self.plan, self.until = plan, until
+        self._game = TokenGame(plan.net, limits=limits)
+
+    def play(self, seed: int, first: int, runs: int) -> Batch:
+        """The runs numbered from `first`."""
+        tallies = self.plan.tallies
+        divisors, partners = np.array([(each.divisor, each.partner) for each in tallies]).T
+        batch = Batch(runs, np.zeros((3, len(tallies))), 0)
+        for run in range(first, first + runs):
+            self._game.reset(seed=run_seed(seed, run))
+            raw, steps = self._one_run()
+            values = raw / np.where((divisors == NONE) | (raw[divisors] == 0), 1.0, raw[divisors])
+            values[(divisors != NONE) & (raw[divisors] == 0)] = 0.0
+            batch.sums += [values, values**2, values * np.where(partners == NONE, 0.0, values[partners])]
+            batch.steps += steps
+        return batch
+
+    def _one_run(self) -> tuple[NDArray[np.float64], int]:
+        game, plan = self._game, self.plan
+        values, stamps = np.zeros(len(plan.tallies)), np.zeros(len(plan.tallies))
+        watched = [*plan.levels.items(), *(each for group in plan.snapshots.values() for each in group)]
+        readers: dict[int, list[tuple[int, Link[Input]]]] = {}
+        for each in watched:
+            readers.setdefault(each[1].place, []).append(each)
+        counts = np.zeros(len(plan.tallies))
+        changed, levels, steps = set(readers), slice(0, len(plan.levels) + 1), 0
+        counts[0] = 1
+        while True:
+            for tally, (arc, place) in (each for place in changed for each in readers.get(place, ())):
+                counts[tally] = game.marking.count(place, arc.match)
+            for tally, tests in plan.goals.items():
+                values[tally] = values[tally] or all(map(game.marking.passes, tests))
+            before, firing = game.time, game.step(self.until)
+            values[levels] += counts[levels] * (game.time - before)
+            if firing is None:
+                return values, steps
+            game.trace.clear()
+            steps += 1
+            node, puts = firing.mode.node, firing.mode.puts(firing.branch)
+            changed = {plan.net.place(path) for path, _, _ in (*firing.taken, *firing.put)} | set(node.clears)
+            for tally, amount in plan.notes(node.number, puts).items():
+                for snapshot, _ in plan.snapshots.get(tally, ()):
+                    values[snapshot] += counts[snapshot]
+                self._note(tally, amount, values, stamps)
+
+    def _note(self, number: int, amount: float, values: NDArray[np.float64], stamps: NDArray[np.float64]) -> None:
+        tally, now = self.plan.tallies[number], self._game.time
+        if tally.kind == STAMP:
+            stamps[number] = now
+        elif tally.kind != BINS:
+            values[number] += amount
+        elif (step := math.ceil((now - stamps[tally.since]) / tally.width - ON_THE_STEP)) <= tally.steps:
+            values[number + 1 + step] += amount

@@ -1,0 +1,125 @@
+"""Unfolding: every colour that a place can hold, and every mode of every transition.
+
+The colours are found by following outputs until no new one appears. Counts and inhibitors are not
+considered, so some modes may never be enabled.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from dataclasses import dataclass, field
+
+from eoopn.errors import NetError, Unsupported
+from eoopn.petri.arcs import Input
+from eoopn.petri.contest import CLAIM_STATES, Contest
+from eoopn.petri.modes import Mode, Moves, allowed, candidates
+from eoopn.petri.tokens import ANY, Match, Token
+from eoopn.petri.transitions import Compare
+from eoopn.petri.wiring import BuiltNet, Link, Node
+
+MAX_COLOURS = 20_000
+"""In one place, or of one id in a broadcast place."""
+MAX_MODES = 500_000
+
+
+@dataclass
+class Unfolding:
+    """`colours` are by place number, and `modes` in firing order."""
+
+    net: BuiltNet
+    colours: list[list[Token]]
+    modes: list[Mode] = field(default_factory=list)
+    outcomes: dict[Mode, list[tuple[int | None, float, Moves]]] = field(default_factory=dict)
+    """For each branch that a mode can follow: its number, its chance and the tokens put."""
+    by_id: dict[tuple[int, str], list[Token]] = field(default_factory=dict)
+
+    def matching(self, place: int, match: Match) -> list[Token]:
+        """The colours of a place that match."""
+        if match is ANY:
+            return list(self.colours[place])
+        if match.ids is None:
+            return list(filter(match, self.colours[place]))
+        return [token for id in sorted(match.ids) for token in self.by_id.get((place, id), ()) if match(token)]
+
+
+def unfold(net: BuiltNet) -> Unfolding:
+    """Raises `Unsupported`, saying why, if the colours are not finite or a function fails on one of them."""
+    try:
+        return _Unfolder(net).finish()
+    except NetError as error:
+        raise Unsupported(f"not every combination of colours can be worked out: {error}") from error
+
+
+class _Unfolder:
+    def __init__(self, net: BuiltNet) -> None:
+        self.found = Unfolding(net, [[] for _ in net.places])
+        self.known: set[tuple[int, Token]] = set()
+        self.tried: set[object] = set()
+        self.fresh: deque[tuple[int, Token]] = deque()
+        self.binders: dict[int, list[tuple[Node, Link[Input]]]] = defaultdict(list)
+        self.contests: dict[tuple[int, str], Contest] = {}
+        for number, place in enumerate(net.places):
+            for token, _ in place.tokens:
+                self.learn(number, token)
+        for node in net.nodes:
+            for link in (*node.inputs, *node.votes):
+                if link.arc.binds is not None:
+                    self.binders[link.place].append((node, link))
+            if isinstance(node.transition, Compare) and node.board is not None:
+                self.add_contest(node.board, node.transition.contest)
+
+    def add_contest(self, board: int, contest: Contest) -> None:
+        self.contests.update({(board, claimant.id): contest for claimant in contest.claimants})
+        for resource in range(len(contest.resources)):
+            self.learn(board, contest.resource_token(resource, None))
+        for task in contest.tasks.values():
+            for resource in sorted(task.wants):
+                self.learn(board, contest.resource_token(resource, task))
+
+    def finish(self) -> Unfolding:
+        for node in self.found.net.nodes:
+            self.expand(node)
+        while self.fresh:
+            place, token = self.fresh.popleft()
+            for node, link in self.binders[place]:
+                if link.arc.match(token):
+                    self.expand(node, link if link.arc.count == 1 else None, token)
+            if (contest := self.contests.get((place, token.id))) and contest.claim_of(token):
+                for state in CLAIM_STATES:
+                    self.learn(place, token.replace(state=state))
+        self.found.modes.sort(key=lambda mode: mode.order)
+        return self.found
+
+    def expand(self, node: Node, fixed: Link[Input] | None = None, token: Token | None = None) -> None:
+        """Add the transition's modes, or only those that bind `token` to the arc `fixed`."""
+
+        def offered(link: Link[Input]) -> list[Token]:
+            return [token] if token and link is fixed else self.found.matching(link.place, link.arc.match)
+
+        for mode in candidates(node, offered):
+            if mode.key in self.tried:
+                continue
+            self.tried.add(mode.key)
+            if len(self.tried) > MAX_MODES:
+                raise Unsupported(f"the net has more than {MAX_MODES:,} modes; the last were of {node.path!r}")
+            if allowed(mode):
+                outcomes = [(branch, chance, mode.puts(branch)) for branch, chance in mode.chances().items()]
+                self.found.modes.append(mode)
+                self.found.outcomes[mode] = outcomes
+                for _, _, puts in outcomes:
+                    for place, put, _ in puts:
+                        self.learn(place, put, node)
+
+    def learn(self, place: int, token: Token, source: Node | None = None) -> None:
+        if (place, token) in self.known:
+            return
+        self.known.add((place, token))
+        self.fresh.append((place, token))
+        self.found.colours[place].append(token)
+        same_id = self.found.by_id.setdefault((place, token.id), [])
+        same_id.append(token)
+        holder = self.found.net.places[place]
+        if source and len(same_id if holder.kind == "broadcast" else self.found.colours[place]) > MAX_COLOURS:
+            raise Unsupported(
+                f"transition {source.path!r} keeps making new colours: place {holder.name!r} has passed {MAX_COLOURS:,}"
+            )
