@@ -22,9 +22,17 @@ class Batch:
     runs: int
     sums: NDArray[np.float64]
     steps: int
+    heaviest: float = 0.0
+    """The largest weighted value of the tally in focus."""
+    record: NDArray[np.float64] | None = None
+    """That tally run by run, if asked for. It is not kept in a sum of batches."""
+    lessons: NDArray[np.float64] | None = None
+    """What importance sampling learns from, if asked for."""
 
     def __add__(self, other: Batch) -> Batch:
-        return Batch(self.runs + other.runs, self.sums + other.sums, self.steps + other.steps)
+        lessons = other.lessons if self.lessons is None or other.lessons is None else self.lessons + other.lessons
+        sums, heaviest = self.sums + other.sums, max(self.heaviest, other.heaviest)
+        return Batch(self.runs + other.runs, sums, self.steps + other.steps, heaviest, None, lessons)
 
 
 def run_seed(seed: int, run: int) -> int:

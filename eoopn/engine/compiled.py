@@ -1,0 +1,129 @@
+"""The compiled engine: a net's tables, and the kernel that plays them."""
+
+from __future__ import annotations
+
+import math
+import os
+import threading
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eoopn.engine import limits as runaway
+from eoopn.engine.compiler.program import Program
+from eoopn.engine.kernel import machine as m
+from eoopn.engine.kernel.loop import kernel, prepare
+from eoopn.engine.kernel.machine import Machine
+from eoopn.engine.kernel.workspace import make_machine
+from eoopn.engine.limits import Limits
+from eoopn.engine.plan import Plan
+from eoopn.engine.reference import Batch
+from eoopn.errors import EoopnError, ModelError, Unsupported, suggest
+from eoopn.petri.modes import Mode
+
+OPTIMISATIONS = ("cache", "race", "scopes", "listeners")
+MAX_LOG = 2_000_000
+
+
+def disabled_optimisations(also: Collection[str] = ()) -> frozenset[str]:
+    """Those named in the environment variable EOOPN_DISABLE, and some more."""
+    names = frozenset([*os.environ.get("EOOPN_DISABLE", "").replace(",", " ").split(), *also])
+    for name in names.difference(OPTIMISATIONS):
+        raise ModelError(f"EOOPN_DISABLE: unknown optimisation {name!r}{suggest(name, OPTIMISATIONS)}")
+    return names
+
+
+class Player:
+    """Plays a net's tables, with one machine for each thread. It holds only arrays, so it can go to a cluster."""
+
+    def __init__(self, tables: dict[str, Any], cache: bool) -> None:
+        self.tables, self.cache = tables, cache
+        self._local = threading.local()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Player, (self.tables, self.cache)
+
+    @property
+    def machine(self) -> Machine:
+        """The calling thread's."""
+        if not hasattr(self._local, "machine"):
+            prepare()
+            self._local.machine = make_machine(self.tables, cache=self.cache)
+        return self._local.machine
+
+    def play(self, seed: int, first: int, runs: int, job: dict[str, Any] | None = None) -> Batch:
+        """The runs numbered from `first`. `job` sets further fields of the machine."""
+        k = self.machine
+        k.seed, k.steps, k.heaviest, k.sums[:], k.lessons[:] = seed, 0, 0.0, 0.0, 0.0
+        for name, value in (job or {}).items():
+            setattr(k, name, value.copy() if isinstance(value, np.ndarray) else value)
+        if k.recording:
+            k.record = np.zeros(runs)
+        done = kernel()(k, first, runs)
+        if k.fault:
+            del self._local.machine  # it stopped in the middle of a step
+            raise Fault(seed, first + done)
+        record, lessons = k.record if k.recording else None, k.lessons.copy() if k.learning else None
+        return Batch(runs, k.sums.reshape(3, -1).copy(), k.steps, k.heaviest, record, lessons)
+
+
+class Fault(Exception):
+    """The kernel gave up a run, given by its seed and number. `CompiledEngine.explain` says why."""
+
+
+class CompiledEngine:
+    """Raises `Unsupported`, saying why, for a net that cannot be compiled."""
+
+    name = "compiled"
+    chunk_steps = 400_000
+
+    def __init__(
+        self, plan: Plan, *, until: float = math.inf, limits: Limits | None = None, disable: Collection[str] = ()
+    ) -> None:
+        self.plan, self.limits = plan, limits or Limits()
+        disabled = disabled_optimisations(disable)
+        self.program = Program(plan, self.limits, disabled)
+        kinds = dict(Machine.numba_type.fields)
+        tables = {
+            name: value if isinstance(value, int) else np.asarray(value, kinds.get(name))
+            for name, value in self.program.tables.items()
+        }
+        tables["until"] = float(until)
+        tables["instant_limit"] = self.limits.per_instant(len(plan.net.nodes))
+        tables["timed_limit"] = self.limits.timed_firings
+        self.player = Player(tables, cache="cache" not in disabled)
+
+    def log(self, seed: int, run: int) -> list[tuple[float, Mode, int | None]]:
+        """Every firing of one run, with its time and branch."""
+        k = self._logged(seed, run, MAX_LOG, None)
+        if k.fault:
+            raise self.explain(Fault(seed, run))
+        if k.log_count > MAX_LOG:
+            raise Unsupported(f"the run has more than {MAX_LOG:,} firings, too many to trace")
+        rows = [self.program.rows[number] for number in k.log_mode[: k.log_count]]
+        return [(float(t), row.mode, row.branch) for t, row in zip(k.log_time, rows, strict=False) if row.mode]
+
+    def explain(self, fault: Fault, job: dict[str, Any] | None = None) -> EoopnError:
+        """Play the run again with a log, to name the transitions involved."""
+        seed, run = fault.args
+        k = self._logged(seed, run, runaway.RECENT, job)
+        rows = (self.program.rows[number] for number in k.log_mode[: k.log_count])
+        recent = [row.mode.node.path for row in rows if row.mode]
+        if k.fault == m.UNBOUNDED:
+            place = self.plan.net.places[self.program.cells.place_of[k.fault_cell]]
+            return runaway.unbounded(place.name, recent, self.limits)
+        if k.fault == m.HARD_CONTEST:
+            return Unsupported(f"the comparison at time {k.now:g} has too many combinations of paths to search")
+        return runaway.endless_loop(recent, k.now) if k.fault == m.ENDLESS_LOOP else runaway.endless_run(recent, self.limits)
+
+    def _logged(self, seed: int, run: int, room: int, job: dict[str, Any] | None) -> Machine:
+        prepare()
+        k = make_machine(self.player.tables, cache=False)
+        times: NDArray[np.float64] = np.zeros(room)
+        for name, value in {**(job or {}), "recording": 0, "log_mode": np.zeros(room), "log_time": times}.items():
+            setattr(k, name, value.copy() if isinstance(value, np.ndarray) else value)
+        k.seed, k.log_room = seed, room
+        kernel()(k, run, 1)
+        return k

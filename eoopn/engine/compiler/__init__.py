@@ -1,0 +1,1 @@
+"""From an unfolded net to the kernel's tables. `kernel/machine.py` says what each table holds."""

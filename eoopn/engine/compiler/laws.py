@@ -1,0 +1,49 @@
+"""Laws for the kernel: three in closed form, and any other as a table of its quantiles."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eoopn.engine.compiler.arrays import Tables, columns
+from eoopn.engine.kernel import machine as m
+from eoopn.errors import Unsupported
+from eoopn.laws import Exponential, Fixed, Law, Weibull
+
+TABLE_TOLERANCE = 1e-4
+"""In probability. Smooth laws do a hundred times better; a law with a gap in its range does not pass."""
+
+
+def law_tables(laws: Sequence[Law]) -> Tables:
+    """Each law's kind and two numbers; for a table, the first is where it begins."""
+    rows: list[tuple[int, float, float]] = []
+    tables = [np.zeros(0)]
+    for law in laws:
+        if isinstance(law, Fixed):
+            rows.append((m.FIXED, law.value, 0.0))
+        elif isinstance(law, Exponential):
+            rows.append((m.EXPONENTIAL, law.rate, 0.0))
+        elif isinstance(law, Weibull):
+            rows.append((m.WEIBULL, law.shape, law.scale))
+        else:
+            rows.append((m.TABLE, (len(tables) - 1) * m.TABLE_POINTS, 0.0))
+            tables.append(_tabulated(law))
+    return {**columns(rows, "law_kind", "law_a", "law_b"), "law_tables": np.concatenate(tables)}
+
+
+@lru_cache(maxsize=512)
+def _tabulated(law: Law) -> NDArray[np.float64]:
+    log_hazards = np.linspace(m.TABLE_LOW, m.TABLE_HIGH, m.TABLE_POINTS)
+    with np.errstate(all="ignore"):
+        times = np.asarray(law.inverse(np.exp(log_hazards)), dtype=float)
+        # Far out in the tails a quantile may be lost to rounding; the nearest one that is not stands in.
+        table = np.log(np.maximum.accumulate(np.where(np.isfinite(times), times, 0.0)).clip(1e-300))
+        between = np.exp((table[:-1] + table[1:]) / 2)
+        expected = -np.expm1(-np.exp((log_hazards[:-1] + log_hazards[1:]) / 2))
+        error = np.abs(law.cdf(between) - expected)[between > 1e-299]
+    if not error.size or not error.max() <= TABLE_TOLERANCE:
+        raise Unsupported(f"the quantiles of {law} are not smooth enough to be tabulated")
+    return table

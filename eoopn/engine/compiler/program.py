@@ -1,0 +1,192 @@
+"""A net and its measures, compiled."""
+
+from __future__ import annotations
+
+import hashlib
+from collections import Counter, defaultdict
+from collections.abc import Collection
+from itertools import groupby
+
+from eoopn.engine.compiler.arrays import Tables, columns, joined, starts
+from eoopn.engine.compiler.cells import ALWAYS, NEVER, Cells, Op
+from eoopn.engine.compiler.contests import Contests
+from eoopn.engine.compiler.laws import law_tables
+from eoopn.engine.compiler.rows import Row, make_clocks
+from eoopn.engine.compiler.wakeups import Wakeups
+from eoopn.engine.kernel import machine as m
+from eoopn.engine.limits import Limits
+from eoopn.engine.plan import Plan
+from eoopn.engine.unfolding import unfold
+from eoopn.errors import NetError, Unsupported
+from eoopn.petri.modes import Mode
+from eoopn.petri.transitions import Compare
+
+
+class Program:
+    """Raises `Unsupported`, saying why, for a net that cannot be compiled."""
+
+    def __init__(self, plan: Plan, limits: Limits, disabled: Collection[str]) -> None:
+        self.plan = plan
+        self.cells = Cells(unfold(plan.net), limits.tokens)
+        self.contests = Contests(self.cells)
+        self.rows = [Row(0, [(NEVER, 1)])]
+        self._add_own_rows()
+        for mode in self.cells.unfolding.modes:
+            self._add_mode(mode)
+        self._group_weighted()
+        try:
+            self.clocks, laws = make_clocks(self.rows, race="race" not in disabled)
+        except NetError as error:
+            raise Unsupported(f"not every combination of colours can be worked out: {error}") from error
+        levels, peeks = self._add_measured_cells()
+        pulse = self.cells.new() if "listeners" in disabled else None
+        self._add_ops(peeks, pulse)
+        self.choices = [row for row in self.rows if row.rivals[1] - row.rivals[0] > 1]
+        """After the clocks, these are the items that importance sampling can bias."""
+        self.tables: Tables = {
+            **self._wakeups(pulse, scopes="scopes" not in disabled),
+            **self.cells.tables(),
+            **self.contests.tables(),
+            **self._mode_tables(),
+            **self._clock_tables(),
+            **law_tables(laws),
+            **_tally_tables(plan),
+            "cell_level": [levels.get(cell, -1) for cell in range(len(self.cells.room))],
+        }
+
+    def _row(self, tests: list[tuple[int, int]], ops: list[Op]) -> Row:
+        self.rows.append(Row(len(self.rows), tests, ops=ops))
+        return self.rows[-1]
+
+    def _add_own_rows(self) -> None:
+        cells = self.cells
+        for tally, tests in self.plan.goals.items():
+            latch = cells.new()
+            self._row([(latch, -1), *map(cells.test, tests)], [(m.ADD, latch, 1, 0.0), (m.NOTE, tally, 0, 1.0)])
+        if self.plan.net.stop is not None:
+            self._row([cells.test(self.plan.net.stop)], [(m.HALT, 0, 0, 0.0)])
+
+    def _add_mode(self, mode: Mode) -> None:
+        tests = self.cells.tests(mode)
+        if any(cell == NEVER for cell, _ in tests):
+            return
+        votes, node = [self.cells.test(link) for link in mode.votes], mode.node
+        outcomes = self.cells.unfolding.outcomes[mode]
+        rivals = (len(self.rows), len(self.rows) + len(outcomes))
+        for branch, chance, puts in outcomes:
+            weight = node.transition.weight or chance
+            self.rows.append(Row(len(self.rows), tests, votes, [], mode, branch, puts, weight, rivals))
+        if isinstance(node.transition, Compare) and node.board is not None:
+            self.rows[-1].contest = self.contests.add(node.board, node.transition.contest)
+
+    def _group_weighted(self) -> None:
+        """Modes with a weight stand together in firing order, and are rivals within their priority."""
+        weighted = [(row, row.mode.node.transition) for row in self.rows if row.mode]
+        for _, group in groupby((each for each in weighted if each[1].weight), lambda each: each[1].priority):
+            rows = [row for row, _ in group]
+            for row in rows:
+                row.rivals = (rows[0].number, rows[-1].number + 1)
+
+    def _add_measured_cells(self) -> tuple[dict[int, int], dict[int, Op]]:
+        """Returns the tally that integrates each cell, and the operation that takes each tally's snapshots."""
+        cells, levels, peeks = self.cells, {ALWAYS: 0}, {}
+        for tally, (arc, place) in self.plan.levels.items():
+            colours = cells.unfolding.matching(place, arc.match)
+            cell = cells.counter(place, colours)
+            levels[cells.counter(place, colours, own=True) if cell in levels else cell] = tally
+        self._peeks: list[tuple[int, int]] = []
+        for trigger, snapshots in self.plan.snapshots.items():
+            peeks[trigger] = (m.PEEK, len(self._peeks), len(self._peeks) + len(snapshots), 0.0)
+            self._peeks += [(cells.matching(place, arc.match), tally) for tally, (arc, place) in snapshots]
+        return levels, peeks
+
+    def _add_ops(self, peeks: dict[int, Op], pulse: int | None) -> None:
+        kept: dict[int, set[int]] = defaultdict(set)
+        for row in self.rows:
+            if row.mode and row.clock >= 0 and self.clocks[row.clock].kind != m.RACE:
+                kept[row.mode.node.number].add(row.clock)
+        initial = [(n, *each) for n, place in enumerate(self.plan.net.places) for each in place.tokens]
+        self.rows[0].ops = [(m.ADD, ALWAYS, 1, 0.0), *self.cells.moves([], [], initial)]
+        for row in self.rows:
+            if row.mode is None:
+                continue
+            node = row.mode.node
+            notes = self.plan.notes(node.number, row.puts)
+            restarted = {clock for number in node.restarts for clock in kept[number]}
+            restarted |= kept[node.number] & {row.clock}
+            row.ops = [peeks[tally] for tally in notes if tally in peeks]
+            row.ops += [(m.VERDICT, 0, 0, 0.0)] if row.contest >= 0 else []
+            row.ops += self.cells.moves(row.mode.takes(), node.clears, row.puts)
+            row.ops += [(m.NOTE, tally, 0, amount) for tally, amount in notes.items()]
+            row.ops += [(m.RESTART, clock, 0, 0.0) for clock in sorted(restarted)]
+            row.ops += [] if pulse is None else [(m.ADD, pulse, 1, 0.0), (m.ADD, pulse, -1, 0.0)]
+
+    def _wakeups(self, pulse: int | None, scopes: bool) -> Tables:
+        def leads(row: Row) -> bool:  # the other branches of its mode have the same tests
+            return row.mode is None or row.mode is not self.rows[row.number - 1].mode
+
+        instant = [row for row in self.rows[1:] if row.clock < 0 and leads(row)]
+        wakeups = Wakeups(len(self.cells.room), instant, self.clocks)
+        if pulse is not None:
+            for slot in wakeups.slot.values():
+                wakeups.listen(slot, pulse)
+        wakeups.listen_to_tests(scopes)
+        for row in instant:
+            for cell in self.contests.watched[row.contest] if row.contest >= 0 else ():
+                wakeups.listen(wakeups.slot[row.number], cell)
+        return wakeups.tables()
+
+    def _mode_tables(self) -> Tables:
+        rows = self.rows
+        tests = [row.tests + row.votes for row in rows]
+        test_start, ops = starts(tests), [row.ops for row in rows]
+        items = {row.number: item for item, row in enumerate(self.choices, len(self.clocks))}
+        return {
+            "test_start": test_start,
+            "vote_start": [start + len(row.tests) for start, row in zip(test_start, rows, strict=False)],
+            **columns(joined(tests), "test_cell", "test_bound"),
+            "op_start": starts(ops),
+            **columns(joined(ops), "op_code", "op_target", "op_value", "op_amount"),
+            **columns(self._peeks, "peek_cell", "peek_tally"),
+            **columns([row.rivals for row in rows], "rivals_first", "rivals_end"),
+            **{
+                f"mode_{name}": [getattr(row, name) for row in rows]
+                for name in ("quorum", "weight", "contest", "clock", "law", "takes", "servers")
+            },
+            "mode_item": [items.get(row.number, -1) for row in rows],
+            "bias_items": len(self.clocks) + len(self.choices),
+        }
+
+    def _clock_tables(self) -> Tables:
+        modes = [[row.number for row in clock.rows] for clock in self.clocks]
+        choosers = {row.number: row.mode.node.path for row in self.choices if row.mode}
+        streams = {path: number for number, path in enumerate(dict.fromkeys(choosers.values()), len(self.clocks))}
+        racing = sum(clock.kind == m.RACE for clock in self.clocks)
+        return {
+            "clock_count": len(self.clocks),
+            "clock_kind": [clock.kind for clock in self.clocks],
+            "clock_start": starts(modes),
+            "clock_modes": joined(modes),
+            "leaves": 1 << max(racing - 1, 0).bit_length(),
+            "mode_stream": [streams[choosers[row.number]] if row.number in choosers else -1 for row in self.rows],
+            "stream_key": _keys([clock.name for clock in self.clocks] + list(streams)),
+        }
+
+
+def _keys(names: list[str]) -> list[int]:
+    seen: Counter[str] = Counter()
+    keys = []
+    for name in names:
+        seen[name] += 1
+        digest = hashlib.blake2b(f"{seen[name]} {name}".encode(errors="replace"), digest_size=8).digest()
+        keys.append(int.from_bytes(digest, "little", signed=True))
+    return keys
+
+
+def _tally_tables(plan: Plan) -> Tables:
+    fields = ("kind", "divisor", "partner", "since", "steps", "width")
+    return {
+        "level_count": len(plan.levels) + 1,
+        "tally_count": len(plan.tallies),
+        **{f"tally_{name}": [getattr(tally, name) for tally in plan.tallies] for name in fields},
+    }

@@ -1,0 +1,128 @@
+"""Who is looked at after a change, and in what order."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from eoopn.engine.compiler.arrays import HUGE, Tables, columns, joined, starts
+from eoopn.engine.compiler.rows import Clock, Row
+from eoopn.engine.kernel import machine as m
+
+RISE, FALL = 0, 1
+MAX_HEARD = 8_000_000
+"""Entries in the table of scopes by columns. Past it, dormant subnets are woken like any others."""
+
+
+class Wakeups:
+    """Slots in order: the kernel's own modes, clocks that forget, instantaneous modes, then other clocks.
+
+    A clock that forgets must notice even a passing interruption; the rest can wait until the marking settles.
+    """
+
+    def __init__(self, cell_count: int, instant: Sequence[Row], clocks: Sequence[Clock]) -> None:
+        self.instant, self.clocks = instant, clocks
+        own = [row.number for row in instant if row.mode is None]
+        eager = [~number for number, clock in enumerate(clocks) if clock.kind == m.FORGET]
+        items = own + eager + [row.number for row in instant if row.mode is not None]
+        self.lazy_summary = -(-len(items) // m.SUMMARY)
+        self.slot = {item: slot for slot, item in enumerate(items)}
+        lazy = (~number for number, clock in enumerate(clocks) if clock.kind != m.FORGET)
+        self.slot.update({item: slot for slot, item in enumerate(lazy, self.lazy_summary * m.SUMMARY)})
+        self.top = [0] * cell_count
+        self.direct: dict[int, dict[int, None]] = defaultdict(dict)
+        """By 2 × cell + side."""
+        self.scoped: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+        """By cell, then by 2 × scope + side."""
+        self.scopes: dict[int, int] = {}
+        self.triggers: list[set[int]] = []
+
+    def listen_to_tests(self, scopes: bool) -> None:
+        """Each slot listens to the cells of its tests."""
+        for number, clock in enumerate(self.clocks):
+            for row in clock.rows:
+                for cell, bound in (*row.tests, *row.votes):
+                    self.listen(self.slot[~number], cell, HUGE if row.servers > 1 else abs(bound))
+        by_subnet: dict[str | None, list[Row]] = defaultdict(list)
+        for row in self.instant:
+            by_subnet[row.mode.node.subnet if row.mode and row.contest < 0 else None].append(row)
+        for subnet, rows in by_subnet.items():
+            switch = _switch(rows) if scopes and subnet is not None else None
+            for row in rows:
+                self._listen_in(row, switch if switch is not None and (switch, 1) in row.tests else None)
+
+    def listen(self, slot: int, cell: int, top: int = HUGE) -> None:
+        """Wake the slot when the cell rises or falls, below `top`."""
+        self.top[cell] = max(self.top[cell], top)
+        self.direct[2 * cell + RISE][slot] = self.direct[2 * cell + FALL][slot] = None
+
+    def _listen_in(self, row: Row, switch: int | None) -> None:
+        """An instantaneous mode need only hear of the changes that can enable it."""
+        slot, scope = self.slot[row.number], -1
+        if switch is not None:
+            scope = self.scopes.setdefault(switch, len(self.scopes))
+            if scope == len(self.triggers):
+                self.triggers.append(set())
+            needed = [cell for cell, bound in row.tests if bound > 0 and cell != switch][:1]
+            if not needed and row.quorum > sum(bound < 0 for _, bound in row.votes):
+                needed = [cell for cell, bound in row.votes if bound > 0]
+            self.triggers[scope].update(needed)
+            if not needed or switch in needed:
+                self.direct[2 * switch + RISE][slot] = None
+        for cell, bound in (*row.tests, *row.votes):
+            self.top[cell] = max(self.top[cell], abs(bound))
+            side = RISE if bound > 0 else FALL
+            if scope < 0:
+                self.direct[2 * cell + side][slot] = None
+            elif cell != switch:
+                self.scoped[cell][2 * scope + side].append(slot)
+
+    def tables(self) -> Tables:
+        """Once everyone is listening."""
+        wide = [cell for cell, rows in self.scoped.items() if len(rows) > 4][: MAX_HEARD // (len(self.scopes) + 1)]
+        column = {cell: number for number, cell in enumerate(wide)}
+        heard: dict[int, list[int]] = {}
+        for cell, rows in self.scoped.items():
+            for key, slots in rows.items():
+                if cell in column:
+                    heard[2 * (key // 2 * len(wide) + column[cell]) + key % 2] = slots
+                else:
+                    self.direct[2 * cell + key % 2].update(dict.fromkeys(slots))
+        direct = [list(self.direct.get(key, ())) for key in range(2 * len(self.top))]
+        listener_start = starts(direct)
+        sizes = np.zeros(2 * len(self.scopes) * len(wide) + 1, np.int32)
+        sizes[np.array(list(heard), int) + 1] = [len(slots) for slots in heard.values()]
+        items = np.zeros(max(self.slot.values(), default=0) + 1, np.int32)
+        items[list(self.slot.values())] = list(self.slot)
+        masks = [_masks(cells) for cells in self.triggers]
+        return {
+            "slot_item": items,
+            "slots": list(self.slot.values()),
+            "lazy_summary": self.lazy_summary,
+            "summary_count": max(-(-len(items) // m.SUMMARY), self.lazy_summary),
+            "cell_top": self.top,
+            "cell_scope": [self.scopes.get(cell, -1) for cell in range(len(self.top))],
+            "cell_column": [column.get(cell, -1) for cell in range(len(self.top))],
+            "column_count": len(wide),
+            "listener_start": listener_start,
+            "heard_start": sizes.cumsum() + listener_start[-1],
+            "listeners": joined(direct) + joined([heard[key] for key in sorted(heard)]),
+            "trigger_start": starts(masks),
+            **columns(joined(masks), "trigger_word", "trigger_mask"),
+        }
+
+
+def _switch(rows: Sequence[Row]) -> int | None:
+    """A cell that most of a subnet's modes need marked, if there is one."""
+    needed = Counter(cell for row in rows for cell, bound in set(row.tests) if bound == 1)
+    cell, count = max(needed.items(), key=lambda item: (item[1], -item[0]), default=(0, 0))
+    return cell if count >= max(2, len(rows) * 2 / 3) else None
+
+
+def _masks(cells: set[int]) -> list[tuple[int, int]]:
+    words: dict[int, int] = defaultdict(int)
+    for cell in sorted(cells):
+        words[cell >> 6] |= 1 << (cell & 63)
+    return [(word, mask - (mask >> 63 << 64)) for word, mask in words.items()]  # as signed numbers

@@ -1,0 +1,135 @@
+"""Changing the marking, and waking just what a change can enable or disable."""
+
+from __future__ import annotations
+
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from eoopn.engine.kernel.machine import UNBOUNDED, Machine
+from eoopn.engine.kernel.struct import compiled
+
+
+@compiled
+def wake(k: Machine, slot: int) -> None:
+    word = slot >> 6
+    k.pending[word] |= 1 << (slot & 63)
+    k.summary[word >> 6] |= 1 << (word & 63)
+
+
+@compiled
+def next_slot(k: Machine, first: int, end: int) -> int:
+    """Remove and return the lowest pending slot under some summary words, or -1."""
+    for at in range(first, end):
+        words = k.summary[at]
+        if words:
+            word = (at << 6) + trailing_zeros(words)
+            bits = k.pending[word]
+            k.pending[word] = bits & (bits - 1)
+            if not bits & (bits - 1):
+                k.summary[at] = words & (words - 1)
+            return (word << 6) + trailing_zeros(bits)
+    return -1
+
+
+@compiled
+def note(k: Machine, tally: int, amount: float) -> None:
+    if not k.is_noted[tally]:
+        k.is_noted[tally] = 1
+        k.noted[k.noted_count] = tally
+        k.noted_count += 1
+    k.note_amount[tally] += amount
+
+
+@compiled
+def _wake_listeners(k: Machine, cell: int, side: int) -> None:
+    for at in range(k.listener_start[2 * cell + side], k.listener_start[2 * cell + side + 1]):
+        wake(k, k.listeners[at])
+    column = k.cell_column[cell]
+    if column >= 0:
+        for each in range(k.awake[0]):
+            row = 2 * (k.awake[each + 1] * k.column_count + column) + side
+            for at in range(k.heard_start[row], k.heard_start[row + 1]):
+                wake(k, k.listeners[at])
+
+
+@compiled
+def _toggle_scope(k: Machine, scope: int, on: bool) -> None:
+    count = k.awake[0]
+    if not on:
+        at = 1
+        while k.awake[at] != scope:
+            at += 1
+        k.awake[at] = k.awake[count]
+        k.awake[0] = count - 1
+        return
+    k.awake[0] = count + 1
+    k.awake[count + 1] = scope
+    for at in range(k.trigger_start[scope], k.trigger_start[scope + 1]):
+        word = k.trigger_word[at]
+        bits = k.marked[word] & k.trigger_mask[at]
+        while bits:
+            _wake_listeners(k, (word << 6) + trailing_zeros(bits), 0)
+            bits &= bits - 1
+
+
+@compiled
+def change(k: Machine, cell: int, delta: int) -> None:
+    old = k.cells[cell]
+    new = old + delta
+    if new > k.cell_room[cell]:
+        if not k.cell_clamps[cell]:
+            k.fault, k.fault_cell = UNBOUNDED, cell
+        new = k.cell_room[cell]
+    if new == old:
+        return
+    k.cells[cell] = new
+    if k.cell_level[cell] >= 0:
+        note(k, k.cell_level[cell], float(new - old))
+    if min(old, new) < k.cell_top[cell]:
+        if old == 0 or new == 0:
+            k.marked[cell >> 6] ^= 1 << (cell & 63)
+            if k.cell_scope[cell] >= 0:
+                _toggle_scope(k, k.cell_scope[cell], old == 0)
+        _wake_listeners(k, cell, int(new < old))
+
+
+@compiled
+def _count_colour(k: Machine, colour: int, delta: int) -> None:
+    for at in range(k.colour_start[colour], k.colour_start[colour + 1]):
+        change(k, k.colour_cells[at], delta)
+
+
+@compiled
+def set_register(k: Machine, cell: int, colour: int) -> None:
+    old = k.cells[cell]
+    if old != colour:
+        change(k, cell, colour - old)
+        # Up before down, so that a test which both colours pass never seems to fail.
+        _count_colour(k, colour, 1)
+        _count_colour(k, old, -1)
+
+
+@compiled
+def pull(k: Machine, queue: int, colour: int) -> None:
+    """Take the oldest token of a colour. A colour's number plus 1 stands for it as the queue's oldest."""
+    length, first = k.queue_cell[queue], k.queue_cell[queue] + 2
+    last = first + k.cells[length] - 1
+    at = first
+    while k.cells[at] != colour:
+        at += 1
+    for cell in range(at, last):
+        k.cells[cell] = k.cells[cell + 1]
+    k.cells[last] = 0
+    k.cells[length] -= 1
+    _count_colour(k, colour, -1)
+    set_register(k, length + 1, k.cells[first] + 1 if last > first else 0)
+
+
+@compiled
+def push(k: Machine, queue: int, colour: int) -> None:
+    length, first = k.queue_cell[queue], k.queue_cell[queue] + 2
+    if k.cells[length] == k.queue_capacity[queue]:
+        pull(k, queue, k.cells[first])
+    k.cells[first + k.cells[length]] = colour
+    k.cells[length] += 1
+    _count_colour(k, colour, 1)
+    set_register(k, length + 1, k.cells[first] + 1)

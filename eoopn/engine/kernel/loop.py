@@ -1,0 +1,170 @@
+"""The kernel's main loop: take a step, from the cache if it is there; apply its effects; choose the next."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import event
+
+from eoopn.engine.clock import SAME_INSTANT
+from eoopn.engine.kernel import bias
+from eoopn.engine.kernel import machine as m
+from eoopn.engine.kernel.cache import HIT_CREDIT, STEP_CREDIT, copy_work, list_rivals, load, pick, remember
+from eoopn.engine.kernel.chance import mix, nth, uniform
+from eoopn.engine.kernel.clocks import first_due, set_clock
+from eoopn.engine.kernel.firing import advance, write_effects
+from eoopn.engine.kernel.machine import Machine
+from eoopn.engine.kernel.struct import compiled
+from eoopn.engine.kernel.tallies import add_note, close_run
+
+
+@compiled
+def _race_winner(k: Machine, point: float) -> int:
+    at = 1
+    while at < k.leaves:
+        left = k.rates[2 * at]
+        right = (point >= left) & (k.rates[2 * at + 1] > 0)
+        point -= left * right
+        at = 2 * at + right
+    return k.active[at - k.leaves]
+
+
+@compiled
+def _play_step(k: Machine, state: int, edge: int, mode: int) -> tuple[int, int, int, int]:
+    """Returns the new state (-1 outside the cache), its kind, and the range of the step's effects."""
+    if mode == 0:
+        copy_work(k, k.blank, k.work)
+    elif state >= 0:
+        load(k, state)
+    kind = advance(k, mode)
+    first, end = k.effect_count, write_effects(k)
+    k.loaded = remember(k, edge, kind, end) if edge >= 0 else -1
+    k.credit += STEP_CREDIT
+    return k.loaded, kind, first, end
+
+
+@compiled
+def _one_run(k: Machine) -> None:
+    state, mode, edge = -1, 0, 0 if k.state_room else -1
+    steps = timed = still = hits = 0
+    biased = k.bias_tally >= 0
+    # The race's budget of cumulative hazard. What another clock interrupts is still exponential, and is kept.
+    draws, budget = 1, -math.log(nth(k.run_key, 1))
+    while True:
+        if edge >= 0 and k.edges[m.EDGE * edge + m.EDGE_TARGET] >= 0:
+            state = k.edges[m.EDGE * edge + m.EDGE_TARGET]
+            kind = k.states[m.STATE * state + m.STATE_KIND]
+            first, end = k.edges[m.EDGE * edge + m.EDGE_FIRST], k.edges[m.EDGE * edge + m.EDGE_END]
+            hits += 1
+        else:
+            state, kind, first, end = _play_step(k, state, edge, mode)
+        for at in range(first, end):
+            if k.effect_item[at] >= 0:
+                add_note(k, k.effect_item[at], k.effect_amount[at])
+            else:
+                set_clock(k, ~k.effect_item[at], k.effect_mode[at], k.effect_amount[at] != 0)
+        steps, still = steps + 1, still + 1
+        if still > k.instant_limit or timed > k.timed_limit:
+            k.fault = m.ENDLESS_LOOP if still > k.instant_limit else m.ENDLESS_RUN
+        if kind == m.STOPPED or k.fault:
+            break
+        if state >= 0:
+            first, end = k.states[m.STATE * state + m.STATE_EDGES], k.states[m.STATE * state + m.STATE_CLOCKS]
+        if kind == m.CHOICE:
+            if state < 0:
+                first, end = k.edge_count, list_rivals(k)
+            point = uniform(k, k.mode_stream[k.edges[m.EDGE * first + m.EDGE_MODE]])
+            edge = bias.choose(k, first, end, point) if biased else pick(k, first, end, point * k.edge_sum[end - 1])
+            mode, edge = k.edges[m.EDGE * edge + m.EDGE_MODE], edge if state >= 0 else -1
+            continue
+        if biased:
+            bias.redraw(k)
+        total = k.state_total[state] if state >= 0 else k.rates[1]
+        now, due = k.now, k.heap_due[0] if k.heap_size else math.inf
+        race_wins = total > 0 and budget < total * (due - now)
+        then = now + budget / total if race_wins else max(due, now)
+        if then == math.inf or then > k.until * (1 + SAME_INSTANT):
+            k.now = now if k.until == math.inf else max(now, k.until)
+            if biased:
+                bias.account(k, -1)
+            break
+        k.now, timed, still, edge = then, timed + 1, still * (then == now), -1
+        if race_wins:
+            point, budget = total * nth(k.run_key, draws + 1), -math.log(nth(k.run_key, draws + 2))
+            draws += 2
+            if state >= 0:
+                edge = pick(k, first, end, point)
+            mode = k.edges[m.EDGE * edge + m.EDGE_MODE] if state >= 0 else _race_winner(k, point)
+        else:
+            budget -= total * (then - now)
+            mode = first_due(k)
+            if state >= 0:
+                edge = end
+                while k.edges[m.EDGE * edge + m.EDGE_MODE] != mode:
+                    edge += 1
+        if biased:
+            bias.account(k, k.mode_clock[mode])
+    k.steps += steps
+    k.credit += HIT_CREDIT * hits
+
+
+@compiled
+def _play(k: Machine, first: int, runs: int) -> int:
+    seed_key = mix(k.seed)
+    for done in range(runs):
+        k.run += 1
+        k.run_key, k.now, k.heap_size, k.log_weight = mix(seed_key ^ mix(first + done + 1)), 0.0, 0, 0.0
+        _one_run(k)
+        focus = close_run(k, math.exp(k.log_weight) if k.log_weight else 1.0)
+        if k.fault:
+            return done
+        if k.recording:
+            k.record[done] = focus
+        if focus > k.heaviest:
+            k.heaviest = focus
+        if k.learning:
+            bias.learn(k, focus if focus > 0 else 0.0)
+    return runs
+
+
+@cache
+def kernel() -> Any:
+    """`play(machine, first, runs)`, which returns how many runs ended without a fault."""
+    folder = Path(__file__).parent
+    sources = [*sorted(folder.glob("*.py")), *(folder.parent / f"{name}.py" for name in ("plan", "clock", "comparison"))]
+    # Numba watches only this file for changes, but its cache also goes by the values in a closure.
+    digest = int(hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12], 16)
+
+    def play(k: Machine, first: int, runs: int) -> int:
+        return _play(k, first, runs) if digest else 0
+
+    try:
+        return numba.njit(nogil=True, cache=True)(play)
+    except RuntimeError:  # neither the installation nor the user's cache folder can be written to
+        return numba.njit(nogil=True)(play)
+
+
+def prepare(on_compile: Callable[[], None] | None = None) -> None:
+    """Load the kernel from Numba's cache, or call `on_compile` and compile it."""
+
+    class Listener(event.Listener):
+        told = False
+
+        def on_start(self, _: Any) -> None:
+            if on_compile and not self.told:
+                self.told = True
+                on_compile()
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    play = kernel()
+    if not play.signatures:
+        with event.install_listener("numba:compile", Listener()):
+            play.compile((Machine.numba_type, numba.int64, numba.int64))

@@ -1,0 +1,238 @@
+"""All the kernel's memory. `compiler/` fills in the tables, and `workspace.py` adds the rest.
+
+Where a field `x_start` is given, the entries of item i are those from x_start[i] up to x_start[i + 1].
+"""
+
+from eoopn.engine.kernel.struct import Floats, Ints, Longs, Struct
+
+# What a firing does: each operation has a target and a value.
+ADD, SET, ZERO, NOTE, PEEK, RESTART, HALT, VERDICT, PUSH, PULL, EMPTY = range(11)
+# What comes after the instantaneous firings: the clocks, a random choice, or nothing.
+TIMED, CHOICE, STOPPED = range(3)
+# How a clock is kept: in the one race of exponential clocks, or in the heap with one of three memories.
+RACE, FORGET, CARRY, CALENDAR = range(4)
+FIXED, EXPONENTIAL, WEIBULL, TABLE = range(4)
+NO_CLAIM, ASKING, HOLDING, BLOCKED, SHORT = range(5)
+NO_FAULT, ENDLESS_LOOP, UNBOUNDED, ENDLESS_RUN, HARD_CONTEST = range(5)
+
+SUMMARY = 4096
+"""Slots per summary word: 64 words of 64."""
+TABLE_POINTS, TABLE_LOW, TABLE_HIGH = 8192, -40.0, 6.5
+"""A tabulated law gives ln t at equal steps of ln H. Interpolation is good to about 1e-5 of H."""
+EDGE, STATE = 4, 8
+"""Numbers per row of `edges` and of `states`."""
+EDGE_MODE, EDGE_TARGET, EDGE_FIRST, EDGE_END = range(EDGE)
+STATE_KIND, STATE_EDGES, STATE_CLOCKS, STATE_END, STATE_DIFFS, STATE_DIFFS_END = range(6)
+
+
+class Machine(Struct):
+    """One worker's kernel."""
+
+    # The marking is a row of cells. Most count the tokens that some arc tests; a register holds the number
+    # of one colour (or 0), for a place of capacity 1 or one id of a broadcast place.
+    cell_count: int
+    cell_room: Ints  # above this a cell is clamped (a capacity) or the marking is unbounded
+    cell_clamps: Ints
+    cell_top: Ints  # changes above this value wake nobody
+    cell_level: Ints  # the tally that integrates it, or -1
+    colour_start: Ints
+    colour_cells: Ints  # the cells that count a register's or a queue's colour
+    queue_cell: Ints  # a queue is its length, the register of its oldest colour, then its colours
+    queue_capacity: Ints
+
+    # Mode 0 puts the initial marking. A test is "cell >= bound", or "cell < -bound" for a negative bound.
+    test_start: Ints
+    vote_start: Ints  # the mode's tests from here on are votes
+    test_cell: Ints
+    test_bound: Ints
+    mode_quorum: Ints
+    op_start: Ints
+    op_code: Ints
+    op_target: Ints
+    op_value: Ints
+    op_amount: Floats
+    peek_cell: Ints
+    peek_tally: Ints
+    rivals_first: Ints  # the modes among which a random choice is made
+    rivals_end: Ints
+    mode_weight: Floats  # in that choice, or its rate in the race, or its clock's speed
+    mode_contest: Ints
+    mode_clock: Ints
+    mode_law: Ints
+    mode_takes: Ints  # its first tests, which limit how many servers work
+    mode_servers: Ints
+    mode_stream: Ints
+
+    # A slot is something to look at: a mode, or the clock ~n. Lower slots go first. Those from
+    # `lazy_summary` on are clocks that need no look until the instantaneous firings are over.
+    slot_item: Ints
+    lazy_summary: int
+    summary_count: int
+    listener_start: Ints  # two lists per cell: the slots to wake when it rises, and when it falls
+    listeners: Ints
+    # A scope is a subnet that is dormant while its cell is 0. Its listeners to widely heard cells are kept
+    # in a table by scope and column, and woken only while it is awake.
+    cell_scope: Ints
+    cell_column: Ints
+    column_count: int
+    heard_start: Ints
+    trigger_start: Ints  # the cells, as words and masks, of which one must be marked for it to have work
+    trigger_word: Ints
+    trigger_mask: Longs
+
+    clock_count: int
+    clock_kind: Ints
+    clock_start: Ints
+    clock_modes: Ints
+    leaves: int  # racing clocks are numbered first, and are the leaves of `rates`
+    law_kind: Ints
+    law_a: Floats
+    law_b: Floats
+    law_tables: Floats
+    stream_key: Longs  # one stream of random numbers per clock, then one per random choice
+
+    claimant_start: Ints
+    resource_start: Ints
+    contest_adapts: Ints
+    claimant_cell: Ints
+    claimant_priority: Floats
+    resource_cell: Ints
+    resource_usable: Ints
+    resource_free: Ints  # its colour when free
+    colour_claim: Ints
+    colour_task: Ints
+    colour_turned: Ints  # five per colour: the same token in each state of a claim
+    task_family: Ints
+    task_row: Ints  # task_holds[task_row[task] + resource]: the colour when it holds that, or 0 if unwanted
+    task_holds: Ints
+    task_node_start: Ints
+    task_nodes: Ints
+    node_resource: Ints
+    node_without: Ints
+    node_within: Ints
+
+    level_count: int
+    tally_count: int
+    tally_kind: Ints
+    tally_divisor: Ints
+    tally_partner: Ints
+    tally_since: Ints
+    tally_steps: Ints
+    tally_width: Floats
+
+    # All that follows from the marking. These are views of `work`, which is saved and restored whole.
+    work: Longs
+    work_size: int
+    blank: Longs  # before the initial marking is put
+    base: Longs  # after it has settled
+    cells: Ints
+    marked: Longs
+    pending: Longs
+    summary: Longs
+    awake: Ints  # a count, then the scopes
+    active: Ints  # each clock's enabled mode, or -1
+    rates: Floats  # a binary tree of sums, whose root is entry 1
+
+    # One step: a timed firing or a choice, and all that follows at once.
+    halted: int
+    choice: int
+    noted_count: int
+    noted: Ints
+    is_noted: Ints
+    note_amount: Floats
+    touched_count: int
+    touched: Ints
+    touch: Ints  # 1 if the clock's mode changed, 2 if it also starts anew
+    verdict_count: int
+    verdict_cell: Ints
+    verdict_colour: Ints
+    claim_state: Ints
+    claim_task: Ints
+    kept: Ints
+    owner: Ints
+    chosen: Ints
+    best: Ints
+    node_value: Ints
+    node_fewest: Ints
+    frame_node: Ints
+    frame_stage: Ints
+    frame_loss: Floats
+    frame_kept: Ints
+
+    # The cache of steps. A step's effects are notes (a tally and an amount) and clock changes (~clock, its
+    # mode, and 1 to start anew). Steps that are not kept borrow the free ends of the same arrays.
+    effect_count: int
+    effect_room: int
+    effect_item: Ints
+    effect_mode: Ints
+    effect_amount: Floats
+    edge_count: int
+    edge_room: int
+    edges: Ints
+    edge_sum: Floats  # running sums of rates or weights
+    state_count: int
+    state_room: int
+    states: Ints
+    state_total: Floats
+    diff_count: int
+    diff_room: int
+    diffs: Ints  # cells and values, where a state differs from `base`
+    index: Ints  # a hash table of states
+    index_mask: int
+    loaded: int  # the state that `work` holds, or -1
+    credit: int
+
+    # One run.
+    run: int
+    run_key: int
+    now: float
+    stream_run: Longs  # a stream or clock last used in another run is new
+    stream_draws: Longs
+    clock_run: Longs
+    clock_mode: Ints
+    clock_law: Ints
+    clock_age: Floats
+    clock_since: Floats
+    clock_speed: Floats
+    clock_budget: Floats
+    clock_position: Ints
+    heap_size: int
+    heap: Ints
+    heap_due: Floats
+    value: Floats
+    level: Floats  # or, for a STAMP tally, its time
+    final: Floats
+    counted_count: int
+    counted: Ints
+
+    # Importance sampling: each clock's hazard and each choice's weight is multiplied by a factor that
+    # depends on the level of one tally.
+    bias_tally: int  # or -1
+    bias_levels: int
+    bias_items: int  # clocks, then modes that are chosen at random
+    mode_item: Ints
+    bias: Floats
+    log_weight: float
+    clock_mark: Floats  # the cumulative hazard already accounted for
+    run_events: Floats
+    run_exposure: Floats
+    learning: int
+    lessons: Floats
+
+    # The job and its results.
+    seed: int
+    until: float
+    instant_limit: int
+    timed_limit: int
+    sums: Floats
+    heaviest: float  # the largest weighted value of the `focus` tally
+    steps: int
+    focus: int  # the tally to learn from, and to record run by run
+    recording: int
+    record: Floats
+    log_room: int  # above 0, firings are logged in a ring; steps taken from the cache are not
+    log_count: int
+    log_mode: Ints
+    log_time: Floats
+    fault: int
+    fault_cell: int
