@@ -15,8 +15,8 @@ _HOMES = {
     "results": "Estimate Result",
     "formats": "load save example examples",
     "templates": "assemble",
-    "exact": "solve",
-    "analysis": "simulate",
+    "analysis.simulation": "simulate",
+    "analysis.measuring": "measure",
 }
 _HOME = {name: module for module, names in _HOMES.items() for name in names.split()}
 __all__ = ["__version__", *_HOME]

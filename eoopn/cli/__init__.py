@@ -17,17 +17,6 @@ COMMANDS = {
     "example": "List the ready-made models, or copy one.",
     "check": "Check a model without running it.",
     "run": "Estimate reliability by playing the token game.",
-    "solve": "Compute reliability exactly.",
-    "importance": "Rank the components by what they matter.",
-    "sweep": "Vary parameters, or find the value that meets a target.",
-    "compare": "Compare two models or settings.",
-    "uncertainty": "Show the spread that uncertain parameters cause.",
-    "draw": "Draw the net, a phase's logic or the timeline.",
-    "trace": "Follow one run, token by token.",
-    "report": "Write a self-contained report.",
-    "states": "Explore the markings of a net.",
-    "convert": "Turn a model or net into another file format.",
-    "schema": "Print the JSON Schema of model files.",
 }
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import wraps
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -29,11 +31,7 @@ def assignments(flag: str, name: str, help: str) -> Any:
 
 file = click.argument("file")
 settings = assignments("--set", "settings", "Give a parameter another value. May be repeated.")
-time = click.option("--time", type=float, metavar="T", help="Mission time, for a fault tree.")
-top = click.option("--top", metavar="NAME", help="The top event, for a fault tree that has several.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
-csv = click.option("--csv", metavar="FILE", help="Also write the table as CSV.")
-plot = click.option("--plot", metavar="FILE", help="Also write a plot (.svg, .png or .pdf).")
 runs = click.option("--runs", type=click.IntRange(min=1), metavar="N", help="Number of runs.")
 seed = click.option(
     "--seed", type=click.IntRange(0, 2**63 - 1), metavar="S", help="Seed; drawn and printed if left out."
@@ -41,13 +39,19 @@ seed = click.option(
 workers = click.option("--workers", type=click.IntRange(min=1), metavar="W", help="Cores to use [all].")
 
 
-def model_source(command: Any) -> Any:
-    """FILE, --set, --time and --top: the arguments of `load_model`."""
-    return file(settings(time(top(command))))
+ModelSource = Callable[[], "Model"]
 
 
-def load_model(file: str, settings: dict[str, str], time: float | None, top: str | None) -> Model:
-    """The model that `model_source` describes."""
-    from eoopn.formats import load
+def model_source(command: Callable[..., None]) -> Any:
+    """Adds FILE and --set, and hands the command a function that loads the model."""
 
-    return load(file, parameters=settings, time=time, top=top)
+    @wraps(command)
+    def with_model(file: str, settings: dict[str, str], **others: Any) -> None:
+        def model() -> Model:
+            from eoopn.formats import load
+
+            return load(file, parameters=settings)
+
+        command(model, **others)
+
+    return file(settings(with_model))

@@ -11,6 +11,13 @@ import click
 from eoopn.results import CAUSES, Estimate, Result
 
 
+def prepare_kernel() -> None:
+    """Load the kernel, and say so if it must be compiled first."""
+    from eoopn.engine.kernel.loop import prepare
+
+    prepare(lambda: click.echo("Compiling the kernel. This is done once, and takes about 15 s.", err=True))
+
+
 def print_json(data: Any) -> None:
     """One object of strict JSON on standard output."""
     click.echo(json.dumps(data, allow_nan=False))
@@ -58,10 +65,10 @@ def print_result(result: Result) -> None:
     causes = [cause for cause in CAUSES if any(each.failures[cause] for each in result.missions.values())]
     if causes:
         print_table(
-            ["Lost by", *causes, *(["Most often down at the loss"] if result.components else [])],
+            ["Lost by", *causes, *(["Most often down at the loss"] if result.runs else [])],
             (
                 [name, *(mission.failures[cause] for cause in causes)]
-                + ([_culprits(mission.down_at_loss)] if result.components else [])
+                + ([_culprits(mission.down_at_loss)] if result.runs else [])
                 for name, mission in result.missions.items()
             ),
         )

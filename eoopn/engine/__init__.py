@@ -2,5 +2,6 @@
 
 from eoopn.engine.game import Firing, TokenGame
 from eoopn.engine.limits import Limits
+from eoopn.engine.measures import Arrivals, Firings, Reached, Tokens, TokenTime
 
-__all__ = ["Firing", "Limits", "TokenGame"]
+__all__ = ["Arrivals", "Firing", "Firings", "Limits", "Reached", "TokenGame", "TokenTime", "Tokens"]

@@ -107,6 +107,8 @@ class Value:
 
     def text(self, what: str = "text") -> str:
         """Text, or a whole number as text."""
+        if hasattr(self.data, "spelling"):  # a name such as 1.10, which a file's reader took for a number
+            return str(self.data.spelling)
         if isinstance(self.data, bool) or not isinstance(self.data, str | Integral):
             raise self.expected(what)
         return str(self.data).strip()

@@ -95,3 +95,8 @@ class Request:
     def done(self) -> Put:
         """The receiver's output."""
         return Put(BOARD, Token(self.id, "done"))
+
+
+def causes_harm(token: Token) -> bool:
+    """Whether putting this token is, or brings on, a failure. Rare-event sampling makes such firings likelier."""
+    return token.state == "failed" or (token.state == "sent" and token.id.startswith("hit:"))

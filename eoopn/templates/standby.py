@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from eoopn.model.logic import names
-from eoopn.petri import And, Branch, Inhibit, Match, Net, Probability, Put, Read, Take
+from eoopn.petri import And, Branch, Inhibit, Match, Net, Probability, Put, Read, Take, Token
 from eoopn.petri.net import node_name
 from eoopn.templates.layout import Layout
 from eoopn.templates.phase_logic import watch
@@ -34,7 +34,7 @@ def standby(layout: Layout, name: str) -> Net:
                 *(Take("gap"), waiting, fault.absent, Inhibit("switch failed")),
                 branches=[
                     Branch(block.switch, Put(BOARD, service(unit, name)), *demands),
-                    Branch(None, Put("switch failed"), Put("gap")),
+                    Branch(None, Put("switch failed", Token(name, "failed")), Put("gap")),
                 ],
                 priority=Turn.SWITCH,
             )

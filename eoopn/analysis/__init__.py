@@ -1,0 +1,1 @@
+"""Running the engines and solvers, and turning what they count into answers."""

@@ -1,0 +1,86 @@
+"""Simulating any net."""
+
+from __future__ import annotations
+
+import math
+import secrets
+import warnings
+from collections.abc import Collection, Mapping
+from functools import reduce
+from numbers import Integral
+from operator import add
+from typing import Any
+
+from eoopn.analysis import estimates
+from eoopn.analysis.workers import Engine, chunks, connected
+from eoopn.engine import measures as m
+from eoopn.engine.compiled import CompiledEngine
+from eoopn.engine.limits import Limits
+from eoopn.engine.plan import Plan
+from eoopn.engine.reference import ReferenceEngine
+from eoopn.errors import EoopnWarning, ModelError, Unsupported, suggest
+from eoopn.petri.net import Net
+from eoopn.petri.wiring import BuiltNet
+from eoopn.results import Estimate
+
+ENGINES = ("compiled", "reference")
+DEFAULT_RUNS = {"compiled": 1_000_000, "reference": 1_000}
+
+
+def measure(
+    net: Net | BuiltNet,
+    measures: Mapping[str, m.Reached | m.Tokens | m.TokenTime | m.Firings | m.Arrivals],
+    *,
+    until: float = math.inf,
+    runs: int | None = None,
+    seed: int | None = None,
+    engine: str = "compiled",
+    workers: int | None = None,
+    scheduler: Any = None,
+    limits: Limits | None = None,
+) -> dict[str, Estimate]:
+    """Estimate each measure, over runs that end when the net stops, is dead, or reaches the time `until`.
+
+    A net that cannot be compiled says why, in a warning, and runs on the reference engine.
+    """
+    check_counts(runs=runs, workers=workers)
+    if not until > 0:
+        raise ModelError(f"until must be above 0, got {until!r}")
+    plan = Plan(net.build(), measures.values())
+    player = make_engine(plan, engine, until=until, limits=limits)
+    with connected(scheduler) as client:
+        parts = chunks(player, choose_seed(seed), 0, runs or DEFAULT_RUNS[player.name], workers=workers, client=client)
+        batch = reduce(add, parts)
+    return {
+        name: (estimates.share if isinstance(each, m.Reached) else estimates.mean)(plan, batch, plan.numbers[each])
+        for name, each in measures.items()
+    }
+
+
+def make_engine(
+    plan: Plan, name: str, *, until: float = math.inf, limits: Limits | None = None, disable: Collection[str] = ()
+) -> Engine:
+    """The engine asked for, or the reference engine if the net cannot be compiled."""
+    if name not in ENGINES:
+        raise ModelError(f"unknown engine {name!r}{suggest(name, ENGINES)}")
+    if name == "compiled":
+        try:
+            return CompiledEngine(plan, until=until, limits=limits, disable=disable)
+        except Unsupported as error:
+            message = f"the net cannot be compiled, and runs on the reference engine: {error}"
+            warnings.warn(message, EoopnWarning, stacklevel=3)
+    return ReferenceEngine(plan, until=until, limits=limits)
+
+
+def choose_seed(seed: int | None) -> int:
+    """The seed given, or a fresh one that is short enough to type."""
+    if seed is not None and not (isinstance(seed, Integral) and 0 <= seed < 2**63):
+        raise ModelError(f"a seed is a whole number from 0 to 2**63 - 1, got {seed!r}")
+    return secrets.randbelow(10**9) if seed is None else int(seed)
+
+
+def check_counts(**counts: int | None) -> None:
+    """Each must be None or a whole number above 0."""
+    for name, count in counts.items():
+        if count is not None and not (isinstance(count, Integral) and count > 0):
+            raise ModelError(f"{name} must be a whole number above 0, got {count!r}")

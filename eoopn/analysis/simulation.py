@@ -1,0 +1,156 @@
+"""Estimating a model's reliability by playing its net."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from contextlib import closing
+from typing import Any
+
+from eoopn.analysis import rare as biasing
+from eoopn.analysis.checkpoint import Checkpoint, History, fingerprint
+from eoopn.analysis.measuring import DEFAULT_RUNS, check_counts, choose_seed, make_engine
+from eoopn.analysis.scoring import Scoring
+from eoopn.analysis.workers import Engine, chunks, connected
+from eoopn.engine.compiled import CompiledEngine
+from eoopn.engine.reference import Batch
+from eoopn.errors import ModelError, Unsupported
+from eoopn.files import PathLike
+from eoopn.model import Model
+from eoopn.petri import Net
+from eoopn.results import Estimate, Result
+
+UNLIMITED = 2**62
+DEFAULT_STEPS = 50_000_000
+"""Without a number of runs, a model whose runs are long makes fewer than the default, but at least this work."""
+
+
+def simulate(
+    model: Model,
+    *,
+    runs: int | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    engine: str = "compiled",
+    rare: bool = False,
+    precision: float | None = None,
+    max_time: float | None = None,
+    checkpoint: PathLike | None = None,
+    scheduler: Any = None,
+    net: Net | None = None,
+    progress: Callable[[int, int | None], None] | None = None,
+) -> Result:
+    """Estimate the model's reliability. A seed gives the same result with any workers, local or remote.
+
+    `precision` stops once the 95 % interval is no wider than that, and `max_time` after so many seconds; with
+    either, `runs` is only a limit. Ctrl-C gives the estimate so far, marked as partial. `scheduler` is a Dask
+    client or address. `net` is the model's net where it has been changed by hand. `progress` is told the runs
+    made and planned.
+    """
+    check_counts(runs=runs, workers=workers)
+    for name, bound in (("precision", precision), ("max_time", max_time)):
+        if bound is not None and not 0 < bound < math.inf:
+            raise ModelError(f"{name} must be a finite number above 0, got {bound!r}")
+    scoring = Scoring(model, net, weighted=rare)
+    player = make_engine(scoring.plan, engine, disable=["race"] if rare else [])
+    saved = None if checkpoint is None else Checkpoint(checkpoint, _identity(scoring, player), seed)
+    seed = choose_seed(saved.seed if saved else seed)
+    job = None
+    if rare:
+        if not isinstance(player, CompiledEngine):
+            raise Unsupported("rare events need the compiled engine")
+        job = biasing.tune(scoring, player, seed, workers)
+    limit = runs or (UNLIMITED if precision or max_time else DEFAULT_RUNS[player.name])
+    tally = _Tally(scoring, saved, seed)
+    if saved and tally.runs > limit:
+        raise saved.error(f"the checkpoint already holds {tally.runs:,} runs, more than the {limit:,} asked for")
+
+    def enough() -> bool:
+        if tally.batch is None:
+            return False
+        if precision:
+            return tally.is_within(precision)
+        return runs is None and not max_time and tally.runs >= 10_000 and tally.batch.steps >= DEFAULT_STEPS
+
+    stop_at, partial, notes = time.monotonic() + (max_time or math.inf), False, []
+    try:
+        with connected(scheduler) as client:
+            with closing(chunks(player, seed, tally.runs, limit, workers=workers, client=client, job=job)) as parts:
+                while not enough() and (part := next(parts, None)) is not None:
+                    tally.add(part)
+                    if progress:
+                        progress(tally.runs, None if limit == UNLIMITED else limit)
+                    if time.monotonic() >= stop_at and tally.runs < limit and not enough():
+                        partial = bool(runs or precision)
+                        notes.append(f"Stopped at the time limit of {max_time:g} s.")
+                        break
+    except KeyboardInterrupt:
+        if tally.batch is None:
+            raise
+        partial = True
+        notes.append("Interrupted: this is the estimate so far.")
+    batch = tally.finish()
+    if precision and not tally.is_within(precision):
+        notes.append(f"The interval is still wider than the {precision:g} asked for.")
+    notes += biasing.doubts(scoring, batch) if rare else _plain_notes(scoring, batch)
+    if model.system.uncertain:
+        notes.append(f"Uncertain parameters are taken at their means: {', '.join(model.system.uncertain)}.")
+    return scoring.result(
+        batch,
+        seed=seed,
+        engine=player.name,
+        partial=partial,
+        convergence=[*(each for each in tally.history if each[0] < batch.runs), (batch.runs, scoring.loss(batch))],
+        details={"rare": True} if rare else {},
+        notes=notes,
+    )
+
+
+class _Tally:
+    """The sums so far, with the history of the estimate and the checkpoint."""
+
+    def __init__(self, scoring: Scoring, saved: Checkpoint | None, seed: int) -> None:
+        self.scoring, self.saved, self.seed = scoring, saved, seed
+        self.batch: Batch | None = saved.batch if saved else None
+        self.history: History = saved.history if saved else []
+
+    @property
+    def runs(self) -> int:
+        return self.batch.runs if self.batch else 0
+
+    def add(self, part: Batch) -> None:
+        self.batch = part if self.batch is None else self.batch + part
+        if not self.history or self.runs >= 1.3 * self.history[-1][0]:
+            self.history.append((self.runs, self.scoring.loss(self.batch)))
+        if self.saved:
+            self.saved.save(self.seed, self.batch, self.history)
+
+    def is_within(self, precision: float) -> bool:
+        loss: Estimate | None = self.batch and self.scoring.loss(self.batch)
+        return loss is not None and self.runs >= 100 and loss.high - loss.low <= precision
+
+    def finish(self) -> Batch:
+        assert self.batch is not None
+        if self.saved:
+            self.saved.save(self.seed, self.batch, self.history, now=True)
+        return self.batch
+
+
+def _identity(scoring: Scoring, player: Engine) -> str:
+    """What a checkpoint must match. The compiled tables hold all of a net that bears on its runs."""
+    compiled = player if isinstance(player, CompiledEngine) else CompiledEngine(scoring.plan)
+    return fingerprint(player.name, scoring.weighted, list(scoring.tally), compiled.player.tables)
+
+
+def _plain_notes(scoring: Scoring, batch: Batch) -> list[str]:
+    notes = [
+        f"Mission {mission.name!r} took place in no run, so nothing is known of it."
+        for mission in scoring.missions
+        if not batch.sums[0, scoring.tally[mission.name, "begun"]]
+    ]
+    if not (loss := scoring.loss(batch)).value:
+        notes.append(
+            f"No run was lost: the unreliability is below {loss.high:.2g}. To estimate it, use --rare (rare=True)."
+        )
+    return notes

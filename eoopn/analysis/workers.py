@@ -1,0 +1,108 @@
+"""Spreading runs over threads or a Dask cluster.
+
+Runs are cut into chunks whose sizes depend on the net and the seed alone, and their sums are added in order.
+So the result is the same to the last digit however many workers there are, and wherever they run.
+"""
+
+from __future__ import annotations
+
+import os
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+
+from eoopn.engine.compiled import CompiledEngine, Fault, Player
+from eoopn.engine.reference import Batch, ReferenceEngine
+from eoopn.errors import ModelError, Unsupported
+
+Engine = CompiledEngine | ReferenceEngine
+Job = dict[str, Any]
+FIRST_CHUNK = 16
+
+
+def all_cores() -> int:
+    """How many this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def chunks(
+    engine: Engine,
+    seed: int,
+    start: int,
+    end: int,
+    *,
+    workers: int | None = None,
+    client: Any = None,
+    job: Job | None = None,
+) -> Generator[Batch, None, None]:
+    """The runs numbered from `start` up to `end`, chunk by chunk. Close the iterator to stop early."""
+    try:
+        probe = _play(engine, seed, 0, min(FIRST_CHUNK, end), job)
+        if start == 0:
+            yield probe
+        largest = max(engine.chunk_steps * probe.runs // max(probe.steps, 1), FIRST_CHUNK)
+        with _pool(engine, workers or all_cores(), client) as (submit, depth):
+            waiting: deque[Any] = deque()
+            first = max(start, probe.runs)
+            while first < end or waiting:
+                while first < end and len(waiting) < depth:
+                    size = min(max(first // 2, FIRST_CHUNK), largest, end - first)
+                    waiting.append(submit(seed, first, size, job))
+                    first += size
+                yield waiting.popleft().result()
+    except Fault as fault:
+        assert isinstance(engine, CompiledEngine)
+        raise engine.explain(fault, job) from None
+
+
+def _play(engine: Engine, seed: int, first: int, runs: int, job: Job | None) -> Batch:
+    if isinstance(engine, ReferenceEngine):
+        return engine.play(seed, first, runs)
+    return engine.player.play(seed, first, runs, job)
+
+
+class _Deferred:
+    """A future that does its work when asked, in the asking thread."""
+
+    def __init__(self, *arguments: Any) -> None:
+        self.result = lambda: _play(*arguments)
+
+
+@contextmanager
+def _pool(engine: Engine, workers: int, client: Any) -> Iterator[tuple[Callable[..., Any], int]]:
+    """A way to submit a chunk, and how many to keep submitted."""
+    if client is not None:
+        if not isinstance(engine, CompiledEngine):
+            raise Unsupported("only the compiled engine runs on a cluster")
+        # A task, not scattered data: the scheduler can make it again for the heir of a worker that dies.
+        player = client.submit(Player, engine.player.tables, engine.player.cache, pure=False)
+        depth = 3 * max(sum(client.nthreads().values()), 2)
+        yield (lambda *chunk: client.submit(Player.play, player, *chunk, pure=False)), depth
+    elif workers == 1 or isinstance(engine, ReferenceEngine):
+        yield (lambda *chunk: _Deferred(engine, *chunk)), 1
+    else:
+        pool = ThreadPoolExecutor(workers)
+        try:
+            yield (lambda *chunk: pool.submit(_play, engine, *chunk)), 3 * workers
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def connected(scheduler: Any) -> Iterator[Any]:
+    """A Dask client: the one given, or one for the time being to the address given. None stays None."""
+    if not isinstance(scheduler, str):
+        yield scheduler
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise Unsupported('a cluster needs Dask; in the eoopn folder, run: pip install ".[dask]"') from None
+    try:
+        client = Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ModelError(f"cannot reach a Dask scheduler at {scheduler!r}: {error}") from None
+    with client:
+        yield client

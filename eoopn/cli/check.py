@@ -1,0 +1,29 @@
+"""`eoopn check`."""
+
+from __future__ import annotations
+
+import click
+
+from eoopn.cli import options
+
+
+@click.command("check")
+@options.model_source
+@options.as_json
+def command(model: options.ModelSource, as_json: bool) -> None:
+    """Check the model in FILE and assemble its net, without running it."""
+    from eoopn.cli import output
+    from eoopn.model.advice import advice
+    from eoopn.templates import assemble
+
+    loaded = model()
+    system, net = loaded.system, assemble(loaded).build()
+    counts = {"components": len(system.components), "missions": len(system.missions), "phases": len(system.phases)}
+    counts |= {"subnets": len(net.subnets), "places": len(net.places), "transitions": len(net.nodes)}
+    if as_json:
+        output.print_json({**counts, "overlapping": system.overlapping, "notes": advice(system)})
+        return
+    click.echo("OK: " + ", ".join(f"{n} {what.removesuffix('s') if n == 1 else what}" for what, n in counts.items()))
+    if system.overlapping:
+        click.echo(f"Missions can overlap; allocation is {system.allocation}.")
+    output.print_notes(advice(system))

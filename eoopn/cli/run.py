@@ -1,0 +1,56 @@
+"""`eoopn run`."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from eoopn.cli import options
+
+POSITIVE = click.FloatRange(min=0, min_open=True)
+
+
+@click.command("run")
+@options.model_source
+@options.runs
+@options.seed
+@options.workers
+@click.option("--engine", type=click.Choice(["compiled", "reference"]), default="compiled", help="[compiled]")
+@click.option("--rare", is_flag=True, help="Bias the runs towards failure, for very small unreliabilities.")
+@click.option("--precision", type=POSITIVE, metavar="W", help="Run until the 95 % interval is at most this wide.")
+@click.option("--max-time", type=POSITIVE, metavar="SECONDS", help="Stop after this long.")
+@click.option("--checkpoint", metavar="FILE", help="Save progress here, and go on from it if it exists.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@options.as_json
+def command(model: options.ModelSource, as_json: bool, **settings: Any) -> None:
+    """Estimate the reliability of the model in FILE by playing its token game."""
+    loaded = model()
+    from eoopn.analysis.simulation import simulate
+    from eoopn.cli import output
+
+    if settings["engine"] == "compiled":
+        output.prepare_kernel()
+    with _progress_bar() as progress:
+        result = simulate(loaded, progress=progress, **settings)
+    if as_json:
+        output.print_json(result.to_dict())
+    else:
+        output.print_result(result)
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[int, int | None], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TimeRemainingColumn
+
+    columns = (BarColumn(), "{task.completed:,.0f} runs", TimeRemainingColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, planned: bar.update(task, completed=done, total=planned)

@@ -1,0 +1,35 @@
+"""The ready-made models in nets/."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from eoopn.errors import ModelError, suggest
+from eoopn.files import shipped
+from eoopn.formats.model_file import read_model
+from eoopn.model import Model
+
+
+def _files() -> dict[str, Path]:
+    paths = (path for path in shipped("nets").iterdir() if path.suffix in (".yaml", ".py"))
+    return dict(sorted((path.stem, path) for path in paths))
+
+
+def examples() -> dict[str, str]:
+    """Each example's name, and a line on what it teaches."""
+    return {name: path.read_text("utf-8").partition("\n")[0].strip('#" ') for name, path in _files().items()}
+
+
+def example_path(name: str) -> Path:
+    """Where an example's file is."""
+    files = _files()
+    if (stem := name.removesuffix(".yaml").removesuffix(".py")) not in files:
+        raise ModelError(f"unknown example {name!r}{suggest(name, files)}")
+    return files[stem]
+
+
+def example(name: str) -> Model:
+    """One of the ready-made models."""
+    if (path := example_path(name)).suffix == ".py":
+        raise ModelError(f"{name!r} is a Python program; copy it with: eoopn example {name} -o {path.name}")
+    return read_model(path)

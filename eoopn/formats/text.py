@@ -1,0 +1,54 @@
+"""Reading a file's bytes and text, however it was saved."""
+
+from __future__ import annotations
+
+import codecs
+import warnings
+from pathlib import Path
+
+from eoopn.errors import EoopnWarning, ModelError
+from eoopn.files import PathLike
+
+MAX_BYTES = 20 * 2**20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """Refuses a file above `MAX_BYTES` without reading it all."""
+    try:
+        with Path(path).open("rb") as stream:
+            data = stream.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise ModelError(f"cannot read the file: {getattr(error, 'strerror', error)}", file=str(path)) from None
+    if len(data) > MAX_BYTES:
+        raise ModelError(f"the file is larger than the limit of {MAX_BYTES >> 20} MB", file=str(path))
+    return data
+
+
+def read_text(path: PathLike) -> str:
+    """UTF-8, UTF-16 or UTF-32, or else Windows-1252 with a warning. Lines end in a line feed."""
+    data = read_bytes(path)
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and 0 in data[:2]:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        if encoding != "utf-8-sig" or "\ufffd" in (text := data.decode("cp1252", errors="replace")):
+            raise ModelError("this is not text in a known encoding; save it as UTF-8", file=str(path), line=line) from None
+        warnings.warn(f"{path}:{line}: not UTF-8, so read as Windows-1252; check accented names", EoopnWarning, stacklevel=2)
+    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def beside(model: PathLike, name: str) -> Path:
+    """A file that a model refers to. It must lie within the model's folder."""
+    folder = Path(model).resolve().parent
+    if "\0" in name or not (folder / name).resolve().is_relative_to(folder):
+        raise ModelError(f"{name!r} lies outside the model's folder")
+    return Path(model).parent / name

@@ -1,0 +1,133 @@
+"""YAML 1.2 as plain data, with the line of every key. It is built from the parser's events, so no tag is ever run."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from ruamel.yaml import YAML, events
+from ruamel.yaml.error import YAMLError
+
+from eoopn.errors import KeyPath, ModelError
+
+MAX_NESTING, MAX_VALUES = 50, 2_000_000
+"""Values are counted with aliases written out."""
+_WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,17})")
+_REAL = re.compile(r"[-+]?(\.[0-9]+|[0-9]+\.[0-9]*|[0-9]+(?=[eE]))([eE][-+]?[0-9]+)?")
+
+
+class Real(float):
+    """A number that remembers its spelling, in case it turns out to be a name, such as 1.10."""
+
+    spelling: str
+
+
+class Document:
+    """`data`, and `line(path)` for errors. Keys are always text, and so are `true`, `007` and dates."""
+
+    def __init__(self, text: str) -> None:
+        self._lines: dict[KeyPath, int] = {}
+        self._anchors: dict[str, tuple[Any, int, int]] = {}
+        self._values = self._deepest = 0
+        try:
+            self._events: Iterator[Any] = iter(YAML(typ="safe").parse(text))
+            next(self._events)
+            if isinstance(next(self._events), events.StreamEndEvent):
+                raise ModelError("the file is empty", line=1)
+            first = next(self._events)
+            self._lines[()] = first.start_mark.line + 1
+            self.data = self._node(first, ())
+            next(self._events)
+            if not isinstance(last := next(self._events), events.StreamEndEvent):
+                raise _error("a model file holds one YAML document, and a second begins here", last)
+        except (YAMLError, AssertionError) as error:
+            raise _syntax_error(error, text) from None
+        if self.data is None:
+            raise ModelError("the file is empty", line=1)
+
+    def line(self, path: KeyPath) -> int:
+        """The line of a key, or else of the nearest one above it."""
+        folded = {_folded(key): line for key, line in self._lines.items()}
+        for length in range(len(path), 0, -1):
+            if found := self._lines.get(path[:length]) or folded.get(_folded(path[:length])):
+                return found
+        return self._lines[()]
+
+    def _node(self, event: Any, path: KeyPath) -> Any:
+        before, deepest = self._values, self._deepest
+        self._values, self._deepest = before + 1, len(path)
+        if isinstance(event, events.AliasEvent):
+            if event.anchor not in self._anchors:
+                raise _error(f"the alias *{event.anchor} has no anchor that ends before it", event)
+            data, size, depth = self._anchors[event.anchor]
+            self._values, self._deepest = before + size, len(path) + depth
+        if self._deepest > MAX_NESTING:
+            raise _error(f"the file nests deeper than the limit of {MAX_NESTING} levels", event)
+        if self._values > MAX_VALUES:
+            raise _error(f"with its aliases written out, the file has more than {MAX_VALUES:,} values", event)
+        if not isinstance(event, events.AliasEvent):
+            data = self._fresh(event, path)
+            if event.anchor:
+                self._anchors[event.anchor] = (data, self._values - before, self._deepest - len(path))
+        self._deepest = max(deepest, self._deepest)
+        return data
+
+    def _fresh(self, event: Any, path: KeyPath) -> Any:
+        if event.tag and event.tag != "tag:yaml.org,2002:str":
+            raise _error(f"YAML tags such as {event.tag} are not supported; in logic, write 'not' for '!'", event)
+        if isinstance(event, events.ScalarEvent):
+            return event.value if event.style or event.tag else _plain(event.value)
+        if isinstance(event, events.MappingStartEvent):
+            return self._mapping(path)
+        items: list[Any] = []
+        while not isinstance(item := next(self._events), events.SequenceEndEvent):
+            self._lines[*path, len(items)] = item.start_mark.line + 1
+            items.append(self._node(item, (*path, len(items))))
+        return items
+
+    def _mapping(self, path: KeyPath) -> dict[str, Any]:
+        own: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
+        while not isinstance(key := next(self._events), events.MappingEndEvent):
+            if not isinstance(key, events.ScalarEvent):
+                raise _error("a key must be a name", key)
+            here = (*path, key.value)
+            if here in self._lines:
+                raise _error(f"duplicate key {key.value!r}; it is also on line {self._lines[here]}", key)
+            self._lines[here] = key.start_mark.line + 1
+            value = self._node(next(self._events), here)
+            if key.value != "<<" or key.style:
+                own[key.value] = value
+                continue
+            for each in value if isinstance(value, list) else [value]:
+                if not isinstance(each, dict):
+                    raise _error("only mappings can be merged with <<", key)
+                merged = {**each, **merged}
+        return {**merged, **own}
+
+
+def _plain(text: str) -> Any:
+    if _WHOLE.fullmatch(text):
+        return int(text)
+    if _REAL.fullmatch(text) or text.lstrip("+-").lower() in (".inf", ".nan"):
+        number = Real(text if _REAL.fullmatch(text) else text.replace(".", ""))
+        number.spelling = text
+        return number
+    return None if text in ("", "~", "null", "Null", "NULL") else text
+
+
+def _folded(path: KeyPath) -> KeyPath:
+    return tuple(part.strip().casefold().replace(" ", "_") if isinstance(part, str) else part for part in path)
+
+
+def _error(cause: str, event: Any) -> ModelError:
+    return ModelError(cause, line=event.start_mark.line + 1)
+
+
+def _syntax_error(error: Exception, text: str) -> ModelError:
+    mark = getattr(error, "problem_mark", None)
+    line = mark.line + 1 if mark else text[: getattr(error, "position", 0)].count("\n") + 1
+    problem = getattr(error, "problem", None) or getattr(error, "reason", None) or "it cannot be parsed"
+    hint = "; indent with spaces, not tabs" if "\t" in "".join(text.split("\n")[line - 1 : line]) else ""
+    return ModelError(f"not valid YAML: {problem}{hint}", line=line)
