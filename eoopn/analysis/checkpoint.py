@@ -24,7 +24,9 @@ def fingerprint(*parts: Any) -> str:
     """A digest of arrays, mappings of them, and values whose `repr` says all about them."""
     digest = hashlib.sha256()
     for part in parts:
-        for each in [each for pair in sorted(part.items()) for each in pair] if isinstance(part, dict) else [part]:
+        for each in (
+            [each for pair in sorted(part.items()) for each in pair] if isinstance(part, dict) else [part]
+        ):
             digest.update(each.tobytes() if isinstance(each, np.ndarray) else ascii(each).encode())
     return digest.hexdigest()
 
@@ -45,7 +47,9 @@ class Checkpoint:
             data = json.loads(Path(self.path).read_bytes())
             version, model, seed = data["eoopn_checkpoint"], data["model"], int(data["seed"])
             if version == FORMAT:
-                self.batch = Batch(int(data["runs"]), np.array(data["sums"], float), data["steps"], data["heaviest"])
+                self.batch = Batch(
+                    int(data["runs"]), np.array(data["sums"], float), data["steps"], data["heaviest"]
+                )
                 self.history = [(runs, Estimate(*each)) for runs, each in data["history"]]
         except (OSError, ValueError, KeyError, TypeError):
             raise self.error("it is not an eoopn checkpoint, and was left as it is") from None

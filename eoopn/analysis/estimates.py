@@ -37,7 +37,9 @@ def share(plan: Plan, batch: Batch, tally: int) -> Estimate:
     total, squares, _ = batch.sums[:, tally]
     trials = float(batch.runs)
     if partner != NONE:  # the runs that count, or fewer if some count more than others
-        trials = float(batch.sums[0, partner] ** 2 / batch.sums[1, partner]) if batch.sums[1, partner] else 0.0
+        trials = (
+            float(batch.sums[0, partner] ** 2 / batch.sums[1, partner]) if batch.sums[1, partner] else 0.0
+        )
     value = min(max(plain.value, 0.0), 1.0)
     if total == squares and (partner == NONE or batch.sums[0, partner] == batch.sums[1, partner]):
         return wilson(value, trials)
@@ -54,7 +56,12 @@ def wilson(value: float, trials: float) -> Estimate:
         return Estimate(value, 0.5, 0.0, 1.0)
     stderr, pull = math.sqrt(value * (1 - value) / trials), Z * Z / trials
     centre, half = (value + pull / 2) / (1 + pull), math.hypot(Z * stderr, pull / 2) / (1 + pull)
-    return Estimate(value, stderr, max(centre - half, 0.0) if value else 0.0, min(centre + half, 1.0) if value < 1 else 1.0)
+    return Estimate(
+        value,
+        stderr,
+        max(centre - half, 0.0) if value else 0.0,
+        min(centre + half, 1.0) if value < 1 else 1.0,
+    )
 
 
 def clipped(estimate: Estimate) -> Estimate:

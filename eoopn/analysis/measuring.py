@@ -49,16 +49,25 @@ def measure(
     plan = Plan(net.build(), measures.values())
     player = make_engine(plan, engine, until=until, limits=limits)
     with connected(scheduler) as client:
-        parts = chunks(player, choose_seed(seed), 0, runs or DEFAULT_RUNS[player.name], workers=workers, client=client)
+        parts = chunks(
+            player, choose_seed(seed), 0, runs or DEFAULT_RUNS[player.name], workers=workers, client=client
+        )
         batch = reduce(add, parts)
     return {
-        name: (estimates.share if isinstance(each, m.Reached) else estimates.mean)(plan, batch, plan.numbers[each])
+        name: (estimates.share if isinstance(each, m.Reached) else estimates.mean)(
+            plan, batch, plan.numbers[each]
+        )
         for name, each in measures.items()
     }
 
 
 def make_engine(
-    plan: Plan, name: str, *, until: float = math.inf, limits: Limits | None = None, disable: Collection[str] = ()
+    plan: Plan,
+    name: str,
+    *,
+    until: float = math.inf,
+    limits: Limits | None = None,
+    disable: Collection[str] = (),
 ) -> Engine:
     """The engine asked for, or the reference engine if the net cannot be compiled."""
     if name not in ENGINES:

@@ -34,7 +34,9 @@ TRUSTED_LOSSES, TRUSTED_SHARE = 100, 0.05
 def tune(scoring: Scoring, engine: CompiledEngine, seed: int, workers: int | None) -> Job:
     """The settings of the kernel for the main runs."""
     program = engine.program
-    harmful = np.array([_harms(clock.rows) for clock in program.clocks] + [_harms([row]) for row in program.choices])
+    harmful = np.array(
+        [_harms(clock.rows) for clock in program.clocks] + [_harms([row]) for row in program.choices]
+    )
     levels = min(len(scoring.system.components) + 1, MAX_LEVELS)
     factors = np.ones((levels, len(harmful)))
     floors, lessons = np.zeros_like(factors), np.zeros((2, *factors.shape))
@@ -44,7 +46,9 @@ def tune(scoring: Scoring, engine: CompiledEngine, seed: int, workers: int | Non
     for pilot in range(levels + ROUNDS + 4):
         asked = {**job, "bias": factors.ravel(), "learning": 1, "lessons": np.zeros(4 * factors.size)}
         # Pilots have seeds of their own, so that the factors are independent of the main runs.
-        batch = reduce(add, chunks(engine, -1 - (seed * 64 + pilot) % 2**62, 0, PILOT_RUNS, workers=workers, job=asked))
+        batch = reduce(
+            add, chunks(engine, -1 - (seed * 64 + pilot) % 2**62, 0, PILOT_RUNS, workers=workers, job=asked)
+        )
         assert batch.lessons is not None
         tables = batch.lessons.reshape(4, *factors.shape)
         floors = np.where(floors > 0, floors, _floors(tables[2], tables[3], harmful))
@@ -54,7 +58,9 @@ def tune(scoring: Scoring, engine: CompiledEngine, seed: int, workers: int | Non
             continue
         # Rounds count by their effective number of losses, and older ones fade.
         lessons = lessons / 2 + tables[:2] * total / squares
-        factors = _factors(lessons, factors, np.where(harmful, np.maximum(DEFENSIVE * floors, 1.0), LEAST_FACTOR))
+        factors = _factors(
+            lessons, factors, np.where(harmful, np.maximum(DEFENSIVE * floors, 1.0), LEAST_FACTOR)
+        )
         rounds += 1
         if rounds >= ROUNDS and total**2 / squares >= TRUSTED_LOSSES:
             break
@@ -65,14 +71,18 @@ def _harms(rows: list[Row]) -> bool:
     return any(causes_harm(token) for row in rows for _, token, _ in row.puts)
 
 
-def _floors(exposure: NDArray[np.float64], visits: NDArray[np.float64], harmful: NDArray[np.bool_]) -> NDArray[np.float64]:
+def _floors(
+    exposure: NDArray[np.float64], visits: NDArray[np.float64], harmful: NDArray[np.bool_]
+) -> NDArray[np.float64]:
     """Factors that would give one failure per visit to each level, shared equally among the ways to fail."""
     seen = harmful & (exposure > 0)
     wanted = visits / np.maximum(seen.sum(axis=1, keepdims=True), 1)
     return np.divide(wanted, exposure, out=np.zeros_like(exposure), where=seen)
 
 
-def _factors(lessons: NDArray[np.float64], old: NDArray[np.float64], least: NDArray[np.float64]) -> NDArray[np.float64]:
+def _factors(
+    lessons: NDArray[np.float64], old: NDArray[np.float64], least: NDArray[np.float64]
+) -> NDArray[np.float64]:
     events, exposure = lessons
     # Two events' worth of the old factor steadies the items that few lost runs have met.
     return np.maximum((events + 2) / (exposure + 2 / old), least)

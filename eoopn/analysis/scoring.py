@@ -18,7 +18,16 @@ from eoopn.engine.reference import Batch
 from eoopn.model import Model
 from eoopn.model.system import Mission
 from eoopn.petri import Except, Match, Net
-from eoopn.results import CAUSES, CURVE_STEPS, ComponentResult, Curve, Estimate, MissionResult, PhaseResult, Result
+from eoopn.results import (
+    CAUSES,
+    CURVE_STEPS,
+    ComponentResult,
+    Curve,
+    Estimate,
+    MissionResult,
+    PhaseResult,
+    Result,
+)
 from eoopn.templates import BOARD, Layout, assemble, health
 from eoopn.templates.assembly import subnet_name
 from eoopn.templates.protocol import MULTI_MISSION, is_down
@@ -51,11 +60,17 @@ class Scoring:
         self.plan = Plan(self.net, wanted.values())
         self.tally = {key: self.plan.numbers[measure] for key, measure in wanted.items()}
 
-    def _arrivals(self, word: str, missions: Sequence[Mission], match: Match, by_importance: bool = False) -> m.Total:
+    def _arrivals(
+        self, word: str, missions: Sequence[Mission], match: Match, by_importance: bool = False
+    ) -> m.Total:
         names = {mission.name for mission in missions}
         return m.Total(
             tuple(
-                m.Arrivals(f"{MULTI_MISSION}/{lane.node(word)}", match, lane.mission.importance if by_importance else 1)
+                m.Arrivals(
+                    f"{MULTI_MISSION}/{lane.node(word)}",
+                    match,
+                    lane.mission.importance if by_importance else 1,
+                )
                 for lane in self._lanes
                 if lane.mission.name in names
             )
@@ -74,12 +89,16 @@ class Scoring:
         for at, phase in enumerate(phases):
             wanted[name, "lost in", phase] = ended(state=LOST, task=phase)
             wanted[name, "lost by", phase] = ended(state=LOST, task=phases[: at + 1])
-        wanted |= {(name, "down", part): m.Snapshot(lost, BOARD, is_down(part)) for part in self.system.components}
+        wanted |= {
+            (name, "down", part): m.Snapshot(lost, BOARD, is_down(part)) for part in self.system.components
+        }
         if mission.length_varies and not self.weighted:
             for lane in (lane for lane in self._lanes if lane.mission is mission):
                 start, result = (f"{MULTI_MISSION}/{lane.node(word)}" for word in ("start", "result"))
                 done = m.Arrivals(result, Match(state="success"))
-                wanted[name, "done", lane.name] = m.Timeline(done, _longest(mission), CURVE_STEPS, m.Arrivals(start))
+                wanted[name, "done", lane.name] = m.Timeline(
+                    done, _longest(mission), CURVE_STEPS, m.Arrivals(start)
+                )
         return wanted
 
     def _of_component(self, name: str) -> dict[Any, m.Measure]:
@@ -145,7 +164,9 @@ class Scoring:
             unreliability=loss,
             failures={cause: chance("cause", cause).value for cause in CAUSES},
             phases={
-                phase.name: PhaseResult(chance("lost by", phase.name).complement(), chance("lost in", phase.name))
+                phase.name: PhaseResult(
+                    chance("lost by", phase.name).complement(), chance("lost in", phase.name)
+                )
                 for phase in mission.phases
             },
             down_at_loss={part: times / lost for part, times in down.items() if times},
@@ -159,7 +180,10 @@ class Scoring:
         """The band is as wide as if each run lost all or nothing, so it errs on the wide side."""
         lost = self._cumulative(batch, "over time")
         if self.weighted:
-            size, events = batch.runs * self._any_occurs, sum(mission.occurrences for mission in self.missions)
+            size, events = (
+                batch.runs * self._any_occurs,
+                sum(mission.occurrences for mission in self.missions),
+            )
             errors = np.sqrt(events * self._cumulative(batch, "over time", 1)) / size
             points = [
                 estimates.clipped(Estimate(v, e, v - estimates.Z * e, v + estimates.Z * e))
@@ -176,7 +200,9 @@ class Scoring:
         if not keys or not begun:
             return None
         done: Any = sum(self._cumulative(batch, key) for key in keys)
-        return _curve(_longest(mission), [estimates.wilson(each / begun, begun**2 / squares) for each in done.tolist()])
+        return _curve(
+            _longest(mission), [estimates.wilson(each / begun, begun**2 / squares) for each in done.tolist()]
+        )
 
 
 def _longest(mission: Mission) -> float:

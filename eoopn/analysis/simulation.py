@@ -64,7 +64,9 @@ def simulate(
     limit = runs or (UNLIMITED if precision or max_time else DEFAULT_RUNS[player.name])
     tally = _Tally(scoring, saved, seed)
     if saved and tally.runs > limit:
-        raise saved.error(f"the checkpoint already holds {tally.runs:,} runs, more than the {limit:,} asked for")
+        raise saved.error(
+            f"the checkpoint already holds {tally.runs:,} runs, more than the {limit:,} asked for"
+        )
 
     def enough() -> bool:
         if tally.batch is None:
@@ -75,16 +77,17 @@ def simulate(
 
     stop_at, partial, notes = time.monotonic() + (max_time or math.inf), False, []
     try:
-        with connected(scheduler) as client:
-            with closing(chunks(player, seed, tally.runs, limit, workers=workers, client=client, job=job)) as parts:
-                while not enough() and (part := next(parts, None)) is not None:
-                    tally.add(part)
-                    if progress:
-                        progress(tally.runs, None if limit == UNLIMITED else limit)
-                    if time.monotonic() >= stop_at and tally.runs < limit and not enough():
-                        partial = bool(runs or precision)
-                        notes.append(f"Stopped at the time limit of {max_time:g} s.")
-                        break
+        with connected(scheduler) as client, closing(
+            chunks(player, seed, tally.runs, limit, workers=workers, client=client, job=job)
+        ) as parts:
+            while not enough() and (part := next(parts, None)) is not None:
+                tally.add(part)
+                if progress:
+                    progress(tally.runs, None if limit == UNLIMITED else limit)
+                if time.monotonic() >= stop_at and tally.runs < limit and not enough():
+                    partial = bool(runs or precision)
+                    notes.append(f"Stopped at the time limit of {max_time:g} s.")
+                    break
     except KeyboardInterrupt:
         if tally.batch is None:
             raise
@@ -101,7 +104,10 @@ def simulate(
         seed=seed,
         engine=player.name,
         partial=partial,
-        convergence=[*(each for each in tally.history if each[0] < batch.runs), (batch.runs, scoring.loss(batch))],
+        convergence=[
+            *(each for each in tally.history if each[0] < batch.runs),
+            (batch.runs, scoring.loss(batch)),
+        ],
         details={"rare": True} if rare else {},
         notes=notes,
     )

@@ -18,7 +18,9 @@ from eoopn.model import Model
 MAX_SEARCH = 20_000_000
 
 
-def _losses(scoring: Scoring, engine: CompiledEngine, seed: int, runs: int, workers: int | None) -> Iterator[NDArray[np.float64]]:
+def _losses(
+    scoring: Scoring, engine: CompiledEngine, seed: int, runs: int, workers: int | None
+) -> Iterator[NDArray[np.float64]]:
     job = {"focus": scoring.tally["loss"], "recording": 1}
     with closing(chunks(engine, seed, 0, runs, workers=workers, job=job)) as parts:
         yield from (part.record for part in parts if part.record is not None)
@@ -31,7 +33,9 @@ def run_losses(model: Model, *, runs: int, seed: int, workers: int | None = None
     the components that they share, which sharpens their difference.
     """
     scoring = Scoring(model)
-    return np.concatenate(list(_losses(scoring, CompiledEngine(scoring.plan, disable=["race"]), seed, runs, workers)))
+    return np.concatenate(
+        list(_losses(scoring, CompiledEngine(scoring.plan, disable=["race"]), seed, runs, workers))
+    )
 
 
 def replay(engine: CompiledEngine, seed: int, run: int) -> TokenGame:
@@ -50,4 +54,6 @@ def failing_run(model: Model, *, seed: int, workers: int | None = None) -> Token
         if (found := np.flatnonzero(losses > 0)).size:
             return replay(engine, seed, first + int(found[0]))
         first += len(losses)
-    raise Unsupported(f"none of {MAX_SEARCH:,} runs was lost; raise a failure rate with --set to see how one would be")
+    raise Unsupported(
+        f"none of {MAX_SEARCH:,} runs was lost; raise a failure rate with --set to see how one would be"
+    )

@@ -18,12 +18,18 @@ def command(model: options.ModelSource, as_json: bool) -> None:
 
     loaded = model()
     system, net = loaded.system, assemble(loaded).build()
-    counts = {"components": len(system.components), "missions": len(system.missions), "phases": len(system.phases)}
+    counts = {
+        "components": len(system.components),
+        "missions": len(system.missions),
+        "phases": len(system.phases),
+    }
     counts |= {"subnets": len(net.subnets), "places": len(net.places), "transitions": len(net.nodes)}
     if as_json:
         output.print_json({**counts, "overlapping": system.overlapping, "notes": advice(system)})
         return
-    click.echo("OK: " + ", ".join(f"{n} {what.removesuffix('s') if n == 1 else what}" for what, n in counts.items()))
+    click.echo(
+        "OK: " + ", ".join(f"{n} {what.removesuffix('s') if n == 1 else what}" for what, n in counts.items())
+    )
     if system.overlapping:
         click.echo(f"Missions can overlap; allocation is {system.allocation}.")
     output.print_notes(advice(system))

@@ -21,7 +21,9 @@ POSITIVE = click.FloatRange(min=0, min_open=True)
 @options.workers
 @click.option("--engine", type=click.Choice(["compiled", "reference"]), default="compiled", help="[compiled]")
 @click.option("--rare", is_flag=True, help="Bias the runs towards failure, for very small unreliabilities.")
-@click.option("--precision", type=POSITIVE, metavar="W", help="Run until the 95 % interval is at most this wide.")
+@click.option(
+    "--precision", type=POSITIVE, metavar="W", help="Run until the 95 % interval is at most this wide."
+)
 @click.option("--max-time", type=POSITIVE, metavar="SECONDS", help="Stop after this long.")
 @click.option("--checkpoint", metavar="FILE", help="Save progress here, and go on from it if it exists.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")

@@ -80,7 +80,12 @@ class CompiledEngine:
     chunk_steps = 400_000
 
     def __init__(
-        self, plan: Plan, *, until: float = math.inf, limits: Limits | None = None, disable: Collection[str] = ()
+        self,
+        plan: Plan,
+        *,
+        until: float = math.inf,
+        limits: Limits | None = None,
+        disable: Collection[str] = (),
     ) -> None:
         self.plan, self.limits = plan, limits or Limits()
         disabled = disabled_optimisations(disable)
@@ -103,7 +108,9 @@ class CompiledEngine:
         if k.log_count > MAX_LOG:
             raise Unsupported(f"the run has more than {MAX_LOG:,} firings, too many to trace")
         rows = [self.program.rows[number] for number in k.log_mode[: k.log_count]]
-        return [(float(t), row.mode, row.branch) for t, row in zip(k.log_time, rows, strict=False) if row.mode]
+        return [
+            (float(t), row.mode, row.branch) for t, row in zip(k.log_time, rows, strict=False) if row.mode
+        ]
 
     def explain(self, fault: Fault, job: dict[str, Any] | None = None) -> EoopnError:
         """Play the run again with a log, to name the transitions involved."""
@@ -115,14 +122,25 @@ class CompiledEngine:
             place = self.plan.net.places[self.program.cells.place_of[k.fault_cell]]
             return runaway.unbounded(place.name, recent, self.limits)
         if k.fault == m.HARD_CONTEST:
-            return Unsupported(f"the comparison at time {k.now:g} has too many combinations of paths to search")
-        return runaway.endless_loop(recent, k.now) if k.fault == m.ENDLESS_LOOP else runaway.endless_run(recent, self.limits)
+            return Unsupported(
+                f"the comparison at time {k.now:g} has too many combinations of paths to search"
+            )
+        return (
+            runaway.endless_loop(recent, k.now)
+            if k.fault == m.ENDLESS_LOOP
+            else runaway.endless_run(recent, self.limits)
+        )
 
     def _logged(self, seed: int, run: int, room: int, job: dict[str, Any] | None) -> Machine:
         prepare()
         k = make_machine(self.player.tables, cache=False)
         times: NDArray[np.float64] = np.zeros(room)
-        for name, value in {**(job or {}), "recording": 0, "log_mode": np.zeros(room), "log_time": times}.items():
+        for name, value in {
+            **(job or {}),
+            "recording": 0,
+            "log_mode": np.zeros(room),
+            "log_time": times,
+        }.items():
             setattr(k, name, value.copy() if isinstance(value, np.ndarray) else value)
         k.seed, k.log_room = seed, room
         kernel()(k, run, 1)

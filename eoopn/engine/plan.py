@@ -51,7 +51,9 @@ class Plan:
         self._by_node: dict[int, list[int]] = defaultdict(list)
         self._by_place: dict[int, list[tuple[int, Match, float]]] = defaultdict(list)
         self._shared: dict[Hashable, int] = {}
-        ordered = sorted(dict.fromkeys(measures), key=lambda each: not isinstance(each, m.Tokens | m.TokenTime))
+        ordered = sorted(
+            dict.fromkeys(measures), key=lambda each: not isinstance(each, m.Tokens | m.TokenTime)
+        )
         self.numbers = {measure: self._add(measure) for measure in ordered}
 
     def notes(self, node: int, puts: Moves) -> dict[int, float]:

@@ -30,7 +30,9 @@ class Batch:
     """What importance sampling learns from, if asked for."""
 
     def __add__(self, other: Batch) -> Batch:
-        lessons = other.lessons if self.lessons is None or other.lessons is None else self.lessons + other.lessons
+        lessons = (
+            other.lessons if self.lessons is None or other.lessons is None else self.lessons + other.lessons
+        )
         sums, heaviest = self.sums + other.sums, max(self.heaviest, other.heaviest)
         return Batch(self.runs + other.runs, sums, self.steps + other.steps, heaviest, None, lessons)
 
@@ -92,7 +94,9 @@ class ReferenceEngine:
                     values[snapshot] += counts[snapshot]
                 self._note(tally, amount, values, stamps)
 
-    def _note(self, number: int, amount: float, values: NDArray[np.float64], stamps: NDArray[np.float64]) -> None:
+    def _note(
+        self, number: int, amount: float, values: NDArray[np.float64], stamps: NDArray[np.float64]
+    ) -> None:
         tally, now = self.plan.tallies[number], self._game.time
         if tally.kind == STAMP:
             stamps[number] = now

@@ -39,7 +39,9 @@ class Unfolding:
             return list(self.colours[place])
         if match.ids is None:
             return list(filter(match, self.colours[place]))
-        return [token for id in sorted(match.ids) for token in self.by_id.get((place, id), ()) if match(token)]
+        return [
+            token for id in sorted(match.ids) for token in self.by_id.get((place, id), ()) if match(token)
+        ]
 
 
 def unfold(net: BuiltNet) -> Unfolding:
@@ -101,7 +103,9 @@ class _Unfolder:
                 continue
             self.tried.add(mode.key)
             if len(self.tried) > MAX_MODES:
-                raise Unsupported(f"the net has more than {MAX_MODES:,} modes; the last were of {node.path!r}")
+                raise Unsupported(
+                    f"the net has more than {MAX_MODES:,} modes; the last were of {node.path!r}"
+                )
             if allowed(mode):
                 outcomes = [(branch, chance, mode.puts(branch)) for branch, chance in mode.chances().items()]
                 self.found.modes.append(mode)

@@ -24,7 +24,9 @@ def read_bytes(path: PathLike) -> bytes:
         with Path(path).open("rb") as stream:
             data = stream.read(MAX_BYTES + 1)
     except (OSError, ValueError) as error:
-        raise ModelError(f"cannot read the file: {getattr(error, 'strerror', error)}", file=str(path)) from None
+        raise ModelError(
+            f"cannot read the file: {getattr(error, 'strerror', error)}", file=str(path)
+        ) from None
     if len(data) > MAX_BYTES:
         raise ModelError(f"the file is larger than the limit of {MAX_BYTES >> 20} MB", file=str(path))
     return data
@@ -41,8 +43,14 @@ def read_text(path: PathLike) -> str:
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
         if encoding != "utf-8-sig" or "\ufffd" in (text := data.decode("cp1252", errors="replace")):
-            raise ModelError("this is not text in a known encoding; save it as UTF-8", file=str(path), line=line) from None
-        warnings.warn(f"{path}:{line}: not UTF-8, so read as Windows-1252; check accented names", EoopnWarning, stacklevel=2)
+            raise ModelError(
+                "this is not text in a known encoding; save it as UTF-8", file=str(path), line=line
+            ) from None
+        warnings.warn(
+            f"{path}:{line}: not UTF-8, so read as Windows-1252; check accented names",
+            EoopnWarning,
+            stacklevel=2,
+        )
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
 
 

@@ -75,7 +75,9 @@ class Document:
 
     def _fresh(self, event: Any, path: KeyPath) -> Any:
         if event.tag and event.tag != "tag:yaml.org,2002:str":
-            raise _error(f"YAML tags such as {event.tag} are not supported; in logic, write 'not' for '!'", event)
+            raise _error(
+                f"YAML tags such as {event.tag} are not supported; in logic, write 'not' for '!'", event
+            )
         if isinstance(event, events.ScalarEvent):
             return event.value if event.style or event.tag else _plain(event.value)
         if isinstance(event, events.MappingStartEvent):
@@ -118,7 +120,9 @@ def _plain(text: str) -> Any:
 
 
 def _folded(path: KeyPath) -> KeyPath:
-    return tuple(part.strip().casefold().replace(" ", "_") if isinstance(part, str) else part for part in path)
+    return tuple(
+        part.strip().casefold().replace(" ", "_") if isinstance(part, str) else part for part in path
+    )
 
 
 def _error(cause: str, event: Any) -> ModelError:

@@ -20,6 +20,8 @@ def advice(system: System) -> list[str]:
         ],
         "No component has these crews": [name for name in system.crews if name not in crews],
         "These missions never take place": [name for name, m in system.missions.items() if not m.probability],
-        "Under planned, these phases have no booking to wait for": [p.name for p in system.phases if waits and p.wait],
+        "Under planned, these phases have no booking to wait for": [
+            p.name for p in system.phases if waits and p.wait
+        ],
     }
     return [f"{what}: {', '.join(names)}." for what, names in findings.items() if names]

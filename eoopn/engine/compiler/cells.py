@@ -55,7 +55,9 @@ class Cells:
 
     def _add_queue(self, place: int, capacity: int) -> None:
         if capacity > MAX_QUEUE:
-            raise Unsupported(f"place {self.places[place].name!r} keeps more than {MAX_QUEUE:,} tokens in order")
+            raise Unsupported(
+                f"place {self.places[place].name!r} keeps more than {MAX_QUEUE:,} tokens in order"
+            )
         self._queues[place] = len(self._queue_cells)
         self._queue_cells.append([self.new(place) for _ in range(capacity + 2)][0])  # noqa: RUF015
 
@@ -72,7 +74,11 @@ class Cells:
             self._counters[place, token, key[2]].append(cell)
             if self._single[place]:
                 self.register(place, token.id)
-        if not self._single[place] and place not in self._queues and (capacity := self.places[place].capacity):
+        if (
+            not self._single[place]
+            and place not in self._queues
+            and (capacity := self.places[place].capacity)
+        ):
             self.room[cell], self.clamps[cell] = min(capacity, HUGE), 1
         return cell
 
@@ -86,12 +92,16 @@ class Cells:
     def test(self, link: Link[Input]) -> Test:
         """An arc that binds nothing."""
         arc, place = link
-        return self.matching(place, arc.match, arc.oldest), -arc.count if isinstance(arc, Inhibit) else arc.count
+        return self.matching(place, arc.match, arc.oldest), -arc.count if isinstance(
+            arc, Inhibit
+        ) else arc.count
 
     def tests(self, mode: Mode) -> list[Test]:
         """All that a mode cannot do without, beginning with one test for each colour that it takes."""
         found = [(self.counter(place, [token]), count) for (place, token), count in mode.needs().items()]
-        found += [(self.counter(link.place, tokens, True), 1) for link, tokens in mode.bound if link.arc.oldest]
+        found += [
+            (self.counter(link.place, tokens, True), 1) for link, tokens in mode.bound if link.arc.oldest
+        ]
         return found + [test for test in map(self.test, mode.tests) if test[0] != NEVER or test[1] > 0]
 
     def _register_key(self, place: int, id: str) -> tuple[int, str]:

@@ -33,7 +33,9 @@ class Contests:
         first_resource = sum(map(len, self._resources))
         resources = []
         for number, name in enumerate(contest.resources):
-            usable = cells.matching(board, contest.usable[name]) if adapts and name in contest.usable else ALWAYS
+            usable = (
+                cells.matching(board, contest.usable[name]) if adapts and name in contest.usable else ALWAYS
+            )
             free = cells.colour(board, contest.resource_token(number, None))
             resources.append((cells.register(board, name), usable, free))
         claimants = [(cells.register(board, each.id), each.priority) for each in contest.ranked]
@@ -41,7 +43,9 @@ class Contests:
         self._adapts.append(adapts)
         self._claimants.append(claimants)
         self._resources.append(resources)
-        self.watched.append([cell for cell, _ in claimants] + [cell for each in resources for cell in each[:2]])
+        self.watched.append(
+            [cell for cell, _ in claimants] + [cell for each in resources for cell in each[:2]]
+        )
         return len(self._adapts) - 1
 
     def _add_tasks(self, board: int, contest: Contest, first_resource: int) -> dict[tuple[str, str], int]:
@@ -57,7 +61,9 @@ class Contests:
             self._tasks.append((renumbered[task.family], len(self._holds) - first_resource))
             self._task_nodes.append([renumbered[node] for node in paths.reachable(task.family)])
             self._holds += [
-                self.cells.colour(board, contest.resource_token(resource, task)) if resource in task.wants else 0
+                self.cells.colour(board, contest.resource_token(resource, task))
+                if resource in task.wants
+                else 0
                 for resource in range(len(contest.resources))
             ]
         return numbers

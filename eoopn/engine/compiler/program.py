@@ -62,7 +62,9 @@ class Program:
         cells = self.cells
         for tally, tests in self.plan.goals.items():
             latch = cells.new()
-            self._row([(latch, -1), *map(cells.test, tests)], [(m.ADD, latch, 1, 0.0), (m.NOTE, tally, 0, 1.0)])
+            self._row(
+                [(latch, -1), *map(cells.test, tests)], [(m.ADD, latch, 1, 0.0), (m.NOTE, tally, 0, 1.0)]
+            )
         if self.plan.net.stop is not None:
             self._row([cells.test(self.plan.net.stop)], [(m.HALT, 0, 0, 0.0)])
 
@@ -160,7 +162,9 @@ class Program:
     def _clock_tables(self) -> Tables:
         modes = [[row.number for row in clock.rows] for clock in self.clocks]
         choosers = {row.number: row.mode.node.path for row in self.choices if row.mode}
-        streams = {path: number for number, path in enumerate(dict.fromkeys(choosers.values()), len(self.clocks))}
+        streams = {
+            path: number for number, path in enumerate(dict.fromkeys(choosers.values()), len(self.clocks))
+        }
         racing = sum(clock.kind == m.RACE for clock in self.clocks)
         return {
             "clock_count": len(self.clocks),
@@ -168,7 +172,9 @@ class Program:
             "clock_start": starts(modes),
             "clock_modes": joined(modes),
             "leaves": 1 << max(racing - 1, 0).bit_length(),
-            "mode_stream": [streams[choosers[row.number]] if row.number in choosers else -1 for row in self.rows],
+            "mode_stream": [
+                streams[choosers[row.number]] if row.number in choosers else -1 for row in self.rows
+            ],
             "stream_key": _keys([clock.name for clock in self.clocks] + list(streams)),
         }
 

@@ -81,7 +81,9 @@ class Wakeups:
 
     def tables(self) -> Tables:
         """Once everyone is listening."""
-        wide = [cell for cell, rows in self.scoped.items() if len(rows) > 4][: MAX_HEARD // (len(self.scopes) + 1)]
+        wide = [cell for cell, rows in self.scoped.items() if len(rows) > 4][
+            : MAX_HEARD // (len(self.scopes) + 1)
+        ]
         column = {cell: number for number, cell in enumerate(wide)}
         heard: dict[int, list[int]] = {}
         for cell, rows in self.scoped.items():

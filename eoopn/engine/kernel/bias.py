@@ -22,7 +22,9 @@ def _row(k: Machine) -> int:
 
 @compiled
 def _is_random(k: Machine, clock: int) -> bool:
-    return k.clock_run[clock] == k.run and k.clock_speed[clock] > 0 and k.law_kind[k.clock_law[clock]] != m.FIXED
+    return (
+        k.clock_run[clock] == k.run and k.clock_speed[clock] > 0 and k.law_kind[k.clock_law[clock]] != m.FIXED
+    )
 
 
 @compiled

@@ -66,7 +66,9 @@ def _loss(k: Machine, users: int, starter: int, evict: bool) -> float:
     for at in range(users):
         claimant = k.kept[at]
         family = k.task_family[k.claim_task[claimant]]
-        if family != k.task_family[k.claim_task[starter]] and not _complete(k, k.claim_task[claimant], family):
+        if family != k.task_family[k.claim_task[starter]] and not _complete(
+            k, k.claim_task[claimant], family
+        ):
             if k.claimant_priority[claimant] >= k.claimant_priority[starter]:
                 return math.inf
             loss += k.claimant_priority[claimant]
@@ -131,7 +133,7 @@ def _settle_claims(k: Machine, contest: int) -> None:
     users = _hand_out(k, contest)
     for starter in range(k.claimant_start[contest], k.claimant_start[contest + 1]):
         before = k.colour_claim[k.cells[k.claimant_cell[starter]]]
-        if before == m.NO_CLAIM or before == m.HOLDING:  # noqa: SIM109 - Numba compiles `in` slowly
+        if before == m.NO_CLAIM or before == m.HOLDING:
             continue
         k.claim_state[starter] = m.BLOCKED
         if _best_path(k, contest, users, starter):

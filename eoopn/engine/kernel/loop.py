@@ -80,7 +80,11 @@ def _one_run(k: Machine) -> None:
             if state < 0:
                 first, end = k.edge_count, list_rivals(k)
             point = uniform(k, k.mode_stream[k.edges[m.EDGE * first + m.EDGE_MODE]])
-            edge = bias.choose(k, first, end, point) if biased else pick(k, first, end, point * k.edge_sum[end - 1])
+            edge = (
+                bias.choose(k, first, end, point)
+                if biased
+                else pick(k, first, end, point * k.edge_sum[end - 1])
+            )
             mode, edge = k.edges[m.EDGE * edge + m.EDGE_MODE], edge if state >= 0 else -1
             continue
         if biased:
@@ -137,7 +141,10 @@ def _play(k: Machine, first: int, runs: int) -> int:
 def kernel() -> Any:
     """`play(machine, first, runs)`, which returns how many runs ended without a fault."""
     folder = Path(__file__).parent
-    sources = [*sorted(folder.glob("*.py")), *(folder.parent / f"{name}.py" for name in ("plan", "clock", "comparison"))]
+    sources = [
+        *sorted(folder.glob("*.py")),
+        *(folder.parent / f"{name}.py" for name in ("plan", "clock", "comparison")),
+    ]
     # Numba watches only this file for changes, but its cache also goes by the values in a closure.
     digest = int(hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12], 16)
 

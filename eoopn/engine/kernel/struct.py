@@ -59,14 +59,18 @@ class Struct:
 
     def __init_subclass__(cls) -> None:
         hints = get_type_hints(cls)
-        cls.numba_type = StructType(tuple((name, _DTYPES[hints[name]]) for name in hints if name != "numba_type"))
+        cls.numba_type = StructType(
+            tuple((name, _DTYPES[hints[name]]) for name in hints if name != "numba_type")
+        )
 
     def __init__(self, **values: Any) -> None:
         table = np.zeros(len(self.numba_type.fields), np.int64)
         self.__dict__.update(_table=table, address=table.ctypes.data)
         for name, value in values.items():
             setattr(self, name, value)
-        missing = [n for n, kind in self.numba_type.fields if kind not in ("int", "float") and n not in values]
+        missing = [
+            n for n, kind in self.numba_type.fields if kind not in ("int", "float") and n not in values
+        ]
         assert not missing, f"no array for {missing}"
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -126,7 +130,9 @@ class _Fields(templates.AttributeTemplate):
 def _get(context: Any, builder: Any, struct: StructType, table: Any, name: str) -> Any:
     address, field = _slot(context, builder, struct, table, name)
     value = builder.load(address)
-    if isinstance(field, types.CPointer):  # compiled code never rebinds an array, so LLVM may keep the address
+    if isinstance(
+        field, types.CPointer
+    ):  # compiled code never rebinds an array, so LLVM may keep the address
         value.set_metadata("invariant.load", builder.module.add_metadata([]))
     return value
 

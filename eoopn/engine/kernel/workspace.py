@@ -46,7 +46,9 @@ def make_machine(tables: dict[str, Any], *, cache: bool) -> Machine:
         "bias run_events run_exposure lessons record log_mode log_time": 0,
     }
     kinds = dict(Machine.numba_type.fields)
-    arrays = {name: np.zeros(length, kinds[name]) for names, length in lengths.items() for name in names.split()}
+    arrays = {
+        name: np.zeros(length, kinds[name]) for names, length in lengths.items() for name in names.split()
+    }
     given = {name: value for name, value in tables.items() if name != "slots"}
     k = Machine(**given, **arrays, **_marking(tables))
     k.node_value[1] = 1
@@ -72,7 +74,9 @@ def _marking(tables: dict[str, Any]) -> dict[str, Any]:
     words = [-(-length * np.dtype(kind).itemsize // 8) for kind, length in parts.values()]
     work = np.zeros(sum(words), np.int64)
     pieces = np.split(work, np.cumsum(words)[:-1])
-    views: dict[str, Any] = {name: piece.view(parts[name][0]) for name, piece in zip(parts, pieces, strict=True)}
+    views: dict[str, Any] = {
+        name: piece.view(parts[name][0]) for name, piece in zip(parts, pieces, strict=True)
+    }
     views["active"][:] = -1
     slots = np.asarray(tables["slots"], np.int64)
     np.bitwise_or.at(views["pending"], slots >> 6, 1 << (slots & 63))
