@@ -1,0 +1,188 @@
+"""The plots of a result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from eoopn.errors import ModelError, Unsupported, suggest
+from eoopn.files import PathLike
+from eoopn.render.figures import COLOURS, INK, figure_svg, new_figure, save_figure, short, styled
+from eoopn.results import CAUSES, Curve, Estimate, Result
+
+__all__ = ["COLOURS", "figure_svg", "new_figure", "plot", "save_figure", "short", "styled"]
+
+MAX_BARS = 20
+NEARLY_CERTAIN = 1e-4
+"""Below this unreliability, a plot over time shows the unreliability, which has the digits."""
+
+
+@styled
+def plot(result: Result, kind: str = "over-time", path: PathLike | None = None) -> Figure:
+    """One plot of a result, as a matplotlib figure, and saved if a `path` (SVG, PNG or PDF) is given.
+
+    `kind` is "over-time", "phases", "causes", "components", "convergence" or "completion". Raises
+    `Unsupported` if the result has nothing to show for it.
+    """
+    if kind not in PLOTS:
+        raise ModelError(f"unknown plot {kind!r}{suggest(kind, PLOTS)}")
+    figure = PLOTS[kind](result)
+    if path is not None:
+        save_figure(figure, path)
+    return figure
+
+
+def _over_time(result: Result) -> Figure:
+    if (curve := result.over_time) is None:
+        raise Unsupported("this result has no reliability over time")
+    if 0 < result.unreliability.value < 1e-13:
+        raise Unsupported("the reliability is too near 1 for its curve to hold any digits of the loss")
+    figure, axes = new_figure()
+    label = "Reliability"
+    if 0 < result.unreliability.value < NEARLY_CERTAIN:
+        values, low, high = ([1 - p for p in each] for each in (curve.values, curve.high, curve.low))
+        curve, label = Curve(curve.times, values, low, high), "Unreliability"
+        axes.yaxis.set_major_formatter("{x:.3g}")
+    _band(axes, curve, COLOURS[0])
+    axes.set(title=f"{label} over time", xlabel=_in_units("Time", result), ylabel=label)
+    return figure
+
+
+def _phases(result: Result) -> Figure:
+    several = len(result.missions) > 1
+    bars = [
+        (f"{short(name, 16)} · {short(step, 22)}" if several else short(step), phase.failure, at)
+        for at, (name, mission) in enumerate(_with_losses(result).missions.items())
+        for step, phase in mission.phases.items()
+    ]
+    title = "Where missions are lost"
+    if len(bars) > MAX_BARS:
+        title += f": the worst {MAX_BARS} of {len(bars)} phases"
+        bars = sorted(bars, key=lambda bar: -bar[1].value)[:MAX_BARS]
+    figure, axes = _rows([label for label, _, _ in bars])
+    values, low, high = _columns([loss for _, loss, _ in bars])
+    axes.barh(range(len(bars)), values, 0.62, color=[COLOURS[at % len(COLOURS)] for _, _, at in bars])
+    if result.runs:
+        axes.hlines(range(len(bars)), low, high, color=INK, linewidth=1)
+    axes.set(title=title, xlabel="Share of the mission's occurrences lost in the phase")
+    axes.xaxis.set_major_formatter("{x:.3g}")
+    return figure
+
+
+def _causes(result: Result) -> Figure:
+    missions = list(_with_losses(result).missions.items())
+    title = "Why missions are lost"
+    if len(missions) > MAX_BARS:
+        title += f": the worst {MAX_BARS} of {len(missions)}"
+        missions = sorted(missions, key=lambda item: -item[1].unreliability.value)[:MAX_BARS]
+    figure, axes = _rows([short(name) for name, _ in missions])
+    left = np.zeros(len(missions))
+    for cause, colour in zip(CAUSES, COLOURS, strict=False):
+        if any(shares := [mission.failures[cause] for _, mission in missions]):
+            axes.barh(range(len(missions)), shares, 0.62, left=left, color=colour, label=cause)
+            left += shares
+    figure.legend(loc="outside right center")
+    axes.set(title=title, xlabel="Share of the mission's occurrences lost")
+    axes.xaxis.set_major_formatter("{x:.3g}")
+    return figure
+
+
+def _components(result: Result) -> Figure:
+    several = len(result.missions) > 1
+    bars = [
+        (share, f"{short(part, 22)} in {short(name, 16)}" if several else short(part), at)
+        for at, (name, mission) in enumerate(result.missions.items())
+        for part, share in mission.down_at_loss.items()
+    ]
+    if not bars:
+        raise Unsupported("this result does not know of any component that was down at a loss")
+    shown = sorted(bars, key=lambda bar: -bar[0])[:MAX_BARS]
+    shares, labels, missions = zip(*shown, strict=True)
+    figure, axes = _rows(labels)
+    axes.barh(range(len(shown)), shares, 0.62, color=[COLOURS[at % len(COLOURS)] for at in missions])
+    title = "What was down at the loss" + (f": the top {MAX_BARS}" if len(bars) > MAX_BARS else "")
+    axes.set(title=title, xlabel="Share of the lost occurrences")
+    axes.xaxis.set_major_formatter(lambda share, _: f"{share * 100:g} %")
+    return figure
+
+
+def _convergence(result: Result) -> Figure:
+    if len(result.convergence) < 2:
+        raise Unsupported("only a simulation of more than a few runs shows convergence")
+    runs = [float(count) for count, _ in result.convergence]
+    values, low, high = _columns([loss for _, loss in result.convergence])
+    figure, axes = new_figure()
+    axes.set_xscale("log")
+    _band(axes, Curve(runs, values, low, high), COLOURS[0])
+    axes.axhline(values[-1], color=INK, linewidth=0.8, linestyle=":")
+    if values[-1]:  # the first few runs' intervals would flatten all the rest
+        reach = 14 * (high[-1] - low[-1])
+        axes.set_ylim(max(values[-1] - reach, 0), min(values[-1] + reach, max(high) * 1.02))
+    else:
+        axes.set_yscale("log")
+    axes.yaxis.set_major_formatter("{x:.4g}")
+    axes.set(title="Convergence, with the 95 % interval", xlabel="Runs", ylabel="Unreliability")
+    return figure
+
+
+def _completion(result: Result) -> Figure:
+    curves = {name: mission.completion for name, mission in result.missions.items() if mission.completion}
+    if not curves:
+        raise Unsupported("completion times are measured by simulation, for missions whose length varies")
+    figure, axes = new_figure()
+    for at, curve in enumerate(curves.values()):
+        _band(axes, curve, COLOURS[at % len(COLOURS)])
+    if len(result.missions) > 1:
+        legend = figure.legend(axes.lines, ["mission"] * len(curves), loc="outside right upper")
+        for text, name in zip(legend.texts, curves, strict=True):
+            text.set_text(short(name, 20))  # as a label, a name that starts with "_" would be dropped
+    axes.set(
+        title="Completion time",
+        xlabel=_in_units("Time from the mission's start", result),
+        ylabel="Share completed",
+        ylim=(0, None),
+    )
+    return figure
+
+
+PLOTS: dict[str, Callable[[Result], Figure]] = {
+    "over-time": _over_time,
+    "phases": _phases,
+    "causes": _causes,
+    "components": _components,
+    "convergence": _convergence,
+    "completion": _completion,
+}
+
+
+def _with_losses(result: Result) -> Result:
+    if not any(mission.unreliability.value for mission in result.missions.values()):
+        raise Unsupported("no mission was lost, so there are no losses to plot")
+    return result
+
+
+def _band(axes: Axes, curve: Curve, colour: str) -> None:
+    axes.fill_between(curve.times, curve.low, curve.high, color=colour, alpha=0.18, linewidth=0)
+    axes.plot(curve.times, curve.values, color=colour)
+    axes.margins(x=0)
+
+
+def _rows(labels: Sequence[str]) -> tuple[Figure, Axes]:
+    """Axes for horizontal bars, the first at the top."""
+    figure, axes = new_figure(height=1.05 + 0.23 * max(len(labels), 2))
+    axes.set_yticks(range(len(labels)), labels)
+    axes.set_ylim(len(labels) - 0.4, -0.6)
+    axes.tick_params(axis="y", length=0)
+    axes.grid(visible=False, axis="y")
+    return figure, axes
+
+
+def _columns(estimates: Sequence[Estimate]) -> tuple[list[float], list[float], list[float]]:
+    return [e.value for e in estimates], [e.low for e in estimates], [e.high for e in estimates]
+
+
+def _in_units(label: str, result: Result) -> str:
+    return f"{label} ({short(result.time_unit)})" if result.time_unit else label

@@ -1,0 +1,82 @@
+"""Tables as CSV files that a spreadsheet opens safely."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, astuple
+
+from eoopn.errors import ModelError, suggest
+from eoopn.files import PathLike, write_atomically
+from eoopn.results import Curve, Estimate, Result
+
+Row = Sequence[object]
+_ESTIMATE = ("value", "stderr", "low", "high")
+_FORMULA_STARTS = tuple("=+-@＝＋－＠")
+
+
+def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Row]) -> None:
+    """Write a table. Numbers keep all their digits, and text that looks like a formula gets a leading `'`.
+
+    The file is UTF-8 with a byte order mark, without which Excel misreads names that are not ASCII.
+    """
+    stream = io.StringIO()
+    csv.writer(stream).writerows([_inert(cell) for cell in row] for row in (header, *rows))
+    write_atomically(path, stream.getvalue().encode("utf-8-sig"))
+
+
+def _inert(cell: object) -> object:
+    risky = isinstance(cell, str) and (cell.lstrip().startswith(_FORMULA_STARTS) or cell[:1] in ("\t", "\r"))
+    return f"'{cell}" if risky else cell
+
+
+def result_csv(result: Result, path: PathLike, table: str = "figures") -> None:
+    """Write one table of a result: "figures", "over-time", "convergence" or "completion".
+
+    "figures" has a row for each figure of the system, the missions, the phases and the components.
+    """
+    tables: dict[str, tuple[Sequence[str], Iterable[Row]]] = {
+        "figures": (("mission", "phase", "component", "figure", *_ESTIMATE), _figures(result)),
+        "over-time": (("time", "reliability", "low", "high"), _points(result.over_time)),
+        "convergence": (
+            ("runs", "unreliability", *_ESTIMATE[1:]),
+            ((runs, *astuple(loss)) for runs, loss in result.convergence),
+        ),
+        "completion": (
+            ("mission", "time", "completed", "low", "high"),
+            ((name, *row) for name, each in result.missions.items() for row in _points(each.completion)),
+        ),
+    }
+    if table not in tables:
+        raise ModelError(f"unknown table {table!r}{suggest(table, tables)}")
+    header, rows = tables[table]
+    if not (found := list(rows)):
+        raise ModelError(f"this result has no {table!r} table")
+    write_csv(path, header, found)
+
+
+def _points(curve: Curve | None) -> Iterable[Row]:
+    return () if curve is None else zip(curve.times, curve.values, curve.low, curve.high, strict=True)
+
+
+def _figures(result: Result) -> Iterator[Row]:
+    def row(figure: str, value: Estimate | float, mission: str = "", phase: str = "", part: str = "") -> Row:
+        numbers = astuple(value) if isinstance(value, Estimate) else (value, None, None, None)
+        return (mission, phase, part, figure, *numbers)
+
+    yield row("reliability", result.reliability)
+    yield row("unreliability", result.unreliability)
+    for name, mission in result.missions.items():
+        yield row("reliability", mission.reliability, name)
+        yield row("unreliability", mission.unreliability, name)
+        for cause, share in mission.failures.items():
+            yield row(f"lost by {cause}", share, name)
+        for step, phase in mission.phases.items():
+            yield row("reliability", phase.reliability, name, step)
+            yield row("lost here", phase.failure, name, step)
+        for part, share in mission.down_at_loss.items():
+            yield row("down at loss", share, name, part=part)
+    for part, means in result.components.items():
+        for figure, mean in asdict(means).items():
+            yield row(figure.replace("_", " "), mean, part=part)
