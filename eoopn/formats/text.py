@@ -33,8 +33,24 @@ def read_bytes(path: PathLike) -> bytes:
 
 
 def read_text(path: PathLike) -> str:
-    """UTF-8, UTF-16 or UTF-32, or else Windows-1252 with a warning. Lines end in a line feed."""
-    data = read_bytes(path)
+    """A file's text, as `decode` gives it."""
+    return decode(read_bytes(path), path)
+
+
+def decode(data: bytes, path: PathLike, declared: str | None = None) -> str:
+    """UTF-8, UTF-16, UTF-32 or a `declared` code page, or else Windows-1252 with a warning.
+
+    Lines end in a line feed.
+    """
+    if declared and not declared.casefold().startswith(("utf", "ucs", "unicode")):
+        try:
+            data = data.decode(declared).encode()
+        except (LookupError, ValueError):
+            raise ModelError(
+                f"the file cannot be read as {declared}, which it declares; save it as UTF-8",
+                file=str(path),
+                line=1,
+            ) from None
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and 0 in data[:2]:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
