@@ -114,7 +114,7 @@ class Scoring:
         return wanted
 
     def _probability(self, batch: Batch, key: Any, whole: float) -> Estimate:
-        """Under importance sampling the number of occurrences is not estimated, but known: `whole` per run."""
+        """Under importance sampling the number of occurrences is known: `whole` per run."""
         if not self.weighted:
             return estimates.share(self.plan, batch, self.tally[key])
         estimate = estimates.clipped(estimates.mean(self.plan, batch, self.tally[key], whole))

@@ -19,11 +19,11 @@ from eoopn.errors import ModelError, Unsupported
 from eoopn.files import PathLike
 from eoopn.model import Model
 from eoopn.petri import Net
-from eoopn.results import Estimate, Result
+from eoopn.results import Result
 
 UNLIMITED = 2**62
 DEFAULT_STEPS = 50_000_000
-"""Without a number of runs, a model whose runs are long makes fewer than the default, but at least this work."""
+"""Without a number of runs, a model with long runs makes fewer than the default, but at least this work."""
 
 
 def simulate(
@@ -77,9 +77,12 @@ def simulate(
 
     stop_at, partial, notes = time.monotonic() + (max_time or math.inf), False, []
     try:
-        with connected(scheduler) as client, closing(
-            chunks(player, seed, tally.runs, limit, workers=workers, client=client, job=job)
-        ) as parts:
+        with (
+            connected(scheduler) as client,
+            closing(
+                chunks(player, seed, tally.runs, limit, workers=workers, client=client, job=job)
+            ) as parts,
+        ):
             while not enough() and (part := next(parts, None)) is not None:
                 tally.add(part)
                 if progress:
@@ -133,8 +136,10 @@ class _Tally:
             self.saved.save(self.seed, self.batch, self.history)
 
     def is_within(self, precision: float) -> bool:
-        loss: Estimate | None = self.batch and self.scoring.loss(self.batch)
-        return loss is not None and self.runs >= 100 and loss.high - loss.low <= precision
+        if self.batch is None or self.runs < 100:
+            return False
+        loss = self.scoring.loss(self.batch)
+        return loss.high - loss.low <= precision
 
     def finish(self) -> Batch:
         assert self.batch is not None
@@ -157,6 +162,7 @@ def _plain_notes(scoring: Scoring, batch: Batch) -> list[str]:
     ]
     if not (loss := scoring.loss(batch)).value:
         notes.append(
-            f"No run was lost: the unreliability is below {loss.high:.2g}. To estimate it, use --rare (rare=True)."
+            f"No run was lost: the unreliability is below {loss.high:.2g}. "
+            "To estimate it, use --rare (rare=True)."
         )
     return notes

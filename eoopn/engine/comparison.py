@@ -36,7 +36,7 @@ def decide(contest: Contest, board: Mapping[str, Token], present: Callable[[Matc
 
 def _adapt(paths: Paths, tasks: Mapping[str, Task], states: dict[str, str], usable: set[int]) -> None:
     def fits(node: int, rest: list[int], free: set[int]) -> bool:
-        """Whether a path from `node`, and one of each family in `rest`, can be found with nothing in common."""
+        """Whether a path from `node`, and one of each family in `rest`, can have nothing in common."""
         if node == EMPTY_PATH:
             return not rest or fits(rest[0], rest[1:], free)
         if not all(paths.complete(family, free) for family in (node, *rest)):
@@ -96,7 +96,7 @@ class _Ledger:
         return [task for task in others if not self.paths.complete(task.family, left(task))]
 
     def best_path(self, starter: Task) -> frozenset[int] | None:
-        """The first allowed path, in resource order, that costs the least priority and then the fewest taken."""
+        """The first allowed path, in resource order, that costs the least priority, then takes fewest."""
         foreign = {r for r, owner in enumerate(self.owners) if owner not in (None, starter.family)}
         fewest = self.paths.fewest(starter.family, foreign)
         best, best_loss, best_taken = None, math.inf, math.inf

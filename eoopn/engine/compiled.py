@@ -36,7 +36,7 @@ def disabled_optimisations(also: Collection[str] = ()) -> frozenset[str]:
 
 
 class Player:
-    """Plays a net's tables, with one machine for each thread. It holds only arrays, so it can go to a cluster."""
+    """Plays a net's tables, with a machine for each thread. It holds only arrays, to go to a cluster."""
 
     def __init__(self, tables: dict[str, Any], cache: bool) -> None:
         self.tables, self.cache = tables, cache
@@ -91,7 +91,7 @@ class CompiledEngine:
         disabled = disabled_optimisations(disable)
         self.program = Program(plan, self.limits, disabled)
         kinds = dict(Machine.numba_type.fields)
-        tables = {
+        tables: dict[str, Any] = {
             name: value if isinstance(value, int) else np.asarray(value, kinds.get(name))
             for name, value in self.program.tables.items()
         }

@@ -88,7 +88,7 @@ class TokenGame:
         return self.net.stop is not None and self.marking.passes(self.net.stop)
 
     def enabled(self) -> list[Mode]:
-        """What may fire next: the instantaneous modes of the highest priority or, failing those, the timed ones."""
+        """What may fire next: the instantaneous modes of the highest priority, or else the timed ones."""
         if self._instant:
             top = max(node.transition.priority for node in self._instant)
             modes = [
@@ -99,7 +99,7 @@ class TokenGame:
         return sorted(modes, key=lambda mode: mode.order)
 
     def step(self, until: float = math.inf) -> Firing | None:
-        """Make the next firing. Returns None if the net has stopped, or if there is none by the time `until`."""
+        """Make the next firing. Returns None if the net has stopped, or has none by the time `until`."""
         if self.stopped:
             return None
         if self._instant:

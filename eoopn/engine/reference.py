@@ -77,7 +77,7 @@ class ReferenceEngine:
         changed, levels, steps = set(readers), slice(0, len(plan.levels) + 1), 0
         counts[0] = 1
         while True:
-            for tally, (arc, place) in (each for place in changed for each in readers.get(place, ())):
+            for tally, (arc, place) in (each for number in changed for each in readers.get(number, ())):
                 counts[tally] = game.marking.count(place, arc.match)
             for tally, tests in plan.goals.items():
                 values[tally] = values[tally] or all(map(game.marking.passes, tests))

@@ -125,5 +125,6 @@ class _Unfolder:
         holder = self.found.net.places[place]
         if source and len(same_id if holder.kind == "broadcast" else self.found.colours[place]) > MAX_COLOURS:
             raise Unsupported(
-                f"transition {source.path!r} keeps making new colours: place {holder.name!r} has passed {MAX_COLOURS:,}"
+                f"transition {source.path!r} keeps making new colours: "
+                f"place {holder.name!r} has passed {MAX_COLOURS:,}"
             )

@@ -57,9 +57,9 @@ class Task(NamedTuple):
 class Contest:
     """`resources` are token ids, in the order that breaks ties between paths.
 
-    "planned" and "on_demand" decide alike, blind to health: they differ in whether the net withdraws the claims
-    of a failed mission. "adaptive" counts a resource only while some token matches its pattern in `usable`
-    (always, if it has none).
+    "planned" and "on_demand" decide alike, blind to health: they differ in whether the net withdraws the
+    claims of a failed mission. "adaptive" counts a resource only while some token matches its pattern in
+    `usable` (always, if it has none).
     """
 
     place: str

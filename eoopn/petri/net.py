@@ -21,7 +21,7 @@ Tokens = int | Token | Iterable[Token] | Mapping[Token, int]
 
 @dataclass(frozen=True, slots=True)
 class Place:
-    """`kind` is "simple", "information" or "broadcast". `tokens` are colours with their counts, oldest first."""
+    """`kind` is "simple", "information" or "broadcast". `tokens` are colours and counts, oldest first."""
 
     name: str
     kind: str = "simple"
@@ -66,7 +66,7 @@ class Net(Displayed):
         return self._add_place(Place(name, "broadcast", None, _counted(name, tokens)))
 
     def port(self, name: str, *, tokens: Tokens = 0, capacity: int | None = None) -> Net:
-        """Add a port, which `include` must wire to a place. In a net run alone it is a place, as given here."""
+        """Add a port, which `include` must wire to a place. In a net run alone it is a place, as given."""
         self.place(name, tokens=tokens, capacity=capacity)
         self.ports.add(name)
         return self
@@ -80,7 +80,7 @@ class Net(Displayed):
         return self
 
     def include(self, name: str, subnet: Net, wires: Mapping[str, str] | None = None) -> Net:
-        """Add a copy of `subnet`. `wires` maps its ports to places here; others go to the place of their name."""
+        """Add a copy of `subnet`. `wires` maps its ports to places here; others go to their namesakes."""
         for port in wires or {}:
             if port not in subnet.ports:
                 raise NetError(f"subnet {name!r} has no port {port!r}{suggest(port, sorted(subnet.ports))}")
@@ -172,9 +172,10 @@ def _counted(place: str, tokens: Tokens) -> tuple[tuple[Token, int], ...]:
         pairs = [(PLAIN, tokens)]
     elif isinstance(tokens, Mapping):
         pairs = list(tokens.items())
+    elif isinstance(tokens, Iterable) and not isinstance(tokens, Token):
+        pairs = [(token, 1) for token in tokens]
     else:
-        several = isinstance(tokens, Iterable) and not isinstance(tokens, Token)
-        pairs = [(token, 1) for token in (tokens if several else [tokens])]  # type: ignore[union-attr]
+        pairs = [(tokens, 1)]
     for token, count in pairs:
         if not (isinstance(token, Token) and isinstance(count, int) and count >= 0):
             raise NetError(f"place {place!r}: tokens are a count, a Token or several; got {tokens!r}")

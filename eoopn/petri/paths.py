@@ -93,7 +93,8 @@ class Paths:
         if key not in self._known:
             if len(self.nodes) >= MAX_NODES:
                 raise Unsupported(
-                    "the minimal paths are too many to compare; list resources that work together side by side"
+                    "the minimal paths are too many to compare; "
+                    "list resources that work together side by side"
                 )
             self._known[key] = len(self.nodes)
             self.nodes.append(key)

@@ -122,7 +122,7 @@ class Condition:
 
 
 class Match:
-    """A pattern of tokens. Each field is one value, a list or set of values, or `Except(...)`; `|` joins patterns.
+    """A pattern of tokens. Each field is a value, a list or set of them, or `Except(...)`; `|` joins two.
 
     >>> pattern = Match(id=["a", "b"], state="failed") | Match(state="held", occupant=Except("A"))
     >>> pattern(Token("a", "failed")), pattern(Token("c", "held", occupant="A"))

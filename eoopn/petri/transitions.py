@@ -93,7 +93,7 @@ class And(Transition):
 
 
 class NofR(And):
-    """Fires at once when `n` of its inputs allow, and all the inputs in `when`. It uses the first `n` that do."""
+    """Fires at once when `n` of its inputs allow, and all those in `when`. It uses the first `n` that do."""
 
     kind = "n-of-r"
 

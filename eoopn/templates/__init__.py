@@ -10,6 +10,6 @@ from eoopn.templates.phase_logic import phase_logic
 from eoopn.templates.protocol import BOARD, Request, Turn, health
 
 __all__ = [
-    "BOARD", "Lane", "Layout", "Request", "Turn", "assemble", "component", "health", "mission", "multi_mission",
-    "phase_execution", "phase_logic",
+    "BOARD", "Lane", "Layout", "Request", "Turn", "assemble", "component", "health", "mission",
+    "multi_mission", "phase_execution", "phase_logic",
 ]  # fmt: skip

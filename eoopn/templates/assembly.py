@@ -41,9 +41,13 @@ def assemble(
     system = layout.system
     net = Net(system.name or "model", kind="model").broadcast(BOARD)
     net.include(MULTI_MISSION, multi_mission(layout))
+
+    def phase_template(layout: Layout, lane: Lane, each: Phase) -> Net:
+        return phase(layout, lane, each, logic)
+
     for lane in layout.lanes:
         wires = {port: f"{MULTI_MISSION}/{lane.node(port)}" for port in ("start", "report")}
-        net.include(lane.node("mission"), mission(layout, lane, lambda *step: phase(*step, logic)), wires)
+        net.include(lane.node("mission"), mission(layout, lane, phase_template), wires)
     _add_components(net, layout, components)
     for kind, names, template in (
         ("standby", system.standby, standby),
@@ -76,7 +80,7 @@ def _add_components(net: Net, layout: Layout, given: PartTemplate | Mapping[str,
         subnet = templates.get(name, component)(layout, name)
         if templates.get(name, component) is not component:
             _check_listens(layout, name, subnet)
-        wires = {
+        wires: dict[str, str] = {
             port: subnet_name(port, part.crew)
             for port in ("crew", "queue")
             if part.crew and port in subnet.ports
@@ -90,10 +94,7 @@ def _check_listens(layout: Layout, name: str, subnet: Net) -> None:
     heard = {
         id for node in built.nodes for arc, _ in (*node.inputs, *node.votes) for id in arc.match.ids or ()
     }
-    struck = any(
-        name in cause.hits for cause in (*layout.system.shocks.values(), *layout.system.dependencies.values())
-    )
-    for kind, needed in (("hit", struck), ("renew", name in layout.renewed)):
+    for kind, needed in (("hit", name in layout.struck), ("renew", name in layout.renewed)):
         if needed and Request(kind, name).id not in heard:
             raise NetError(
                 f"the template of {name!r} must answer Request({kind!r}, {name!r}), which this model sends"

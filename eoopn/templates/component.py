@@ -48,7 +48,7 @@ def component(layout: Layout, name: str) -> Net:
         _phase_due(net, part, life if name in layout.restarting else [])
     if name in layout.drawn or name in layout.restarting:
         _demand(net, layout, name, stress, exposed, life if name in layout.restarting else [])
-    if name in layout.hit:
+    if name in layout.struck or name in layout.drawn:
         _hit(net, name, life)
     return net
 
@@ -130,15 +130,12 @@ def _crew(net: Net, layout: Layout, name: str, can_start: list[Input], must_stop
     ticket, settled = Match(id=name), layout.settled
     net.port("queue", capacity=1).port("crew", tokens=1).place("in repair")
     unserved = (Inhibit("queue", ticket), Inhibit("in repair"))
+    first_in_line = (Take("crew"), Take("queue", ticket, oldest=True))
     net.add(
         Or("leave queue", *must_stop, when=[Take("queue", ticket), *settled], priority=Turn.CREW + 2),
         Or("free crew", *must_stop, Put("crew"), when=[Take("in repair"), *settled], priority=Turn.CREW + 2),
         And("join queue", *can_start, *unserved, *settled, Put("queue", Token(name)), priority=Turn.CREW + 1),
-        And(
-            "begin repair",
-            *(Take("crew"), Take("queue", ticket, oldest=True), *settled, Put("in repair")),
-            priority=Turn.CREW,
-        ),
+        And("begin repair", *first_in_line, *settled, Put("in repair"), priority=Turn.CREW),
     )
 
 
@@ -194,14 +191,9 @@ def _demand(
             lambda setting: setting.law.probability if isinstance(setting.law, Chance) else 0, "use"
         )
         on_demand = stress.where(lambda setting: isinstance(setting.law, Chance), "use")
-        net.add(
-            Probability(
-                "draw",
-                *(*taken_up, Read("stress", on_demand, name="stress"), *exposed),
-                branches=[Branch(chance, Request("hit", name).send()), Branch(None)],
-                priority=Turn.REQUEST,
-            )
-        )
+        arcs: list[Arc] = [*taken_up, Read("stress", on_demand, name="stress"), *exposed]
+        branches = [Branch(chance, Request("hit", name).send()), Branch(None)]
+        net.add(Probability("draw", *arcs, branches=branches, priority=Turn.REQUEST))
     if restarted:
         net.add(And("restart", *taken_up, restarts=restarted, priority=Turn.REQUEST))
     net.add(And("note demand", demand.pending(), demand.done(), priority=Turn.REQUEST))

@@ -90,8 +90,9 @@ class Layout:
             return
         if mission.occurrences * len(mission.phases) > MAX_PHASE_COPIES:
             raise Unsupported(
-                f"the occurrences of mission {mission.name!r} can overlap, so each needs subnets of its own, and "
-                f"they have more than {MAX_PHASE_COPIES:,} phases in all; shorten the horizon or bound the durations"
+                f"the occurrences of mission {mission.name!r} can overlap, so each needs subnets of its "
+                f"own, and they have more than {MAX_PHASE_COPIES:,} phases in all; "
+                "shorten the horizon or bound the durations"
             )
         for number, start in enumerate(mission.starts, 1):
             name = f"{mission.name} #{number}"
@@ -173,11 +174,11 @@ class Layout:
         return [name for name, c in components if c.reuse == "next_phase" or name in self.restarting]
 
     @cached_property
-    def hit(self) -> set[str]:
-        """The components that can be failed by a request."""
+    def struck(self) -> set[str]:
+        """The components that a shock or a dependency can fail."""
         system = self.system
-        struck = {name for shock in system.shocks.values() for name in shock.hits}
-        return struck | {name for each in system.dependencies.values() for name in each.hits} | self.drawn
+        shocked = {name for shock in system.shocks.values() for name in shock.hits}
+        return shocked | {name for each in system.dependencies.values() for name in each.hits}
 
     @cached_property
     def renewed(self) -> set[str]:
@@ -189,5 +190,8 @@ def _claim(phase: Phase) -> Claim:
     def no_negation(_: str | Need) -> Need:
         raise AssertionError("the model refuses 'not' where missions overlap")
 
-    need: str | Need = logic.fold(phase.logic, holder_id, Need, no_negation)
+    def resource(name: str) -> str | Need:
+        return holder_id(name)
+
+    need = logic.fold(phase.logic, resource, Need, no_negation)
     return Claim(Need(1, [need]), [holder_id(name) for name in phase.named])

@@ -31,7 +31,7 @@ def mission(layout: Layout, lane: Lane, phase: PhaseTemplate = phase_execution) 
     if layout.system.allocation == "planned":
         net.add(And("end timetable", Take("outcome"), Inhibit("alive"), priority=Turn.MISSION))
     if lane.mission.deadline is not None:
-        arcs = (Read("alive"), Inhibit("overdue"), Put("overdue"), *layout.opens)
+        arcs: list[Arc] = [Read("alive"), Inhibit("overdue"), Put("overdue"), *layout.opens]
         net.place("overdue").add(Delay("deadline", *arcs, law=lane.mission.deadline, priority=Tie.DEADLINE))
     success: list[Arc] = [Put("outcome", Token(lane.id, "success", task=phases[-1].name)), Put(BOARD, idle)]
     for at, (name, each) in enumerate(zip(names, phases, strict=True)):

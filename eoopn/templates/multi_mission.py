@@ -9,7 +9,7 @@ from eoopn.templates.protocol import BOARD, CLOSED, IS_OPEN, MULTI_MISSION, Tie,
 
 
 def multi_mission(layout: Layout) -> Net:
-    """For each mission M, a token goes to `start M`, and the one that returns to `report M` is kept in `result M`.
+    """For each mission M, a token goes to `start M`; the one that returns to `report M` stays in `result M`.
 
     `decided` counts the occurrences that have ended or did not take place.
     """

@@ -123,10 +123,11 @@ class _Execution:
         working = [Inhibit("fault"), self.state(HOLDING)] if self.pauses else []
         renewals = [Request("renew", name).send() for name in self.phase.renew]
         outputs = [Put("elapsed")] if self.planned else [Put("done"), success]
+        arcs: list[Arc] = [Take("running"), *working, *outputs, *renewals, *self.layout.opens]
         net.add(
             Delay(
                 "finish",
-                *(Take("running"), *working, *outputs, *renewals, *self.layout.opens),
+                *arcs,
                 law=self.phase.duration,
                 memory="carry" if self.pauses else "restart",
                 priority=Tie.FINISH,

@@ -98,5 +98,5 @@ class Request:
 
 
 def causes_harm(token: Token) -> bool:
-    """Whether putting this token is, or brings on, a failure. Rare-event sampling makes such firings likelier."""
+    """Whether putting this token is, or brings on, a failure. Rare-event sampling favours such firings."""
     return token.state == "failed" or (token.state == "sent" and token.id.startswith("hit:"))

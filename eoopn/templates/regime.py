@@ -50,7 +50,7 @@ class Regime:
     def otherwise(
         self, layout: Layout, entries: Callable[[Phase], Mapping[str, Failure]], default: Failure
     ) -> None:
-        """While nobody holds it: the entry of the most important running phase that has one, else `default`."""
+        """While nobody holds it: the entry of the most important running phase with one, else `default`."""
         users = layout.users[self.name]
         naming = {id(phase) for _, phase in users}
         before = layout.held(self.name, users)

@@ -92,9 +92,8 @@ class Cells:
     def test(self, link: Link[Input]) -> Test:
         """An arc that binds nothing."""
         arc, place = link
-        return self.matching(place, arc.match, arc.oldest), -arc.count if isinstance(
-            arc, Inhibit
-        ) else arc.count
+        bound = -arc.count if isinstance(arc, Inhibit) else arc.count
+        return self.matching(place, arc.match, arc.oldest), bound
 
     def tests(self, mode: Mode) -> list[Test]:
         """All that a mode cannot do without, beginning with one test for each colour that it takes."""

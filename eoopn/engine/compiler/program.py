@@ -90,7 +90,7 @@ class Program:
                 row.rivals = (rows[0].number, rows[-1].number + 1)
 
     def _add_measured_cells(self) -> tuple[dict[int, int], dict[int, Op]]:
-        """Returns the tally that integrates each cell, and the operation that takes each tally's snapshots."""
+        """Returns the tally that integrates each cell, and the operation that takes a tally's snapshots."""
         cells, levels, peeks = self.cells, {ALWAYS: 0}, {}
         for tally, (arc, place) in self.plan.levels.items():
             colours = cells.unfolding.matching(place, arc.match)

@@ -1,9 +1,9 @@
 """The cache of steps: for a marking that has been seen, where each timed firing or choice leads.
 
-A run that follows cached edges touches no marking at all. On a miss the state's marking is loaded and the step
-is played. A run leaves the cache for good when there is no room or no credit to keep a step. Credit is a
-rough count of nanoseconds, earned mostly by hits, so a cache that does not pay soon stops growing. The runs
-are the same with the cache as without it.
+A run that follows cached edges touches no marking at all. On a miss the state's marking is loaded and the
+step is played. A run leaves the cache for good when there is no room or no credit to keep a step. Credit is
+a rough count of nanoseconds, earned mostly by hits, so a cache that does not pay soon stops growing. The
+runs are the same with the cache as without it.
 """
 
 from __future__ import annotations

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from numba.cpython.unsafe.numbers import trailing_zeros
+from typing import Any
+
+from numba.cpython.unsafe import numbers
 
 from eoopn.engine.kernel.machine import UNBOUNDED, Machine
 from eoopn.engine.kernel.struct import compiled
+
+trailing_zeros: Any = numbers.trailing_zeros
 
 
 @compiled

@@ -1,7 +1,7 @@
 """Random numbers and laws.
 
-A number is a hash (SplitMix64) of the seed, the run, a stream and a count. So any worker can play any run, and
-a stream gives the same numbers in two nets that name it alike.
+A number is a hash (SplitMix64) of the seed, the run, a stream and a count. So any worker can play any run,
+and a stream gives the same numbers in two nets that name it alike.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""The clocks that do not race: their memories, and a heap by due time. `engine/clock.py` is the plain twin."""
+"""The clocks that do not race: their memories, and a heap by due time. `engine/clock.py` is their twin."""
 
 from __future__ import annotations
 

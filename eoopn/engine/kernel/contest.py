@@ -1,4 +1,4 @@
-"""The comparison transition. `engine/comparison.py` says the same in plain Python, and is the one to read first.
+"""The comparison transition. `engine/comparison.py` says the same in plain Python; read it first.
 
 Nodes 0 and 1 of the diagram of paths are "no path" and "the empty path". Claimants are in rank order.
 """
@@ -31,7 +31,7 @@ def _complete(k: Machine, task: int, owner: int) -> bool:
 
 @compiled
 def _holder(k: Machine, users: int, resource: int, family: int) -> int:
-    """The task of the first `kept` claimant that wants the resource and is of the family (or any, if FREE)."""
+    """The task of the first `kept` claimant that wants the resource and is of the family (any, if FREE)."""
     for at in range(users):
         task = k.claim_task[k.kept[at]]
         if k.task_holds[k.task_row[task] + resource] and (family == FREE or family == k.task_family[task]):

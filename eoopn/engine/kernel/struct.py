@@ -8,7 +8,7 @@ checks its bounds, and negative indices do not wrap.
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, TypeVar, get_type_hints
+from typing import TYPE_CHECKING, Any, TypeVar, get_type_hints
 
 import numpy as np
 from llvmlite import ir
@@ -18,14 +18,19 @@ from numba.core.typing import templates
 from numba.extending import NativeValue, models, register_model, typeof_impl, unbox
 from numpy.typing import NDArray
 
-Ints, Longs, Floats = NDArray[np.int32], NDArray[np.int64], NDArray[np.float64]
+if TYPE_CHECKING:  # compiled code widens what it reads, which a type checker would not allow
+    Ints = Any
+    Longs = Any
+    Floats = Any
+else:
+    Ints, Longs, Floats = NDArray[np.int32], NDArray[np.int64], NDArray[np.float64]
 _DTYPES: dict[Any, str] = {Ints: "int32", Longs: "int64", Floats: "float64", int: "int", float: "float"}
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 F = TypeVar("F", bound=Callable[..., Any])
 
 
 class _Part(CPUDispatcher):
-    """Compiles for the annotated types alone, not anew for each mix of widths and literals that it is called with."""
+    """Compiles for the annotated types alone, not anew for each mix of widths and literals."""
 
     def get_call_template(self, arguments: Any, keywords: Any) -> Any:
         hints = list(get_type_hints(self.py_func).values())[: len(arguments)]
@@ -36,7 +41,7 @@ class _Part(CPUDispatcher):
 def compiled(function: F) -> F:
     """A part of the kernel. It allocates nothing and raises nothing, so it needs no run-time support."""
     options = {"nopython": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return _Part(function, targetoptions={**options, "error_model": "numpy"})
+    return _Part(function, targetoptions={**options, "error_model": "numpy"})  # type: ignore[return-value]
 
 
 class StructType(types.Type):
@@ -122,7 +127,7 @@ def _unbox(_: StructType, value: Any, c: Any) -> NativeValue:
 class _Fields(templates.AttributeTemplate):
     key = StructType
 
-    def generic_resolve(self, struct: StructType, name: str) -> types.Type | None:
+    def generic_resolve(self, struct: StructType, name: str) -> types.Type | None:  # type: ignore[override]
         return _field_type(struct.slots[name][1]) if name in struct.slots else None
 
 
@@ -130,9 +135,8 @@ class _Fields(templates.AttributeTemplate):
 def _get(context: Any, builder: Any, struct: StructType, table: Any, name: str) -> Any:
     address, field = _slot(context, builder, struct, table, name)
     value = builder.load(address)
-    if isinstance(
-        field, types.CPointer
-    ):  # compiled code never rebinds an array, so LLVM may keep the address
+    # Compiled code never rebinds an array, so LLVM may keep its address.
+    if isinstance(field, types.CPointer):
         value.set_metadata("invariant.load", builder.module.add_metadata([]))
     return value
 

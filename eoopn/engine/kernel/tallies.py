@@ -34,7 +34,7 @@ def add_note(k: Machine, tally: int, amount: float) -> None:
 
 @compiled
 def close_run(k: Machine, weight: float) -> float:
-    """Add the run to the sums, and clear its values. Returns that of the focus tally: NaN if it has no divisor."""
+    """Add the run to the sums, and clear its values. Returns the focus tally's: NaN if its divisor is 0."""
     now, size = k.now, k.tally_count
     for tally in range(k.level_count):
         value = weight * (k.value[tally] + k.level[tally] * now)
