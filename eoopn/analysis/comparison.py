@@ -1,0 +1,119 @@
+"""Two models side by side, with an interval on their difference."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from eoopn.analysis.answers import Answerer, Scope, conduct
+from eoopn.analysis.losses import Loss
+from eoopn.analysis.study import Study, Table, cells, columns, heading, means_taken
+from eoopn.model import Model
+from eoopn.results import Estimate
+
+ROUNDING = 1e-12
+"""Solvers' answers that differ by less than this share are the same."""
+
+
+@dataclass(frozen=True)
+class Side:
+    """One model's figures."""
+
+    reliability: Estimate
+    unreliability: Estimate
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """The system or one mission in both models."""
+
+    first: Side
+    second: Side
+    difference: Estimate
+    """The second's reliability less the first's."""
+    risk_ratio: Estimate | None
+    """The second's unreliability over the first's; None if both are 0."""
+    better: str | None
+    """"first" or "second", or None if the interval of the difference holds 0."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison(Study, Contrast):
+    """The system's contrast, and that of each mission that both models have. `labels` name the models."""
+
+    kind = "comparison"
+    labels: tuple[str, str]
+    missions: dict[str, Contrast]
+
+    def contrasts(self) -> dict[Scope, Contrast]:
+        """The system's, under None, and each mission's unless that says the same."""
+        repeats = len(self.missions) == 1 and all(
+            (each.first.reliability.value, each.second.reliability.value)
+            == (self.first.reliability.value, self.second.reliability.value)
+            for each in self.missions.values()
+        )
+        return {None: self, **({} if repeats else self.missions)}  # type: ignore[dict-item]
+
+    def table(self) -> Table:
+        return ["mission", *columns("first", "second", "difference", "risk_ratio"), "better"], [
+            [scope, *cells(c.first.reliability, c.second.reliability, c.difference, c.risk_ratio), c.better]
+            for scope, c in self.contrasts().items()
+        ]
+
+
+def compare(
+    first: Model,
+    second: Model,
+    *,
+    labels: tuple[str, str] | None = None,
+    method: str = "auto",
+    runs: int | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    rare: bool = False,
+) -> Comparison:
+    """How much more reliable the second model is than the first: `compare(model, model.set(spares=3))`.
+
+    In a simulation, components of the same name draw the same random numbers in both models.
+    """
+
+    def study(answer: Answerer) -> Comparison:
+        a, b = answer(first).losses, answer(second).losses
+        notes = answer.unseen(each[None].estimate for each in (a, b))
+        notes += [each for each in means_taken(second) if each not in means_taken(first)]
+        if alone := sorted(repr(name) for name in a.keys() ^ b.keys()):
+            notes.append(f"These missions take place in one of the models only: {', '.join(alone)}.")
+        units = {model.system.time_unit for model in (first, second)}
+        if len(units - {""}) > 1:
+            notes.append(f"The models have different time units: {' and '.join(sorted(units))}.")
+        return Comparison(
+            **heading(first, answer, notes),
+            **vars(_contrast(a[None], b[None])),
+            labels=labels or _labels(first, second),
+            missions={name: _contrast(a[name], b[name]) for name in a if name is not None and name in b},
+        )
+
+    return conduct(study, method, runs, seed, workers, rare)
+
+
+def _contrast(first: Loss, second: Loss) -> Contrast:
+    difference, least = first.minus(second), ROUNDING * first.estimate.value
+    return Contrast(
+        Side(first.estimate.complement(), first.estimate),
+        Side(second.estimate.complement(), second.estimate),
+        difference,
+        second.over(first),
+        "second" if difference.low > least else "first" if difference.high < -least else None,
+    )
+
+
+def _labels(first: Model, second: Model) -> tuple[str, str]:
+    """Their names, or else the settings in which they differ."""
+    a, b = first.system, second.system
+    if a.name and b.name and a.name != b.name:
+        return a.name, b.name
+    one, two = (
+        {**{k: f"{v:g}" for k, v in s.parameters.items()}, "allocation": s.allocation} for s in (a, b)
+    )
+    changed = [key for key in one if two.get(key, one[key]) != one[key]]
+    left, right = (", ".join(f"{key} = {each[key]}" for key in changed) for each in (one, two))
+    return (left, right) if changed else ("first", "second")

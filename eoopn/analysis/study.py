@@ -1,0 +1,95 @@
+"""What the results of all studies share."""
+
+from __future__ import annotations
+
+import json
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from eoopn.display import Displayed
+from eoopn.errors import ModelError
+from eoopn.files import PathLike, write_atomically
+from eoopn.results import FORMAT, Estimate
+from eoopn.version import __version__
+
+if TYPE_CHECKING:
+    from eoopn.analysis.answers import Answerer
+    from eoopn.model import Model
+    from eoopn.model.parts import Number
+
+Table = tuple[list[str], list[list[Any]]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study(Displayed, ABC):
+    """`method` is "simulation" or names the solvers. `runs` is per simulated model, and None for a solver."""
+
+    kind: ClassVar[str]
+    name: str
+    method: str
+    runs: int | None
+    seed: int | None
+    notes: list[str]
+
+    @abstractmethod
+    def table(self) -> Table:
+        """The header and the rows that `--csv` writes."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints. JSON has no infinite number, so that is the string "Infinity"."""
+        return {"format": FORMAT, "study": self.kind, **_strict(asdict(self)), "version": __version__}
+
+    def save(self, path: PathLike) -> None:
+        """Write the study as JSON."""
+        write_atomically(path, json.dumps(self.to_dict(), indent=1, allow_nan=False) + "\n")
+
+
+def with_values(model: Model, values: Mapping[str, Number]) -> Model:
+    """`model.set`, with errors that say which values were at fault."""
+    try:
+        return model.set(values)
+    except ModelError as error:
+        if not error.path:
+            raise
+        shown = (f"{name} = {v:g}" if isinstance(v, float) else f"{name} = {v}" for name, v in values.items())
+        raise ModelError(f"{error.cause} (with {', '.join(shown)})", path=error.path) from None
+
+
+def means_taken(model: Model, varied: Container[str] = ()) -> list[str]:
+    """A note on the uncertain parameters that a study does not vary, if there are any."""
+    names = [name for name in model.system.uncertain if name not in varied]
+    return [f"Uncertain parameters are taken at their means: {', '.join(names)}."] if names else []
+
+
+def heading(
+    model: Model, answer: Answerer, notes: Iterable[str], varied: Container[str] = ()
+) -> dict[str, Any]:
+    """The fields of `Study`, once all its models have been answered."""
+    return {
+        "name": model.system.name,
+        "method": ", ".join(answer.methods),
+        "runs": answer.runs,
+        "seed": answer.seed,
+        "notes": list(dict.fromkeys([*answer.notes, *notes, *means_taken(model, varied)])),
+    }
+
+
+def columns(*names: str) -> list[str]:
+    """The header over the `cells` of some estimates."""
+    return [name + suffix for name in names for suffix in ("", "_low", "_high")]
+
+
+def cells(*estimates: Estimate | None) -> list[float | None]:
+    """Each value with its interval, or blanks where there is none."""
+    return [x for e in estimates for x in ((None,) * 3 if e is None else (e.value, e.low, e.high))]
+
+
+def _strict(data: Any) -> Any:
+    if isinstance(data, dict):
+        return {key: _strict(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [_strict(each) for each in data]
+    return json.dumps(data) if isinstance(data, float) and math.isinf(data) else data

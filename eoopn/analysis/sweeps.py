@@ -1,0 +1,117 @@
+"""Reliability over the values of one or two parameters."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from eoopn.analysis.answers import Answerer, Scope, conduct
+from eoopn.analysis.study import Study, Table, cells, columns, heading, with_values
+from eoopn.errors import ModelError
+from eoopn.model import Model
+from eoopn.model.parts import Number
+from eoopn.results import Estimate, Result
+
+MAX_POINTS = 10_000
+
+
+@dataclass(frozen=True)
+class MissionPoint:
+    """`phases` gives the share of the mission's occurrences that complete each."""
+
+    reliability: Estimate
+    unreliability: Estimate
+    phases: dict[str, Estimate]
+
+
+@dataclass(frozen=True)
+class Point:
+    """The answer for some values of the parameters. A mission that never takes place there is left out."""
+
+    values: dict[str, float]
+    reliability: Estimate
+    unreliability: Estimate
+    missions: dict[str, MissionPoint]
+
+    @classmethod
+    def of(cls, result: Result, parameters: Iterable[str]) -> Point:
+        """The part of a result that a sweep keeps."""
+        missions = {
+            name: MissionPoint(
+                m.reliability, m.unreliability, {k: p.reliability for k, p in m.phases.items()}
+            )
+            for name, m in result.missions.items()
+        }
+        values = {name: result.parameters[name] for name in parameters}
+        return cls(values, result.reliability, result.unreliability, missions)
+
+    def scopes(self) -> dict[Scope, Point | MissionPoint]:
+        """The system's figures, under None, and each mission's."""
+        return {None: self, **self.missions}  # type: ignore[dict-item]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sweep(Study):
+    """One point for each combination of values; the last parameter changes fastest."""
+
+    kind = "sweep"
+    parameters: list[str]
+    points: list[Point]
+
+    def table(self) -> Table:
+        missions = {name: list(each.phases) for p in self.points for name, each in p.missions.items()}
+        header = [*self.parameters, *columns("reliability", "unreliability")]
+        for name, phases in missions.items():
+            header += columns(f"{name}:reliability", *(f"{name}:{phase}:reliability" for phase in phases))
+        rows = []
+        for point in self.points:
+            row: list[Any] = [*point.values.values(), *cells(point.reliability, point.unreliability)]
+            for name, phases in missions.items():
+                found = point.missions.get(name)
+                row += (
+                    cells(found.reliability, *found.phases.values())
+                    if found
+                    else cells(None) * (1 + len(phases))
+                )
+            rows.append(row)
+        return header, rows
+
+
+def sweep(
+    model: Model,
+    values: Mapping[str, Iterable[Number]],
+    *,
+    method: str = "auto",
+    runs: int | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    rare: bool = False,
+) -> Sweep:
+    """The reliability at each value of one parameter, or each pair of values of two: `{"spares": range(5)}`.
+
+    Simulated points share their random numbers, so the curve is smoother than its intervals suggest.
+    """
+    if not isinstance(values, Mapping) or len(values) not in (1, 2):
+        raise ModelError("a sweep needs one or two parameters, each with a list of values")
+    axes, size = {}, 1
+    for name, given in values.items():
+        listed = isinstance(given, Iterable) and not isinstance(given, str)
+        axes[name] = list(itertools.islice(given, MAX_POINTS + 1)) if listed else []
+        size *= len(axes[name])
+        if not size:
+            raise ModelError(f"expected a list of values for {name!r}, got {given!r}")
+    if size > MAX_POINTS:
+        raise ModelError(f"a sweep may have at most {MAX_POINTS:,} points")
+    for name, axis in axes.items():  # a bad value should not come to light only after hours of work
+        for value in axis[:: max(len(axis) - 1, 1)]:
+            with_values(model, {other: each[0] for other, each in axes.items()} | {name: value})
+
+    def study(answer: Answerer) -> Sweep:
+        grid = (dict(zip(axes, each, strict=True)) for each in itertools.product(*axes.values()))
+        points = [Point.of(answer(with_values(model, each)).result, axes) for each in grid]
+        notes = answer.unseen(point.unreliability for point in points)
+        return Sweep(**heading(model, answer, notes, varied=axes), parameters=list(axes), points=points)
+
+    return conduct(study, method, runs, seed, workers, rare)

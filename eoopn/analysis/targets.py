@@ -1,0 +1,234 @@
+"""The value of a parameter that just meets a target."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+from numbers import Real
+
+from eoopn.analysis.answers import Answerer, conduct
+from eoopn.analysis.study import heading, with_values
+from eoopn.analysis.sweeps import Point, Sweep
+from eoopn.errors import ModelError, suggest
+from eoopn.model import Model
+from eoopn.model.parts import Number
+from eoopn.results import Estimate
+
+FIRST_POINTS = 5
+WIDENINGS = (2, 4, 16, 64, 1e3, 1e6)
+"""Without a range, the model's own value is multiplied and divided by these in turn."""
+SOLVED_TOLERANCE, SIMULATED_TOLERANCE = 1e-7, 1e-3
+ROUNDING = 1e-12
+"""An unreliability this share above the one allowed still meets it, so that 0.1 × 0.1 meets 99 %."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Target(Sweep):
+    """`value` just meets the target, and is None if nothing does. `points` are all the values tried.
+
+    The true threshold lies from `low` to `high`, by the 95 % intervals or the solver's bounds; an end is None
+    where no value tried is good enough. `side`, "at least" or "at most", says which values meet the target.
+    """
+
+    kind = "target"
+    target: float
+    mission: str | None
+    whole: bool
+    value: float | None
+    side: str
+    low: float | None
+    high: float | None
+    reliability: Estimate | None
+
+
+def find_target(
+    model: Model,
+    parameter: str,
+    target: float,
+    *,
+    between: tuple[Number, Number] | None = None,
+    mission: str | None = None,
+    whole: bool = False,
+    method: str = "auto",
+    runs: int | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    rare: bool = False,
+) -> Target:
+    """The least demanding value of a parameter at which the system, or a mission, has `target` reliability.
+
+    Without `between`, the search widens from the model's own value. A parameter that must be a whole number,
+    such as spares, is kept whole; `whole=True` asks the same of any other.
+    """
+    if not isinstance(target, Real) or not 0 < target < 1:
+        raise ModelError(f"a target is a reliability above 0 and below 1, got {target!r}")
+    if mission is not None and mission not in model.system.missions:
+        raise ModelError(f"unknown mission {mission!r}{suggest(mission, model.system.missions)}")
+    if between is not None and len(between) != 2:
+        raise ModelError(f"between is the lowest and the highest value, got {between!r}")
+    given = between or [model.system.parameters.get(parameter, 0.0)]
+    ends = sorted(with_values(model, {parameter: each}).system.parameters[parameter] for each in given)
+    whole = whole or _must_be_whole(model, parameter, ends[0])
+    if whole:
+        ends = [math.ceil(ends[0]), *map(math.floor, ends[1:])]
+    if between and ends[0] >= ends[1]:
+        raise ModelError(f"the range from {between[0]} to {between[1]} leaves nothing to search")
+
+    def study(answer: Answerer) -> Target:
+        search = _Search(model, parameter, mission, 1 - target, whole, answer)
+        search.scan(*ends) if between else search.widen(ends[0])
+        value, notes = search.threshold(lambda loss: loss.value), search.notes()
+        bounds = (
+            search.threshold(lambda loss: loss.low, value),
+            search.threshold(lambda loss: loss.high, value),
+        )
+        low, high = bounds if search.rising else bounds[::-1]
+        if whole and value is not None and low != high:
+            notes.append(
+                "A neighbouring value cannot be ruled out: its interval, or this one's, holds the target."
+            )
+        return Target(
+            **heading(model, answer, notes, varied=[parameter]),
+            parameters=[parameter],
+            points=[search.points[each] for each in sorted(search.points)],
+            target=float(target),
+            mission=mission,
+            whole=whole,
+            value=value,
+            side="at least" if search.rising else "at most",
+            low=low,
+            high=high,
+            reliability=None if value is None else search.points[value].scopes()[mission].reliability,
+        )
+
+    return conduct(study, method, runs, seed, workers, rare)
+
+
+def _accepts(model: Model, parameter: str, value: float) -> bool:
+    try:
+        model.set({parameter: value})
+    except ModelError:
+        return False
+    return True
+
+
+def _must_be_whole(model: Model, parameter: str, value: float) -> bool:
+    return float(value).is_integer() and not any(_accepts(model, parameter, value + d) for d in (1e-3, -1e-3))
+
+
+class _Search:
+    """The values tried so far. Between them, reliability is taken to move one way with the parameter."""
+
+    def __init__(
+        self, model: Model, parameter: str, mission: str | None, allowed: float, whole: bool, answer: Answerer
+    ) -> None:
+        self.model, self.parameter, self.mission, self.whole, self.answer = (
+            model,
+            parameter,
+            mission,
+            whole,
+            answer,
+        )
+        self.allowed = allowed * (1 + ROUNDING)
+        self.points: dict[float, Point] = {}
+
+    def loss(self, value: float) -> Estimate:
+        if value not in self.points:
+            result = self.answer(with_values(self.model, {self.parameter: value})).result
+            if self.mission is not None and self.mission not in result.missions:
+                raise ModelError(
+                    f"mission {self.mission!r} never takes place with {self.parameter} = {value:g}"
+                )
+            self.points[value] = Point.of(result, [self.parameter])
+        return self.points[value].scopes()[self.mission].unreliability
+
+    def _verdicts(self) -> list[bool]:
+        return [self.loss(value).value <= self.allowed for value in sorted(self.points)]
+
+    def _between(self, low: float, high: float, share: float) -> float:
+        """In proportion where the range spans decades."""
+        value = low * (high / low) ** share if 0 < 10 * low < high else low + (high - low) * share
+        return round(value) if self.whole else value
+
+    def scan(self, low: float, high: float) -> None:
+        for value in (
+            low,
+            high,
+            *(self._between(low, high, at / FIRST_POINTS) for at in range(1, FIRST_POINTS)),
+        ):
+            self.loss(value)
+
+    def widen(self, start: float) -> None:
+        """Go up and down from the start, but no further in a direction that leads away from the target."""
+        first, scale = self.loss(start), abs(start) or 1.0
+        met = first.value <= self.allowed
+        ways = [
+            [start + scale * (f - 1) for f in WIDENINGS],
+            [*(start - scale * (1 - 1 / f) for f in WIDENINGS), 0],
+        ]
+        last = [start, start]
+        while any(ways) and len(set(self._verdicts())) == 1:
+            for at, way in enumerate(ways):
+                if way:
+                    wanted = round(way.pop(0)) if self.whole else way.pop(0)
+                    last[at] = self._furthest(last[at], wanted)
+                    loss = self.loss(last[at])
+                    if last[at] != wanted or (loss.high < first.low if met else loss.low > first.high):
+                        way.clear()
+
+    def _furthest(self, good: float, wanted: float) -> float:
+        """The value wanted, or else nearly the last on the way to it that the model accepts."""
+        if _accepts(self.model, self.parameter, wanted):
+            return wanted
+        for _ in range(30):
+            middle = self._between(*sorted((good, wanted)), 0.5)  # type: ignore[call-arg]
+            good, wanted = (
+                (middle, wanted) if _accepts(self.model, self.parameter, middle) else (good, middle)
+            )
+        return good
+
+    @property
+    def rising(self) -> bool:
+        """Whether greater values are the ones that meet the target."""
+        verdicts = self._verdicts()
+        if len(set(verdicts)) > 1:
+            return not verdicts[0]
+        return self.loss(max(self.points)).value <= self.loss(min(self.points)).value
+
+    def threshold(self, side: Callable[[Estimate], float], near: float | None = None) -> float | None:
+        """The first value at which that side of the estimate meets the target, found by halving."""
+        order = sorted(self.points, reverse=not self.rising)
+        at = next((at for at, value in enumerate(order) if side(self.loss(value)) <= self.allowed), None)
+        if not at:
+            return None if at is None else order[0]
+        bad, good = order[at - 1], order[at]
+        least = abs(good - bad) * 1e-12
+        tolerance = SIMULATED_TOLERANCE if self.answer.simulates else SOLVED_TOLERANCE
+        if near is not None:  # an end of the interval needs fewer digits than the value
+            least = max(least, min(abs(bad - near), abs(good - near)) / 20)
+        while abs(good - bad) > (1 if self.whole else max(tolerance * abs(good), least)):
+            middle = self._between(min(good, bad), max(good, bad), 0.5)
+            bad, good = (bad, middle) if side(self.loss(middle)) <= self.allowed else (middle, good)
+        return good
+
+    def notes(self) -> list[str]:
+        verdicts = self._verdicts()
+        tried = f"{self.parameter} from {min(self.points):g} to {max(self.points):g}"
+        losses = [self.loss(value) for value in sorted(self.points)]
+        if not any(verdicts):
+            best = min(losses, key=float).complement()
+            return [f"No value tried meets the target: with {tried}, the best reliability is {best}."]
+        if all(verdicts):
+            return [
+                f"Every value tried meets the target ({tried}), so the answer is only the end of that range."
+            ]
+        clear = [loss.high <= self.allowed for loss in losses if not loss.low <= self.allowed < loss.high]
+        if sum(a != b for a, b in pairwise(clear)) > 1:
+            return [
+                f"With {tried}, reliability crosses the target more than once. This is the lowest crossing."
+            ]
+        if min(loss.high for loss in losses) > self.allowed:
+            return ["No value is sure to meet the target. Make more runs, or use --rare (rare=True)."]
+        return []

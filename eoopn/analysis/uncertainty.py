@@ -1,0 +1,175 @@
+"""The spread of reliability that comes from parameters given as laws, apart from sampling error."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import stats
+
+from eoopn.analysis.answers import Answerer, Scope, conduct
+from eoopn.analysis.estimates import clipped
+from eoopn.analysis.measuring import check_counts, choose_seed
+from eoopn.analysis.study import Study, Table, cells, columns, heading, with_values
+from eoopn.errors import ModelError
+from eoopn.model import Model
+from eoopn.results import Estimate
+
+DEFAULT_SAMPLES, DEFAULT_RUNS, MAX_SAMPLES = 200, 20_000, 1_000_000
+PERCENTILES = (2.5, 5, 25, 50, 75, 95, 97.5)
+NOISY = 0.5
+"""Sampling error above this share of the spread blurs the percentiles."""
+
+
+@dataclass(frozen=True)
+class Spread:
+    """The system or one mission, over the laws of the parameters."""
+
+    reliability: Estimate
+    """The mean. Its interval is for the error of taking only so many samples and runs."""
+    unreliability: Estimate
+    sd: float
+    """The standard deviation that the parameters cause, with the sampling error taken out."""
+    sampling_sd: float
+    """The sampling error of one sample's simulation; 0 for a solver."""
+    percentiles: dict[str, float]
+    unreliability_percentiles: dict[str, float]
+    correlations: dict[str, float | None]
+    """Each parameter's rank correlation with reliability; None where either does not vary."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One draw of the parameters. `missions` holds their unreliabilities."""
+
+    values: dict[str, float]
+    unreliability: Estimate
+    missions: dict[str, Estimate]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Uncertainty(Study, Spread):
+    """The system's spread, each mission's, and the samples behind them. `laws` describes the parameters."""
+
+    kind = "uncertainty"
+    laws: dict[str, str]
+    missions: dict[str, Spread]
+    samples: list[Sample]
+
+    def spreads(self) -> dict[Scope, Spread]:
+        """The system's, under None, and each mission's if there are several."""
+        return {None: self, **(self.missions if len(self.missions) > 1 else {})}  # type: ignore[dict-item]
+
+    def table(self) -> Table:
+        figures = ("reliability", "unreliability", *(f"{name}:unreliability" for name in self.missions))
+        return [*self.laws, *columns(*figures)], [
+            [
+                *each.values.values(),
+                *cells(
+                    each.unreliability.complement(),
+                    each.unreliability,
+                    *map(each.missions.get, self.missions),
+                ),
+            ]
+            for each in self.samples
+        ]
+
+
+def uncertainty(
+    model: Model,
+    *,
+    samples: int = DEFAULT_SAMPLES,
+    method: str = "auto",
+    runs: int | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    rare: bool = False,
+) -> Uncertainty:
+    """Draw the parameters that have laws, by Latin hypercube, and find the reliability for each draw."""
+    laws = model.system.uncertain
+    if not laws:
+        raise ModelError(
+            "no parameter is uncertain; give one a law, as in "
+            "parameters: {lam: {type: lognormal, mu: -9, sigma: 0.5}}"
+        )
+    check_counts(samples=samples)
+    if not 2 <= samples <= MAX_SAMPLES:
+        raise ModelError(f"samples must be from 2 to {MAX_SAMPLES:,}, got {samples}")
+    seed = choose_seed(seed)
+    hazards = -np.log(stats.qmc.LatinHypercube(len(laws), seed=seed).random(samples))
+    draws = [_draw(model, row) for row in hazards]
+
+    def study(answer: Answerer) -> Uncertainty:
+        found = []
+        for stream, values in enumerate(draws):
+            result = answer(with_values(model, values), stream).result
+            missions = {name: each.unreliability for name, each in result.missions.items()}
+            found.append(Sample(values, result.unreliability, missions))
+        whole = _spread(draws, [each.unreliability for each in found])
+        notes = answer.unseen(each.unreliability for each in found)
+        if whole.sampling_sd > NOISY * whole.sd:
+            notes.append("Sampling error is large beside the spread, so the spread is rough. Make more runs.")
+        return Uncertainty(
+            **{**heading(model, answer, notes, varied=laws), "seed": seed},
+            **vars(whole),
+            laws={name: str(law) for name, law in laws.items()},
+            missions={
+                name: _spread(draws, [each.missions[name] for each in found])
+                for name in model.system.missions
+                if all(name in each.missions for each in found)
+            },
+            samples=found,
+        )
+
+    return conduct(study, method, DEFAULT_RUNS if runs is None else runs, seed, workers, rare)
+
+
+def _draw(model: Model, hazards: NDArray[np.float64]) -> dict[str, float]:
+    """In file order, since a law may be written in terms of earlier parameters."""
+    written = {str(name).strip(): data for name, data in (model.parameters or {}).items()}
+    values: dict[str, float] = {}
+    for (name, law), hazard in zip(model.system.uncertain.items(), hazards, strict=True):
+        if values and any(word in written for word in _words(written[name])):
+            law = with_values(model, values).system.uncertain[name]
+        values[name] = float(law.inverse(hazard))
+    return values
+
+
+def _words(law: Any) -> Iterator[str]:
+    return (
+        each.strip() for each in (law.values() if isinstance(law, Mapping) else ()) if isinstance(each, str)
+    )
+
+
+def _spread(draws: Sequence[Mapping[str, float]], losses: Sequence[Estimate]) -> Spread:
+    """Independent simulations add their own variance to that of the parameters, so it can be subtracted."""
+    values, count = np.array([each.value for each in losses]), len(losses)
+    mean, seen = float(values.mean()), float(values.var(ddof=1))
+    noise = float(np.mean([each.stderr**2 for each in losses]))
+    variance, stderr = max(seen - noise, 0.0), math.sqrt(seen / count)
+    # The samples are drawn in towards their mean until they have that variance.
+    steadied = mean + (values - mean) * math.sqrt(variance / seen) if noise and seen else values
+    half = float(stats.t.ppf(0.975, count - 1)) * stderr
+    if (
+        not noise
+    ):  # a solver's error bounds do not average out, and runs without a loss still leave room for one
+        half += float(np.mean([each.high - each.low for each in losses]))
+    loss = clipped(Estimate(mean, stderr, mean - half, mean + half))
+    return Spread(
+        reliability=loss.complement(),
+        unreliability=loss,
+        sd=math.sqrt(variance),
+        sampling_sd=math.sqrt(noise),
+        percentiles={f"{p:g}": 1 - float(np.percentile(steadied, 100 - p)) for p in PERCENTILES},
+        unreliability_percentiles={f"{p:g}": float(np.percentile(steadied, p)) for p in PERCENTILES},
+        correlations={name: _correlation([each[name] for each in draws], -values) for name in draws[0]},
+    )
+
+
+def _correlation(a: Sequence[float], b: NDArray[np.float64]) -> float | None:
+    varies = np.ptp(a) and np.ptp(b) > 1e-12 * np.abs(b).max()
+    return float(stats.spearmanr(a, b).statistic) if varies else None

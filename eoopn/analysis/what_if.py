@@ -1,0 +1,93 @@
+"""The variants of a system that importance is read from. A part is a component or a common cause."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection, Container
+from dataclasses import replace
+
+from eoopn.laws import NEVER, Chance, Exponential, Fixed
+from eoopn.model import Model, logic
+from eoopn.model.system import Component, Mission, Phase, Shock, System
+
+PRELUDE_IMPORTANCE = 1e-30
+"""As a share of the least mission's: too little to show in any score."""
+
+
+def parts(system: System) -> list[str]:
+    """All that can fail by a law of its own."""
+    return [*system.components, *system.shocks]
+
+
+def as_model(system: System) -> Model:
+    """A model that is only its resolved form, which is all that solvers and templates read."""
+    model = object.__new__(Model)
+    object.__setattr__(model, "system", system)
+    return model
+
+
+def perfect(system: System, names: Collection[str]) -> System:
+    """The parts never fail by their own laws."""
+    components = {
+        name: replace(part, failure=NEVER, idle_failure=NEVER, ageing="carry") if name in names else part
+        for name, part in system.components.items()
+    }
+    shocks = {name: replace(s, failure=NEVER) if name in names else s for name, s in system.shocks.items()}
+    return _with_phases(
+        replace(system, components=components, shocks=shocks),
+        lambda phase: replace(phase, failure={k: law for k, law in phase.failure.items() if k not in names}),
+    )
+
+
+def failed(system: System, name: str) -> System:
+    """The component, or all that the common cause hits, is down from the start and stays down.
+
+    A certain shock does it: editing the logic would also change which paths overlapping missions compete for.
+    """
+    hits = system.shocks[name].hits if name in system.shocks else (name,)
+    system = _unrepaired(perfect(system, {name, *hits}), hits)
+    shock = Shock(_unused(f"{name} is down", system.parts.keys() | system.shocks.keys()), Chance(1.0), hits)
+    return replace(system, shocks={**system.shocks, shock.name: shock})
+
+
+def tossed(system: System) -> System:
+    """Each component is down from the start with chance 1/2, and nothing else fails or is repaired.
+
+    The tosses are made in a mission of their own, before the others. It always takes place and never counts.
+    """
+    system = replace(_unrepaired(perfect(system, set(parts(system))), system.components), shocks={})
+    odds = dict.fromkeys(system.components, Exponential(math.log(2)))
+    prelude = Mission(
+        _unused("prelude", system.missions),
+        (Phase("toss", Fixed(1.0), logic.TRUE, (), odds),),
+        importance=PRELUDE_IMPORTANCE * min(mission.importance for mission in system.missions.values()),
+    )
+    later = {name: replace(mission, start=mission.start + 2) for name, mission in system.missions.items()}
+    standby = {name: replace(block, switch=1.0) for name, block in system.standby.items()}
+    return replace(system, missions={prelude.name: prelude, **later}, standby=standby)
+
+
+def _unrepaired(system: System, names: Container[str]) -> System:
+    """For components that are already perfect."""
+    components = {
+        name: Component(name) if name in names else part for name, part in system.components.items()
+    }
+    return _with_phases(
+        replace(system, components=components),
+        lambda phase: replace(
+            phase,
+            repair={name: law for name, law in phase.repair.items() if name not in names},
+            renew=tuple(name for name in phase.renew if name not in names),
+        ),
+    )
+
+
+def _with_phases(system: System, change: Callable[[Phase], Phase]) -> System:
+    missions = {name: replace(m, phases=tuple(map(change, m.phases))) for name, m in system.missions.items()}
+    return replace(system, missions=missions)
+
+
+def _unused(name: str, taken: Container[str]) -> str:
+    while name in taken:
+        name += "'"
+    return name
