@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
@@ -17,6 +18,7 @@ from eoopn.analysis.measuring import check_counts, choose_seed
 from eoopn.analysis.scoring import Scoring
 from eoopn.analysis.workers import Job, all_cores
 from eoopn.engine.compiled import CompiledEngine, Fault
+from eoopn.engine.kernel.loop import prepare
 from eoopn.engine.reference import Batch
 from eoopn.errors import ModelError, Unsupported, suggest
 from eoopn.model import Model
@@ -30,6 +32,7 @@ BLOCKS = 250
 Scope = str | None
 """A mission's name, or None for the system."""
 T = TypeVar("T")
+progress = logging.getLogger("eoopn.studies")
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,7 @@ class Answerer:
     seed: int | None = None
     workers: int | None = None
     rare: bool = False
+    answered: int = 0
     methods: dict[str, None] = field(default_factory=dict)
     notes: dict[str, None] = field(default_factory=dict)
 
@@ -62,6 +66,8 @@ class Answerer:
         answer = self._simulated(model, stream) if self.simulates else self._solved(model)
         self.methods[answer.result.method] = None
         self.notes.update(dict.fromkeys(answer.result.notes))
+        self.answered += 1
+        progress.info("Answered %d variants by %s", self.answered, answer.result.method)
         return answer
 
     def unseen(self, losses: Iterable[Estimate]) -> list[str]:
@@ -82,6 +88,7 @@ class Answerer:
     def _simulated(self, model: Model, stream: int) -> Answer:
         assert self.runs is not None
         assert self.seed is not None
+        prepare(lambda: progress.info("Compiling the kernel, which is done once"))
         scoring = Scoring(model, weighted=self.rare)
         # Outside the race every clock draws from a stream of its own, keyed by its name.
         engine = CompiledEngine(scoring.plan, disable=["race"])

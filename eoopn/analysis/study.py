@@ -58,6 +58,20 @@ def with_values(model: Model, values: Mapping[str, Number]) -> Model:
         raise ModelError(f"{error.cause} (with {', '.join(shown)})", path=error.path) from None
 
 
+def accepts(model: Model, parameter: str, value: float) -> bool:
+    """Whether the model is valid with that value."""
+    try:
+        model.set({parameter: value})
+    except ModelError:
+        return False
+    return True
+
+
+def must_be_whole(model: Model, parameter: str, value: float) -> bool:
+    """Whether a parameter counts something, such as spares, judged next to a value that is valid."""
+    return float(value).is_integer() and not any(accepts(model, parameter, value + d) for d in (1e-3, -1e-3))
+
+
 def means_taken(model: Model, varied: Container[str] = ()) -> list[str]:
     """A note on the uncertain parameters that a study does not vary, if there are any."""
     names = [name for name in model.system.uncertain if name not in varied]

@@ -14,7 +14,7 @@ from eoopn.model import Model
 from eoopn.model.parts import Number
 from eoopn.results import Estimate, Result
 
-MAX_POINTS = 10_000
+MAX_POINTS, FEW_PHASES = 10_000, 6
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,14 @@ class Point:
         }
         values = {name: result.parameters[name] for name in parameters}
         return cls(values, result.reliability, result.unreliability, missions)
+
+    def breakdown(self) -> dict[str, Estimate]:
+        """Reliabilities by label: of the missions, or of the phases where one mission has a few."""
+        if len(self.missions) > 1:
+            return {f"Mission {name}": each.reliability for name, each in self.missions.items()}
+        (mission,) = self.missions.values()
+        early = list(mission.phases.items())[:-1] if len(mission.phases) <= FEW_PHASES else []
+        return {f"Phase {name}": reliability for name, reliability in early}
 
     def scopes(self) -> dict[Scope, Point | MissionPoint]:
         """The system's figures, under None, and each mission's."""

@@ -9,7 +9,7 @@ from itertools import pairwise
 from numbers import Real
 
 from eoopn.analysis.answers import Answerer, conduct
-from eoopn.analysis.study import heading, with_values
+from eoopn.analysis.study import accepts, heading, must_be_whole, with_values
 from eoopn.analysis.sweeps import Point, Sweep
 from eoopn.errors import ModelError, suggest
 from eoopn.model import Model
@@ -70,7 +70,7 @@ def find_target(
         raise ModelError(f"between is the lowest and the highest value, got {between!r}")
     given = between or [model.system.parameters.get(parameter, 0.0)]
     ends = sorted(with_values(model, {parameter: each}).system.parameters[parameter] for each in given)
-    whole = whole or _must_be_whole(model, parameter, ends[0])
+    whole = whole or must_be_whole(model, parameter, ends[0])
     if whole:
         ends = [math.ceil(ends[0]), *map(math.floor, ends[1:])]
     if between and ends[0] >= ends[1]:
@@ -104,18 +104,6 @@ def find_target(
         )
 
     return conduct(study, method, runs, seed, workers, rare)
-
-
-def _accepts(model: Model, parameter: str, value: float) -> bool:
-    try:
-        model.set({parameter: value})
-    except ModelError:
-        return False
-    return True
-
-
-def _must_be_whole(model: Model, parameter: str, value: float) -> bool:
-    return float(value).is_integer() and not any(_accepts(model, parameter, value + d) for d in (1e-3, -1e-3))
 
 
 class _Search:
@@ -180,13 +168,11 @@ class _Search:
 
     def _furthest(self, good: float, wanted: float) -> float:
         """The value wanted, or else nearly the last on the way to it that the model accepts."""
-        if _accepts(self.model, self.parameter, wanted):
+        if accepts(self.model, self.parameter, wanted):
             return wanted
         for _ in range(30):
             middle = self._between(*sorted((good, wanted)), 0.5)  # type: ignore[call-arg]
-            good, wanted = (
-                (middle, wanted) if _accepts(self.model, self.parameter, middle) else (good, middle)
-            )
+            good, wanted = (middle, wanted) if accepts(self.model, self.parameter, middle) else (good, middle)
         return good
 
     @property

@@ -1,0 +1,47 @@
+"""`eoopn importance`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from eoopn.cli import options, studies
+
+if TYPE_CHECKING:
+    from eoopn.analysis.importance import Importance
+
+COLUMNS = {
+    "Birnbaum": "birnbaum",
+    "Structural": "structural",
+    "Criticality": "criticality",
+    "Fussell-Vesely": "fussell_vesely",
+    "Achievement worth": "risk_achievement_worth",
+    "Reduction worth": "risk_reduction_worth",
+}
+
+
+def _show(study: Importance) -> None:
+    from eoopn.cli.output import print_table
+
+    for scope, ranking in study.rankings().items():
+        title = "System" if scope is None else f"Mission {scope}"
+        click.secho(f"\n{title}: unreliability {studies.shown(ranking.unreliability)}", bold=True)
+        rows = (
+            [name, *(studies.shown(getattr(measures, key)) for key in COLUMNS.values())]
+            for name, measures in ranking.components.items()
+        )
+        print_table(["Component", *COLUMNS], rows)
+
+
+@click.command("importance")
+@options.model_source
+@click.option("--component", "names", multiple=True, metavar="NAME", help="Only this one. May be repeated.")
+@click.option("--structural/--no-structural", default=True, help="Structural importance takes half the work.")
+@studies.reported(_show)
+def command(model: options.ModelSource, names: tuple[str, ...], **settings: Any) -> Importance:
+    """Rank the components of the model in FILE by six measures of importance."""
+    loaded = model()
+    from eoopn.analysis.importance import importance
+
+    return importance(loaded, components=names or None, **settings)

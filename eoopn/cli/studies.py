@@ -1,0 +1,146 @@
+"""What the commands for studies share: their options, and how they hand over a study."""
+
+from __future__ import annotations
+
+import logging
+import math
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from eoopn.cli import options
+
+if TYPE_CHECKING:
+    from eoopn.analysis.study import Study
+    from eoopn.results import Estimate
+
+METHODS = ("auto", "exact", "simulation", "bdd", "markov", "sampling", "semi-markov")
+
+
+def _writable(ctx: click.Context, option: click.Parameter, path: str | None) -> str | None:
+    """Checked first, so that a long study is not lost to a slip in a file's name."""
+    if path is not None and not Path(path).absolute().parent.is_dir():
+        raise click.BadParameter(f"the folder of {path!r} does not exist")
+    if (
+        path is not None
+        and option.name == "plot"
+        and Path(path).suffix.lower() not in (".svg", ".png", ".pdf")
+    ):
+        raise click.BadParameter(f"a plot is saved as .svg, .png or .pdf, got {path!r}")
+    return path
+
+
+_FILE: dict[str, Any] = {"type": click.Path(dir_okay=False), "metavar": "FILE", "callback": _writable}
+_OPTIONS = (
+    click.option(
+        "--method",
+        type=click.Choice(METHODS),
+        default="auto",
+        help="auto uses a solver if one applies, and otherwise simulates. [auto]",
+    ),
+    click.option("--rare", is_flag=True, help="Simulate with runs biased towards failure."),
+    options.runs,
+    options.seed,
+    options.workers,
+    options.as_json,
+    click.option("--csv", **_FILE, help="Also write the table here."),
+    click.option("--plot", **_FILE, help="Also write a plot here: .svg, .png or .pdf."),
+)
+
+
+def reported(show: Callable[[Any], None]) -> Callable[[Callable[..., Study]], Any]:
+    """Adds the options of all studies to a command that returns one. `show` prints its tables."""
+
+    def decorate(conduct: Callable[..., Study]) -> Any:
+        @wraps(conduct)
+        def command(
+            *arguments: Any, as_json: bool, csv: str | None, plot: str | None, **settings: Any
+        ) -> None:
+            with _status():
+                study = conduct(*arguments, **settings)
+            _write_files(study, csv, plot)
+            _print(study, show, as_json)
+
+        for option in reversed(_OPTIONS):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+@contextmanager
+def _status() -> Iterator[None]:
+    """On a terminal, show how far the study has come."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.console import Console
+
+    class Handler(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            status.update(record.getMessage())
+
+    logger, handler = logging.getLogger("eoopn.studies"), Handler()
+    logger.setLevel(logging.INFO)
+    with Console(stderr=True).status("Working") as status:
+        logger.addHandler(handler)
+        try:
+            yield
+        finally:
+            logger.removeHandler(handler)
+
+
+def _write_files(study: Study, csv: str | None, plot: str | None) -> None:
+    if csv:
+        from eoopn.render.tables import write_csv
+
+        write_csv(csv, *study.table())
+    if plot:
+        from eoopn.render.study_plots import plot_study
+
+        plot_study(study, plot)
+
+
+def _print(study: Study, show: Callable[[Any], None], as_json: bool) -> None:
+    from eoopn.cli import output
+
+    if as_json:
+        output.print_json(study.to_dict())
+        return
+    if study.name:
+        click.secho(study.name, bold=True)
+    how = f"{study.runs:,} runs of each variant, 95 % intervals" if study.runs else f"Method {study.method}"
+    click.echo(how if study.seed is None else f"{how}, seed {study.seed}")
+    show(study)
+    output.print_notes(study.notes)
+
+
+def shown(estimate: Estimate | None, digits: int = 4) -> str:
+    """A value, with its interval if that reaches the digits shown."""
+    if estimate is None:
+        return "-"
+    width = estimate.high - estimate.low
+    if estimate.low == estimate.high or width < abs(estimate.value) * 10.0 ** -precision(
+        estimate.value, digits
+    ):
+        return number(estimate.value, digits)
+    if 0 < width < abs(estimate.value):
+        digits = min(max(2 + math.floor(math.log10(abs(estimate.value) / width)), 3), 15)
+    else:
+        digits = 2
+    return f"{estimate.value:.{digits}g} [{estimate.low:.{digits}g}, {estimate.high:.{digits}g}]"
+
+
+def precision(value: float, digits: int) -> int:
+    """The significant digits that leave `digits` after any leading nines."""
+    return min(digits + math.floor(-math.log10(1 - value)), 15) if 0.9 < value < 1 else digits
+
+
+def number(value: float, digits: int = 4) -> str:
+    """A value to `precision`."""
+    return f"{value:.{precision(value, digits)}g}"

@@ -1,0 +1,135 @@
+"""`eoopn sweep`."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from eoopn.cli import options, studies
+
+if TYPE_CHECKING:
+    from eoopn.analysis.sweeps import Sweep
+    from eoopn.analysis.targets import Target
+    from eoopn.model import Model
+
+DEFAULT_COUNT = 11
+
+
+def _show(study: Sweep) -> None:
+    from eoopn.analysis.targets import Target
+    from eoopn.cli.output import print_table
+
+    if isinstance(study, Target):
+        _show_target(study)
+        return
+    breakdowns = [point.breakdown() for point in study.points]
+    labels = list(dict.fromkeys(label for each in breakdowns for label in each))
+    rows = (
+        [
+            *(f"{value:.6g}" for value in point.values.values()),
+            *map(studies.shown, (point.reliability, point.unreliability, *map(parts.get, labels))),
+        ]
+        for point, parts in zip(study.points, breakdowns, strict=True)
+    )
+    print_table([*study.parameters, "Reliability", "Unreliability", *labels], rows)
+
+
+def _show_target(study: Target) -> None:
+    (name,) = study.parameters
+    goal = f"reliability {study.target!r}" + (f" for mission {study.mission}" if study.mission else "")
+    if study.value is None:
+        click.secho(f"\nNo value of {name} was found that gives {goal}.", bold=True)
+        return
+    digits = 4 if study.runs and not study.whole else 7
+    click.secho(f"\n{name} = {study.value:.{digits}g}", bold=True)
+    click.echo(
+        f"{name} must be {study.side} this to give {goal}. It gives {studies.shown(study.reliability, 6)}."
+    )
+    low, high = ("?" if end is None else f"{end:.{digits}g}" for end in (study.low, study.high))
+    if low != high:
+        click.echo(f"The true threshold lies from {low} to {high}.")
+
+
+def _percent(ctx: click.Context, option: click.Parameter, text: str | None) -> float | None:
+    try:
+        return None if text is None else float(text[:-1].strip() + "e-2" if text.endswith("%") else text)
+    except ValueError:
+        raise click.BadParameter(f"expected a reliability such as 0.99 or 99%, got {text!r}") from None
+
+
+def _values(model: Model, name: str, text: str) -> list[Any]:
+    """`A,B,C`, or `FROM:TO[:COUNT][:log]`."""
+    import numpy as np
+
+    from eoopn.analysis.study import must_be_whole, with_values
+    from eoopn.analysis.sweeps import MAX_POINTS
+
+    if ":" not in text:
+        return [each.strip() for each in text.split(",")]
+    parts = [each.strip() for each in text.split(":")]
+    log = parts[-1] == "log" and bool(parts.pop())
+    count = parts[2] if len(parts) == 3 else str(DEFAULT_COUNT)
+    if len(parts) not in (2, 3) or not (count.isdecimal() and 2 <= int(count[:9]) <= MAX_POINTS):
+        raise _bad(
+            f"expected FROM:TO, FROM:TO:COUNT or FROM:TO:COUNT:log, with COUNT from 2 to {MAX_POINTS:,}", text
+        )
+    first, last = (with_values(model, {name: each}).system.parameters[name] for each in parts[:2])
+    if log and min(first, last) <= 0:
+        raise _bad("a log range must lie above 0", text)
+    whole = must_be_whole(model, name, first)
+    points = int(abs(last - first)) + 1 if whole and len(parts) == 2 and not log else int(count)
+    spaced = (np.geomspace if log else np.linspace)(first, last, points)
+    return list(dict.fromkeys(math.floor(each + 0.5) if whole else float(f"{each:.12g}") for each in spaced))
+
+
+def _bad(cause: str, text: str) -> click.BadParameter:
+    return click.BadParameter(f"{cause}, got {text!r}", param_hint="'--vary'")
+
+
+@click.command("sweep")
+@options.model_source
+@click.option(
+    "--vary",
+    multiple=True,
+    required=True,
+    metavar="NAME=VALUES",
+    help="A parameter and its values: 1,2,5 or FROM:TO[:COUNT][:log]. Once or twice.",
+)
+@click.option(
+    "--target",
+    metavar="R",
+    callback=_percent,
+    help="Find the value that just gives this reliability. Takes --vary NAME, or NAME=FROM:TO.",
+)
+@click.option("--mission", metavar="NAME", help="The target is for this mission, not for the system.")
+@click.option("--whole", is_flag=True, help="The value that meets the target must be a whole number.")
+@studies.reported(_show)
+def command(
+    model: options.ModelSource,
+    vary: tuple[str, ...],
+    target: float | None,
+    mission: str | None,
+    whole: bool,
+    **settings: Any,
+) -> Sweep:
+    """Vary one or two parameters of the model in FILE, or find the value that meets a target."""
+    texts = {name.strip(): text.strip() for name, _, text in (each.partition("=") for each in vary)}
+    if len(texts) < len(vary):
+        raise click.UsageError("--vary names a parameter twice")
+    if target is None:
+        if mission is not None or whole or not all(texts.values()):
+            raise click.UsageError("--mission, --whole and a --vary without values go with --target")
+        loaded = model()
+        from eoopn.analysis.sweeps import sweep
+
+        return sweep(loaded, {name: _values(loaded, name, text) for name, text in texts.items()}, **settings)
+    (name, text), *others = texts.items()
+    if others or (text and text.count(":") != 1):
+        raise click.UsageError("--target takes one --vary, as NAME or NAME=FROM:TO")
+    loaded, (low, _, high) = model(), text.partition(":")
+    from eoopn.analysis.targets import find_target
+
+    between = (low, high) if text else None
+    return find_target(loaded, name, target, between=between, mission=mission, whole=whole, **settings)

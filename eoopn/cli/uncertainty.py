@@ -1,0 +1,60 @@
+"""`eoopn uncertainty`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from eoopn.cli import options, studies
+
+if TYPE_CHECKING:
+    from eoopn.analysis.uncertainty import Uncertainty
+
+SHOWN = ("5", "50", "95")
+
+
+def _show(study: Uncertainty) -> None:
+    from eoopn.cli.output import print_table
+
+    spreads = {
+        "System" if scope is None else f"Mission {scope}": each for scope, each in study.spreads().items()
+    }
+    click.echo(f"{len(study.samples):,} samples of the parameters")
+    percentiles = [f"{each} %" for each in SHOWN]
+    print_table(
+        ["Reliability", "Mean", *percentiles, "SD from parameters", "SD from sampling"],
+        (
+            [
+                name,
+                studies.shown(s.reliability),
+                *(studies.number(s.percentiles[p]) for p in SHOWN),
+                s.sd,
+                s.sampling_sd,
+            ]
+            for name, s in spreads.items()
+        ),
+    )
+    print_table(
+        ["Unreliability", "Mean", *percentiles],
+        (
+            [name, studies.shown(s.unreliability), *(s.unreliability_percentiles[p] for p in SHOWN)]
+            for name, s in spreads.items()
+        ),
+    )
+    print_table(
+        ["Parameter", "Law", "Rank correlation with reliability"],
+        ([name, law, study.correlations[name]] for name, law in study.laws.items()),
+    )
+
+
+@click.command("uncertainty")
+@options.model_source
+@click.option("--samples", type=click.IntRange(min=2), metavar="N", help="Draws of the parameters [200].")
+@studies.reported(_show)
+def command(model: options.ModelSource, samples: int | None, **settings: Any) -> Uncertainty:
+    """Show how far reliability spreads over the laws that the model in FILE gives its parameters."""
+    loaded = model()
+    from eoopn.analysis.uncertainty import DEFAULT_SAMPLES, uncertainty
+
+    return uncertainty(loaded, samples=samples or DEFAULT_SAMPLES, **settings)
