@@ -1,0 +1,116 @@
+"""Letting Graphviz place shapes and route the arcs between them."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pygraphviz
+
+from eoopn.render.diagrams.output import DEFAULTS, attributes, outline
+from eoopn.render.diagrams.sheet import Point, Shape, Sheet, Stroke
+from eoopn.render.diagrams.text import extent
+
+_SMALL, _LARGE = 150, 700
+"""Numbers of arcs: up to the first both directions are tried, and past the second quality gives way to speed."""
+
+
+@dataclass(eq=False)
+class Cluster:
+    """Shapes that stay together. The layout gives `frame` its size and position, with room for a heading."""
+
+    frame: Shape | None = None
+    heading: float = 0
+    """The heading's width."""
+    shapes: list[Shape] = field(default_factory=list)
+    clusters: list[Cluster] = field(default_factory=list)
+
+    def walk(self) -> Iterator[Cluster]:
+        """Itself, then those inside it."""
+        yield self
+        for inner in self.clusters:
+            yield from inner.walk()
+
+
+def arrange(
+    top: Cluster, strokes: Sequence[Stroke], *, direction: str | None = None, **spacing: float
+) -> Sheet:
+    """A layered layout: "LR", "TB", or by default whichever suits a page better."""
+    if direction is None and len(strokes) > _SMALL:
+        direction = "LR"
+    frames = [cluster.frame for cluster in top.walk() if cluster.frame]
+    shapes = [*frames, *(shape for cluster in top.walk() for shape in cluster.shapes)]
+    names = {shape: f"cluster{n}" if n < len(frames) else f"n{n}" for n, shape in enumerate(shapes)}
+    settings: dict[str, Any] = {"nodesep": 0.2, "ranksep": 0.3, **spacing}
+    if len(strokes) > _LARGE:
+        settings |= {"nslimit": 1, "nslimit1": 1, "mclimit": 0.2, "splines": "line"}
+    body = [*_declared(top, names), *(_edge(number, stroke, names) for number, stroke in enumerate(strokes))]
+    tries = [_run({**settings, "rankdir": each}, body) for each in ([direction] if direction else ["LR", "TB"])]
+    laid = min(tries, key=lambda each: _page_needed(*_numbers(each["bb"])[2:]))
+    width, height = _numbers(laid["bb"])[2:]
+
+    def point(text: str) -> Point:
+        x, y = _numbers(text)
+        return complex(x, height - y)
+
+    placed = {each["name"]: each for each in laid.get("objects", ())}
+    for shape, name in names.items():
+        if "bb" in placed[name]:
+            left, low, right, high = _numbers(placed[name]["bb"])
+            shape.width, shape.height = right - left, high - low
+            shape.at = complex((left + right) / 2, height - (low + high) / 2)
+        else:
+            shape.at = point(placed[name]["pos"])
+    for edge in laid.get("edges", ()):
+        stroke = strokes[int(edge["id"])]
+        words = edge["pos"].split()
+        stroke.tips = {word[0]: point(word[2:]) for word in words if word[0] in "se"}
+        stroke.curve = [point(word) for word in words if word[0] not in "se"]
+        if stroke.upwards:
+            stroke.curve, stroke.tips = stroke.curve[::-1], {"e": stroke.tips["s"]}
+        stroke.label_at = point(edge["lp"]) if "lp" in edge else 0j
+    return Sheet(width, height, shapes, list(strokes))
+
+
+def _declared(cluster: Cluster, names: Mapping[Shape, str]) -> Iterator[str]:
+    for shape in cluster.shapes:
+        yield f'{names[shape]} [{outline(shape)} label=""]'
+    for inner in cluster.clusters:
+        assert inner.frame is not None
+        yield f"subgraph {names[inner.frame]} {{ margin=12 label={_room(inner.heading, 18)}"
+        yield from _declared(inner, names)
+        yield "}"
+
+
+def _edge(number: int, stroke: Stroke, names: Mapping[Shape, str]) -> str:
+    assert stroke.ends is not None
+    width, height = extent(stroke.lines)
+    room = f" label={_room(width + 6, height + 2)}" if stroke.lines else ""
+    ends, style = stroke.ends, dict(stroke.style)
+    if stroke.upwards:
+        ends, style = ends[::-1], {**style, "dir": "back", "arrowtail": style["arrowhead"]}
+    return f"{' -> '.join(names[end] for end in ends)} [id={number} {attributes(style)}{room}]"
+
+
+def _room(width: float, height: float) -> str:
+    """An empty label of a given size, so that the layout does not depend on the fonts of this machine."""
+    size = f'WIDTH="{math.ceil(width)}" HEIGHT="{math.ceil(height)}"'
+    return f'<<TABLE BORDER="0" CELLSPACING="0" CELLPADDING="0"><TR><TD {size}></TD></TR></TABLE>>'
+
+
+def _run(settings: Mapping[str, Any], body: Sequence[str]) -> dict[str, Any]:
+    source = "\n".join(["digraph {", f"graph [{attributes(settings)}]", DEFAULTS, *body, "}"])
+    graph = pygraphviz.AGraph(string=source)
+    graph.graph_attr["layout"], graph.has_layout = "dot", True  # naming `prog` would print a size warning
+    return json.loads(graph.draw(format="json0"))
+
+
+def _page_needed(width: float, height: float) -> float:
+    return max(width / 1.5, height)
+
+
+def _numbers(text: str) -> list[float]:
+    return [float(word) for word in text.split(",")]

@@ -1,0 +1,106 @@
+"""Who owns what in a net, and which arcs cross the borders of its subnets."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from weakref import WeakKeyDictionary
+
+from eoopn.errors import ModelError, suggest
+from eoopn.petri.wiring import BuiltNet, Node
+from eoopn.render.diagrams.inscriptions import touches
+
+
+class Survey:
+    """Subnets go by path, and the outermost net is ""."""
+
+    def __init__(self, net: BuiltNet) -> None:
+        self.title, self.kinds, self.places = net.name, net.subnets, net.places
+        self.numbers = {path: number for number, path in enumerate(net.subnets)}
+        self.boards = {number for number, place in enumerate(net.places) if place.kind == "broadcast"}
+        self.children: dict[str, list[str]] = defaultdict(list)
+        self.nodes: dict[str, list[Node]] = defaultdict(list)
+        self.owned: dict[str, list[int]] = defaultdict(list)
+        self.aliases: dict[tuple[str, int], str] = {}
+        """What a subnet calls a place, its ports included."""
+        self.crossings: dict[str, dict[tuple[int, str], set[str]]] = defaultdict(lambda: defaultdict(set))
+        """For a subnet with all inside it: the places elsewhere that it touches, how, and about which topics."""
+        self.users: dict[int, dict[tuple[str, str], None]] = defaultdict(dict)
+        """The subnets whose own transitions touch a place, and how."""
+        for path in net.subnets:
+            self.children[parent(path)].append(path)
+        for number, place in enumerate(net.places):
+            if number not in self.boards:
+                self.owned[parent(place.name)].append(number)
+        for path, number in net.place_numbers.items():
+            self.aliases.setdefault((parent(path), number), short(path))
+        for node in net.nodes:
+            self._add(node)
+
+    def _add(self, node: Node) -> None:
+        self.nodes[node.subnet].append(node)
+        for touch in touches(node):
+            self.users[touch.place][node.subnet, touch.kind] = None
+            owner, path = parent(self.places[touch.place].name), node.subnet
+            while not within(owner, path):
+                self.crossings[path][touch.place, touch.kind].update(map(topic, touch.ids or ()))
+                path = parent(path)
+
+    def below(self, path: str) -> Iterator[str]:
+        """A subnet and all those inside it."""
+        yield path
+        for child in self.children[path]:
+            yield from self.below(child)
+
+    def name(self, path: str) -> str:
+        """A subnet's own name, without the word for its kind."""
+        return short(path).removeprefix(self.kinds[path] + " ") or short(path)
+
+    def find(self, name: str) -> str:
+        """The subnet with this path, or the only one whose path ends so. The words for kinds may be left out."""
+        if name in self.kinds:
+            return name
+        found = [path for path in self.kinds if name in self._spellings(path)]
+        if len(found) > 1:
+            choices = ", ".join(map(repr, found[:8])) + (", …" if len(found) > 8 else "")
+            raise ModelError(f"{name!r} fits {len(found)} subnets; give more of the path, as in {choices}")
+        if not found:
+            known = dict.fromkeys([*self.kinds, *map(self.name, self.kinds)])
+            raise ModelError(f"unknown subnet {name!r}{suggest(name, known) or '; this net has no subnets'}")
+        return found[0]
+
+    def _spellings(self, path: str) -> Iterator[str]:
+        full = brief = ""
+        while path:
+            full, brief, path = f"/{short(path)}{full}", f"/{self.name(path)}{brief}", parent(path)
+            yield from (full[1:], brief[1:])
+
+
+_SURVEYS: WeakKeyDictionary[BuiltNet, Survey] = WeakKeyDictionary()
+
+
+def survey(net: BuiltNet) -> Survey:
+    """Made once for a net, since a page draws many of its subnets."""
+    if net not in _SURVEYS:
+        _SURVEYS[net] = Survey(net)
+    return _SURVEYS[net]
+
+
+def parent(path: str) -> str:
+    """The subnet that a path lies in."""
+    return path.rpartition("/")[0]
+
+
+def short(path: str) -> str:
+    """The last step of a path, as its author wrote it."""
+    return path.rpartition("/")[2].replace("%2F", "/").replace("%252F", "%2F")
+
+
+def within(path: str, subnet: str) -> bool:
+    """Whether `path` is that subnet or lies inside it."""
+    return not subnet or path == subnet or path.startswith(subnet + "/")
+
+
+def topic(id: str) -> str:
+    """What a message is about: "health" for the token id "health:pump"."""
+    return id.partition(":")[0]
