@@ -2,28 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
 from contextlib import closing
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from eoopn.analysis import rare
 from eoopn.analysis.scoring import Scoring
-from eoopn.analysis.workers import chunks
+from eoopn.analysis.workers import Job, chunks
 from eoopn.engine.compiled import CompiledEngine
 from eoopn.engine.game import TokenGame
 from eoopn.errors import Unsupported
 from eoopn.model import Model
 
-MAX_SEARCH = 20_000_000
+SEARCH_RUNS, SEARCH_STEPS = 2_000_000, 20_000_000
+"""A search for a lost run gives up after so many runs or, where they are long, so many steps."""
 
 
-def _losses(
-    scoring: Scoring, engine: CompiledEngine, seed: int, runs: int, workers: int | None
-) -> Iterator[NDArray[np.float64]]:
-    job = {"focus": scoring.tally["loss"], "recording": 1}
-    with closing(chunks(engine, seed, 0, runs, workers=workers, job=job)) as parts:
-        yield from (part.record for part in parts if part.record is not None)
+class LostRun(NamedTuple):
+    """A run played to its end, its number from 0, and whether failures were made likelier to find it."""
+
+    game: TokenGame
+    number: int
+    biased: bool
+
+
+def _recording(scoring: Scoring) -> Job:
+    return {"focus": scoring.tally["loss"], "recording": 1}
 
 
 def run_losses(model: Model, *, runs: int, seed: int, workers: int | None = None) -> NDArray[np.float64]:
@@ -33,27 +40,40 @@ def run_losses(model: Model, *, runs: int, seed: int, workers: int | None = None
     the components that they share, which sharpens their difference.
     """
     scoring = Scoring(model)
-    return np.concatenate(
-        list(_losses(scoring, CompiledEngine(scoring.plan, disable=["race"]), seed, runs, workers))
-    )
+    engine = CompiledEngine(scoring.plan, disable=["race"])
+    parts = chunks(engine, seed, 0, runs, workers=workers, job=_recording(scoring))
+    return np.concatenate([part.record for part in parts if part.record is not None])
 
 
-def replay(engine: CompiledEngine, seed: int, run: int) -> TokenGame:
+def replay(engine: CompiledEngine, seed: int, run: int, job: Job | None = None) -> TokenGame:
     """One of the kernel's runs, made again on the reference engine, which refuses any illegal firing."""
     game = TokenGame(engine.plan.net)
-    for time, mode, branch in engine.log(seed, run):
+    for time, mode, branch in engine.log(seed, run, job) if job else engine.log(seed, run):
         game.fire(mode, branch=branch, at=time)
     return game
 
 
-def failing_run(model: Model, *, seed: int, workers: int | None = None) -> TokenGame:
-    """The first run of the seed's simulation that loses a mission."""
-    scoring = Scoring(model)
-    engine, first = CompiledEngine(scoring.plan), 0
-    for losses in _losses(scoring, engine, seed, MAX_SEARCH, workers):
-        if (found := np.flatnonzero(losses > 0)).size:
-            return replay(engine, seed, first + int(found[0]))
-        first += len(losses)
-    raise Unsupported(
-        f"none of {MAX_SEARCH:,} runs was lost; raise a failure rate with --set to see how one would be"
-    )
+def failing_run(model: Model, *, seed: int, until: float = math.inf, workers: int | None = None) -> LostRun:
+    """The first run of the seed's simulation that loses a mission by the time `until`.
+
+    Where losses are too rare to be met that way, it is the first lost run of a rare-event simulation.
+    """
+    for biased in (False, True):
+        scoring = Scoring(model, weighted=biased)
+        engine = CompiledEngine(scoring.plan, until=until, disable=["race"] if biased else [])
+        job = rare.tune(scoring, engine, seed, workers) if biased else {}
+        if (number := _first_loss(engine, seed, {**job, **_recording(scoring)}, workers)) is not None:
+            return LostRun(replay(engine, seed, number, job), number, biased)
+    when = "" if until == math.inf else f" by time {until:g}"
+    raise Unsupported(f"no run lost a mission{when}, even with failures made far likelier")
+
+
+def _first_loss(engine: CompiledEngine, seed: int, job: Job, workers: int | None) -> int | None:
+    first = steps = 0
+    with closing(chunks(engine, seed, 0, SEARCH_RUNS, workers=workers, job=job)) as parts:
+        while steps < SEARCH_STEPS and (part := next(parts, None)) is not None:
+            assert part.record is not None
+            if (found := np.flatnonzero(part.record > 0)).size:
+                return first + int(found[0])
+            first, steps = first + part.runs, steps + part.steps
+    return None

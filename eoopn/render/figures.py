@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 import unicodedata
 import warnings
 from collections.abc import Callable, Iterator
@@ -25,7 +26,11 @@ T = TypeVar("T")
 
 COLOURS = ["#2563a8", "#d9822b", "#2f8f6b", "#c2413b", "#7b5ea7", "#8a6d4b", "#c76fa3", "#64748b"]
 INK, FAINT = "#1f2937", "#9aa4b2"
-_UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+_UNDATED: dict[str, dict[str, Any]] = {
+    "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
+    "pdf": {"CreationDate": None},
+    "png": {},
+}
 _CJK_FONTS = (
     "Noto Sans CJK SC", "Noto Sans CJK JP", "Source Han Sans SC", "Microsoft YaHei", "PingFang SC",
     "Hiragino Sans GB", "WenQuanYi Micro Hei", "WenQuanYi Zen Hei", "SimHei", "Arial Unicode MS",
@@ -116,9 +121,9 @@ def save_figure(figure: Figure, path: PathLike) -> None:
 
 
 def figure_svg(figure: Figure) -> str:
-    """The figure as one `<svg>` element, in which text is text."""
-    text = _rendered(figure, "svg").decode()
-    return text[text.index("<svg") :]
+    """The figure as an `<svg>` element that can share a page: it has no style sheet, and no ids on groups."""
+    text = re.sub(r'<style.*?</style>|(?<=<g) id="[^"]*"', "", _rendered(figure, "svg").decode())
+    return '<svg stroke-linejoin="round"' + text.partition("<svg")[2]
 
 
 @styled

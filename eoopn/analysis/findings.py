@@ -1,0 +1,73 @@
+"""What a report states: a simulation and, where they can be had in time, the exact value and the ranking."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import partial
+from numbers import Real
+
+from eoopn.analysis.importance import Importance, importance
+from eoopn.analysis.time_limit import within
+from eoopn.errors import ModelError, Unsupported
+from eoopn.exact import solve
+from eoopn.model import Model
+from eoopn.results import Result
+
+RANKING_RUNS = 50_000
+SUSPECTS = 5
+"""Where ranking every component takes too long, so many are ranked: those most often down at a loss."""
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`gaps` says, under "exact" and "ranking", why either is missing or incomplete."""
+
+    result: Result
+    exact: Result | None
+    ranking: Importance | None
+    gaps: dict[str, str]
+
+
+def check_time_limit(seconds: float) -> None:
+    """It may be 0, or infinite."""
+    if not (isinstance(seconds, Real) and seconds >= 0):
+        raise ModelError(f"time_limit must be a number of seconds, at least 0; got {seconds!r}")
+
+
+def complete(model: Model, result: Result, *, time_limit: float, workers: int | None) -> Findings:
+    """Add the exact value and the ranking to a simulation, giving each attempt `time_limit` seconds."""
+    if not time_limit:
+        return Findings(result, None, None, dict.fromkeys(("exact", "ranking"), "the time limit is 0"))
+    exact, ranking, gaps = None, None, {}
+    try:
+        exact = within(time_limit, partial(solve, model))
+    except Unsupported as error:
+        gaps["exact"] = error.cause
+    rank = partial(
+        importance,
+        model,
+        structural=False,
+        method="auto" if exact else "simulation",
+        runs=min(result.runs or RANKING_RUNS, RANKING_RUNS),
+        seed=result.seed,
+        workers=workers,
+        rare=bool(result.details.get("rare")) and not exact,
+        max_time=time_limit,
+    )
+    suspects = _suspects(model, result)
+    for components in (None, suspects) if 0 < len(suspects) < len(model.system.components) else (None,):
+        try:
+            ranking = within(time_limit, partial(rank, components=components))
+            break
+        except Unsupported as error:
+            gaps.setdefault("ranking", error.cause)
+    return Findings(result, exact, ranking, gaps)
+
+
+def _suspects(model: Model, result: Result) -> list[str]:
+    blame: Counter[str] = Counter()
+    for name, mission in result.missions.items():
+        weight = model.system.missions[name].importance * mission.unreliability.value
+        blame.update({part: weight * share for part, share in mission.down_at_loss.items()})
+    return [part for part, _ in blame.most_common(SUSPECTS)]

@@ -1,0 +1,214 @@
+"""One run, token by token."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, field
+from itertools import islice
+from numbers import Real
+from typing import Any
+
+from eoopn.analysis.measuring import check_counts, choose_seed
+from eoopn.analysis.narration import tell
+from eoopn.analysis.single_runs import failing_run
+from eoopn.analysis.story import Story
+from eoopn.display import Displayed
+from eoopn.engine.game import Firing, NamedMoves, TokenGame
+from eoopn.engine.marking import Marking
+from eoopn.engine.reference import run_seed
+from eoopn.errors import ModelError, Unsupported
+from eoopn.files import PathLike, write_atomically
+from eoopn.model import Model
+from eoopn.petri import Net, Token
+from eoopn.petri.wiring import BuiltNet
+from eoopn.templates import assemble
+from eoopn.version import __version__
+
+FORMAT = 1
+NET_FIRINGS = 1000
+"""A net need not ever stop, so without another end its trace has at most this many firings."""
+
+
+@dataclass(frozen=True, repr=False)
+class Trace(Displayed):
+    """A run: its firings and, for a model, its story. A *step* is a number of firings made, from 0."""
+
+    net: BuiltNet
+    firings: Sequence[Firing]
+    seed: int
+    end: float
+    ending: str
+    """Why it ended: "stopped" (for a model: all missions are decided), "dead", "until" or "max_firings"."""
+    name: str = ""
+    time_unit: str = ""
+    story: Story = field(default_factory=Story)
+    notes: Sequence[str] = ()
+
+    @property
+    def verdict(self) -> str:
+        """How the run ended, in a sentence."""
+        when = f"{self.end:.6g} {self.time_unit}" if self.time_unit else f"time {self.end:.6g}"
+        if self.ending == "dead":
+            return f"Nothing can fire after {when}."
+        if self.ending != "stopped":
+            return f"The run is still going at {when}."
+        if not self.story.missions:
+            return f"The net stops at {when}."
+        count, lost = len(self.story.outcomes), sum(each.result != "success" for each in self.story.outcomes)
+        if count <= 1:
+            return (
+                f"The mission {'is lost' if lost else 'succeeds'} at {when}."
+                if count
+                else "No mission takes place."
+            )
+        return (
+            f"{lost} of {count} missions lost by {when}."
+            if lost
+            else f"All {count} missions succeed by {when}."
+        )
+
+    def marking(self, step: int | None = None) -> dict[str, list[Token]]:
+        """The tokens in each marked place at a step, or at the end."""
+        if step is not None and not 0 <= step <= len(self.firings):
+            raise ModelError(f"the steps of this run are 0 to {len(self.firings)}, got {step!r}")
+        marking = Marking(self.net.places)
+        for firing in self.firings[:step]:
+            _apply(firing, marking, self.net)
+        return {p.name: tokens for at, p in enumerate(self.net.places) if (tokens := marking.tokens(at))}
+
+    def dropped(self) -> Iterator[NamedMoves]:
+        """For each firing, the tokens that it did not take but that went all the same: replaced or cleared."""
+        net, marking = self.net, Marking(self.net.places)
+        for firing in self.firings:
+            lossy = {net.place(path) for path, _, _ in firing.put}
+            lossy = {at for at in lossy if net.places[at].kind == "broadcast" or net.places[at].capacity}
+            lossy.update(firing.mode.node.clears)
+            ids = {token.id for _, token, _ in firing.put}
+            expected = _held(marking, net, lossy, ids)
+            for sign, moves in ((1, firing.put), (-1, firing.taken)):
+                for path, token, count in moves:
+                    expected[path, token] += sign * count if net.place(path) in lossy else 0
+            _apply(firing, marking, net)
+            yield tuple((*key, count) for key, count in (expected - _held(marking, net, lossy, ids)).items())
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        firings = [
+            {
+                "step": step,
+                "time": firing.time,
+                "transition": firing.transition,
+                "branch": firing.branch,
+                **{"taken": _plain(firing.taken), "put": _plain(firing.put), "dropped": _plain(dropped)},
+            }
+            for step, (firing, dropped) in enumerate(zip(self.firings, self.dropped(), strict=True), 1)
+        ]
+        return {
+            "format": FORMAT,
+            "version": __version__,
+            **{key: getattr(self, key) for key in ("name", "time_unit", "seed", "end", "ending")},
+            "notes": list(self.notes),
+            **asdict(self.story),
+            "initial": _plain(tuple((p.name, *each) for p in self.net.places for each in p.tokens)),
+            "firings": firings,
+        }
+
+    def save(self, path: PathLike) -> None:
+        """Write the run as JSON."""
+        write_atomically(path, json.dumps(self.to_dict()) + "\n")
+
+    def __str__(self) -> str:
+        lines = [f"{event.time:g}  {event.text}" for event in self.story.events]
+        return "\n".join(lines or map(str, self.firings))
+
+    def __repr__(self) -> str:
+        return f"<Trace {self.name!r}: seed {self.seed}, {len(self.firings)} firings up to time {self.end:g}>"
+
+
+def trace(
+    subject: Model | Net | BuiltNet,
+    *,
+    seed: int | None = None,
+    failing: bool = False,
+    until: float | None = None,
+    max_firings: int | None = None,
+    workers: int | None = None,
+) -> Trace:
+    """Play one run of a model or a net, until it ends, reaches the time `until` or has made `max_firings`.
+
+    With `failing`, the compiled engine searches for a run that loses a mission, on `workers` cores.
+    """
+    check_counts(max_firings=max_firings, workers=workers)
+    if until is not None and not (isinstance(until, Real) and 0 <= until < math.inf):
+        raise ModelError(f"until must be a finite time of at least 0, got {until!r}")
+    if not isinstance(subject, Model | Net | BuiltNet):
+        raise ModelError(f"expected a model or a net to trace, got {subject!r}")
+    model = subject if isinstance(subject, Model) else None
+    if model is None and until is None:
+        max_firings = max_firings or NET_FIRINGS
+    seed, horizon, notes = choose_seed(seed), math.inf if until is None else float(until), []
+    if not failing:
+        game = TokenGame(assemble(subject) if isinstance(subject, Model) else subject, seed=run_seed(seed, 0))
+        # One firing past the limit tells a run that was cut from one that ended just there.
+        played = list(islice(iter(lambda: game.step(horizon), None), max_firings and max_firings + 1))
+    elif model is None:
+        raise Unsupported("a net has no missions to lose, so only a model has failing runs")
+    else:
+        game, number, biased = failing_run(model, seed=seed, until=horizon, workers=workers)
+        played = game.trace
+        notes.append(
+            "Losses are too rare to meet by chance, so failures were made likelier to find this run."
+            if biased
+            else f"This is run {number + 1:,} of the simulation with this seed, the first that loses a mission."
+        )
+    firings = played[:max_firings]
+    ending, end = "stopped" if game.stopped else "dead", firings[-1].time if firings else 0.0
+    if len(firings) < len(played):
+        ending = "max_firings"
+        notes.append(f"Cut short at {len(firings):,} firings. --max-firings or --until sets another end.")
+    elif until is not None and not game.stopped and game.enabled():
+        ending, end = "until", horizon
+    if model is None:
+        return Trace(game.net, firings, seed, end, ending, game.net.name, notes=notes)
+    story = tell(model, game.net, firings, end)
+    return Trace(
+        game.net, firings, seed, end, ending, model.system.name, model.system.time_unit, story, notes
+    )
+
+
+def _apply(firing: Firing, marking: Marking, net: BuiltNet) -> None:
+    for path, token, count in firing.taken:
+        marking.take(net.place(path), token, count)
+    for place in firing.mode.node.clears:
+        marking.clear(place)
+    for path, token, count in firing.put:
+        marking.put(net.place(path), token, count)
+
+
+def _held(marking: Marking, net: BuiltNet, places: set[int], ids: set[str]) -> Counter[tuple[str, Token]]:
+    """The tokens in some places; in a broadcast place, only those with these ids."""
+    held: Counter[tuple[str, Token]] = Counter()
+    for at in sorted(places):
+        if (place := net.places[at]).kind == "broadcast":
+            tokens = [marking.board(at)[id] for id in sorted(ids) if id in marking.board(at)]
+        else:
+            tokens = marking.tokens(at)
+        held.update((place.name, token) for token in tokens)
+    return held
+
+
+def token_fields(token: Token) -> dict[str, Any]:
+    """A token as strict JSON: attributes that JSON cannot hold are given as text."""
+
+    def plain(value: Any) -> Any:
+        finite = isinstance(value, float) and math.isfinite(value)
+        return value if finite or value is None or isinstance(value, str | int) else str(value)
+
+    return {name: plain(value) for name, value in token.to_dict().items()}
+
+
+def _plain(moves: NamedMoves) -> list[dict[str, Any]]:
+    return [{"place": path, "token": token_fields(token), "count": count} for path, token, count in moves]

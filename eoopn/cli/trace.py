@@ -1,0 +1,94 @@
+"""`eoopn trace`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from eoopn.cli import options
+from eoopn.errors import ModelError
+
+if TYPE_CHECKING:
+    from eoopn.analysis.tracing import Trace
+
+SCREENFUL, MAX_LOSSES = 25, 10
+"""Where the story is longer than a screenful, or left out, the first losses are repeated at the end."""
+STYLES: dict[str, dict[str, Any]] = {
+    "failure": {"fg": "yellow"},
+    "loss": {"fg": "red", "bold": True},
+    "success": {"fg": "green", "bold": True},
+}
+
+
+@click.command("trace")
+@options.model_source
+@options.seed
+@click.option("--failing", is_flag=True, help="Search for a run that loses a mission.")
+@click.option("--until", type=click.FloatRange(min=0), metavar="T", help="Stop at this time.")
+@click.option("--max-firings", type=click.IntRange(min=1), metavar="N", help="Stop after so many firings.")
+@click.option("--firings", "every_firing", is_flag=True, help="Print every firing too.")
+@options.workers
+@click.option("-o", "--output", "target", metavar="OUT", help="Write a player (.html) or the run (.json).")
+@click.option("--draw-all", is_flag=True, help="Draw every subnet in the player, however large the net.")
+@options.as_json
+def command(
+    model: options.ModelSource,
+    every_firing: bool,
+    target: str | None,
+    draw_all: bool,
+    as_json: bool,
+    **settings: Any,
+) -> None:
+    """Follow one run of the model or net in FILE, token by token."""
+    suffix = None if target is None else Path(target).suffix.lower()
+    if suffix not in (None, ".html", ".htm", ".json"):
+        raise ModelError(f"a run is written as .html or .json; got {suffix!r}", file=target)
+    if draw_all and suffix in (None, ".json"):
+        raise click.UsageError("--draw-all is for a player; add -o run.html")
+    subject = model()
+    from eoopn.analysis.tracing import trace
+    from eoopn.cli import output
+
+    if settings["failing"]:
+        output.prepare_kernel()
+    run = trace(subject, **settings)
+    if target and suffix == ".json":
+        run.save(target)
+    elif target:
+        from eoopn.render.player import save_player
+
+        save_player(run, target, draw_all=draw_all)
+    if as_json:
+        output.print_json(run.to_dict())
+        return
+    click.secho(run.name or "One run", bold=True)
+    click.echo(f"Seed {run.seed}, {len(run.firings):,} firings")
+    if every_firing or not target:
+        _print_story(run, every_firing or not run.story.missions)
+    click.secho(f"\n{run.verdict}", bold=True)
+    if every_firing or target or len(run.story.events) > SCREENFUL:
+        for loss in [event for event in run.story.events if event.kind == "loss"][:MAX_LOSSES]:
+            click.echo(f"  At {loss.time:.6g}: {loss.text}")
+    output.print_notes(run.notes)
+    if target:
+        click.echo(f"Wrote {target}")
+
+
+def _print_story(run: Trace, every_firing: bool) -> None:
+    """Each instant's time is printed once, and each event before the firing that brought it about."""
+    lines = [(event.step, event.time, event.text, STYLES.get(event.kind, {})) for event in run.story.events]
+    if every_firing:
+        indent, style = ("    ", {"dim": True}) if lines else ("", {})
+        lines += [
+            (step, firing.time, indent + str(firing).partition("  ")[2], style)
+            for step, firing in enumerate(run.firings, 1)
+        ]
+    heading = f"Time ({run.time_unit})" if run.time_unit else "Time"
+    width = max([len(heading), *(len(f"{time:.6g}") for _, time, _, _ in lines)])
+    click.secho(f"\n{heading:>{width}}  What happens", bold=True)
+    last = None
+    for _, time, text, style in sorted(lines, key=lambda line: line[0]):
+        click.echo(f"{'' if time == last else format(time, '.6g'):>{width}}  {click.style(text, **style)}")
+        last = time

@@ -1,0 +1,106 @@
+"""A run as one self-contained page that plays it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from contextlib import suppress
+from dataclasses import asdict
+from html import escape
+from typing import Any
+
+from eoopn.analysis.tracing import Trace, token_fields
+from eoopn.engine.game import NamedMoves
+from eoopn.errors import Unsupported
+from eoopn.files import PathLike, write_atomically
+from eoopn.petri import Token
+from eoopn.petri.net import node_name
+from eoopn.render.diagrams import net_svg
+from eoopn.render.page import fill
+
+DRAWING_BUDGET = 2500
+"""The transitions, in all, of the subnets that are drawn. Each drawing counts as `_OVERHEAD` more."""
+_OVERHEAD = 8
+
+
+def save_player(run: Trace, path: PathLike, *, draw_all: bool = False) -> None:
+    """Write the page that plays a run. It needs no network and no other file.
+
+    In a large net only the subnets that matter most to the run are drawn, unless `draw_all`. The others open
+    as lists of their places, with their tokens.
+    """
+    write_atomically(path, _page(run, draw_all))
+
+
+def player_frame(run: Trace) -> str:
+    """The player as an HTML fragment for a notebook."""
+    page = escape(_page(run, draw_all=False))
+    return (
+        f'<iframe sandbox="allow-scripts" style="width:100%;height:760px;border:0" srcdoc="{page}"></iframe>'
+    )
+
+
+def _page(run: Trace, draw_all: bool) -> str:
+    return fill("player.html", run=run, data=_data(run), diagrams=_diagrams(run, draw_all))
+
+
+def _data(run: Trace) -> dict[str, Any]:
+    """The run with numbers for names. Moves are flat lists of place, colour and count."""
+    net = run.net
+    colours: dict[Token, int] = {}
+
+    def flat(moves: NamedMoves) -> list[int]:
+        return [
+            number
+            for path, token, count in moves
+            for number in (net.place(path), colours.setdefault(token, len(colours)), count)
+        ]
+
+    fired = dict.fromkeys(firing.mode.node for firing in run.firings)
+    return {
+        "name": run.name or "Net",
+        "unit": run.time_unit,
+        "end": run.end,
+        "subnets": list(net.subnets.items()),
+        "places": [(place.name, place.kind) for place in net.places],
+        "transitions": {node.number: (node.path, node.transition.kind) for node in fired},
+        "initial": flat(tuple((place.name, *each) for place in net.places for each in place.tokens)),
+        "firings": [
+            (firing.time, firing.mode.node.number, flat(firing.taken), flat(firing.put), flat(dropped))
+            for firing, dropped in zip(run.firings, run.dropped(), strict=True)
+        ],
+        "colours": [{"text": str(token), "fields": token_fields(token)} for token in colours],
+        "events": [asdict(event) for event in run.story.events],
+        "rows": [
+            {"name": name, "kind": kind, "subnet": _subnet(kind, name), "spans": [asdict(s) for s in spans]}
+            for kind, rows in (("mission", run.story.missions), ("component", run.story.components))
+            for name, spans in rows.items()
+        ],
+    }
+
+
+def _subnet(kind: str, name: str) -> str:
+    return f"{kind} {node_name(name)}"
+
+
+def _diagrams(run: Trace, draw_all: bool) -> list[tuple[str, str]]:
+    """The SVG of the overview, whose path is empty, and of each subnet that there is room for."""
+    sizes = Counter(node.subnet for node in run.net.nodes)
+    drawn, left = [], DRAWING_BUDGET
+    for path in ("", *_by_interest(run)):
+        if draw_all or not path or sizes[path] + _OVERHEAD <= left:
+            with suppress(Unsupported):
+                drawn.append((path, net_svg(run.net, path or None)))
+                left -= sizes[path] + _OVERHEAD
+    return drawn
+
+
+def _by_interest(run: Trace) -> list[str]:
+    """First the subnets that were busy just before a loss, then the missions, then those that fired most."""
+    subnets = [firing.mode.node.subnet for firing in run.firings]
+    events = run.story.events
+    losses = [event.step for event in events if event.kind == "loss"]
+    wanted = [path for step in losses for path in reversed(subnets[max(step - 20, 0) : step])]
+    wanted += [path for path, kind in run.net.subnets.items() if kind.endswith("mission")]
+    wanted += [subnets[event.step - 1] for event in reversed(events) if event.kind == "failure"]
+    wanted += [path for path, _ in Counter(subnets).most_common()]
+    return [path for path in dict.fromkeys([*wanted, *run.net.subnets]) if path]
