@@ -8,11 +8,10 @@ from eoopn.model import Model
 from eoopn.petri import Net
 from eoopn.petri.wiring import BuiltNet
 from eoopn.render.diagrams import notation
-from eoopn.render.diagrams.nets import Opened
+from eoopn.render.diagrams.nets import opened, whole
 from eoopn.render.diagrams.output import Diagram, format_of
-from eoopn.render.diagrams.overview import Overview
+from eoopn.render.diagrams.overview import overview
 from eoopn.render.diagrams.survey import survey
-from eoopn.render.diagrams.whole import whole
 from eoopn.templates import assemble
 
 __all__ = ["VIEWS", "Diagram", "draw", "net_svg"]
@@ -52,7 +51,9 @@ def _net(built: BuiltNet, scope: str, *, legend: bool, deep: bool = False, live:
     net, used = survey(built), set[str]()
     if deep:
         body = whole(net, scope, used)
+    elif scope or not built.subnets:
+        body = opened(net, scope, used, live=live)
     else:
-        body = (Opened(net, scope, used, live=live) if scope else Overview(net, used, live=live)).sheet()
+        body = overview(net, used, live=live)
     title = scope or net.title
     return Diagram(notation.page(body, title, "", notation.net_legend(used) if legend else []), title)

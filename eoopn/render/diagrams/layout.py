@@ -6,16 +6,14 @@ import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
-import pygraphviz
-
-from eoopn.render.diagrams.output import DEFAULTS, attributes, outline
+from eoopn.render.diagrams.graphviz import DEFAULTS, attributes, outline, run
 from eoopn.render.diagrams.sheet import Point, Shape, Sheet, Stroke
 from eoopn.render.diagrams.text import extent
 
-_SMALL, _LARGE = 150, 700
-"""Numbers of arcs: up to the first both directions are tried, and past the second quality gives way to speed."""
+_LARGE = 700
+"""Past so many arcs, quality gives way to speed."""
+_LANE = 4
 
 
 @dataclass(eq=False)
@@ -35,21 +33,16 @@ class Cluster:
             yield from inner.walk()
 
 
-def arrange(
-    top: Cluster, strokes: Sequence[Stroke], *, direction: str | None = None, **spacing: float
-) -> Sheet:
-    """A layered layout: "LR", "TB", or by default whichever suits a page better."""
-    if direction is None and len(strokes) > _SMALL:
-        direction = "LR"
+def arrange(top: Cluster, strokes: Sequence[Stroke], **settings: str | float) -> Sheet:
+    """A layered layout. `settings` are Graphviz's graph attributes."""
     frames = [cluster.frame for cluster in top.walk() if cluster.frame]
     shapes = [*frames, *(shape for cluster in top.walk() for shape in cluster.shapes)]
     names = {shape: f"cluster{n}" if n < len(frames) else f"n{n}" for n, shape in enumerate(shapes)}
-    settings: dict[str, Any] = {"nodesep": 0.2, "ranksep": 0.3, **spacing}
+    settings = {"layout": "dot", "nodesep": 0.2, "ranksep": 0.25, **settings}
     if len(strokes) > _LARGE:
         settings |= {"nslimit": 1, "nslimit1": 1, "mclimit": 0.2, "splines": "line"}
     body = [*_declared(top, names), *(_edge(number, stroke, names) for number, stroke in enumerate(strokes))]
-    tries = [_run({**settings, "rankdir": each}, body) for each in ([direction] if direction else ["LR", "TB"])]
-    laid = min(tries, key=lambda each: _page_needed(*_numbers(each["bb"])[2:]))
+    laid = json.loads(run("\n".join(["digraph {", f"graph [{attributes(settings)}]", DEFAULTS, *body, "}"]), "json0"))
     width, height = _numbers(laid["bb"])[2:]
 
     def point(text: str) -> Point:
@@ -69,15 +62,34 @@ def arrange(
         words = edge["pos"].split()
         stroke.tips = {word[0]: point(word[2:]) for word in words if word[0] in "se"}
         stroke.curve = [point(word) for word in words if word[0] not in "se"]
-        if stroke.upwards:
-            stroke.curve, stroke.tips = stroke.curve[::-1], {"e": stroke.tips["s"]}
         stroke.label_at = point(edge["lp"]) if "lp" in edge else 0j
-    return Sheet(width, height, shapes, list(strokes))
+        if stroke.upwards:
+            _turn(stroke)
+        if stroke.back:
+            _split(stroke, stroke.back)
+    return Sheet(width, height, shapes, [*strokes, *(stroke.back for stroke in strokes if stroke.back)])
+
+
+def _turn(stroke: Stroke) -> None:
+    stroke.curve = stroke.curve[::-1]
+    stroke.tips = {"e" if end == "s" else "s": point for end, point in stroke.tips.items()}
+
+
+def _split(there: Stroke, back: Stroke) -> None:
+    """Make two lanes, side by side, of a route up or down that has an arrowhead at each end."""
+    back.curve, back.tips = there.curve, there.tips
+    _turn(back)
+    for stroke in (there, back):
+        start, end = stroke.tips["s"], stroke.tips["e"]
+        steepness = (end - start).imag / abs(end - start)
+        aside = -math.copysign(_LANE / max(abs(steepness), 0.6), steepness)
+        stroke.curve = [point + aside for point in (start, start, stroke.curve[0], *stroke.curve)]
+        stroke.tips = {"e": end + aside}
 
 
 def _declared(cluster: Cluster, names: Mapping[Shape, str]) -> Iterator[str]:
     for shape in cluster.shapes:
-        yield f'{names[shape]} [{outline(shape)} label=""]'
+        yield f'{names[shape]} [{outline(shape)} label="" fixedsize=true]'
     for inner in cluster.clusters:
         assert inner.frame is not None
         yield f"subgraph {names[inner.frame]} {{ margin=12 label={_room(inner.heading, 18)}"
@@ -88,10 +100,12 @@ def _declared(cluster: Cluster, names: Mapping[Shape, str]) -> Iterator[str]:
 def _edge(number: int, stroke: Stroke, names: Mapping[Shape, str]) -> str:
     assert stroke.ends is not None
     width, height = extent(stroke.lines)
-    room = f" label={_room(width + 6, height + 2)}" if stroke.lines else ""
+    room = f" label={_room(width + (20 if stroke.back else 8), height + 2)}" if stroke.lines else ""
     ends, style = stroke.ends, dict(stroke.style)
     if stroke.upwards:
         ends, style = ends[::-1], {**style, "dir": "back", "arrowtail": style["arrowhead"]}
+    if stroke.back:
+        style["dir"] = "both"
     return f"{' -> '.join(names[end] for end in ends)} [id={number} {attributes(style)}{room}]"
 
 
@@ -99,17 +113,6 @@ def _room(width: float, height: float) -> str:
     """An empty label of a given size, so that the layout does not depend on the fonts of this machine."""
     size = f'WIDTH="{math.ceil(width)}" HEIGHT="{math.ceil(height)}"'
     return f'<<TABLE BORDER="0" CELLSPACING="0" CELLPADDING="0"><TR><TD {size}></TD></TR></TABLE>>'
-
-
-def _run(settings: Mapping[str, Any], body: Sequence[str]) -> dict[str, Any]:
-    source = "\n".join(["digraph {", f"graph [{attributes(settings)}]", DEFAULTS, *body, "}"])
-    graph = pygraphviz.AGraph(string=source)
-    graph.graph_attr["layout"], graph.has_layout = "dot", True  # naming `prog` would print a size warning
-    return json.loads(graph.draw(format="json0"))
-
-
-def _page_needed(width: float, height: float) -> float:
-    return max(width / 1.5, height)
 
 
 def _numbers(text: str) -> list[float]:

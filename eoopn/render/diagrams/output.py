@@ -3,23 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 
-import pygraphviz
 from lxml import etree
 
 from eoopn.errors import ModelError
 from eoopn.files import PathLike, write_atomically
+from eoopn.render.diagrams.graphviz import DEFAULTS, attributes, outline, run
 from eoopn.render.diagrams.sheet import Point, Shape, Sheet, Stroke
-from eoopn.render.diagrams.text import INK, label, printable, quoted
+from eoopn.render.diagrams.text import label, printable
 
 FORMATS = ("svg", "png", "pdf", "dot")
-DEFAULTS = (
-    f'node [fontname="Helvetica" fixedsize=shape margin=0 color="{INK}"]\n'
-    'edge [fontname="Helvetica" arrowsize=0.7]'
-)
 _MARGIN = 14
 _MAX_PIXELS, _MAX_SIDE = 40e6, 30_000
 _SVG = "{http://www.w3.org/2000/svg}"
@@ -83,13 +78,9 @@ class Diagram:
         write_atomically(path, getattr(self, kind) if kind in ("svg", "dot") else self._render(kind))
 
     def _render(self, kind: str) -> bytes:
-        graph = pygraphviz.AGraph(string=self.dot)
-        graph.has_layout = True
-        if kind == "png":
-            width, height = self._sheet.width + 2 * _MARGIN, self._sheet.height + 2 * _MARGIN
-            scale = min(2, math.sqrt(_MAX_PIXELS / (width * height)), _MAX_SIDE / max(width, height))
-            graph.graph_attr["dpi"] = f"{72 * scale:.3f}"
-        return graph.draw(format=kind)
+        width, height = self._sheet.width + 2 * _MARGIN, self._sheet.height + 2 * _MARGIN
+        scale = min(2, math.sqrt(_MAX_PIXELS / (width * height)), _MAX_SIDE / max(width, height))
+        return run(self.dot, kind, dpi=f"{72 * scale:.3f}" if kind == "png" else "72")
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         return {"image/svg+xml": self.svg, "text/plain": repr(self)}
@@ -105,16 +96,6 @@ def format_of(path: PathLike) -> str:
         known = ", ".join(f".{each}" for each in FORMATS)
         raise ModelError(f"a diagram is saved as {known}; got {suffix or 'no suffix'}", file=str(path))
     return kind
-
-
-def attributes(style: Mapping[str, str | float]) -> str:
-    """A style in DOT."""
-    return " ".join(f"{key}={quoted(str(value))}" for key, value in style.items())
-
-
-def outline(shape: Shape) -> str:
-    """A shape's size and style in DOT."""
-    return f"width={shape.width / 72:.3f} height={shape.height / 72:.3f} {attributes(shape.style)}"
 
 
 def _describe(group: etree._Element, part: Shape | Stroke) -> None:

@@ -8,38 +8,36 @@ from itertools import pairwise
 
 from eoopn.render.diagrams import notation
 from eoopn.render.diagrams.nets import Opened
-from eoopn.render.diagrams.sheet import Shape, Sheet, alone, caption, tiled
+from eoopn.render.diagrams.scene import Scene
+from eoopn.render.diagrams.sheet import Shape, Sheet, Stroke, alone, caption, tiled
 from eoopn.render.diagrams.survey import Survey, parent, short
 from eoopn.render.diagrams.text import MUTED, Line, extent, listed, small, wrapped
 
 _FEW = 4
-"""Up to so many subnets that are wired to others stand alone, though they are alike."""
+"""Up to so many subnets that hold others stand alone, though they are alike."""
+_ROUND_ONE_BOARD = 8
 
 
-class Overview(Opened):
+def overview(net: Survey, used: set[str], *, live: bool = False) -> Sheet:
     """The outermost net, opened so that each package also shows what it holds."""
+    scene = _Overview(Scene(net, "", used, "TB", live=live)).fill()
+    return scene.laid_out(nodesep=0.35, ranksep=0.4)
 
-    def __init__(self, net: Survey, used: set[str], *, live: bool = False) -> None:
-        super().__init__(net, "", used, live=live)
-        self.contents: dict[Shape, Sheet] = {}
+
+class _Overview(Opened):
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(scene)
+        self.hubs = {each for path in self.closed for each in self.partners(path)}
+        """What others are wired to."""
         self.groups: dict[Shape, list[str]] = {}
         for paths in self.grouped():
             inside = self.nested(paths[0]) if len(paths) == 1 else self.framed(paths)
-            frame = inside.shapes.pop(0)
-            self.contents[frame], self.groups[frame] = inside, paths
-            self.packages |= dict.fromkeys(paths, frame)
-            self.clusters[""].shapes.append(frame)
-
-    def sheet(self, direction: str | None = None, **spacing: float) -> Sheet:
-        if not self.groups:
-            return super().sheet()
-        sheet = super().sheet(None if self.nodes else "TB", nodesep=0.4, ranksep=0.4)
-        for frame, inside in self.contents.items():
-            sheet.paste(inside, frame.corner)
-        return sheet
+            frame = scene.add(inside.shapes.pop(0), inside=inside)
+            self.groups[frame] = paths
+            scene.packages |= dict.fromkeys(paths, frame)
 
     def is_busy(self, number: int) -> bool:
-        return not self.groups and super().is_busy(number)
+        return False
 
     def partners(self, path: str) -> frozenset[str]:
         """The outermost places and subnets that a subnet is wired to."""
@@ -48,10 +46,9 @@ class Overview(Opened):
 
     def grouped(self) -> list[list[str]]:
         """Subnets of one kind go together if they are wired to the same partners."""
-        sought = {each for path in self.closed for each in self.partners(path)}
         alike: dict[Hashable, list[str]] = defaultdict(list)
         for path in self.closed:
-            alike[path if path in sought else (self.net.kinds[path], self.partners(path))].append(path)
+            alike[path if path in self.hubs else (self.net.kinds[path], self.partners(path))].append(path)
         groups = []
         for paths in alike.values():
             apart = len(paths) <= _FEW and (self.net.children[paths[0]] or not self.net.kinds[paths[0]])
@@ -62,13 +59,11 @@ class Overview(Opened):
         """A package, which is the sheet's first shape, around those of its subnets."""
         lines = wrapped(self.net.name(path) if plain else short(path), 12, bold=not plain, most=3)
         if children := self.net.children[path]:
-            return self.around(self.subnet_shape(path, 0, 0), lines, children)
+            return self.around(self.scene.outline(path, 0, 0), lines, children)
         if parent(path) and plain:
             lines = small(self.net.name(path), 12)
         width, height = extent(lines)
-        shape = self.subnet_shape(path, max(44, width + 16), height + (12 if plain else 26))
-        shape.lines = lines
-        return alone(shape)
+        return alone(self.scene.outline(path, max(44, width + 18), height + (12 if plain else 26), lines))
 
     def framed(self, paths: Sequence[str]) -> Sheet:
         """A frame, which is the sheet's first shape, around alike subnets."""
@@ -102,16 +97,16 @@ class Overview(Opened):
         )
 
     def add_packages(self) -> None:
-        wired = {frame for frame, paths in self.groups.items() if self.net.children[paths[0]]}
+        """Hubs come on top, then what is wired to them, then the broadcast place and those that only listen."""
+        strokes = self.scene.strokes
         for frame, paths in self.groups.items():
-            first = len(self.strokes)
+            first = len(strokes)
             self.link(frame, paths)
-            for stroke in self.strokes[first:]:
-                if stroke.ends and stroke.ends[0] is frame and frame in wired and stroke.ends[1] in self.groups:
-                    stroke.upwards = True
-        owners = {end for stroke in self.strokes for end in stroke.ends or () if end in self.groups}
-        for frame, paths in self.groups.items():
-            self.listen(frame, paths, above=frame in owners and self.net.kinds[paths[0]] != "component")
+            above = bool(self.partners(paths[0]) & set(self.closed))
+            for stroke in strokes[first:]:
+                stroke.upwards = above and stroke.ends is not None and stroke.ends[0] is frame
+            self.listen(frame, paths, above=above)
+            strokes[first:] = _paired(strokes[first:])
 
     def listen(self, frame: Shape, paths: Sequence[str], *, above: bool) -> None:
         """What some subnets hear from broadcast places, and tell them."""
@@ -120,7 +115,24 @@ class Overview(Opened):
             for (number, how), some in self.net.crossings[path].items():
                 if number in self.net.boards:
                     topics[number, how == "put"] |= some
+        local = paths[0] in self.hubs or len(self.groups) > _ROUND_ONE_BOARD
         for (number, tells), some in sorted(topics.items()):
-            board = self.place(number, frame if len(self.groups) > 8 else "shared")
-            texts = self.on_board(number, [", ".join(listed(sorted(some), 8))])
-            self.arc(frame, board, "put" if tells else "read", texts).upwards = tells != above
+            board = self.scene.place(number, frame if local else None)
+            words = f"{'tells' if tells else 'hears'} {', '.join(listed(sorted(some), 8))}"
+            texts = self.scene.on_board(number, [words])
+            self.scene.arc(frame, board, "put" if tells else "read", texts).upwards = tells != above
+
+
+def _paired(strokes: Sequence[Stroke]) -> list[Stroke]:
+    """Two arcs that join the same shapes, one each way, share a route."""
+    routes: dict[Hashable, Stroke] = {}
+    for stroke in strokes:
+        assert stroke.ends is not None
+        other = routes.get(stroke.ends[::-1])
+        if other is None or other.back is not None:
+            routes[stroke if stroke.ends in routes else stroke.ends] = stroke
+        else:
+            other.back = stroke
+            other.lines = [*other.lines, *(stroke.lines if stroke.lines != other.lines else ())]
+            stroke.lines = ()
+    return list(routes.values())

@@ -51,6 +51,8 @@ class Stroke:
     tip: str = ""
     upwards: bool = False
     """Asks the layout to have it run against the flow."""
+    back: Stroke | None = None
+    """Asks the layout to have this other stroke run back beside it."""
 
 
 @dataclass(eq=False)

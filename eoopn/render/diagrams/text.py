@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -33,7 +34,7 @@ class Line(NamedTuple):
     @property
     def width(self) -> float:
         """In points, a little on the wide side, since the reader's font may differ."""
-        return _ems(self.text) * self.size * (1.08 if self.bold else 1.02)
+        return _ems(self.text) * self.size * (1.14 if self.bold else 1.04)
 
     @property
     def height(self) -> float:
@@ -88,25 +89,25 @@ def quoted(text: str) -> str:
 
 
 def label(lines: Sequence[Line], justify: str = "") -> str:
-    """The DOT attributes of a label. Only lines of mixed styles need its HTML-like form.
+    """The DOT attributes of a label. Only bold lines and mixed styles need its HTML-like form.
 
-    `justify` is "l" or "r" for lines of one style that are not centred.
+    `justify` is "l" or "r" for lines that are not centred.
     """
     if not lines:
         return 'label=""'
     first = lines[0]
-    if all(line[1:] == first[1:] for line in lines):
+    if not first.bold and all(line[1:] == first[1:] for line in lines):
         text = "".join(f"{quoted(line.text)[1:-1]}\\{justify or 'n'}" for line in lines).removesuffix("\\n")
-        font = ' fontname="Helvetica-Bold"' if first.bold else ""
-        return f'label="{text}" fontsize={first.size:g} fontcolor="{first.colour}"{font}'
-    cells = "".join(f"<TR><TD>{_markup(line)}</TD></TR>" for line in lines)
-    return f'label=<<TABLE BORDER="0" CELLSPACING="0" CELLPADDING="0">{cells}</TABLE>>'
+        return f'label="{text}" fontsize={first.size:g} fontcolor="{first.colour}"'
+    side = {"l": "LEFT", "r": "RIGHT"}.get(justify, "CENTER")
+    cells = "".join(f'<TR><TD ALIGN="{side}">{_markup(line)}</TD></TR>' for line in lines)
+    width = math.ceil(extent(lines)[0])
+    return f'label=<<TABLE BORDER="0" CELLSPACING="0" CELLPADDING="0" WIDTH="{width}">{cells}</TABLE>>'
 
 
 def _markup(line: Line) -> str:
     text = html.escape(printable(line.text), quote=False).replace("\\", "\\\\").replace("]", "&#93;") or " "
-    face = ' FACE="Helvetica-Bold"' if line.bold else ""
-    return f'<FONT POINT-SIZE="{line.size:g}" COLOR="{line.colour}"{face}>{text}</FONT>'
+    return f'<FONT POINT-SIZE="{line.size:g}" COLOR="{line.colour}">{f"<B>{text}</B>" if line.bold else text}</FONT>'
 
 
 def _ems(text: str) -> float:
