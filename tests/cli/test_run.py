@@ -1,0 +1,86 @@
+import json
+import runpy
+import subprocess
+import sys
+
+import pytest
+
+import eoopn
+from tests.support import EXPECTED, ROOT
+
+TWO = ROOT / "nets" / "two-missions.yaml"
+
+
+def test_run_prints_the_answer_and_how_it_was_made(cli):
+    printed = cli("run", TWO, "--runs", 20_000, "--seed", 5)
+    assert printed.exit_code == 0
+    assert "20,000 runs, seed 5, compiled engine, allocation planned" in printed.stdout
+    assert all(
+        word in printed.stdout for word in ("Reliability    0.5", "B3", "activation", "95 % interval")
+    )
+
+
+def test_json_keeps_the_contract(cli):
+    data = json.loads(
+        cli("run", TWO, "--runs", 50_000, "--seed", 5, "--set", "b_chance=0.3", "--json").stdout
+    )
+    assert (data["method"], data["runs"], data["seed"]) == ("simulation", 50_000, 5)
+    mission, reliability = data["missions"]["A"], data["reliability"]
+    assert set(mission["failures"]) == {"component", "activation", "conflict", "deadline"}
+    for estimate in (reliability, data["unreliability"], mission["phases"]["A1"]["reliability"]):
+        assert set(estimate) == {"value", "stderr", "low", "high"}
+        assert estimate["low"] < estimate["high"]
+    exact = EXPECTED["two-missions-sometimes"]["reliability"]
+    assert abs(reliability["value"] - exact) < 4.5 * reliability["stderr"]
+
+
+def test_a_saved_result_opens_whole(tmp_path):
+    result = eoopn.simulate(eoopn.example("tractor"), runs=1000, seed=1)
+    result.save(tmp_path / "result.json")
+    assert eoopn.Result.from_dict(json.loads((tmp_path / "result.json").read_text())) == result
+
+
+@pytest.mark.parametrize(
+    "option", [("--runs", "0"), ("--seed", "-1"), ("--set", "b_chanse=1"), ("--set", "x")]
+)
+def test_a_bad_option_is_status_2_and_no_output(cli, option):
+    printed = cli("run", TWO, *option)
+    assert (printed.exit_code, printed.stdout) == (2, "")
+
+
+@pytest.mark.parametrize("name", eoopn.examples())
+def test_every_example_is_listed_copied_and_run(cli, name, tmp_path, capsys):
+    assert eoopn.examples()[name] in cli("example").stdout
+    assert cli("example", name, "-o", copy := tmp_path / "copy").exit_code == 0
+    text = copy.read_text("utf-8")
+    assert any(word in text.lower() for word in ("published", "invented"))
+    if text.startswith('"""'):
+        runpy.run_path(str(copy), run_name="__main__")
+        assert "[0." in capsys.readouterr().out
+    else:
+        assert cli("check", copy).stdout.startswith("OK")
+        assert (
+            0
+            < json.loads(cli("run", copy, "--runs", 200, "--seed", 1, "--json").stdout)["reliability"][
+                "value"
+            ]
+            <= 1
+        )
+
+
+def test_example_does_not_overwrite_other_work(cli, tmp_path):
+    (path := tmp_path / "mine.yaml").write_text("precious")
+    assert cli("example", "pump", "-o", path).exit_code == 2
+    assert path.read_text() == "precious"
+
+
+def test_help_and_version_import_nothing_heavy():
+    script = (
+        "import sys; from eoopn.cli import main\n"
+        "for words in (['--help'], ['run', '--help'], ['--version']): main(words, standalone_mode=False)\n"
+        "print(sorted({'numpy', 'numba', 'scipy', 'matplotlib'} & set(sys.modules)))"
+    )
+    printed = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    ).stdout
+    assert printed.splitlines()[-2:] == [f"eoopn {eoopn.__version__}", "[]"]
