@@ -17,6 +17,22 @@ _HOMES = {
     "templates": "assemble",
     "analysis.simulation": "simulate",
     "analysis.measuring": "measure",
+    "exact": "solve cut_sets path_sets disjoint_products",
+    "analysis.importance": "importance",
+    "analysis.sweeps": "sweep",
+    "analysis.targets": "find_target",
+    "analysis.comparison": "compare",
+    "analysis.uncertainty": "uncertainty",
+    "analysis.tracing": "trace",
+    "formats.nets": "load_net save_net to_snakes from_snakes",
+    "engine.states": "state_space",
+    "analysis.net_markov": "solve_net",
+    "render.diagrams": "draw",
+    "render.plots": "plot",
+    "render.study_plots": "plot_study",
+    "render.tables": "result_csv",
+    "render.player": "save_player",
+    "render.report": "report",
 }
 _HOME = {name: module for module, names in _HOMES.items() for name in names.split()}
 __all__ = ["__version__", *_HOME]

@@ -17,6 +17,18 @@ COMMANDS = {
     "example": "List the ready-made models, or copy one.",
     "check": "Check a model without running it.",
     "run": "Estimate reliability by playing the token game.",
+    "solve": "Work out reliability exactly.",
+    "cutsets": "List minimal cut sets or paths.",
+    "importance": "Rank the components by what they cost.",
+    "sweep": "Vary parameters, or find the value that meets a target.",
+    "compare": "Compare two models or settings.",
+    "uncertainty": "Carry uncertain inputs through to reliability.",
+    "draw": "Draw the net, a phase's logic or the timeline.",
+    "trace": "Follow one run, token by token.",
+    "report": "Write a printable report.",
+    "states": "Count the markings of a net, and find its deadlocks.",
+    "convert": "Turn a model, fault tree or net into another format.",
+    "schema": "Print the JSON Schema of model files.",
 }
 
 

@@ -100,11 +100,13 @@ class CompiledEngine:
         tables["timed_limit"] = self.limits.timed_firings
         self.player = Player(tables, cache="cache" not in disabled)
 
-    def log(self, seed: int, run: int) -> list[tuple[float, Mode, int | None]]:
+    def log(
+        self, seed: int, run: int, job: dict[str, Any] | None = None
+    ) -> list[tuple[float, Mode, int | None]]:
         """Every firing of one run, with its time and branch."""
-        k = self._logged(seed, run, MAX_LOG, None)
+        k = self._logged(seed, run, MAX_LOG, job)
         if k.fault:
-            raise self.explain(Fault(seed, run))
+            raise self.explain(Fault(seed, run), job)
         if k.log_count > MAX_LOG:
             raise Unsupported(f"the run has more than {MAX_LOG:,} firings, too many to trace")
         rows = [self.program.rows[number] for number in k.log_mode[: k.log_count]]

@@ -51,7 +51,8 @@ def test_a_bad_option_is_status_2_and_no_output(cli, option):
 @pytest.mark.parametrize("name", eoopn.examples())
 def test_every_example_is_listed_copied_and_run(cli, name, tmp_path, capsys):
     assert eoopn.examples()[name] in cli("example").stdout
-    assert cli("example", name, "-o", copy := tmp_path / "copy").exit_code == 0
+    copy = tmp_path / "copy.yaml"
+    assert cli("example", name, "-o", copy).exit_code == 0
     text = copy.read_text("utf-8")
     assert any(word in text.lower() for word in ("published", "invented"))
     if text.startswith('"""'):
