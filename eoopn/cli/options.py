@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import wraps
+from functools import reduce, wraps
 from typing import TYPE_CHECKING, Any
 
 import click
+
+from eoopn.errors import ModelError
 
 if TYPE_CHECKING:
     from eoopn.model import Model
@@ -40,18 +42,49 @@ workers = click.option("--workers", type=click.IntRange(min=1), metavar="W", hel
 
 
 ModelSource = Callable[[], "Model"]
+_NO_NUMBERS = ("check", "draw")
+"""The commands whose output hardly depends on a tree's mission time, so that it may be left out."""
+_SOURCE = (
+    click.argument("files", metavar="FILE...", nargs=-1, required=True),
+    settings,
+    click.option("--time", metavar="T", help="Mission time of a fault tree, or of a model with one phase."),
+    click.option("--top", metavar="NAME", help="Top event of a fault tree."),
+    click.option(
+        "--allocation",
+        type=click.Choice(["on_demand", "planned", "adaptive"]),
+        help="How overlapping missions share components, in place of what the model says.",
+    ),
+)
 
 
 def model_source(command: Callable[..., None]) -> Any:
-    """Adds FILE and --set, and hands the command a function that loads the model."""
+    """Adds FILE and the options that alter its model, and hands the command a function that loads it."""
 
     @wraps(command)
-    def with_model(file: str, settings: dict[str, str], **others: Any) -> None:
+    def with_model(
+        files: tuple[str, ...],
+        settings: dict[str, str],
+        time: str | None,
+        top: str | None,
+        allocation: str | None,
+        **others: Any,
+    ) -> None:
         def model() -> Model:
             from eoopn.formats import load
+            from eoopn.formats.trees.tree import MissingTime
 
-            return load(file, parameters=settings)
+            try:
+                loaded = load(files, parameters=settings, time=time, top=top)
+            except MissingTime:
+                if click.get_current_context().command.name not in _NO_NUMBERS:
+                    raise
+                click.echo("warning: without --time, the mission is taken to last 1", err=True)
+                loaded = load(files, parameters=settings, time=1, top=top)
+            try:
+                return loaded if allocation is None else loaded.replace(allocation=allocation)
+            except ModelError as error:
+                raise ModelError(f"with --allocation {allocation}: {error}", file=files[0]) from None
 
         command(model, **others)
 
-    return file(settings(with_model))
+    return reduce(lambda inner, option: option(inner), reversed(_SOURCE), with_model)

@@ -11,24 +11,61 @@ from ruamel.yaml import YAML
 
 from eoopn.errors import ModelError
 from eoopn.files import PathLike
+from eoopn.formats.draft import Draft, Origin, entry
 from eoopn.formats.text import read_text
 from eoopn.formats.yaml_data import Document, Real
 from eoopn.model import Model
+from eoopn.model.model import check_format, check_parameters
 
 
-def read_model(path: PathLike) -> Model:
-    """Errors give the file and the line."""
-    text, document = read_text(path), None
+def read_model(
+    path: PathLike, parameters: Mapping[str, float | str] | None = None, time: float | str | None = None
+) -> Model:
+    """Other `parameters`, and another `time` for a single phase, go in before the model is checked."""
+    draft = _draft(path)
+    with draft.located():
+        _set_parameters(draft, parameters or {})
+        if time is not None:
+            _set_time(draft, time)
+    try:
+        return draft.model()
+    except ModelError as error:
+        if parameters:
+            error.cause += f" (with {', '.join(f'{name}={value}' for name, value in parameters.items())})"
+        raise
+
+
+def _draft(path: PathLike) -> Draft:
+    text = read_text(path)
     try:
         document = Document(text)
-        if not isinstance(document.data, dict):
-            raise ModelError("expected a mapping with 'components' and 'phases' or 'missions'")
-        return Model.from_dict(document.data)
     except ModelError as error:
-        if error.file is None:
-            error.file = str(path)
-            error.line = error.line or (document.line(error.path) if document else None)
+        error.file = str(path)
         raise
+    draft = Draft(document.data, {key: Origin(str(path), line) for key, line in document.lines.items()})
+    if not isinstance(document.data, dict):
+        raise draft.origin(()).error("expected a mapping with 'components' and 'phases' or 'missions'")
+    with draft.located():
+        check_format(draft.data)
+    return draft
+
+
+def _set_parameters(draft: Draft, values: Mapping[str, float | str]) -> None:
+    section = draft.section("parameters")
+    spellings = {name: value.path[-1] for name, value in section.items()}
+    check_parameters(values, spellings)
+    for name, value in values.items():
+        section.data[spellings[name]] = value
+
+
+def _set_time(draft: Draft, time: float | str) -> None:
+    phases = [phase for _, phase in draft.phases()]
+    if len(phases) != 1:
+        raise ModelError(
+            f"--time sets the duration of a fault tree or of a model's only phase, and this model has "
+            f"{len(phases)} phases; make a duration a parameter, and use --set"
+        )
+    draft.put(entry(phases[0], "duration").path, time, Origin("--time"))
 
 
 def model_json(model: Model) -> str:

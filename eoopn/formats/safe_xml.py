@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-import warnings
 
 from lxml import etree
 
-from eoopn.errors import EoopnWarning, ModelError
+from eoopn.errors import ModelError
 from eoopn.files import PathLike
+from eoopn.formats.draft import Origin
 from eoopn.formats.text import decode, read_bytes
 
 Element = etree._Element
@@ -57,14 +57,19 @@ def file_of(element: Element) -> str:
     return str(element.getroottree().parser.file)
 
 
+def origin(element: Element) -> Origin:
+    """The file and line that an element was read from."""
+    return Origin(file_of(element), element.sourceline)
+
+
 def error(element: Element, cause: str) -> ModelError:
     """An error that points at an element."""
-    return ModelError(cause, file=file_of(element), line=element.sourceline)
+    return origin(element).error(cause)
 
 
 def warn(element: Element, cause: str) -> None:
     """Give a warning that points at an element."""
-    warnings.warn(f"{file_of(element)}:{element.sourceline}: {cause}", EoopnWarning, stacklevel=2)
+    origin(element).warn(cause)
 
 
 def attribute(element: Element, name: str) -> str:

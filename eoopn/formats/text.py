@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import os
 import warnings
 from pathlib import Path
 
@@ -70,9 +71,11 @@ def decode(data: bytes, path: PathLike, declared: str | None = None) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
 
 
-def beside(model: PathLike, name: str) -> Path:
-    """A file that a model refers to. It must lie within the model's folder."""
-    folder = Path(model).resolve().parent
-    if "\0" in name or not (folder / name).resolve().is_relative_to(folder):
+def beside(model: PathLike, name: str, named_in: PathLike | None = None) -> Path:
+    """A file that a model, or a file `named_in` it, refers to. It must lie within the model's folder."""
+    path = Path(named_in or model).parent / name.replace("\\", "/")
+    if "\0" in name or not Path(os.path.realpath(path)).is_relative_to(os.path.realpath(Path(model).parent)):
         raise ModelError(f"{name!r} lies outside the model's folder")
-    return Path(model).parent / name
+    if not os.path.isfile(path):
+        raise ModelError(f"there is no file {name!r} in the model's folder")
+    return path

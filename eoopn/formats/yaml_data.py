@@ -1,4 +1,4 @@
-"""YAML 1.2 as plain data, with the line of every key. It is built from the parser's events, so no tag is ever run."""
+"""YAML 1.2 as plain data, with the line of every key. Built from parser events, it runs no tag."""
 
 from __future__ import annotations
 
@@ -24,10 +24,10 @@ class Real(float):
 
 
 class Document:
-    """`data`, and `line(path)` for errors. Keys are always text, and so are `true`, `007` and dates."""
+    """`data`, and the `lines` of its keys. Keys are always text, and so are `true`, `007` and dates."""
 
     def __init__(self, text: str) -> None:
-        self._lines: dict[KeyPath, int] = {}
+        self.lines: dict[KeyPath, int] = {}
         self._anchors: dict[str, tuple[Any, int, int]] = {}
         self._values = self._deepest = 0
         try:
@@ -36,7 +36,7 @@ class Document:
             if isinstance(next(self._events), events.StreamEndEvent):
                 raise ModelError("the file is empty", line=1)
             first = next(self._events)
-            self._lines[()] = first.start_mark.line + 1
+            self.lines[()] = first.start_mark.line + 1
             self.data = self._node(first, ())
             next(self._events)
             if not isinstance(last := next(self._events), events.StreamEndEvent):
@@ -45,14 +45,6 @@ class Document:
             raise _syntax_error(error, text) from None
         if self.data is None:
             raise ModelError("the file is empty", line=1)
-
-    def line(self, path: KeyPath) -> int:
-        """The line of a key, or else of the nearest one above it."""
-        folded = {_folded(key): line for key, line in self._lines.items()}
-        for length in range(len(path), 0, -1):
-            if found := self._lines.get(path[:length]) or folded.get(_folded(path[:length])):
-                return found
-        return self._lines[()]
 
     def _node(self, event: Any, path: KeyPath) -> Any:
         before, deepest = self._values, self._deepest
@@ -66,7 +58,9 @@ class Document:
             raise _error(f"the file nests deeper than the limit of {MAX_NESTING} levels", event)
         if self._values > MAX_VALUES:
             raise _error(f"with its aliases written out, the file has more than {MAX_VALUES:,} values", event)
-        if not isinstance(event, events.AliasEvent):
+        if isinstance(event, events.AliasEvent):
+            data = _copied(data)
+        else:
             data = self._fresh(event, path)
             if event.anchor:
                 self._anchors[event.anchor] = (data, self._values - before, self._deepest - len(path))
@@ -84,7 +78,7 @@ class Document:
             return self._mapping(path)
         items: list[Any] = []
         while not isinstance(item := next(self._events), events.SequenceEndEvent):
-            self._lines[*path, len(items)] = item.start_mark.line + 1
+            self.lines[*path, len(items)] = item.start_mark.line + 1
             items.append(self._node(item, (*path, len(items))))
         return items
 
@@ -95,9 +89,9 @@ class Document:
             if not isinstance(key, events.ScalarEvent):
                 raise _error("a key must be a name", key)
             here = (*path, key.value)
-            if here in self._lines:
-                raise _error(f"duplicate key {key.value!r}; it is also on line {self._lines[here]}", key)
-            self._lines[here] = key.start_mark.line + 1
+            if here in self.lines:
+                raise _error(f"duplicate key {key.value!r}; it is also on line {self.lines[here]}", key)
+            self.lines[here] = key.start_mark.line + 1
             value = self._node(next(self._events), here)
             if key.value != "<<" or key.style:
                 own[key.value] = value
@@ -119,10 +113,11 @@ def _plain(text: str) -> Any:
     return None if text in ("", "~", "null", "Null", "NULL") else text
 
 
-def _folded(path: KeyPath) -> KeyPath:
-    return tuple(
-        part.strip().casefold().replace(" ", "_") if isinstance(part, str) else part for part in path
-    )
+def _copied(data: Any) -> Any:
+    """An alias gets its own copy, so that a table can fill in one phase and not the other."""
+    if isinstance(data, dict):
+        return {key: _copied(value) for key, value in data.items()}
+    return list(map(_copied, data)) if isinstance(data, list) else data
 
 
 def _error(cause: str, event: Any) -> ModelError:

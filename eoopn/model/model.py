@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from types import MappingProxyType
 from typing import Any
@@ -58,12 +58,7 @@ class Model(Displayed):
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Model:
         """The model that a file with this content describes."""
-        # The version comes first: a newer file may well hold keys that this version would call unknown.
-        for key, version in Value(data).items():
-            if key.casefold() == "format" and version.whole(least=1) > FORMAT:
-                raise version.error(
-                    f"format {version.data} is newer than format {FORMAT}, which this eoopn reads; upgrade eoopn"
-                )
+        check_format(data)
         given = Value(data).keys(("format", *KEYS))
         return cls(**{key: value.data for key, value in given.items() if key != "format"})
 
@@ -75,11 +70,7 @@ class Model(Displayed):
         """A copy with other values for some parameters."""
         known = {str(name).strip(): value for name, value in (self.parameters or {}).items()}
         changes = {**(values or {}), **more}
-        for name in changes:
-            if name not in known:
-                raise ModelError(
-                    f"unknown parameter {name!r}{suggest(name, known) or '; the model has no parameters'}"
-                )
+        check_parameters(changes, known)
         return replace(self, parameters={**known, **changes}) if changes else self
 
     def replace(self, **keys: Any) -> Model:
@@ -100,6 +91,23 @@ class Model(Displayed):
 
 
 KEYS = tuple(each.name for each in fields(Model) if each.init)
+
+
+def check_format(data: Mapping[str, Any]) -> None:
+    """Comes before any other check: a newer file may well hold keys that this version would call unknown."""
+    for key, version in Value(data).items():
+        if key.casefold() == "format" and version.whole(least=1) > FORMAT:
+            raise version.error(
+                f"format {version.data} is newer than format {FORMAT}, which this eoopn reads; upgrade eoopn"
+            )
+
+
+def check_parameters(names: Iterable[str], known: Collection[str]) -> None:
+    """Refuse a value for a parameter that the model does not have."""
+    for name in names:
+        if name not in known:
+            hint = suggest(name, known) or "; the model has no parameters"
+            raise ModelError(f"unknown parameter {name!r}{hint}")
 
 
 def _frozen(data: Any) -> Any:

@@ -27,6 +27,11 @@ SECONDS = {unit: seconds for seconds, units in _UNITS.items() for unit in units.
 _QUANTITY = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\W\d]*)")
 
 
+def spelled_key(text: str) -> str:
+    """A fixed key in its own spelling: `Time unit` is `time_unit`."""
+    return re.sub(r"[-\s]+", "_", text.strip().casefold())
+
+
 @dataclass
 class Scope:
     """What numbers may refer to."""
@@ -82,7 +87,7 @@ class Value:
         """The entries of a mapping whose keys are fixed. Their letter case does not matter."""
         found: dict[str, Value] = {}
         for name, value in self.items():
-            key = name.casefold().replace(" ", "_")
+            key = spelled_key(name)
             if key not in known:
                 raise value.error(f"unknown key {name!r}{suggest(name, known)}")
             if key in found:

@@ -1,0 +1,92 @@
+"""A model's data before it is checked, gathered from one file or several."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from eoopn.errors import EoopnWarning, KeyPath, ModelError
+from eoopn.model import Model
+from eoopn.model.values import Value, spelled_key
+
+
+class Origin(NamedTuple):
+    """Where something is written."""
+
+    file: str
+    line: int | None = None
+
+    def error(self, cause: str) -> ModelError:
+        """An error that points here."""
+        return ModelError(cause, file=self.file, line=self.line)
+
+    def warn(self, cause: str) -> None:
+        """Give a warning that points here."""
+        warnings.warn(f"{self}: {cause}", EoopnWarning, stacklevel=2)
+
+    def __str__(self) -> str:
+        return self.file if self.line is None else f"{self.file}:{self.line}"
+
+
+class Draft:
+    """`data` holds the keys of a model file, and `origins` says where each part of it came from."""
+
+    def __init__(self, data: dict[str, Any], origins: dict[KeyPath, Origin]) -> None:
+        self.data = data
+        self.origins = origins
+
+    def put(self, path: KeyPath, value: Any, origin: Origin) -> None:
+        """Set a value, making the mappings on the way to it."""
+        holder: Any = self.data
+        for key in path[:-1]:
+            if isinstance(key, str) and holder.get(key) is None:
+                holder[key] = {}
+            holder = holder[key]
+        holder[path[-1]] = value
+        self.origins[path] = origin
+
+    def section(self, key: str) -> Value:
+        """A top-level key's value, which is None if it is not there."""
+        return entry(Value(self.data), key)
+
+    def phases(self) -> Iterator[tuple[str, Value]]:
+        """Each phase that is a mapping, after its mission's name."""
+        for name, mission in [("mission", Value(self.data)), *self.section("missions").items()]:
+            if isinstance((phases := entry(mission, "phases")).data, list):
+                yield from ((name, each) for each in phases.elements() if isinstance(each.data, dict))
+
+    def origin(self, path: KeyPath) -> Origin:
+        """Where a key is written, or else the nearest one above it."""
+        folded = {_folded(key): origin for key, origin in self.origins.items()}
+        for length in range(len(path), 0, -1):
+            if found := self.origins.get(path[:length]) or folded.get(_folded(path[:length])):
+                return found
+        return self.origins[()]
+
+    @contextmanager
+    def located(self) -> Iterator[None]:
+        """Gives errors raised inside the file and line of their key."""
+        try:
+            yield
+        except ModelError as error:
+            if error.file is None:
+                error.file, error.line = self.origin(error.path)
+            raise
+
+    def model(self) -> Model:
+        """The checked model."""
+        with self.located():
+            return Model.from_dict(self.data)
+
+
+def entry(mapping: Value, key: str) -> Value:
+    """The value of a fixed key, however it is spelled; None if it is not there, or if this is no mapping."""
+    given = mapping.data if isinstance(mapping.data, Mapping) else {}
+    spelling = next((each for each in given if spelled_key(each) == key), key)
+    return Value(given.get(spelling), (*mapping.path, spelling), mapping.scope)
+
+
+def _folded(path: KeyPath) -> KeyPath:
+    return tuple(spelled_key(part) if isinstance(part, str) else part for part in path)

@@ -1,0 +1,84 @@
+"""Common-cause groups, written out as one event for each set of members that can fail together."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import combinations
+
+from eoopn.errors import suggest
+from eoopn.formats.safe_xml import Element, attribute, error, tag
+from eoopn.formats.trees.openpsa.document import content, only, parts, whole
+from eoopn.formats.trees.openpsa.expressions import Expressions, Quantity
+
+MODELS = ("beta-factor", "MGL", "alpha-factor", "phi-factor")
+MAX_EVENTS = 5000
+
+
+def joint_failures(
+    group: Element, members: list[str], scope: str, expressions: Expressions
+) -> Iterator[tuple[tuple[str, ...], Quantity]]:
+    """Each set of members, and the probability of the event that fails just those."""
+    if (model := attribute(group, "model")) not in MODELS:
+        raise error(group, f"unknown common-cause model {model!r}{suggest(model, MODELS)}")
+    if len(members) < 2:
+        raise error(group, "a common-cause group needs two members or more")
+    given = parts(group, ("members", "distribution", "factors", "factor"), ("members", "distribution"))
+    if ("factor" in given) == ("factors" in given):
+        raise error(group, "a common-cause group needs either one <factor> or <factors>")
+    total = expressions.probability(only(given["distribution"], "expression"), scope)
+    elements = _by_level(
+        [given["factor"]] if "factor" in given else content(given["factors"]), model, len(members)
+    )
+    factors = {
+        level: expressions.probability(only(each, "expression"), scope) for level, each in elements.items()
+    }
+    timed = total.timed or any(factor.timed for factor in factors.values())
+    shares = _shares(group, model, len(members), {level: factor.value for level, factor in factors.items()})
+    if sum(math.comb(len(members), size) for size in shares) > MAX_EVENTS:
+        raise error(group, f"this group would need more than {MAX_EVENTS:,} events; give it fewer levels")
+    for size, share in shares.items():
+        for subset in combinations(members, size):
+            yield subset, Quantity(share * total.value, timed)
+
+
+def _by_level(factors: list[Element], model: str, size: int) -> dict[int, Element]:
+    lowest = {"beta-factor": size, "MGL": 2}.get(model, 1)
+    found: dict[int, Element] = {}
+    level = lowest - 1
+    for factor in factors:
+        if tag(factor) != "factor":
+            raise error(factor, f"expected <factor>, got <{tag(factor)}>")
+        level = whole(factor, "level") if "level" in factor.attrib else level + 1
+        if (
+            model == "beta-factor" and level == 2
+        ):  # tools differ on which level the one factor is said to have
+            level = size
+        if not lowest <= level <= size or level in found:
+            raise error(factor, f"this {model} group takes one factor for each level from {lowest} to {size}")
+        found[level] = factor
+    return found
+
+
+def _shares(group: Element, model: str, size: int, factors: dict[int, float]) -> dict[int, float]:
+    """By the number of members: the share of one member's probability that each such set has."""
+    lowest = {"beta-factor": size, "MGL": 2}.get(model, 1)
+    highest = max(factors, default=lowest)
+    if missing := [level for level in range(lowest, highest + 1) if level not in factors]:
+        raise error(group, f"the factor of level {missing[0]} is missing")
+    if model == "beta-factor":
+        return {1: 1 - factors[size], size: factors[size]}
+    levels = range(1, highest + 1)
+    if model == "phi-factor":
+        if not math.isclose(sum(factors.values()), 1, abs_tol=1e-4):
+            raise error(group, f"phi factors must add up to 1, and these give {sum(factors.values()):g}")
+        return {k: factors[k] for k in levels}
+    if model == "MGL":
+        exactly = {
+            k: math.prod(factors[i] for i in range(2, k + 1)) * (1 - factors.get(k + 1, 0)) for k in levels
+        }
+    elif weight := sum(k * factors[k] for k in levels):
+        exactly = {k: k * factors[k] / weight for k in levels}
+    else:
+        raise error(group, "the alpha factors are all 0")
+    return {k: share / math.comb(size - 1, k - 1) for k, share in exactly.items()}

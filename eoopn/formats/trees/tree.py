@@ -1,0 +1,110 @@
+"""What is asked of a fault-tree file, and what is made of it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+from eoopn.errors import ModelError
+from eoopn.formats.draft import Draft, Origin
+from eoopn.model.values import Scope, Value
+
+ALWAYS, NEVER = "all()", "any()"
+"""The constants of fault-tree logic."""
+MISSION_TIME = "mission-time"
+"""The note in which our own exports keep the duration, for which neither format has a place."""
+
+
+class MissingTime(ModelError):
+    """The tree's probabilities depend on time, and none was given."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """The choices that a tree's file leaves open."""
+
+    time: float | str | None = None
+    top: str | None = None
+    parameters: Mapping[str, float | str] = field(default_factory=dict)
+    prefix: str = ""
+    """Goes before the names of gates, when the tree becomes part of a model with names of its own."""
+    supplied: frozenset[str] = frozenset()
+    """Events that the surrounding model defines, and whose laws are therefore not read."""
+
+
+class Tree(Draft):
+    """The components and blocks of a tree, and `fails`: the logic of its top event."""
+
+    def __init__(self, origin: Origin, request: Request, time_unit: str | None = None) -> None:
+        super().__init__(
+            {"name": None, "time_unit": time_unit, "parameters": None, "components": {}}, {(): origin}
+        )
+        self.request = request
+        self.fails = ""
+        self.time: float | None = None
+        self.timed = False
+        """Whether some event has a law in time, and not just a probability."""
+        self._taken: set[str] = set()
+
+    def read_time(self, noted: str | None) -> None:
+        """Take the time that was asked for, or else the one `noted` in the file."""
+        if (given := noted if self.request.time is None else self.request.time) is not None:
+            try:
+                self.time = Value(given, scope=Scope(self.data["time_unit"] or "")).number(time=True)
+            except ModelError as error:
+                raise ModelError(f"the mission time: {error.cause}", file=self.origins[()].file) from None
+
+    def mission_time(self, asker: Origin) -> float:
+        """The time, for something that cannot do without it."""
+        if self.time is None:
+            mend = "put 'time' beside 'file' in the model" if self.request.prefix else "give it with --time"
+            raise MissingTime(
+                f"the probabilities depend on the mission time, which the file does not hold; {mend}",
+                file=asker.file,
+                line=asker.line,
+            )
+        return self.time
+
+    def add(self, section: str, name: str, value: Any, origin: Origin) -> str:
+        """Define a component, a block or the like, and return its name."""
+        self.put((section, name), value, origin)
+        return name
+
+    def reserve(self, names: Iterable[str]) -> None:
+        """Keep `fresh` from using the file's own names."""
+        self._taken.update(names)
+
+    def fresh(self, wish: str) -> str:
+        """A name for something that the file implies but does not name."""
+        name, number = wish, 1
+        while name in self._taken:
+            number += 1
+            name = f"{wish} {number}"
+        self._taken.add(name)
+        return name
+
+    def as_mission(self) -> Draft:
+        """The tree as a whole model: one phase, which lasts 1 if time does not matter."""
+        origin = self.origins[()]
+        duration = self.mission_time(origin) if self.timed or self.time is not None else 1
+        if not self.data["components"]:  # house events alone decide, but a model needs a component
+            self.add("components", self.fresh("no event"), {}, origin)
+        self.data["phases"] = [{"name": "mission", "duration": duration, "fails": self.fails}]
+        return self
+
+
+def listed(names: Iterable[str], most: int = 8) -> str:
+    """Some names, for a message."""
+    shown = [repr(name) for name in names]
+    return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if len(shown) > most else "")
+
+
+def inputs_first(graph: Mapping[str, Iterable[str]], origin: Callable[[str], Origin]) -> list[str]:
+    """The names in a graph of gates, each after its inputs. A cycle is an error."""
+    try:
+        return list(TopologicalSorter(graph).static_order())
+    except CycleError as error:
+        cycle = error.args[1][::-1]
+        raise origin(cycle[0]).error(f"these gates form a cycle: {' -> '.join(cycle)}") from None
