@@ -23,7 +23,7 @@ def listed(names: Iterable[str]) -> str:
 
 
 class Blame:
-    """`board` is the latest token of each id, the most recently changed last. The caller keeps it up to date."""
+    """`board`, which the caller keeps up to date, is the latest token of each id, newest last."""
 
     def __init__(self, layout: Layout, board: Mapping[str, Token]) -> None:
         self.layout, self.board = layout, board

@@ -212,9 +212,9 @@ class _Narrator:
         for _, token, _ in firing.put:
             name = token.id.partition(":")[2]
             taker = self.blame.step(token.get("occupant"), token["task"]) if token.state == "held" else None
-            if taker and (loser := self.blame.rival(name, *taker)):
-                if self.board[loser.id].get("task") == self.board[token.id]["task"]:
-                    taken[taker[0].name, loser.name].append(name)
+            loser = self.blame.rival(name, *taker) if taker else None
+            if taker and loser and self.board[loser.id].get("task") == self.board[token.id]["task"]:
+                taken[taker[0].name, loser.name].append(name)
         for (winner, other), names in taken.items():
             self.say("allocation", winner, f"Mission {winner} takes {listed(names)} from mission {other}")
 

@@ -1,4 +1,4 @@
-"""Calling a function that may take too long. It runs in a process of its own, which can be ended at any point."""
+"""Calling a function that may take too long, in a process of its own that can be ended at any point."""
 
 from __future__ import annotations
 

@@ -80,7 +80,7 @@ class Trace(Displayed):
         return {p.name: tokens for at, p in enumerate(self.net.places) if (tokens := marking.tokens(at))}
 
     def dropped(self) -> Iterator[NamedMoves]:
-        """For each firing, the tokens that it did not take but that went all the same: replaced or cleared."""
+        """For each firing, the tokens that went without being taken: replaced or cleared."""
         net, marking = self.net, Marking(self.net.places)
         for firing in self.firings:
             lossy = {net.place(path) for path, _, _ in firing.put}
@@ -162,7 +162,7 @@ def trace(
         notes.append(
             "Losses are too rare to meet by chance, so failures were made likelier to find this run."
             if biased
-            else f"This is run {number + 1:,} of the simulation with this seed, the first that loses a mission."
+            else f"This is run {number + 1:,} of the seed's simulation, the first that loses a mission."
         )
     firings = played[:max_firings]
     ending, end = "stopped" if game.stopped else "dead", firings[-1].time if firings else 0.0

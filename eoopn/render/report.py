@@ -60,7 +60,7 @@ def report(
 
 
 def _plots(findings: Findings) -> dict[str, Markup]:
-    """Each plot that there is anything to show for. Where the runs saw no loss, the solver's figures serve."""
+    """The plots that have anything to show. Where the runs saw no loss, the solver's figures serve."""
     result, plots = findings.result, {}
     losses = findings.exact if findings.exact and not result.unreliability.value else result
     for kind in PLOTS:
@@ -89,8 +89,8 @@ def _diagrams(model: Model, result: Result) -> Iterator[Markup | str]:
             yield f"The {view} view{f' of {phase}' if phase else ''} is left out: {error.cause}."
     if len(worst) < len(phases):
         yield (
-            f"Block diagrams are shown for {len(worst)} of {len(phases)} phases: those that lose most, of the ones "
-            "small enough to read on a page. eoopn draw --view blocks draws any phase."
+            f"Block diagrams are shown for {len(worst)} of {len(phases)} phases: those that lose most, "
+            "of the ones small enough to read on a page. eoopn draw --view blocks draws any phase."
         )
 
 
