@@ -2,36 +2,60 @@
 
 from __future__ import annotations
 
-from eoopn.errors import ModelError, suggest
+from eoopn.errors import ModelError, Unsupported, suggest
 from eoopn.files import PathLike
 from eoopn.model import Model
 from eoopn.petri import Net
 from eoopn.petri.wiring import BuiltNet
-from eoopn.render.diagrams import notation
 from eoopn.render.diagrams.nets import opened, whole
+from eoopn.render.diagrams.notation import Figure, net_legend
 from eoopn.render.diagrams.output import Diagram, format_of
 from eoopn.render.diagrams.overview import overview
+from eoopn.render.diagrams.phases import phase_logic
 from eoopn.render.diagrams.survey import survey
+from eoopn.render.diagrams.timeline import timeline
 from eoopn.templates import assemble
 
-__all__ = ["VIEWS", "Diagram", "draw", "net_svg"]
+__all__ = ["Diagram", "draw", "net_svg"]
 
-VIEWS = ("overview", "net", "blocks", "tree", "logic", "timeline")
+_NET_VIEWS, _PHASE_VIEWS = ("overview", "net"), ("blocks", "tree", "logic")
+VIEWS = (*_NET_VIEWS, *_PHASE_VIEWS, "timeline")
 
 
 def draw(
     subject: Model | Net | BuiltNet,
     path: PathLike | None = None,
     *,
-    view: str = "overview",
+    view: str | None = None,
     subnet: str | None = None,
     phase: str | None = None,
     legend: bool = True,
 ) -> Diagram:
-    """A picture of a model or net, saved to `path` (.svg, .png, .pdf or .dot) if that is given."""
-    net = (assemble(subject) if isinstance(subject, Model) else subject).build()
-    scope = "" if subnet is None else survey(net).find(subnet)
-    diagram = _net(net, scope, deep=view == "net", legend=legend)
+    """A picture of a model or net. With a `path` (.svg, .png, .pdf or .dot), it is also saved.
+
+    The `view` is "overview" (the default) or "net" (every subnet open), either of which may start from a
+    `subnet`; "blocks" (the default with a `phase`), "tree" or "logic", of one phase or all; or "timeline".
+    """
+    view = view or ("overview" if phase is None else "blocks")
+    if not isinstance(subject, Model | Net | BuiltNet):
+        raise ModelError(
+            f"draw needs a model or a net, got {type(subject).__name__}; eoopn.load reads a file"
+        )
+    if view not in VIEWS:
+        raise ModelError(f"unknown view {view!r}{suggest(view, VIEWS)}")
+    for option, value, views in (("subnet", subnet, _NET_VIEWS), ("phase", phase, _PHASE_VIEWS)):
+        if value is not None and view not in views:
+            raise ModelError(f"a {option} is chosen in the views {', '.join(views)}; not in {view!r}")
+    if path is not None:
+        format_of(path)
+    if view in _NET_VIEWS:
+        net = assemble(subject) if isinstance(subject, Model) else subject
+        figure = _net(net.build(), subnet, deep=view == "net")
+    elif not isinstance(subject, Model):
+        raise Unsupported(f"the view {view!r} needs a model; a net has the views {', '.join(_NET_VIEWS)}")
+    else:
+        figure = timeline(subject) if view == "timeline" else phase_logic(subject, view, phase)
+    diagram = Diagram(figure.page(legend=legend), figure.title)
     if path is not None:
         diagram.save(path)
     return diagram
@@ -44,16 +68,17 @@ def net_svg(net: BuiltNet, subnet: str | None = None, *, legend: bool = True) ->
     order of `net.subnets`) and `data-count` (a place's token count, hidden while it is 0). A copy of a broadcast
     place lists in `data-ids` the token ids that its arcs are about.
     """
-    return _net(net, "" if subnet is None else survey(net).find(subnet), legend=legend, live=True).svg
+    figure = _net(net, subnet, live=True)
+    return Diagram(figure.page(legend=legend), figure.title).svg
 
 
-def _net(built: BuiltNet, scope: str, *, legend: bool, deep: bool = False, live: bool = False) -> Diagram:
+def _net(built: BuiltNet, subnet: str | None, *, deep: bool = False, live: bool = False) -> Figure:
     net, used = survey(built), set[str]()
+    scope = "" if subnet is None else net.find(subnet)
     if deep:
         body = whole(net, scope, used)
     elif scope or not built.subnets:
         body = opened(net, scope, used, live=live)
     else:
         body = overview(net, used, live=live)
-    title = scope or net.title
-    return Diagram(notation.page(body, title, "", notation.net_legend(used) if legend else []), title)
+    return Figure(body, scope or net.title, net_legend(used))

@@ -12,9 +12,7 @@ from eoopn.render.diagrams.sheet import Shape
 from eoopn.render.diagrams.text import INK, quoted
 
 _FONT = "Arial,Liberation Sans,Helvetica,sans-serif"
-DEFAULTS = (
-    f'node [fontname="{_FONT}" fixedsize=shape margin=0 color="{INK}"]\nedge [fontname="{_FONT}" arrowsize=0.7]'
-)
+DEFAULTS = f'node [fontname="{_FONT}" fixedsize=shape margin=0 color="{INK}"]\nedge [fontname="{_FONT}" arrowsize=0.7]'
 
 
 def run(source: str, kind: str, **settings: str) -> bytes:

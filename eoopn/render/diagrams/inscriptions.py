@@ -98,7 +98,11 @@ def _output(arc: Put, place: int, note: str = "") -> Touch:
 
 def _brief(match: Match) -> str:
     text = str(match)
-    return text if len(text) <= 40 or len(match.alternatives) == 1 else f"{Match.of(match.alternatives[:1])} or …"
+    return (
+        text
+        if len(text) <= 40 or len(match.alternatives) == 1
+        else f"{Match.of(match.alternatives[:1])} or …"
+    )
 
 
 def _value(value: Any) -> str:

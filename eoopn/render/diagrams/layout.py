@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import json
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from eoopn.render.diagrams.graphviz import DEFAULTS, attributes, outline, run
-from eoopn.render.diagrams.sheet import Point, Shape, Sheet, Stroke
+from eoopn.render.diagrams.sheet import Point, Shape, Sheet, Stroke, tiled
 from eoopn.render.diagrams.text import extent
 
 _LARGE = 700
@@ -34,7 +35,37 @@ class Cluster:
 
 
 def arrange(top: Cluster, strokes: Sequence[Stroke], **settings: str | float) -> Sheet:
-    """A layered layout. `settings` are Graphviz's graph attributes."""
+    """Layered layouts of the pieces that hang together, in rows. `settings` are Graphviz's graph attributes."""
+    return tiled([_layered(piece, arcs, settings) for piece, arcs in _pieces(top, strokes)], 28, least=700)
+
+
+def _pieces(top: Cluster, strokes: Sequence[Stroke]) -> list[tuple[Cluster, list[Stroke]]]:
+    units = [
+        *(Cluster(shapes=[shape]) for shape in top.shapes),
+        *(Cluster(clusters=[each]) for each in top.clusters),
+    ]
+    unit_of = {shape: at for at, unit in enumerate(units) for each in unit.walk() for shape in each.shapes}
+    near: dict[int, set[int]] = defaultdict(set)
+    for stroke in strokes:
+        tail, head = (unit_of[end] for end in stroke.joins)
+        near[tail].add(head)
+        near[head].add(tail)
+    first: dict[int, int] = {}
+    pieces: dict[int, tuple[Cluster, list[Stroke]]] = defaultdict(lambda: (Cluster(), []))
+    for at, unit in enumerate(units):
+        reached = [at]
+        while reached:
+            if (each := reached.pop()) not in first:
+                first[each] = at
+                reached += near[each]
+        pieces[first[at]][0].shapes += unit.shapes
+        pieces[first[at]][0].clusters += unit.clusters
+    for stroke in strokes:
+        pieces[first[unit_of[stroke.joins[0]]]][1].append(stroke)
+    return list(pieces.values())
+
+
+def _layered(top: Cluster, strokes: Sequence[Stroke], settings: dict[str, str | float]) -> Sheet:
     frames = [cluster.frame for cluster in top.walk() if cluster.frame]
     shapes = [*frames, *(shape for cluster in top.walk() for shape in cluster.shapes)]
     names = {shape: f"cluster{n}" if n < len(frames) else f"n{n}" for n, shape in enumerate(shapes)}
@@ -42,7 +73,9 @@ def arrange(top: Cluster, strokes: Sequence[Stroke], **settings: str | float) ->
     if len(strokes) > _LARGE:
         settings |= {"nslimit": 1, "nslimit1": 1, "mclimit": 0.2, "splines": "line"}
     body = [*_declared(top, names), *(_edge(number, stroke, names) for number, stroke in enumerate(strokes))]
-    laid = json.loads(run("\n".join(["digraph {", f"graph [{attributes(settings)}]", DEFAULTS, *body, "}"]), "json0"))
+    laid = json.loads(
+        run("\n".join(["digraph {", f"graph [{attributes(settings)}]", DEFAULTS, *body, "}"]), "json0")
+    )
     width, height = _numbers(laid["bb"])[2:]
 
     def point(text: str) -> Point:
@@ -98,10 +131,9 @@ def _declared(cluster: Cluster, names: Mapping[Shape, str]) -> Iterator[str]:
 
 
 def _edge(number: int, stroke: Stroke, names: Mapping[Shape, str]) -> str:
-    assert stroke.ends is not None
     width, height = extent(stroke.lines)
     room = f" label={_room(width + (20 if stroke.back else 8), height + 2)}" if stroke.lines else ""
-    ends, style = stroke.ends, dict(stroke.style)
+    ends, style = stroke.joins, dict(stroke.style)
     if stroke.upwards:
         ends, style = ends[::-1], {**style, "dir": "back", "arrowtail": style["arrowhead"]}
     if stroke.back:

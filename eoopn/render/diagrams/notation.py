@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Sequence
+from typing import NamedTuple
 
 from eoopn.render.diagrams.sheet import Shape, Sheet, alone, caption, stacked, tiled
 from eoopn.render.diagrams.text import INK, MUTED, Line, extent, small, wrapped
@@ -16,6 +17,7 @@ def filled(shape: str, colour: str, style: str = "filled", **more: str | float) 
     return {"shape": shape, "style": style, "fillcolor": colour, **more}
 
 
+FRAME = filled("box", "#fafbfc", "filled,rounded", color=RULE)
 NODES: dict[str, tuple[str, Style, float, float]] = {
     # What the legend says, the style, and how much wider and taller than its text the outline must be.
     "simple": ("place", filled("ellipse", "#ffffff"), 1.25, 1.3),
@@ -94,18 +96,32 @@ def net_legend(used: Container[str]) -> list[tuple[Sheet, str]]:
     return entries
 
 
-def page(body: Sheet, title: str, note: str, legend: Iterable[tuple[Sheet, str]]) -> Sheet:
-    """A drawing between its heading and its legend."""
-    width = max(body.width, 480)
-    heading = caption([*wrapped(title, width / 17, size=15, bold=True), *small(note, width / 10, most=6)])
-    entries = []
-    for sample, meaning in legend:
-        entries.append(entry := Sheet(height=max(24, sample.height)))
-        entry.paste(sample, 1j * (entry.height - sample.height) / 2)
-        entry.write(small(meaning, 40, colour=INK), complex(sample.width + 6, entry.height / 2), align=0)
-        entry.width += 10
-    foot = Sheet()
-    if entries:
-        foot.line(0j, complex(width), color=RULE)
-        foot.paste(tiled(entries, 4, width), 6j)
-    return stacked([heading, body, foot], 16)
+class Figure(NamedTuple):
+    """A drawing, and what goes round it."""
+
+    body: Sheet
+    title: str
+    legend: Sequence[tuple[Sheet, str]]
+    """Samples of symbols, and what they mean."""
+    note: str = ""
+
+    def page(self, *, legend: bool) -> Sheet:
+        """The drawing between its heading and its legend."""
+        width = max(self.body.width, 480)
+        heading = [
+            *wrapped(self.title, width / 18, size=15, bold=True),
+            *small(self.note, width / 10, most=6),
+        ]
+        entries = []
+        for sample, meaning in self.legend if legend else ():
+            entries.append(entry := Sheet(height=max(each.height for each, _ in self.legend)))
+            entry.paste(sample, 1j * (entry.height - sample.height) / 2)
+            entry.write(small(meaning, 40, colour=INK), complex(sample.width + 6, entry.height / 2), align=0)
+            entry.width += 8
+        foot = Sheet()
+        if entries:
+            foot.line(0j, complex(width), color=RULE)
+            foot.paste(tiled(entries, 6, width), 8j)
+        centred = Sheet()
+        centred.paste(self.body, (width - self.body.width) / 2)
+        return stacked([caption(heading), centred, foot], 16)

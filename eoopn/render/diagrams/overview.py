@@ -15,7 +15,8 @@ from eoopn.render.diagrams.text import MUTED, Line, extent, listed, small, wrapp
 
 _FEW = 4
 """Up to so many subnets that hold others stand alone, though they are alike."""
-_ROUND_ONE_BOARD = 8
+_ROUND_ONE_BOARD = 5
+"""With more frames than this, each has its own copy of the broadcast place."""
 
 
 def overview(net: Survey, used: set[str], *, live: bool = False) -> Sheet:
@@ -57,19 +58,23 @@ class _Overview(Opened):
 
     def nested(self, path: str, *, plain: bool = False) -> Sheet:
         """A package, which is the sheet's first shape, around those of its subnets."""
-        lines = wrapped(self.net.name(path) if plain else short(path), 12, bold=not plain, most=3)
+        name, kind = self.net.name(path), self.net.kinds[path]
         if children := self.net.children[path]:
-            return self.around(self.scene.outline(path, 0, 0), lines, children)
-        if parent(path) and plain:
-            lines = small(self.net.name(path), 12)
+            title = name if plain or name == kind else short(path)
+            return self.around(self.scene.outline(path, 0, 0), wrapped(title, 14, bold=not plain), children)
+        lines = small(name, 12) if parent(path) else wrapped(name, 12, bold=not plain, most=3)
+        if not plain and name != short(path):
+            lines = [*small(kind), *lines]
         width, height = extent(lines)
         return alone(self.scene.outline(path, max(44, width + 18), height + (12 if plain else 26), lines))
 
     def framed(self, paths: Sequence[str]) -> Sheet:
         """A frame, which is the sheet's first shape, around alike subnets."""
         kind = self.net.kinds[paths[0]] or "subnet"
-        frame = Shape(0, 0, notation.filled("box", "#fafbfc", "filled,rounded", color=notation.RULE))
-        return self.around(frame, wrapped(f"{len(paths)} × {kind}", 30, colour=MUTED, bold=True, most=1), paths)
+        frame = Shape(0, 0, notation.FRAME)
+        return self.around(
+            frame, wrapped(f"{len(paths)} × {kind}", 30, colour=MUTED, bold=True, most=1), paths
+        )
 
     def around(self, frame: Shape, lines: Sequence[Line], paths: Sequence[str]) -> Sheet:
         """Fits a frame round a heading and some packages in rows, with arrows where one hands on to the next."""
@@ -91,8 +96,10 @@ class _Overview(Opened):
         """Whether tokens that one subnet puts out reach the other, at once or through one transition."""
         reached = {number for number, how in self.net.crossings[first] if how == "put"}
         wanted = {number for number, how in self.net.crossings[second] if how == "take"}
+        wanted -= {number for number, how in self.net.crossings[first] if how == "take"}
         return bool(reached & wanted) or any(
-            any(link.place in reached for link in node.inputs) and any(link.place in wanted for link in node.puts)
+            any(link.place in reached for link in node.inputs)
+            and any(link.place in wanted for link in node.puts)
             for node in self.net.nodes[parent(first)]
         )
 
@@ -104,7 +111,7 @@ class _Overview(Opened):
             self.link(frame, paths)
             above = bool(self.partners(paths[0]) & set(self.closed))
             for stroke in strokes[first:]:
-                stroke.upwards = above and stroke.ends is not None and stroke.ends[0] is frame
+                stroke.upwards = above and stroke.joins[0] is frame
             self.listen(frame, paths, above=above)
             strokes[first:] = _paired(strokes[first:])
 
@@ -127,10 +134,9 @@ def _paired(strokes: Sequence[Stroke]) -> list[Stroke]:
     """Two arcs that join the same shapes, one each way, share a route."""
     routes: dict[Hashable, Stroke] = {}
     for stroke in strokes:
-        assert stroke.ends is not None
-        other = routes.get(stroke.ends[::-1])
+        other = routes.get(stroke.joins[::-1])
         if other is None or other.back is not None:
-            routes[stroke if stroke.ends in routes else stroke.ends] = stroke
+            routes[stroke if stroke.joins in routes else stroke.joins] = stroke
         else:
             other.back = stroke
             other.lines = [*other.lines, *(stroke.lines if stroke.lines != other.lines else ())]

@@ -19,7 +19,9 @@ class Scene:
     With `live`, every place has a token count for a page to fill in, and no word on its first tokens.
     """
 
-    def __init__(self, net: Survey, scope: str, used: set[str], direction: str, *, live: bool = False) -> None:
+    def __init__(
+        self, net: Survey, scope: str, used: set[str], direction: str, *, live: bool = False
+    ) -> None:
         self.net, self.scope, self.used, self.direction, self.live = net, scope, used, direction, live
         self.clusters = {scope: Cluster()}
         """The subnets that are open."""
@@ -89,7 +91,9 @@ class Scene:
     def message(self, user: Shape, bundle: Sequence[Touch], home: str) -> Stroke:
         """A transition's arcs of one kind at a broadcast place: a local copy, with the inscriptions beside it."""
         first, writes = bundle[0], bundle[0].kind == "put"
-        lines = _inscription(self.on_board(first.place, [touch.text() for touch in bundle]), 17, first.counted)
+        lines = _inscription(
+            self.on_board(first.place, [touch.text() for touch in bundle]), 17, first.counted
+        )
         width, height = extent(lines)
         glyph = self._place(first.place, "broadcast", [])
         if all(touch.ids is not None for touch in bundle):
@@ -120,13 +124,17 @@ class Scene:
         """Inscriptions at a broadcast place, which is named only in a net that has several."""
         return [f"{self.net.places[number].name}:", *texts] if len(self.net.boards) > 1 else texts
 
-    def arc(self, user: Shape, place: Shape, how: str, texts: Sequence[str] = (), *, counted: bool = False) -> Stroke:
+    def arc(
+        self, user: Shape, place: Shape, how: str, texts: Sequence[str] = (), *, counted: bool = False
+    ) -> Stroke:
         """An arc between a place and the transition or package that uses it."""
         kind = "simple" if how in ("take", "put") else how
         self.used |= {f"{kind} arc", "counted arc"} if counted else {f"{kind} arc"}
         style = {**notation.ARCS[kind][1], "color": notation.COUNTED if counted else notation.ARC}
         ends = (user, place) if how in ("put", "clear") else (place, user)
-        self.strokes.append(Stroke(style, ends, lines=_inscription(texts, 11 if self.direction == "LR" else 16, counted)))
+        self.strokes.append(
+            Stroke(style, ends, lines=_inscription(texts, 11 if self.direction == "LR" else 16, counted))
+        )
         return self.strokes[-1]
 
     def _place(self, number: int, kind: str, lines: Sequence[Line]) -> Shape:

@@ -54,6 +54,12 @@ class Stroke:
     back: Stroke | None = None
     """Asks the layout to have this other stroke run back beside it."""
 
+    @property
+    def joins(self) -> tuple[Shape, Shape]:
+        """The ends of a stroke that has them."""
+        assert self.ends is not None
+        return self.ends
+
 
 @dataclass(eq=False)
 class Sheet:
@@ -76,7 +82,9 @@ class Sheet:
         width, height = extent(lines)
         justify = "l" if align == 0 else "r" if align == 1 else ""
         if lines:
-            self.add(Shape(width, height, {"shape": "none"}, lines, justify=justify), at + (0.5 - align) * width)
+            self.add(
+                Shape(width, height, {"shape": "none"}, lines, justify=justify), at + (0.5 - align) * width
+            )
 
     def line(self, *points: Point, ends: tuple[Shape, Shape] | None = None, **style: str | float) -> Stroke:
         """Straight pieces through the points."""

@@ -101,7 +101,7 @@ def label(lines: Sequence[Line], justify: str = "") -> str:
         return f'label="{text}" fontsize={first.size:g} fontcolor="{first.colour}"'
     side = {"l": "LEFT", "r": "RIGHT"}.get(justify, "CENTER")
     cells = "".join(f'<TR><TD ALIGN="{side}">{_markup(line)}</TD></TR>' for line in lines)
-    width = math.ceil(extent(lines)[0])
+    width = math.ceil(extent(lines)[0]) if justify else 1
     return f'label=<<TABLE BORDER="0" CELLSPACING="0" CELLPADDING="0" WIDTH="{width}">{cells}</TABLE>>'
 
 

@@ -1,0 +1,49 @@
+"""`eoopn draw`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from eoopn.cli import options
+from eoopn.errors import ModelError
+
+_VIEWS = """\b
+Views:
+  overview  subnets as packages, and how they talk
+  net       every place, transition and arc
+  blocks    phases as reliability block diagrams
+  tree      phases as fault trees
+  logic     phases as success logic diagrams
+  timeline  who holds which component, and where missions conflict"""
+
+
+@click.command("draw", epilog=_VIEWS)
+@options.model_source
+@click.option("-o", "--output", metavar="OUT", help="A .svg, .png, .pdf or .dot file [FILE's name, .svg].")
+@click.option("--view", metavar="VIEW", help="One of the views below [overview; blocks with --phase].")
+@click.option("--subnet", metavar="NAME", help="Open this subnet, as in 'pump' or 'A1/logic'.")
+@click.option("--phase", metavar="NAME", help="Only this phase, MISSION/PHASE or mission [all].")
+@click.option("--legend/--no-legend", default=True, help="Explain the symbols [yes].")
+def command(
+    model: options.ModelSource,
+    output: str | None,
+    view: str | None,
+    subnet: str | None,
+    phase: str | None,
+    legend: bool,
+) -> None:
+    """Draw the model, fault tree or net in FILE."""
+    from eoopn.formats.nets import is_net_file, load_net
+    from eoopn.render.diagrams import draw
+
+    source = click.get_current_context().params
+    file, *others = source["files"]
+    is_net = not others and is_net_file(file)
+    if is_net and any(source[key] for key in ("settings", "time", "top", "allocation")):
+        raise ModelError("--set, --time, --top and --allocation alter a model, and this is a net", file=file)
+    subject = load_net(file) if is_net else model()
+    output = output or f"{Path(file).stem}.svg"
+    draw(subject, output, view=view, subnet=subnet, phase=phase, legend=legend)
+    click.echo(f"Wrote {output}")

@@ -1,0 +1,213 @@
+"""A phase as a reliability block diagram: it works while working blocks join its two ends."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from eoopn.render.diagrams.layout import Cluster, arrange
+from eoopn.render.diagrams.notation import filled
+from eoopn.render.diagrams.sheet import Shape, Sheet, Stroke, alone, caption, in_rows, stacked
+from eoopn.render.diagrams.structure import Part
+from eoopn.render.diagrams.text import INK, MUTED, Line, extent, small, wrapped
+
+_LEAD, _GAP, _ROW = 14, 8, 900
+_BLOCK, _APART = filled("box", "#e7f4ea"), filled("box3d", "#e6effa")
+_FRAME = {"shape": "box", "style": "dashed,rounded", "color": MUTED}
+_RULES = {"not": "NOT", "priority": "works unless all fail, from the top down"}
+
+
+class _Piece(NamedTuple):
+    """Its wires enter on the left edge and leave on the right, at these heights."""
+
+    sheet: Sheet
+    enters: float
+    leaves: float
+
+
+class Blocks:
+    """Draws panels, and remembers their symbols for the legend."""
+
+    def __init__(self) -> None:
+        self.used: set[str] = set()
+
+    def panel(self, part: Part, title: str) -> Sheet:
+        """A part between two terminals, headed by the phase's `title` unless it is drawn apart."""
+        pieces = [_single(_dot()), self.inside(part) if part.apart else self.piece(part), _single(_dot())]
+        heading = wrapped(part.name if part.apart else title, 30, bold=not part.apart)
+        return stacked([caption(heading), _chain(pieces).sheet], 8)
+
+    def legend(self) -> list[tuple[Sheet, str]]:
+        """Samples of the symbols in use."""
+        samples = {
+            "event": (Shape(30, 18, _BLOCK), "component"),
+            "vote": (_voter("k/n"), "at least k of n must work"),
+            "standby": (_switch("k/n"), "standby: k of n in service, entering from the top"),
+            "network": (_dot(), "node of a network; links carry either way"),
+            "frame": (Shape(30, 18, _FRAME), "named block"),
+            "apart": (Shape(30, 18, _APART), "drawn apart, under this name"),
+        }
+        return [(alone(shape), meaning) for kind, (shape, meaning) in samples.items() if kind in self.used]
+
+    def piece(self, part: Part) -> _Piece:
+        """A part where it is used."""
+        if part.apart or not part.inputs:
+            return _single(self.block(part))
+        inside = self.inside(part)
+        if not part.name or part.kind in _RULES:
+            return inside
+        self.used.add("frame")
+        return _framed(inside, small(part.name, 20, colour=INK))
+
+    def block(self, part: Part) -> Shape:
+        """A component, or the stand-in for a part that is drawn apart."""
+        self.used.add("apart" if part.apart else "event")
+        lines = wrapped(part.name, 9, size=10)
+        width, height = extent(lines)
+        return Shape(max(42, width + 16), height + 12, _APART if part.apart else _BLOCK, lines)
+
+    def inside(self, part: Part) -> _Piece:
+        """What a gate is made of."""
+        if part.kind == "network":
+            return self.network(part)
+        pieces, votes = [self.piece(each) for each in part.inputs], f"{part.need}/{len(part.inputs)}"
+        if part.kind in _RULES:
+            return _framed(_parallel(pieces), [*small(part.name, colour=INK), *small(_RULES[part.kind], 12)])
+        if part.kind == "vote" and part.need in (1, len(pieces)):
+            return _parallel(pieces) if part.need == 1 else _series(pieces)
+        self.used.add(part.kind)
+        return _chain(
+            [
+                _parallel(pieces),
+                _single(_switch(votes, part.note) if part.kind == "standby" else _voter(votes)),
+            ]
+        )
+
+    def network(self, part: Part) -> _Piece:
+        """Links between nodes, from left to right by their distance from the start."""
+        self.used.add("network")
+        source, target = part.ends
+        steps = _distances(source, target, part.links)
+        nodes = {name: _dot(name) for name in steps}
+        blocks, strokes = [], []
+        for link, each in zip(part.links, part.inputs, strict=True):
+            first, second = sorted(link, key=steps.__getitem__)
+            blocks.append(block := self.block(each))
+            # A link between nodes that are equally far stands upright between them.
+            style: dict[str, str | float] = {"dir": "none", "minlen": int(steps[first] != steps[second])}
+            strokes += [Stroke(style, (nodes[first], block)), Stroke(style, (block, nodes[second]))]
+        sheet = arrange(
+            Cluster(shapes=[*nodes.values(), *blocks]), strokes, rankdir="LR", nodesep=0.25, ranksep=0.3
+        )
+        start, end = nodes[source], nodes[target]
+        enters, leaves = start.at.imag, end.at.imag
+        sheet.line(1j * enters, start.at - start.width / 2)
+        sheet.line(end.at + end.width / 2, complex(sheet.width, leaves))
+        return _Piece(sheet, enters, leaves)
+
+
+def _distances(source: str, target: str, links: Sequence[tuple[str, str]]) -> dict[str, int]:
+    """Steps from the source. The target comes last, and nodes that cannot be reached just before it."""
+    near = defaultdict(list)
+    for a, b in links:
+        near[a].append(b)
+        near[b].append(a)
+    steps, queue = {source: 0, target: len(near) + 1}, [source]
+    for node in queue:
+        for other in near[node]:
+            if other not in steps:
+                steps[other] = steps[node] + 1
+                queue.append(other)
+    return steps | {node: len(near) for node in near if node not in steps}
+
+
+def _chain(pieces: Sequence[_Piece]) -> _Piece:
+    """Pieces in one row, joined by straight wires."""
+    tops, level = [], 0.0
+    for piece in pieces:
+        tops.append(level - piece.enters)
+        level = tops[-1] + piece.leaves
+    sheet, rise, left = Sheet(), -min(tops), 0.0
+    for piece, top in zip(pieces, tops, strict=True):
+        corner = complex(left, top + rise)
+        if left:
+            sheet.line(corner - _LEAD + 1j * piece.enters, corner + 1j * piece.enters)
+        sheet.paste(piece.sheet, corner)
+        left += piece.sheet.width + _LEAD
+    return _Piece(sheet, rise, level + rise)
+
+
+def _series(pieces: Sequence[_Piece]) -> _Piece:
+    """A chain, which goes on in the next row when it grows too long."""
+    by_sheet = {each.sheet: each for each in pieces}
+    rows = [_chain([by_sheet[each] for each in row]) for row in in_rows(by_sheet, _ROW, _LEAD)]
+    if len(rows) == 1:
+        return rows[0]
+    sheet, top = Sheet(), 0.0
+    route = [1j * rows[0].enters]
+    for row in rows:
+        sheet.paste(row.sheet, complex(2 * _LEAD, top))
+        if top:
+            turn = top - _LEAD
+            route += [route[0] + _LEAD, complex(route[0].real + _LEAD, turn), complex(_LEAD, turn)]
+            route.append(complex(_LEAD, top + row.enters))
+        sheet.line(*route, complex(2 * _LEAD, top + row.enters))
+        route = [complex(2 * _LEAD + row.sheet.width, top + row.leaves)]
+        top += row.sheet.height + 2 * _LEAD
+    sheet.line(route[0], complex(sheet.width, route[0].imag))
+    return _Piece(sheet, rows[0].enters, route[0].imag)
+
+
+def _parallel(pieces: Sequence[_Piece]) -> _Piece:
+    """Pieces one under another, between two rails."""
+    if len(pieces) == 1:
+        return pieces[0]
+    sheet, top = Sheet(), 0.0
+    width = max(piece.sheet.width for piece in pieces) + 2 * _LEAD
+    lefts, rights = [], []
+    for piece in pieces:
+        left = (width - piece.sheet.width) / 2
+        lefts.append(1j * (top + piece.enters))
+        rights.append(complex(width, top + piece.leaves))
+        sheet.line(lefts[-1], lefts[-1] + left)
+        sheet.line(rights[-1] - left, rights[-1])
+        sheet.paste(piece.sheet, complex(left, top))
+        top += piece.sheet.height + _GAP
+    sheet.line(lefts[0], lefts[-1])
+    sheet.line(rights[0], rights[-1])
+    return _Piece(sheet, (lefts[0] + lefts[-1]).imag / 2, (rights[0] + rights[-1]).imag / 2)
+
+
+def _framed(piece: _Piece, lines: Sequence[Line]) -> _Piece:
+    heading = caption(lines)
+    top, width = heading.height + 10, max(piece.sheet.width, heading.width) + 2 * _LEAD
+    left = (width - piece.sheet.width) / 2
+    sheet = alone(Shape(width, top + piece.sheet.height + _GAP, _FRAME))
+    sheet.paste(heading, 8 + 5j)
+    sheet.paste(piece.sheet, complex(left, top))
+    enters, leaves = top + piece.enters, top + piece.leaves
+    sheet.line(1j * enters, complex(left, enters))
+    sheet.line(complex(width - left, leaves), complex(width, leaves))
+    return _Piece(sheet, enters, leaves)
+
+
+def _single(shape: Shape) -> _Piece:
+    return _Piece(alone(shape), shape.height / 2, shape.height / 2)
+
+
+def _dot(name: str = "") -> Shape:
+    lines = small(name, 6, colour="#ffffff")
+    width, height = extent(lines)
+    return Shape(max(width, height) * 1.2 + 7, height * 1.2 + 7, filled("ellipse", INK), lines)
+
+
+def _voter(votes: str) -> Shape:
+    across = Line(votes, 9).width + 14
+    return Shape(across, across, filled("circle", "#ffffff"), [Line(votes, 9)])
+
+
+def _switch(votes: str, note: str = "") -> Shape:
+    lines = [Line(votes, 9), *small(note)]
+    width, height = extent(lines)
+    return Shape(width * 1.3 + 14, height + 12, filled("hexagon", "#ffe9b8"), lines)

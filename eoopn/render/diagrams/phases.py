@@ -1,0 +1,65 @@
+"""The logic of one phase, or of several side by side."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from eoopn.errors import ModelError, Unsupported, suggest
+from eoopn.model import Model
+from eoopn.model.logic import Logic
+from eoopn.model.system import System
+from eoopn.render.diagrams import notation
+from eoopn.render.diagrams.blocks import Blocks
+from eoopn.render.diagrams.sheet import Shape, Sheet, alone, tiled
+from eoopn.render.diagrams.structure import Structure
+from eoopn.render.diagrams.text import listed
+from eoopn.render.diagrams.trees import Tree
+
+MAX_SHAPES = 40_000
+_TITLES = {"blocks": "Block diagram", "tree": "Fault tree", "logic": "Success logic"}
+
+
+def phase_logic(model: Model, view: str, name: str | None) -> notation.Figure:
+    """The phase or mission `name`, or all phases. Phases that have the same logic share a drawing."""
+    alike: dict[Logic, list[str]] = defaultdict(list)
+    for title, works in _chosen(model.system, name).items():
+        alike[works].append(title)
+    structure = Structure(model, networks=view == "blocks")
+    painter = Blocks() if view == "blocks" else Tree(faults=view == "tree")
+    sheets: list[Sheet] = []
+    for works, titles in alike.items():
+        title = ", ".join(listed(titles, 4))
+        panels = [painter.panel(part, title) for part in structure.panels(works)]
+        sheets.append(_together(panels, framed=len(alike) > 1))
+        if len(sheets) < len(alike) and sum(len(each.shapes) for each in sheets) > MAX_SHAPES:
+            raise Unsupported(f"the logic of {len(alike)} phases is too much for one sheet; name one phase")
+    heading = _TITLES[view] + (f": {model.system.name}" if model.system.name else "")
+    return notation.Figure(tiled(sheets, 20, least=700), heading, painter.legend())
+
+
+def _together(panels: list[Sheet], *, framed: bool) -> Sheet:
+    body = tiled(panels, 36, least=700)
+    if not framed:
+        return body
+    sheet = alone(Shape(body.width + 24, body.height + 24, notation.FRAME))
+    sheet.paste(body, 12 + 12j)
+    return sheet
+
+
+def _chosen(system: System, name: str | None) -> dict[str, Logic]:
+    """By title: the phase's name, after its mission's where that is needed to tell phases apart."""
+    steps = [(mission.name, phase) for mission in system.missions.values() for phase in mission.phases]
+    unique = len({phase.name for _, phase in steps}) == len(steps)
+    titles = {f"{mission}/{phase.name}": phase for mission, phase in steps}
+    if name is not None:
+        found = [title for title, phase in titles.items() if name in (title, phase.name)]
+        if len(found) > 1 and name not in titles:
+            raise ModelError(
+                f"{len(found)} phases are named {name!r}; choose from {', '.join(listed(found, 8))}"
+            )
+        found = found or [f"{mission}/{phase.name}" for mission, phase in steps if mission == name]
+        if not found:
+            known = [phase.name for _, phase in steps] if unique else titles
+            raise ModelError(f"unknown phase {name!r}{suggest(name, known)}")
+        titles = {title: titles[title] for title in found}
+    return {phase.name if unique else title: phase.logic for title, phase in titles.items()}

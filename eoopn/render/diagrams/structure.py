@@ -1,0 +1,127 @@
+"""A phase's logic as the diagrams see it, cut into panels so that its picture grows only as the logic does."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from eoopn.model import Model
+from eoopn.model.logic import Logic, leaf, walk
+from eoopn.model.names import BLOCK_KINDS
+from eoopn.model.values import Value
+
+_REPEATED, _PANEL, _DEPTH = 4, 48, 7
+"""A shared gate over so few events is drawn again. A panel holds about so many events and levels."""
+
+
+@dataclass(eq=False)
+class Part:
+    """An event or a gate, in terms of success."""
+
+    kind: str
+    """One of "event", "constant", "vote" (`need` of the inputs work), "not", "standby", "priority" and "network"."""
+    name: str = ""
+    need: int = 0
+    inputs: Sequence[Part] = ()
+    note: str = ""
+    links: Sequence[tuple[str, str]] = ()
+    """For a network, the nodes that each input joins."""
+    ends: tuple[str, str] = ("", "")
+    apart: bool = field(default=False, init=False)
+    """Whether it has a panel of its own, to which other panels refer by its name."""
+
+
+class Structure:
+    """The parts of a model's logic. With `networks`, those stay networks; otherwise they turn into gates."""
+
+    def __init__(self, model: Model, *, networks: bool) -> None:
+        self.system = system = model.system
+        self.labels = {works: name for name, works in reversed(list(system.blocks.items()))}
+        self.networks: dict[Logic, dict[str, Value]] = {}
+        for name, block in Value(model.blocks).items() if networks else ():
+            body = {} if isinstance(block.data, str | int) else block.keys(BLOCK_KINDS)
+            if "network" in body and system.blocks[name].inputs:
+                self.networks[system.blocks[name]] = body["network"].keys(("from", "to", "links"))
+
+    def panels(self, works: Logic) -> list[Part]:
+        """The top of the logic, then the parts that are drawn apart, in the order in which they are met."""
+        parts: dict[Logic, Part] = {}
+        self._convert(works, parts)
+        top = parts[works]
+        order = list(_bottom_up(top))
+        uses = Counter(each for part in order for each in part.inputs)
+        size: dict[Part, int] = {}
+        depth: dict[Part, int] = {}
+        for part in order:
+            for each in sorted(part.inputs, key=lambda each: -size[each]):
+                crowded = size[each] > _REPEATED and sum(size[other] for other in part.inputs) > _PANEL
+                shared = uses[each] > 1 and (size[each] > _REPEATED or depth[each] > 1)
+                if each.inputs and (crowded or shared or depth[each] >= _DEPTH or part.kind == "network"):
+                    each.apart, size[each], depth[each] = True, 1, 0
+            size[part] = sum(size[each] for each in part.inputs) or 1
+            depth[part] = max((depth[each] + 1 for each in part.inputs), default=0)
+        panels = list(
+            dict.fromkeys([top, *(each for part in order[::-1] for each in part.inputs if each.apart)])
+        )
+        taken = {part.name for part in order}
+        numbers = (name for number in range(1, 2 * len(order) + 1) if (name := f"G{number}") not in taken)
+        for part in panels[1:]:
+            part.name = part.name or next(numbers)
+        return panels
+
+    def _convert(self, works: Logic, parts: dict[Logic, Part]) -> Part:
+        for node in walk(works):
+            if node not in parts:
+                parts[node] = self._part(node, parts)
+        return parts[works]
+
+    def _part(self, node: Logic, parts: dict[Logic, Part]) -> Part:
+        system, name = self.system, node.name or self.labels.get(node, "")
+        if node.name in system.standby:
+            block = system.standby[name]
+            units = [self._convert(works, parts) for works in block.units.values()]
+            return Part(
+                "standby", name, block.need, units, f"switch {block.switch:g}" if block.switch < 1 else ""
+            )
+        if node.name in system.priority_and:
+            return Part(
+                "priority", name, 1, [self._convert(each, parts) for each in system.priority_and[name].inputs]
+            )
+        if node.name is not None:
+            return Part("event", name)
+        # A network that is no more than one of its links is that link.
+        links = self.networks[node]["links"].items() if node in self.networks else []
+        carriers = [system.blocks.get(link) or leaf(link) for link, _ in links]
+        if carriers and all(node not in walk(each) for each in carriers):
+            nodes = [[end.name() for end in ends.elements()] for _, ends in links]
+            ends = self.networks[node]["from"].name(), self.networks[node]["to"].name()
+            inputs = [self._convert(each, parts) for each in carriers]
+            return Part("network", name, 1, inputs, links=[(a, b) for a, b in nodes], ends=ends)
+        if not node.inputs:
+            return Part("constant", "never works" if node.need else "always works", node.need)
+        need, inputs = node.need, [parts[each] for each in node.inputs]
+        if need in (1, len(inputs)) and not node.negated:
+            inputs = _flattened(inputs, series=need > 1)
+            need = len(inputs) if need > 1 else 1
+        return Part("not" if node.negated else "vote", name, need, inputs)
+
+
+def _flattened(inputs: Sequence[Part], *, series: bool) -> list[Part]:
+    """(a & b) & c as a & b & c, where the inner gate is small and has no name."""
+    flat: list[Part] = []
+    for each in inputs:
+        alike = each.kind == "vote" and each.need == (len(each.inputs) if series else 1)
+        flat += each.inputs if alike and not each.name and len(each.inputs) <= _PANEL else [each]
+    return flat
+
+
+def _bottom_up(top: Part) -> Iterator[Part]:
+    """Every part once, after its inputs. There is no recursion, since trees can be very deep."""
+    seen, stack = {top}, [(top, reversed(top.inputs))]
+    while stack:
+        if part := next((each for each in stack[-1][1] if each not in seen), None):
+            seen.add(part)
+            stack.append((part, reversed(part.inputs)))
+        else:
+            yield stack.pop()[0]

@@ -1,0 +1,158 @@
+"""A phase as a fault tree, or as its mirror image, the success logic diagram of Jiang, Zhu and Li."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from eoopn.render.diagrams.notation import filled
+from eoopn.render.diagrams.sheet import Point, Shape, Sheet, alone, in_rows
+from eoopn.render.diagrams.structure import Part
+from eoopn.render.diagrams.text import Line, extent, small, wrapped
+
+_GAP, _DROP, _ROW = 10, 12, 900
+_GATE = 30
+_DOME = [15 + 30j, 15 + 15j, 15 + 15j, 15 + 15j, 15 - 5j, -15 - 5j, -15 + 15j, -15 + 15j]
+_DOME += [-15 + 30j, -15 + 30j, -15 + 30j, 15 + 30j, 15 + 30j]
+_SHIELD = [-15 + 34j, -7 + 28.7j, 7 + 28.7j, 15 + 34j, 15 + 16j, 13 + 6j, 0j, -13 + 6j, -15 + 16j, -15 + 34j]
+"""Outlines as cubic splines, from the gate's output at 0 down to its input."""
+_MEANINGS = {
+    # In a success logic diagram, and in a fault tree.
+    "and": ("AND", "AND"),
+    "or": ("OR", "OR"),
+    "vote": ("at least k of n work", "at least k of n fail"),
+    "not": ("NOT", "NOT"),
+    "priority": ("works unless all fail, from left to right", "priority AND: all fail, from left to right"),
+    "standby": ("standby: k of n are in service", "standby: fewer than k of n are in service"),
+}
+
+
+class _Branch(NamedTuple):
+    sheet: Sheet
+    stem: float
+    """How far from the left its top is."""
+    top: Shape
+
+
+class Tree:
+    """Draws panels, and remembers their symbols for the legend."""
+
+    def __init__(self, *, faults: bool) -> None:
+        self.faults = faults
+        self.tint = "#fdeceb" if faults else "#e7f4ea"
+        self.used: set[str] = set()
+
+    def panel(self, part: Part, title: str) -> Sheet:
+        """A part and all under it, headed by the phase's `title` unless it is drawn apart."""
+        if part.apart:
+            return self.under(self.transfer(), [self.gate(part)], _DROP / 2).sheet
+        top = self.box(f"{title} {'fails' if self.faults else 'works'}", bold=True)
+        return self.under(top, [self.gate(part) if part.inputs else self.branch(part)], _DROP / 2).sheet
+
+    def legend(self) -> list[tuple[Sheet, str]]:
+        """Samples of the symbols in use."""
+        entries = [(alone(self.circle()), f"component {'is down' if self.faults else 'is up'}")]
+        for kind, meaning in _MEANINGS.items():
+            if kind in self.used:
+                entries.append((self.symbol(kind, "k/n").sheet, meaning[self.faults]))
+        if "transfer" in self.used:
+            entries.append((self.transfer().sheet, "drawn apart, under this name"))
+        return entries
+
+    def branch(self, part: Part) -> _Branch:
+        """An input of a gate."""
+        if part.apart:
+            return self.under(self.box(part.name), [self.transfer()], 2)
+        if part.inputs:
+            return self.gate(part)
+        if part.kind == "constant":
+            lines = [Line("always" if bool(part.need) == self.faults else "never", 9)]
+            return _single(Shape(54, 30, filled("house", "#ffffff"), lines))
+        lines = wrapped(part.name, 7, size=10)
+        sheet = Sheet(max(26, extent(lines)[0]))
+        event = sheet.add(self.circle(), sheet.width / 2 + 10j)
+        sheet.write(lines, sheet.width / 2 + 1j * (23 + extent(lines)[1] / 2))
+        return _Branch(sheet, sheet.width / 2, event)
+
+    def gate(self, part: Part) -> _Branch:
+        """A gate over its inputs, under its name if it has one."""
+        kind, count = part.kind, len(part.inputs)
+        need = count - part.need + 1 if self.faults and kind == "vote" else part.need
+        if kind == "vote":
+            kind = "and" if need == count else "or" if need == 1 else "vote"
+        gate = self.under(self.symbol(kind, f"{need}/{count}"), [self.branch(each) for each in part.inputs])
+        return self.under(self.box(part.name, part.note), [gate], _DROP / 2) if part.name else gate
+
+    def under(self, head: _Branch, branches: Sequence[_Branch], drop: float = _DROP) -> _Branch:
+        """Hang branches from a head. Where one row would be too long, further rows hang from a spine."""
+        by_sheet = {each.sheet: each for each in branches}
+        rows = in_rows(by_sheet, _ROW, _GAP)
+        margin = 14 if len(rows) > 1 else 0
+        below = Sheet()
+        corners: list[list[tuple[_Branch, Point]]] = []
+        for row in rows:
+            corner = complex(margin, below.height + (drop + 6 if corners else 0) + drop)
+            corners.append([])
+            for each in row:
+                below.paste(each, corner)
+                corners[-1].append((by_sheet[each], corner + by_sheet[each].stem))
+                corner += each.width + _GAP
+        stems = [point.real for _, point in corners[0]]
+        middle = (stems[0] + stems[-1]) / 2
+        middle = next((stem for stem in stems if abs(stem - middle) < 12), middle)
+        for number, placed in enumerate(corners):
+            for each, top in placed:
+                level = 1j * (top.imag - drop)
+                route = [0j, level] if number else []
+                start = complex(middle, -drop)
+                below.line(start, complex(middle), *route, top.real + level, top, ends=(head.top, each.top))
+        stem = max(middle, head.stem)
+        sheet, height = Sheet(), head.sheet.height
+        sheet.paste(head.sheet, stem - head.stem)
+        sheet.paste(below, complex(stem - middle, height + drop))
+        return _Branch(sheet, stem, head.top)
+
+    def symbol(self, kind: str, votes: str) -> _Branch:
+        """A gate's symbol. `votes` is written in those that need it."""
+        self.used.add(kind)
+        lines = [Line(votes, 9)] if kind in ("vote", "standby") else []
+        width = max(_GATE, extent(lines)[0] + 8)
+        sheet, top = Sheet(), complex(width / 2)
+        style = filled("box", "#ffffff") if kind == "standby" else {"shape": "none"}
+        shape = sheet.add(Shape(width, _GATE, style, role="gate", data={"gate": kind}), top + _GATE / 2 * 1j)
+
+        def at(*points: Point) -> list[Point]:
+            return [top + complex(point.real * width / _GATE, point.imag) for point in points]
+
+        if kind == "and" or (kind == "priority" and self.faults):
+            sheet.curve(at(*_DOME), penwidth=1.3)
+        elif kind in ("or", "vote", "priority"):
+            sheet.curve(at(*_SHIELD), penwidth=1.3)
+        if kind in ("priority", "standby"):
+            bar = 24j if kind == "priority" else 7j
+            sheet.line(*at(bar - 14.5, bar + 14.5))
+        if kind == "not":
+            sheet.line(*at(-13 + 30j, 13 + 30j, 8j, -13 + 30j), penwidth=1.3)
+            sheet.add(Shape(8, 8, filled("circle", "#ffffff")), top + 4j)
+        sheet.write(lines, top + 19j)
+        sheet.height = _GATE
+        return _Branch(sheet, width / 2, shape)
+
+    def box(self, name: str, note: str = "", *, bold: bool = False) -> _Branch:
+        """An event that has a name."""
+        lines = [*wrapped(name, 16 if bold else 9, size=11 if bold else 10, bold=bold), *small(note)]
+        width, height = extent(lines)
+        return _single(Shape(max(36, width + 14), height + 10, filled("box", self.tint), lines))
+
+    def circle(self) -> Shape:
+        """A basic event."""
+        return Shape(20, 20, filled("circle", self.tint))
+
+    def transfer(self) -> _Branch:
+        """The mark of a gate that is drawn apart."""
+        self.used.add("transfer")
+        return _single(Shape(24, 20, filled("triangle", "#ffffff")))
+
+
+def _single(shape: Shape) -> _Branch:
+    return _Branch(alone(shape), shape.width / 2, shape)
