@@ -1,0 +1,96 @@
+"""Phases in a row as decision diagrams, with each component split into one mini-component per phase."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate
+
+import numpy as np
+
+from eoopn.exact.bdd.chances import Floats, Hazards, TooLarge, hazard_of, up_and_down
+from eoopn.exact.bdd.diagrams import MAX_STEPS, TRUE, Store
+from eoopn.exact.bdd.ordering import orders
+from eoopn.model.logic import Logic, names
+
+_TRIAL_STEPS = 3_000_000
+_MAX_SCANS = 5e9
+"""Each root's diagram is sought among all nodes made so far."""
+
+
+@dataclass
+class Chain:
+    """The diagrams of some roots, each joined by AND to all before it, in one order.
+
+    A name has a variable for each root that holds it, true if it lasts from the root before to that one. So it
+    is up at a root if its variables so far are all true, which is all the dependence that there is across roots.
+    """
+
+    roots: Sequence[Logic]
+    order: Sequence[str]
+    functions: list[int] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        variables = Counter(name for root in self.roots for name in names(root))
+        starts = [0, *accumulate(variables[name] for name in self.order)]
+        self.store = Store(starts.pop())
+        self._first = dict(zip(self.order, starts, strict=True))
+        self._used: Counter[str] = Counter()
+        self._up: dict[str, int] = {}
+        self._gates: dict[Logic, int] = {}
+
+    @property
+    def progress(self) -> tuple[int, int]:
+        """The roots that are built, and the gates of the next."""
+        return len(self.functions), len(self._gates)
+
+    def extend(self, steps: int) -> None:
+        """Build on from where it had stopped. Raises `TooLarge` if the steps do not suffice."""
+        store = self.store
+        store.allow(steps)
+        for at in range(len(self.functions), len(self.roots)):
+            levels = {name: self._first[name] + self._used[name] for name in names(self.roots[at])}
+            leaves = {
+                n: store.both(self._up.get(n, TRUE), store.variable(level)) for n, level in levels.items()
+            }
+            own = store.build(self.roots[at], leaves, self._gates)
+            self.functions.append(store.both(self.functions[-1] if at else TRUE, own))
+            self._gates = {}
+            self._up |= leaves
+            self._used.update(leaves.keys())
+            if len(self.roots) * (store.size + 100 * store.levels) > _MAX_SCANS:
+                raise TooLarge
+
+    def hazards(self, columns: Sequence[list[int]], elements: Hazards) -> Floats:
+        """The hazard of each function being false at each of its root's columns, in a row."""
+        lasted = np.zeros(self.store.levels)
+        seen = dict.fromkeys(self.order, 0.0)
+        level = dict(self._first)
+        found = []
+        for root, function, own in zip(self.roots, self.functions, columns, strict=True):
+            cases = np.repeat(lasted[:, None], len(own), axis=1)
+            for name in names(root):
+                cases[level[name]] = np.maximum(elements[name][own] - seen[name], 0.0)
+                seen[name] = elements[name][own[-1]]
+                level[name] += 1
+            found.append(hazard_of(*self.store.diagram(function).chances(*up_and_down(cases))))
+            lasted = cases[:, -1]
+        return np.concatenate(found)
+
+
+def build_chain(roots: Sequence[Logic], steps: int | None = None) -> Chain:
+    """Give each order a short trial, and the rest of the steps to the one that got furthest."""
+    steps = MAX_STEPS if steps is None else min(steps, MAX_STEPS)
+    trial, best = min(_TRIAL_STEPS, steps // 8), None
+    for order in dict.fromkeys(orders(roots)):
+        chain = Chain(roots, order)
+        try:
+            chain.extend(trial)
+            return chain
+        except TooLarge:
+            steps -= trial
+            best = chain if best is None or chain.progress > best.progress else best
+    assert best is not None
+    best.extend(steps)
+    return best

@@ -1,0 +1,161 @@
+"""Checks judged on a table of every state of their elements, carried from one check to the next.
+
+A diagram grows with the number of phases, and with every way in which they regroup the same components. A table
+does not care, but doubles with each element, so it holds only those that have been seen and will be seen again.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from eoopn.exact.bdd.chances import Check, Floats, Hazards, hazard_of, up_and_down
+from eoopn.exact.bdd.structure import conjuncts, independent_groups
+from eoopn.model.logic import Logic, all_of, fold, names, negation
+
+MAX_WIDTH = 25
+"""A table of 2 ** 25 states takes 0.27 GB, and a few are held at once."""
+_FACTOR_WIDTH = 6
+_VALUES_AT_ONCE = 1 << 23
+
+
+class _Factor:
+    """Logic that shares no element with the rest of its check."""
+
+    def __init__(self, logic: Logic) -> None:
+        self.logic, self.names = logic, names(logic)
+
+    @cached_property
+    def truth(self) -> Any:
+        """Its value in each state, with an axis (down, up) for each name."""
+        width = len(self.names)
+        axes = {
+            name: np.array([False, True]).reshape(2, *[1] * (width - at - 1))
+            for at, name in enumerate(self.names)
+        }
+        value = fold(self.logic, axes.__getitem__, _vote, np.logical_not)
+        return np.broadcast_to(value, (2,) * width).ravel()
+
+
+def _vote(need: int, inputs: list[Any]) -> Any:
+    return sum(inputs, np.int32(0)) >= need
+
+
+def _factors(logic: Logic) -> list[_Factor]:
+    """The independent factors of an AND, widest first, with narrow ones joined."""
+    joined: list[Logic] = []
+    for part in map(all_of, independent_groups(conjuncts(logic))):
+        if joined and len(names(joined[-1], part)) <= _FACTOR_WIDTH:
+            part = all_of([joined.pop(), part])
+        joined.append(part)
+    return sorted(map(_Factor, joined), key=lambda factor: -len(factor.names))
+
+
+class _Step:
+    """One check, as an AND of factors or, if `negated`, as the negation of one."""
+
+    def __init__(self, check: Check) -> None:
+        self.columns = check.columns
+        direct, opposite = _factors(check.logic), _factors(negation(check.logic))
+        self.negated = len(opposite) > len(direct)
+        self.factors = opposite if self.negated else direct
+        self.names = [name for factor in self.factors for name in factor.names]
+
+
+class Table:
+    """A plan for some checks. `cost` is about the number of arithmetic operations; infinite if too wide."""
+
+    def __init__(self, checks: Sequence[Check]) -> None:
+        self._steps = [_Step(check) for check in checks]
+        self._last_seen = {name: at for at, step in enumerate(self._steps) for name in step.names}
+        self.cost = 0.0
+        kept: set[str] = set()
+        for at, step in enumerate(self._steps):
+            widths, held = [len(factor.names) for factor in step.factors], len(kept)
+            kept |= set(step.names)
+            carried = len(kept) if at < len(checks) - 1 else 0
+            if max(carried, *widths, 0) > MAX_WIDTH:
+                self.cost = math.inf
+                return
+            per_column = 2**held / 2 + 16 * sum(2**width for width in widths)
+            self.cost += len(step.columns) * per_column + 8 * 2**held + 16 * 2**carried
+            kept -= {name for name in step.names if self._last_seen[name] == at}
+
+    def hazards(self, hazards: Hazards) -> Floats:
+        """The hazard of a loss at or before each column of each check, in a row."""
+        state, lost, found = np.ones(()), 0.0, []
+        seen: dict[str, float] = {}  # by axis of `state`, the hazard when the element was last seen
+        for at, step in enumerate(self._steps):
+            idle = [name for name in seen if name not in step.names]
+            axis = {name: number for number, name in enumerate(seen)}
+            state = state.transpose([axis[name] for name in step.names + idle if name in seen]).ravel()
+            since = {n: np.maximum(hazards[n][step.columns] - seen.get(n, 0.0), 0.0) for n in step.names}
+            moves = {name: _moves(since[name], name in seen) for name in step.names}
+            good, bad = _judge(state.reshape(-1, 2 ** len(idle)).sum(axis=1) if idle else state, step, moves)
+            found.append(hazard_of(good, lost + bad))
+            if step is self._steps[-1]:
+                break
+            lost += bad[-1]
+            state = _advance(state, step, [moves[name][-1] for name in step.names])
+            seen = {n: seen[n] for n in idle} | {n: hazards[n][step.columns[-1]] for n in step.names}
+            for number, name in reversed(list(enumerate(seen))):
+                if self._last_seen[name] == at:
+                    state = np.add(*state.reshape(2**number, 2, -1).transpose(1, 0, 2))
+                    del seen[name]
+            state = state.reshape((2,) * len(seen))
+        return np.concatenate(found)
+
+
+def _moves(hazard: Floats, in_table: bool) -> Floats:
+    """By column, the chances from (down, up) to (down, up). An element that is new starts from up alone."""
+    moves = np.zeros((len(hazard), 2, 2))
+    moves[:, 0, 0] = 1.0
+    moves[:, 1, 1], moves[:, 1, 0] = up_and_down(hazard)
+    return moves if in_table else moves[:, 1:]
+
+
+def _judge(state: Floats, step: _Step, moves: dict[str, Floats]) -> tuple[Floats, Floats]:
+    """By column, the chances of having come this far and of the logic being true, or false."""
+    widest = max((len(factor.names) for factor in step.factors), default=0)
+    at_once = max(_VALUES_AT_ONCE // max(2 << widest, 2 * state.size >> widest), 1)
+    found = np.empty((len(step.columns), 2))
+    for first in range(0, len(found), at_once):
+        columns = slice(first, first + at_once)
+        rest = None  # by column, then all true so far or not, then the state of the factors to come
+        for factor in step.factors:
+            verdicts = _verdicts(factor, [moves[name][columns] for name in factor.names])
+            count, _, states = verdicts.shape
+            if rest is None:
+                rest = verdicts.reshape(-1, states) @ state.reshape(states, -1)
+            else:
+                stays_false = np.broadcast_to([[0.0], [1.0]], verdicts.shape)
+                rest = np.concatenate([verdicts, stays_false], axis=2) @ rest.reshape(count, 2 * states, -1)
+        found[columns] = (state.sum(), 0.0) if rest is None else rest.reshape(-1, 2)
+    return (found[:, 1], found[:, 0]) if step.negated else (found[:, 0], found[:, 1])
+
+
+def _verdicts(factor: _Factor, moves: Sequence[Floats]) -> Floats:
+    """By column, verdict (true, false) and earlier state of the factor's elements, the verdict's chance."""
+    values = np.stack([factor.truth, ~factor.truth], axis=1).astype(float)[None]
+    for move in moves:  # each turn takes the first axis, and puts it last
+        values = values.reshape(len(values), 2, -1).transpose(0, 2, 1) @ move.transpose(0, 2, 1)
+    return values.reshape(len(values), 2, -1)
+
+
+def _advance(state: Floats, step: _Step, moves: Sequence[Floats]) -> Floats:
+    """The table at the end of the step, without the states that are lost. The step's axes go from first to last."""
+    for first in range(0, len(moves), _FACTOR_WIDTH):
+        joint = np.ones((1, 1))
+        for move in moves[first : first + _FACTOR_WIDTH]:
+            joint = (joint[:, None, :, None] * move[None, :, None, :]).reshape(len(joint) * len(move), -1)
+        state = state.reshape(len(joint), -1).T @ joint
+    truth = np.ones(1, bool)
+    for factor in step.factors:
+        truth = np.logical_and.outer(truth, factor.truth).ravel()
+    state = state.reshape(-1, len(truth))
+    state *= truth != step.negated
+    return state
