@@ -48,7 +48,7 @@ def run_losses(model: Model, *, runs: int, seed: int, workers: int | None = None
 def replay(engine: CompiledEngine, seed: int, run: int, job: Job | None = None) -> TokenGame:
     """One of the kernel's runs, made again on the reference engine, which refuses any illegal firing."""
     game = TokenGame(engine.plan.net)
-    for time, mode, branch in engine.log(seed, run, job) if job else engine.log(seed, run):
+    for time, mode, branch in engine.log(seed, run, job):
         game.fire(mode, branch=branch, at=time)
     return game
 

@@ -17,7 +17,7 @@ def number(value: float) -> str:
 def figures(estimate: Estimate) -> tuple[str, str]:
     """A probability and its interval, to the digits that matter. Bounds too tight to show are left out."""
     value, low, high = estimate.value, estimate.low, estimate.high
-    if not estimate.stderr and high - low <= 1e-7 * min(value, 1 - value) + 1e-15 * value:
+    if high - low <= 1e-7 * min(value, 1 - value) + 1e-15 * value:
         nines = -math.floor(math.log10(1 - value)) if 0 < value < 1 else 0
         return f"{value:.{min(max(nines + 3, 7), 16)}g}", ""
     decimals = 1 - math.floor(math.log10(high - low))

@@ -14,6 +14,7 @@ from eoopn.petri import And, Clear, Delay, Net, Put, Read, Take, Token
 from tests.support import CASES
 
 ALL_CASES = sorted(path.name for path in CASES.glob("*.yaml"))
+TIMES = {"a": 1, "b": 2, "c": 3, "d": 4}
 
 
 def fixed(time):
@@ -44,7 +45,7 @@ def lossy_net():
     net = Net("lossy").place("jobs", tokens=[Token(name) for name in "abcd"]).place("queue", capacity=2)
     net.place("heap").broadcast("news", tokens=Token("last", "none"))
     told = Put("news", lambda bound: Token("last", bound["jobs"].id, size=math.inf))
-    net.add(Delay("arrive", Take("jobs"), Put("queue"), Put("heap"), told, law=dict(a=1, b=2, c=3, d=4)))
+    net.add(Delay("arrive", Take("jobs"), Put("queue"), Put("heap"), told, law=TIMES))
     return net.add(And("sweep", Read("heap", count=3), Clear("heap")))
 
 
@@ -88,7 +89,7 @@ def test_the_json_alone_gives_the_engines_marking_at_every_step(subject):
 
 
 def test_a_loss_is_blamed_on_a_least_set_with_the_last_failure_in_it():
-    parts = {name: {"failure": fixed(time)} for name, time in dict(a=1, b=2, c=3, d=4).items()}
+    parts = {name: {"failure": fixed(time)} for name, time in TIMES.items()}
     phase = {"name": "p", "duration": 9, "works": "(a | d) & (b | e) & (c | d)"}
     told = story(components={**parts, "e": {}}, phases=[phase])
     assert told[-1] == (4, "The mission is lost in p, by component: d and c are down")

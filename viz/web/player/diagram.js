@@ -34,6 +34,7 @@ class Diagram {
     this.view.innerHTML = this.drawings.get(path) ?? "";
     this.svg = this.view.querySelector("svg");
     this.fit(LEAST_READABLE_SCALE);
+    this.view.scrollTo(0, 0);
     const steps = path ? path.split("/") : [];
     const crumbs = ["", ...steps.map((_, at) => steps.slice(0, at + 1).join("/"))].flatMap((each) => {
       const name = each ? nameOf(each) : "Overview";
