@@ -1,0 +1,128 @@
+"""The three rules by which missions get components."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from eoopn.exact.markov.control import Case, Control
+from eoopn.exact.markov.modes import Outcome, Run, Status
+from eoopn.model.logic import Logic, holds
+
+
+class OnDemand(Control):
+    """A phase counts only what it holds, and takes a path from others without regard to health."""
+
+    def step(self, case: Case) -> list[Case] | None:
+        if case.trying:
+            self._allocate(case)
+        self.draw(case)
+        now = self.reading(case)
+        for run in reversed(case.having()):
+            if run.lost:
+                continue
+            works = now.true(self.phase(run).logic, run.held)
+            stays = run.status is Status.BLOCKED and self.may_wait(case, run)
+            if (works.all() and run.status is Status.RUNNING) or (stays and not works.any()):
+                continue
+            good, bad = case.part(works), case.part(~works)
+            good.change(run, status=Status.RUNNING)
+            self._fail(bad, run)
+            return [good, bad]
+        return None
+
+    def _fail(self, case: Case, run: Run) -> None:
+        """Deal with a phase whose logic is false."""
+        if self.may_wait(case, run):
+            case.change(run, status=Status.BLOCKED)
+        else:
+            self.end(case, run, "component")
+
+    def _allocate(self, case: Case) -> None:
+        while True:
+            self._hand_out(case)
+            due = [run for run in case.runs.values() if run.status is Status.DUE]
+            if not (run := next((run for run in due if run.key in case.trying), None)):
+                break
+            case.trying.remove(run.key)
+            self._start(case, run)
+        for run in due:
+            if not self.may_wait(case, run):
+                self.end(case, run, "activation")
+        case.trying.clear()
+
+    def _rivals(self, case: Case, run: Run) -> list[Run]:
+        others = [other for other in case.having() if other.key != run.key]
+        return [other for other in others if not self.sharing.common(self.phase(run), self.phase(other))]
+
+    def _hand_out(self, case: Case) -> None:
+        for run in case.having():
+            theirs = (rival.held for rival in self._rivals(case, run))
+            case.change(run, held=frozenset(self.phase(run).named).difference(*theirs))
+
+    def _start(self, case: Case, run: Run) -> None:
+        phase, rivals = self.phase(run), self._rivals(case, run)
+        claims = [(self.phase(rival), self.mission(rival).importance, rival.held) for rival in rivals]
+        if (taken := self.sharing.choose(phase, self.mission(run).importance, claims)) is None:
+            return
+        held = frozenset(phase.named).difference(*(rival.held for rival in rivals)) | taken
+        case.change(run, held=held, status=Status.BLOCKED if self._waits(case, run) else Status.RUNNING)
+        for rival in (rival for rival in rivals if rival.held & taken):
+            if holds(self.phase(rival).logic, rival.held - taken):
+                case.change(rival, held=rival.held - taken)
+            elif rival.status is Status.BLOCKED or self.may_wait(case, rival):
+                case.change(rival, held=frozenset(), status=Status.DUE)
+            else:
+                self.end(case, rival, "conflict")
+
+    def _waits(self, case: Case, run: Run) -> bool:
+        """Whether a phase that gets its components can wait for its logic."""
+        return self.may_wait(case, run)
+
+
+class Planned(OnDemand):
+    """The same rule, applied as if nothing ever failed."""
+
+    def _fail(self, case: Case, run: Run) -> None:
+        case.outcomes += (Outcome(run.key[0], run.phase, "component"),)
+        case.change(run, lost=True)
+
+    def _waits(self, case: Case, run: Run) -> bool:
+        return False
+
+
+class Adaptive(Control):
+    """Phases go on, most important first, while they have disjoint paths of working components."""
+
+    def step(self, case: Case) -> list[Case] | None:
+        now = self.reading(case)
+        kept: tuple[Logic, ...] = ()
+        verdicts = {}
+        for run in sorted(case.runs.values(), key=self._precedence):
+            logic = self.phase(run).logic
+            fits, works = now.true(self.sharing.together((*kept, logic))), now.true(logic)
+            for answer in (fits, works):
+                if answer.any() and not answer.all():
+                    return [case.part(answer), case.part(~answer)]
+            kept += (logic,) if np.all(fits) else ()
+            verdicts[run] = Status.RUNNING if fits[0] else Status.DUE if works[0] else Status.BLOCKED
+        # Draws come before any verdict stands, since they may overturn it.
+        for run, status in verdicts.items():
+            if status is not Status.DUE and not run.drawn:
+                case.change(run, status=Status.BLOCKED, held=frozenset(self.phase(run).named))
+        if self.draw(case):
+            return [case]
+        for run, status in verdicts.items():
+            if status is Status.RUNNING or self.may_wait(case, run):
+                named = () if status is Status.DUE else self.phase(run).named
+                case.change(run, status=status, held=frozenset(named))
+            elif status is Status.BLOCKED:
+                self.end(case, run, "component")
+            else:
+                self.end(case, run, "conflict" if run.status is Status.RUNNING else "activation")
+        return None
+
+    def _precedence(self, run: Run) -> tuple[float, bool]:
+        return -self.mission(run).importance, run.status is not Status.RUNNING
+
+
+RULES: dict[str, type[Control]] = {"on_demand": OnDemand, "planned": Planned, "adaptive": Adaptive}

@@ -1,0 +1,163 @@
+"""The Markov chain that some nodes follow until a clock rings."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property, lru_cache
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from eoopn.exact.markov.clocks import Clocks, Node
+from eoopn.exact.markov.flow import Flow
+from eoopn.exact.markov.modes import Event
+from eoopn.exact.markov.space import CHANGE, Link, Space
+from eoopn.exact.markov.states import Array
+
+Mass = dict[Node, Array]
+"""Probabilities by node. The first axis is the state, and may leave out states that were found later."""
+
+
+def deposit(mass: Mass, node: Node, amount: Array) -> None:
+    """Add probability to a node."""
+    if node in mass:
+        mass[node] = padded_sum(mass[node], amount)
+    elif amount.any():
+        mass[node] = amount
+
+
+def padded_sum(a: Array, b: Array) -> Array:
+    """The sum of two arrays, each filled up with zeros as need be."""
+    total = np.zeros(tuple(map(max, a.shape, b.shape)))
+    for each in (a, b):
+        total[tuple(map(slice, each.shape))] += each
+    return total
+
+
+def apply(matrix: sparse.sparray, amount: Array) -> Array:
+    """The matrix times the array's first axis, which may be too short."""
+    flat = amount.reshape(len(amount), math.prod(amount.shape[1:]))
+    if missing := matrix.shape[1] - len(amount):
+        flat = np.concatenate([flat, np.zeros((missing, flat.shape[1]))])
+    return (matrix @ flat).reshape(matrix.shape[0], *amount.shape[1:])
+
+
+class Edge(NamedTuple):
+    """A link between two nodes, given by their positions, and what its weights are multiplied by."""
+
+    source: int
+    target: int
+    link: Link
+    factor: float
+
+
+class Operator:
+    """Edges from the first `inside` nodes as matrices, with a column for each state of those nodes."""
+
+    def __init__(self, sizes: tuple[int, ...], inside: int, edges: tuple[Edge, ...]) -> None:
+        self.offsets = [0, *accumulate(sizes)]
+        size = self.offsets[inside]
+        self.outcomes = list(dict.fromkeys(each for edge in edges for each in edge.link.outcomes))
+        moves, counts = [], []
+        for edge in edges:
+            part = edge.link.matrix.tocoo()
+            weights, columns = part.data * edge.factor, part.col + self.offsets[edge.source]
+            moves.append((weights, part.row + self.offsets[edge.target], columns))
+            counts += [
+                (weights, np.full_like(columns, self.outcomes.index(o)), columns) for o in edge.link.outcomes
+            ]
+        self.moves = _assemble(moves, (self.offsets[-1], size))
+        self.counts = _assemble(counts, (len(self.outcomes), size))
+        """How often each of `outcomes` comes about."""
+
+    @cached_property
+    def exits(self) -> sparse.csr_array:
+        """The moves to the nodes outside."""
+        return self.moves[self.moves.shape[1] :]
+
+    @cached_property
+    def flow(self) -> Flow:
+        """The process among the nodes inside."""
+        return Flow(self.moves[: self.moves.shape[1]], self.exits.sum(axis=0))
+
+
+def _assemble(parts: list[tuple[Array, Array, Array]], shape: tuple[int, int]) -> sparse.csr_array:
+    if not parts:
+        return sparse.csr_array(shape)
+    weights, rows, columns = map(np.concatenate, zip(*parts, strict=True))
+    return sparse.csr_array((weights, (rows, columns)), shape)
+
+
+class Chain(NamedTuple):
+    """Nodes, the nodes outside that they lead to, and the operator."""
+
+    nodes: list[Node]
+    beyond: list[Node]
+    operator: Operator
+
+    def gather(self, mass: Mapping[Node, Array]) -> Array:
+        """The probabilities of the nodes as one array."""
+        shapes = [each.shape[1:] for each in mass.values()]
+        whole = np.zeros((self.operator.moves.shape[1], *np.max(shapes, axis=0)))
+        for node, offset in zip(self.nodes, self.operator.offsets, strict=False):
+            if node in mass:
+                whole[offset:][tuple(map(slice, mass[node].shape))] = mass[node]
+        return whole
+
+    def scatter(self, whole: Array) -> Mass:
+        """The probabilities by node."""
+        parts = np.split(whole, self.operator.offsets[1 : len(self.nodes)])
+        return {node: part for node, part in zip(self.nodes, parts, strict=True) if part.any()}
+
+    def leaving(self, whole: Array) -> Iterator[tuple[Node, Array]]:
+        """What the operator takes to each node outside."""
+        offsets = np.array(self.operator.offsets[len(self.nodes) :])
+        parts = np.split(apply(self.operator.exits, whole), offsets[1:] - offsets[0])
+        return zip(self.beyond, parts, strict=False)
+
+
+class Chains:
+    """Builds chains. A timetable that repeats itself meets the same operators again."""
+
+    def __init__(self, space: Space) -> None:
+        self.space, self.clocks = space, Clocks(space.system)
+        self._operator = lru_cache(maxsize=32)(Operator)
+
+    def around(self, seeds: Iterable[Node], inside: Callable[[Node], bool]) -> Chain:
+        """The chain of all nodes that random events lead to from the seeds, as long as they are `inside`."""
+        nodes = list(seeds)
+        known, sizes = set(nodes), list[int]()
+        arrows: list[tuple[Node, Node, Link, float]] = []
+        # A node may add states to a sheet that was looked at before it.
+        while sizes != (sizes := [len(node.sheet.table) for node in nodes]):
+            arrows.clear()
+            for node in nodes:
+                for event, rate in [(CHANGE, 1.0), *self.clocks.random_ends(node)]:
+                    for link in self.space.links(node.sheet, event):
+                        target = self.clocks.after(node, event, link.target, None)
+                        arrows.append((node, target, link, rate))
+                        if target not in known and inside(target):
+                            known.add(target)
+                            nodes.append(target)
+        return self._chain(nodes, arrows, known)
+
+    def across(self, chain: Chain, event: Callable[[Node], Event | None]) -> Chain:
+        """The jump that a chain's nodes make when a clock rings that was set at a random moment."""
+        arrows = [
+            (node, self.clocks.after(node, rung, link.target, None), link, 1.0)
+            for node in chain.nodes
+            if (rung := event(node))
+            for link in self.space.links(node.sheet, rung)
+        ]
+        return self._chain(chain.nodes, arrows, set(chain.nodes))
+
+    def _chain(
+        self, nodes: list[Node], arrows: list[tuple[Node, Node, Link, float]], known: set[Node]
+    ) -> Chain:
+        beyond = list(dict.fromkeys(target for _, target, _, _ in arrows if target not in known))
+        at = {node: index for index, node in enumerate([*nodes, *beyond])}
+        edges = tuple(Edge(at[source], at[target], link, rate) for source, target, link, rate in arrows)
+        return Chain(nodes, beyond, self._operator(tuple(len(n.sheet.table) for n in at), len(nodes), edges))

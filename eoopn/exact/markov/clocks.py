@@ -1,0 +1,107 @@
+"""The fixed times that are running: a mode with its clocks is a `Node`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from eoopn.exact.markov.modes import Event, Run, Status
+from eoopn.exact.markov.regime import rate_of
+from eoopn.exact.markov.space import Sheet
+from eoopn.laws import Fixed
+from eoopn.model.system import SAME_INSTANT, Mission, System
+
+
+class Clock(NamedTuple):
+    """The clock of one run."""
+
+    copy: int
+    """Which of a repeated phase's copies it is in."""
+    started: bool
+    """Whether the clock times the phase's duration, and not its wait."""
+    due: float | None
+    """When that is over: infinite if it is no fixed time, and None if the clock was set at a random moment."""
+    deadline: float
+
+
+class Node(NamedTuple):
+    """A sheet of states, and a clock for each run of its mode."""
+
+    sheet: Sheet
+    clocks: tuple[Clock, ...] = ()
+
+    def runs(self) -> Iterator[tuple[Run, Clock]]:
+        """Each run with its clock."""
+        return zip(self.sheet.mode.runs, self.clocks, strict=True)
+
+    def alarm(self) -> float:
+        """When the first clock rings."""
+        times = (time for clock in self.clocks for time in (clock.due, clock.deadline) if time is not None)
+        return min(times, default=math.inf)
+
+
+def reached(time: float | None, now: float) -> bool:
+    """Whether a time is now or earlier."""
+    return time is not None and time <= now * (1 + SAME_INSTANT)
+
+
+class Clocks:
+    """Sets and reads the clocks."""
+
+    def __init__(self, system: System) -> None:
+        self._missions = system.ranked
+
+    def mission(self, run: Run) -> Mission:
+        """The mission that occurs."""
+        return self._missions[run.key[0]]
+
+    def length(self, run: Run, started: bool) -> float:
+        """The fixed time that a phase's duration or wait lasts; infinite if it is random."""
+        phase = self.mission(run).phases[run.phase]
+        if not started:
+            return phase.wait
+        return phase.duration.value if isinstance(phase.duration, Fixed) else math.inf
+
+    def after(self, node: Node, event: Event, sheet: Sheet, now: float | None) -> Node:
+        """The node that an event leads to. `now` is None if its moment is random."""
+        before = {run.key: clock for run, clock in node.runs()}
+        ended = dict(event.ends)
+        clocks = []
+        for run in sheet.mode.runs:
+            limit, old = self.mission(run).deadline, before.get(run.key)
+            started = run.status is Status.RUNNING or limit is not None
+            if old is None or run.key in ended or old.started != started:
+                length = self.length(run, started)
+                due = length if length == math.inf else None if now is None else now + length
+                if old is None:
+                    old = Clock(0, started, due, (now or 0.0) + (limit or math.inf))
+                copy = (old.copy + 1) * ended[run.key] if run.key in ended else old.copy
+                old = Clock(copy, started, due, old.deadline)
+            clocks.append(old)
+        return Node(sheet, tuple(clocks))
+
+    def ringing(self, node: Node, now: float) -> Event:
+        """What the node's clocks bring about now."""
+        rung = [(run, clock) for run, clock in node.runs() if reached(clock.due, now)]
+        return self.event(rung)._replace(
+            overdue=tuple(run.key for run, clock in node.runs() if reached(clock.deadline, now))
+        )
+
+    def event(self, rung: list[tuple[Run, Clock]]) -> Event:
+        """The event in which these durations and waits are over."""
+        return Event(
+            ends=tuple(
+                (run.key, clock.copy + 1 < self.mission(run).phases[run.phase].repeat)
+                for run, clock in rung
+                if clock.started
+            ),
+            expired=tuple(run.key for run, clock in rung if not clock.started),
+        )
+
+    def random_ends(self, node: Node) -> Iterator[tuple[Event, float]]:
+        """The ends of the phases that last an exponential time, with their rates."""
+        for run, clock in node.runs():
+            rate = rate_of(self.mission(run).phases[run.phase].duration)
+            if rate and run.status is Status.RUNNING:
+                yield self.event([(run, clock)]), rate

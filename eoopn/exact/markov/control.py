@@ -1,0 +1,134 @@
+"""One instant in the life of the missions: phases end, take components, start, and are judged."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cache
+from itertools import count
+
+from eoopn.exact.markov.cells import Reading
+from eoopn.exact.markov.modes import Event, Key, Mode, Outcome, Run, Status
+from eoopn.exact.markov.plant import Plant
+from eoopn.exact.markov.regime import Regime
+from eoopn.exact.markov.sharing import Sharing
+from eoopn.exact.markov.states import Array, States
+from eoopn.model.system import Mission, Phase
+
+
+@dataclass
+class Case:
+    """States in which the instant has so far taken the same course."""
+
+    states: States
+    runs: dict[Key, Run]
+    expired: tuple[Key, ...]
+    outcomes: tuple[Outcome, ...] = ()
+    trying: set[Key] = field(default_factory=set)
+    """The phases that will try to get components."""
+
+    def part(self, where: Array) -> Case:
+        """A copy for some of the states."""
+        return replace(self, states=self.states.take(where), runs=dict(self.runs), trying=set(self.trying))
+
+    def change(self, run: Run, **fields: object) -> None:
+        """Give a run other values."""
+        self.runs[run.key] = self.runs[run.key]._replace(**fields)  # type: ignore[arg-type]
+
+    def having(self) -> list[Run]:
+        """The runs that have their components, in rank order."""
+        return [run for run in self.runs.values() if run.status is not Status.DUE]
+
+
+class Control:
+    """What all allocation rules have in common."""
+
+    def __init__(self, plant: Plant) -> None:
+        self.plant, self.system, self.sharing = plant, plant.system, Sharing(plant.system)
+        self.regime = cache(self._regime)
+
+    def mission(self, run: Run) -> Mission:
+        """The mission that occurs."""
+        return self.system.ranked[run.key[0]]
+
+    def phase(self, run: Run) -> Phase:
+        """The phase that it has reached."""
+        return self.mission(run).phases[run.phase]
+
+    def _regime(self, runs: tuple[Run, ...]) -> Regime:
+        return Regime(self.system, [(self.phase(r), r.held) for r in runs if r.status is not Status.DUE])
+
+    def play(
+        self, mode: Mode, event: Event, states: States
+    ) -> Iterator[tuple[Mode, tuple[Outcome, ...], States]]:
+        """Where the event leads from these states, and which occurrences end on the way."""
+        first = Case(states, {run.key: run for run in mode.runs}, event.expired)
+        if event != Event():
+            self._open(first, event)
+        coming = mode.coming if event.coming is None else event.coming
+        cases = [first]
+        while cases:
+            if not len((case := cases.pop()).states):
+                continue
+            if (parts := self.step(case)) is not None:
+                cases += parts
+                continue
+            runs = tuple(case.runs.values())
+            over = not coming and all(run.lost for run in runs)
+            yield Mode(() if over else runs, coming), case.outcomes, case.states
+
+    def _open(self, case: Case, event: Event) -> None:
+        taken = set(case.runs)
+        for key, again in event.ends:
+            run = case.runs[key]
+            self.plant.renew(case.states, self.phase(run).renew)
+            if again or run.phase + 1 < len(self.mission(run).phases):
+                case.runs[key] = Run(key, run.phase + (not again), lost=run.lost)
+            else:
+                self.end(case, run, None)
+        for key in event.overdue:
+            self.end(case, case.runs[key], "deadline")
+        due = [key for key, _ in event.ends if key in case.runs]
+        for rank in event.begins:
+            due.append(key := next((rank, number) for number in count() if (rank, number) not in taken))
+            case.runs[key] = Run(key)
+        case.runs = dict(sorted(case.runs.items(), key=lambda item: item[0][0]))
+        case.trying.update(case.runs if event.ends else due)
+        if due:
+            self.plant.wake(case.states)
+        self.settle(case)
+
+    def step(self, case: Case) -> list[Case] | None:
+        """Take the next decision, and return the cases that follow from it; None if there is none to take."""
+        raise NotImplementedError
+
+    def settle(self, case: Case) -> None:
+        """Let the components follow up a change."""
+        self.plant.settle(case.states, self.regime(tuple(case.runs.values())))
+
+    def draw(self, case: Case) -> bool:
+        """Make the draws of the phases that have just got their components. Returns whether there were any."""
+        fresh = [run for run in case.having() if not run.drawn]
+        for run in fresh:
+            case.change(run, drawn=True)
+        if fresh:
+            self.plant.take_up(case.states, [(self.phase(run), run.held) for run in fresh])
+            self.settle(case)
+        return bool(fresh)
+
+    def end(self, case: Case, run: Run, cause: str | None) -> None:
+        """End an occurrence, which lets those that wait for components try again."""
+        if not run.lost:
+            case.outcomes += (Outcome(run.key[0], run.phase, cause),)
+        del case.runs[run.key]
+        case.trying.update(case.runs)
+
+    def may_wait(self, case: Case, run: Run) -> bool:
+        """Whether a phase that cannot run now is still not lost."""
+        if self.mission(run).deadline is not None:
+            return True
+        return run.status is not Status.RUNNING and self.phase(run).wait > 0 and run.key not in case.expired
+
+    def reading(self, case: Case) -> Reading:
+        """The health of the components."""
+        return Reading(self.plant.at, case.states.cells)

@@ -1,0 +1,184 @@
+"""Probability that arrives at random times, as arrays by state, tick and column.
+
+An entry at tick k under the shift s arrives at the time s plus that of the k-th tick of a Poisson process. A fixed
+duration adds to the shift, and any other stay adds ticks. What is in a stage at a given time is what would be
+there if its clock never rang, less what has become of the part that was there when it did ring.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import gammaincc
+
+from eoopn.exact.markov.chain import Chain, Mass, apply, deposit, padded_sum
+from eoopn.exact.markov.clocks import reached
+from eoopn.exact.markov.flow import Accuracy, at_least, poisson
+from eoopn.exact.markov.ledger import Ledger
+from eoopn.exact.markov.limits import CALL
+from eoopn.exact.markov.modes import Outcome
+from eoopn.exact.markov.states import Array
+
+
+class Stage(NamedTuple):
+    """The nodes that one clock times, if any does."""
+
+    chain: Chain
+    late: tuple[int, int] | None
+    """The mission and the phase that are lost if the deadline falls in this stage."""
+    length: float = math.inf
+    counting: Array = np.empty(0, bool)
+    """In which states the clock runs."""
+    jumps: Sequence[Chain] = ()
+    """What its ringing does; and then the same where another occurrence is due at that instant."""
+
+
+class Delays:
+    """Follows stages for `length` from `start`, and enters their outcomes in the curves and the `totals`."""
+
+    def __init__(
+        self,
+        stages: list[Stage],
+        ledger: Ledger,
+        accuracy: Accuracy,
+        start: float,
+        length: float,
+        totals: bool = True,
+    ) -> None:
+        self._stages, self._ledger, self._accuracy = stages, ledger, accuracy
+        self._start, self._length, self._totals = start, length, totals
+        self._rate = max(float(stage.chain.operator.flow.rates.max()) for stage in stages) or 1 / (
+            length or 1
+        )
+        self._arriving: dict[float, Mass] = {}
+
+    def run(self, mass: Mass, carry_on: bool) -> Mass:
+        """Returns the probabilities at the end, if they are needed to `carry_on`."""
+        self._arriving = {0.0: {node: amount[:, None] for node, amount in mass.items()}}
+        left: Mass = {}
+        for stage in self._stages:
+            chain, operator = stage.chain, stage.chain.operator
+            entering = {}
+            for shift, arriving in self._arriving.items():
+                if here := {node: arriving.pop(node) for node in chain.nodes if node in arriving}:
+                    entering[shift] = chain.gather(here)
+            net = dict(entering)
+            for shift, amount in entering.items():
+                if stage.jumps and (ringing := self._ring(stage, shift, amount)):
+                    later, rung = ringing
+                    net[later] = padded_sum(net[later], -rung) if later in net else -rung
+            if carry_on or chain.beyond or operator.outcomes or (stage.late and not stage.jumps):
+                for shift, amount in net.items():
+                    end = self._stay(stage, shift, amount)
+                    if stage.late and not stage.jumps:
+                        self._lose(stage.late, end.sum(axis=0))
+                    if stage.late or not chain.nodes[0].clocks:
+                        for node, part in chain.scatter(end).items():
+                            deposit(left, node, part)
+                    elif self._totals and not stage.jumps:
+                        self._accuracy.cut += abs(float(end.sum()))
+        return left
+
+    def _mean(self, shift: float) -> float:
+        """The mean number of ticks from a shift to the end."""
+        return self._rate * max(self._length - shift, 0.0)
+
+    def _too_late(self, shift: float, amount: Array) -> Array:
+        """By column, how much arrives after the end."""
+        return gammaincc(np.arange(1, amount.shape[1]), self._mean(shift)) @ amount[:, 1:].sum(axis=0)
+
+    def _lose(self, late: tuple[int, int], amount: Array) -> None:
+        self._ledger.enter(
+            self._start + self._length, [Outcome(*late, "deadline")], np.maximum(amount, 0.0)[None]
+        )
+
+    def _ring(self, stage: Stage, shift: float, amount: Array) -> tuple[float, Array] | None:
+        """Pass on what is still there when the clock rings. Returns that with its shift, unless it is too late."""
+        end, later = self._start + self._length, shift + stage.length
+        if not reached(self._start + later, end):
+            if stage.late:
+                self._lose(stage.late, at_least(amount.shape[1], self._mean(shift)) @ amount.sum(axis=0))
+            return None
+        later = next((s for s in self._arriving if math.isclose(s, later, rel_tol=1e-14)), later)
+        count = self._accuracy.ticks(self._mean(later)) + 1
+        if stage.late:
+            rung, beyond = self._pause(stage, amount, count)
+            self._lose(stage.late, beyond + self._too_late(later, rung) - self._too_late(shift, amount))
+        else:
+            flat = amount[:, :count].reshape(len(amount), -1)
+            rung = stage.chain.operator.flow.advance(flat, stage.length, self._accuracy).end
+            rung = rung.reshape(len(amount), -1, amount.shape[2])
+        self._leave(stage.jumps[-1 if reached(end, self._start + later) else 0], later, rung)
+        return later, rung
+
+    def _pause(self, stage: Stage, amount: Array, count: int) -> tuple[Array, Array]:
+        """Run a clock that pauses. Returns what is there when it rings, and by column what takes `count` ticks.
+
+        Steps while it runs come at the ticks of a Poisson process of their own, in up-time, and steps in a pause
+        at those of the common one. Both kinds are taken together, so the step's number less the tick counts the first.
+        """
+        flow, accuracy, counting = stage.chain.operator.flow, self._accuracy, stage.counting
+        rate = float(flow.rates[counting].max(initial=0.0)) or self._rate
+        own = accuracy.ticks(rate * stage.length) + 1
+        chances = poisson(own, rate * stage.length)
+        while_running, while_paused = flow.step(rate)[:, counting], flow.step(self._rate)[:, ~counting]
+        columns = amount.shape[2]
+        accuracy.budget.compute(
+            own * count * columns * 2 * flow.cost + (own + count) * 8 * CALL, len(amount) * count * columns
+        )
+        accuracy.rounded(own + count, flow.terms)
+        now, rung = np.zeros((2, len(amount), count + 1, columns))
+        beyond = amount[:, count:].sum(axis=(0, 1))
+        needed = at_least(own, rate * stage.length)
+        for step in range(own + count - 1):
+            if step < min(count, amount.shape[1]):
+                now[:, step] += amount[:, step]
+            low, high = max(step - own + 1, 0), min(step + 1, count)
+            running, paused = now[counting, low:high], now[~counting, low:high]
+            rung[counting, low:high] += running * chances[step - np.arange(low, high), None]
+            now[:, low:high] = apply(while_running, running)
+            now[:, low + 1 : high + 1] += apply(while_paused, paused)
+            if high == count:
+                beyond = beyond + needed[step - count + 1] * now[:, count].sum(axis=0)
+                now[:, count] = 0
+        return rung[:, :count], beyond
+
+    def _stay(self, stage: Stage, shift: float, amount: Array) -> Array:
+        """Let arrivals stay as if no clock rang, and pass on those that leave. Returns what is there at the end."""
+        operator, accuracy = stage.chain.operator, self._accuracy
+        count, flow = accuracy.ticks(self._mean(shift)) + 1, operator.flow
+        size, columns = operator.moves.shape[0], amount.shape[2]
+        accuracy.budget.compute(count * (columns * (flow.cost + 4 * size) + CALL), size * count * columns)
+        step, states = flow.step(self._rate), np.zeros((len(amount), count + 1, columns))
+        now = np.zeros_like(amount[:, 0])
+        for tick in range(count):
+            now = step @ now + amount[:, tick] if tick < amount.shape[1] else step @ now
+            states[:, tick + 1] = now
+        self._leave(stage.chain, shift, states[:, :count] / self._rate)
+        if stage.late or not stage.chain.nodes[0].clocks:
+            self._noise(amount, count * flow.terms)
+        return np.einsum("k,skc->sc", poisson(count, self._mean(shift)), states[:, 1:])
+
+    def _leave(self, chain: Chain, shift: float, amount: Array) -> None:
+        """Take probability along a chain's exits, and enter the outcomes on the way."""
+        ledger, operator, count = self._ledger, chain.operator, amount.shape[1]
+        for node, moved in chain.leaving(amount):
+            deposit(self._arriving.setdefault(shift, {}), node, moved)
+        if not operator.outcomes:
+            return
+        counts, begin = apply(operator.counts, amount), self._start + shift
+        times = ledger.times(begin, self._start + self._length)
+        self._accuracy.budget.compute((len(times) + 1) * (100 * count + CALL))
+        means = [*(self._rate * np.maximum(times - begin, 0.0)), self._mean(shift)]
+        sums = np.einsum("tk,okc->toc", np.array([at_least(count, mean) for mean in means]), counts)
+        ledger.plot(begin, ledger.watch(operator.outcomes) @ sums)
+        if self._totals:
+            ledger.count(operator.outcomes, sums[-1])
+        self._noise(counts[[each.cause is not None for each in operator.outcomes]], count * 8)
+
+    def _noise(self, amount: Array, roundings: int) -> None:
+        """Allow for rounding: in what is taken away again, it is no longer small beside what is left."""
+        self._accuracy.cancelled(-float(amount[amount < 0].sum()), roundings)

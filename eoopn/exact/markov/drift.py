@@ -1,0 +1,159 @@
+"""One occurrence whose phases begin at random times: it waits, pauses, or mixes random and fixed durations.
+
+It passes through *stages*, each timed by one clock: a phase's wait, or its duration. The time at which a stage is
+entered is a fixed shift plus a number of ticks of one Poisson process, and `delays.py` works with such times.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from eoopn.errors import Unsupported
+from eoopn.exact.markov.chain import Chain, Chains, Mass, deposit
+from eoopn.exact.markov.clocks import Node, reached
+from eoopn.exact.markov.delays import Delays, Stage
+from eoopn.exact.markov.flow import Accuracy
+from eoopn.exact.markov.ledger import Ledger
+from eoopn.exact.markov.limits import MAX_OPERATIONS, Budget
+from eoopn.exact.markov.modes import Event, Status
+from eoopn.laws import Fixed
+from eoopn.model.logic import has_negation
+from eoopn.model.system import Mission, System
+
+_IDLE = (math.inf, 0, False)
+
+
+def drifts(system: System, mission: Mission) -> bool:
+    """Whether a fixed time of the mission can begin, or go on, at a random moment."""
+    fixed = [isinstance(phase.duration, Fixed) for phase in mission.phases]
+    waits = any(phase.wait for phase in mission.phases)
+    if not all(fixed):
+        return any(fixed) or waits
+    recovers = any(map(system.repairable, system.components)) or any(
+        map(
+            has_negation,
+            [p.logic for p in mission.phases] + [i for g in system.priority_and.values() for i in g.inputs],
+        )
+    )
+    return mission.deadline is not None or (waits and recovers and system.allocation != "planned")
+
+
+def _place(node: Node) -> tuple[float, int, bool]:
+    """Which stage a node is in. Stages are passed in the order of their places."""
+    return next(((run.phase, clock.copy, clock.started) for run, clock in node.runs()), _IDLE)
+
+
+class Drift:
+    """Follows one occurrence that begins at `start`, while no other is under way."""
+
+    def __init__(
+        self, chains: Chains, ledger: Ledger, accuracy: Accuracy, mission: Mission, start: float
+    ) -> None:
+        self._chains, self._ledger, self._accuracy = chains, ledger, accuracy
+        self._mission, self._start = mission, start
+
+    def follow(self, mass: Mass, following: float | None) -> tuple[Mass, float]:
+        """The probabilities once the occurrence is surely over, and that time. Another is due at `following`."""
+        mass = {
+            Node(
+                node.sheet, tuple(c if c.due == math.inf else c._replace(due=None) for c in node.clocks)
+            ): each
+            for node, each in mass.items()
+        }
+        mission, start, accuracy = self._mission, self._start, self._accuracy
+        if following is None and mission.deadline is None:
+            stages = list(self._stages(mass, math.inf))
+            self._totals(stages, dict(mass))
+            self._curves(stages, mass)
+            return {}, start
+        length = mission.length(-math.log(accuracy.tail))
+        crowded = following is not None and reached(following, start + length)
+        if following is not None and crowded:
+            length = following - start
+        stages = list(self._stages(mass, length if crowded else math.inf))
+        delays = Delays(stages, self._ledger, accuracy, start, length)
+        left = delays.run(mass, carry_on=following is not None)
+        return self._overdue(left, crowded), start + length
+
+    def _stages(self, mass: Mass, crowded_at: float) -> Iterator[Stage]:
+        """In order. A phase that ends `crowded_at` after the start does so just as the next occurrence is due."""
+        chains, pending = self._chains, dict.fromkeys(mass)
+        while pending:
+            place = min(map(_place, pending))
+            seeds = [node for node in pending if _place(node) == place]
+            chain = chains.around(seeds, lambda node, here=place: _place(node) == here)  # type: ignore[misc]
+            stage = self._stage(chain, crowded_at < math.inf)
+            yield stage
+            following = [*pending, *chain.beyond, *(node for jump in stage.jumps for node in jump.beyond)]
+            pending = {node: None for node in following if _place(node) > place}
+
+    def _stage(self, chain: Chain, crowded: bool) -> Stage:
+        clocks, first = self._chains.clocks, next(chain.nodes[0].runs(), None)
+        if first is None:
+            return Stage(chain, None)
+        run, clock = first
+        late = (run.key[0], run.phase) if self._mission.deadline is not None else None
+        if (length := clocks.length(run, clock.started)) == math.inf:
+            return Stage(chain, late)
+
+        def counting(node: Node) -> bool:
+            return late is None or node.sheet.mode.runs[0].status is Status.RUNNING
+
+        def jump(passing: bool) -> Chain:
+            def event(node: Node) -> Event | None:
+                return clocks.event(list(node.runs()))._replace(passing=passing) if counting(node) else None
+
+            return self._chains.across(chain, event)
+
+        sizes = np.diff(chain.operator.offsets[: len(chain.nodes) + 1])
+        runs = np.repeat([counting(node) for node in chain.nodes], sizes)
+        return Stage(chain, late, length, runs, [jump(False), *([jump(True)] if crowded else [])])
+
+    def _totals(self, stages: list[Stage], mass: Mass) -> None:
+        """Count the outcomes of an occurrence with no deadline and none after it: their times do not matter."""
+        accuracy = self._accuracy
+        for stage in stages:
+            chain = stage.chain
+            here = {node: mass.pop(node) for node in chain.nodes if node in mass}
+            if not here or not chain.nodes[0].clocks:
+                continue
+            time = stage.length
+            if not stage.jumps:
+                run = chain.nodes[0].sheet.mode.runs[0]
+                time = self._mission.phases[run.phase].duration.inverse(-math.log(accuracy.tail))
+                accuracy.cut += accuracy.tail
+            passage = chain.operator.flow.advance(chain.gather(here), time, accuracy)
+            for way, amount in [(chain, passage.stay), *((jump, passage.end) for jump in stage.jumps)]:
+                self._ledger.count(way.operator.outcomes, way.operator.counts @ amount)
+                for node, moved in way.leaving(amount):
+                    deposit(mass, node, moved)
+
+    def _curves(self, stages: list[Stage], mass: Mass) -> None:
+        """Add such an occurrence to the curves. They cost far more than the totals, and are left out if need be."""
+        ledger = self._ledger
+        if not ledger.curves:
+            return
+        with suppress(Unsupported):
+            rough = replace(self._accuracy, budget=Budget(MAX_OPERATIONS / 6))
+            length = float(ledger.times(self._start, math.inf)[-1]) - self._start
+            Delays(stages, ledger, rough, self._start, length, totals=False).run(mass, carry_on=False)
+            ledger.curve_error = rough.cut + rough.noise
+            return
+        ledger.curves = False
+
+    def _overdue(self, left: Mass, crowded: bool) -> Mass:
+        """End what is still under way at the deadline. The losses have been counted."""
+        mass: Mass = {}
+        for node, amount in left.items():
+            if not node.clocks:
+                deposit(mass, node, amount)
+            elif self._mission.deadline is not None:
+                event = Event(overdue=(node.sheet.mode.runs[0].key,), passing=crowded)
+                for link in self._chains.space.links(node.sheet, event):
+                    deposit(mass, Node(link.target), link.matrix[:, : len(amount)] @ amount)
+        return {node: np.maximum(amount, 0.0) for node, amount in mass.items()}

@@ -1,0 +1,164 @@
+"""The components and all that ties them together, apart from the missions: their states and their moves.
+
+Every method works on many states at once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+
+import numpy as np
+
+from eoopn.exact.markov.cells import DOWN, GONE, IN_ORDER, LATE, RESTING, UP, Cells, Reading
+from eoopn.exact.markov.regime import Regime, chance_of
+from eoopn.exact.markov.states import Array, States
+from eoopn.model.logic import names
+from eoopn.model.system import Phase, Standby, System
+
+
+class Plant:
+    """The rules by which components fail, are repaired and take over from each other."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.at = Cells(system)
+
+    def moves(self, cells: Array, regime: Regime, first: int = 0) -> States:
+        """The settled states that one failure, shock or repair leads to, from states numbered from `first`."""
+        events = [each for each in self._events(cells, regime) if each[0].any()]
+        sources = [np.flatnonzero(rates) for rates, _, _ in events]
+        states = States.certain(cells, first).take(np.concatenate([np.empty(0, int), *sources]))
+        end = 0
+        for (rates, failed, repaired), source in zip(events, sources, strict=True):
+            part = slice(end, end := end + len(source))
+            states.weight[part] = rates[source]
+            self._fail(states.cells[:, part], failed, np.True_)
+            if repaired is not None:
+                rests = self.system.components[repaired].reuse == "next_phase"
+                states.cells[self.at.health[repaired], part] = RESTING if rests else UP
+                if repaired in self.at.repairs:
+                    states.cells[self.at.repairs[repaired], part] += 1
+        self.settle(states, regime)
+        return states
+
+    def _events(self, cells: Array, regime: Regime) -> Iterator[tuple[Array, Sequence[str], str | None]]:
+        """Each event's rate by state, what it fails and what it repairs."""
+        now = Reading(self.at, cells)
+        for name in self.system.components:
+            in_service, waiting = regime.failure_rates(name)
+            if in_service or waiting:
+                yield now.exposed(name) * np.where(now.in_service(name), in_service, waiting), [name], None
+            if rate := regime.repair_rates[name]:
+                served = cells[self.at.queue[name]] == 1 if name in self.at.queue else now.mendable(name)
+                yield served * rate, [], name
+        for name, shock in self.system.shocks.items():
+            felt = (cells[[self.at.health[each] for each in shock.hits]] == UP).any(axis=0)
+            yield felt * regime.shock_rate(name), shock.hits, None
+
+    def renew(self, states: States, components: Iterable[str]) -> None:
+        """Make components as good as new."""
+        for name in components:
+            health = states.cells[self.at.health[name]]
+            health[health != GONE] = UP
+
+    def wake(self, states: States) -> None:
+        """End the rest of repaired components, as a phase is due."""
+        health = states.cells[: len(self.at.health)]
+        health[health == RESTING] = UP
+
+    def take_up(self, states: States, starts: Iterable[tuple[Phase, Collection[str]]]) -> None:
+        """Draw the failures on demand of phases that start with these names."""
+        system, now = self.system, Reading(self.at, states.cells)
+        draws: list[tuple[Array, float, Sequence[str]]] = []
+        for phase, held in starts:
+            for name in dict.fromkeys(part for each in sorted(held) for part in system.parts[each]):
+                if chance := chance_of(phase.failure.get(name, system.components[name].failure)):
+                    draws.append((now.exposed(name) & now.in_service(name), chance, [name]))
+            for name, shock in system.shocks.items():
+                if chance := chance_of(phase.failure.get(name, shock.failure)):
+                    draws.append((np.ones(len(states), bool), chance, shock.hits))
+        self._draw(states, draws)
+
+    def _draw(self, states: States, draws: Iterable[tuple[Array, float, Sequence[str]]]) -> Array:
+        """Make draws together: where, with what chance, and what fails. Returns each state's old position."""
+        before = np.arange(len(states))
+        for where, chance, hits in draws:
+            struck, parents = states.fork(where[before], chance)
+            self._fail(states.cells, hits, struck)
+            before = before[parents]
+        return before
+
+    def _fail(self, cells: Array, components: Iterable[str], where: Array | np.bool_) -> None:
+        for name in components:
+            health = cells[self.at.health[name]]
+            health[where & (health == UP)] = DOWN
+
+    def settle(self, states: States, regime: Regime) -> None:
+        """Follow up what has just changed, through priority ANDs, standby blocks and dependencies."""
+        while True:
+            self._order(states.cells)
+            changed = self._release(states.cells)
+            for block in self.system.standby.values():
+                changed = self._switch_over(states, block, regime, changed)
+            if not (self._strike(states.cells, ~changed) | changed).any():
+                return
+
+    def _order(self, cells: Array) -> None:
+        now = Reading(self.at, cells)
+        for name, gate in self.system.priority_and.items():
+            rows = self.at.order[name]
+            old, occurred = cells[rows], np.array([~now.true(each) for each in gate.inputs])
+            late = np.zeros_like(occurred)
+            late[:-1] = (old[:-1] != IN_ORDER) & (old[1:] != 0) & occurred[1:]
+            cells[rows] = occurred * np.where(late, LATE, IN_ORDER)
+
+    def _release(self, cells: Array) -> Array:
+        """Take units that are down out of service. Returns where there were any."""
+        now, changed = Reading(self.at, cells), np.zeros(cells.shape[1], bool)
+        for name, block in self.system.standby.items():
+            for unit, works in block.units.items():
+                serving = cells[self.at.serving[name][unit]]
+                changed |= (leaving := (serving == 1) & ~now.true(works))
+                serving[leaving] = 0
+        return changed
+
+    def _switch_over(self, states: States, block: Standby, regime: Regime, changed: Array) -> Array:
+        rows, broken = self.at.serving[block.name], self.at.broken[block.name]
+        for unit, works in block.units.items():
+            now = Reading(self.at, states.cells)
+            gap = (states.cells[list(rows.values())].sum(axis=0) < block.need) & (states.cells[broken] == 0)
+            parts = names(works)
+            if not gap.any() or not (called := gap & now.true(works) & ~now.in_service(parts[0])).any():
+                continue
+            stuck, parents = states.fork(called, 1 - block.switch)
+            changed, enters = (changed | called)[parents], called[parents] & ~stuck
+            states.cells[broken, stuck] = 1
+            states.cells[rows[unit], enters] = 1
+            now = Reading(self.at, states.cells)
+            draws = [(enters & now.exposed(part), regime.demand(part), [part]) for part in parts]
+            changed = changed[self._draw(states, draws)]
+        return changed
+
+    def _strike(self, cells: Array, calm: Array) -> Array:
+        """Let the first dependency that is due strike, where all else is calm. Returns where one did."""
+        now, struck = Reading(self.at, cells), np.zeros_like(calm)
+        supported = {name: now.true(each.support) for name, each in self.system.dependencies.items()}
+        for name, dependency in self.system.dependencies.items():
+            armed = cells[self.at.armed[name]]
+            armed[calm & supported[name]] = 1
+            due = calm & ~struck & (armed == 1) & ~supported[name]
+            armed[due] = 0
+            self._fail(cells, dependency.hits, due)
+            struck |= due
+        return struck
+
+    def queue(self, cells: Array, regime: Regime) -> None:
+        """Bring the crews' queues up to date. Place 1 is under repair, and those who join go in file order."""
+        now = Reading(self.at, cells)
+        for crew, members in self.at.crews.items():
+            rows = [self.at.queue[name] for name in members]
+            wanting = np.array([now.mendable(name) & (regime.repair_rates[name] > 0) for name in members])
+            old = cells[rows].astype(np.int32)
+            turn = np.where(wanting, np.where(old > 0, old, len(rows) + 1), len(rows) + 2)
+            ahead = turn.argsort(axis=0, kind="stable").argsort(axis=0)
+            cells[rows] = wanting * np.maximum(ahead - self.system.crews[crew] + 2, 1)
