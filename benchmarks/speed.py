@@ -23,7 +23,7 @@ from eoopn.petri import Delay, Net, Put, Take, Token
 
 TESTS = Path(__file__).parent.parent / "tests"
 KNOWN = {
-    name: (TESTS / folder / f"{name}.yaml", answer["reliability"])
+    name: (TESTS / folder / f"{name}.yaml", answer.get("reliability"))
     for folder in ("cases", "scale")
     for name, answer in json.loads((TESTS / folder / "expected.json").read_text()).items()
 }
