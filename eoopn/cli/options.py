@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import reduce, wraps
 from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 from eoopn.errors import ModelError
 
 if TYPE_CHECKING:
     from eoopn.model import Model
+    from eoopn.petri import Net
 
 
 def _assignments(ctx: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
@@ -73,6 +75,11 @@ def model_source(command: Callable[..., None]) -> Any:
             from eoopn.formats import load
             from eoopn.formats.trees.tree import MissingTime
 
+            if _net_file() is not None:
+                name = click.get_current_context().command.name
+                raise ModelError(
+                    f"this is a net, and `eoopn {name}` needs a model or a fault tree", file=files[0]
+                )
             try:
                 loaded = load(files, parameters=settings, time=time, top=top)
             except MissingTime:
@@ -88,3 +95,27 @@ def model_source(command: Callable[..., None]) -> Any:
         command(model, **others)
 
     return reduce(lambda inner, option: option(inner), reversed(_SOURCE), with_model)
+
+
+def model_or_net(model: ModelSource) -> Model | Net:
+    """For a command with `model_source` that takes nets too."""
+    from eoopn.formats.nets import load_net
+
+    if (path := _net_file()) is None:
+        return model()
+    _refuse_for_net(path, ("settings", "time", "top", "allocation"))
+    return load_net(path)
+
+
+def _net_file() -> str | None:
+    from eoopn.formats.nets import is_net_file
+
+    first, *others = click.get_current_context().params["files"]
+    return str(first) if not others and is_net_file(first) else None
+
+
+def _refuse_for_net(path: str, names: Container[str]) -> None:
+    context = click.get_current_context()
+    for option in context.command.params:
+        if option.name in names and context.get_parameter_source(str(option.name)) != ParameterSource.DEFAULT:
+            raise ModelError(f"{option.opts[-1]} applies to a model, and this is a net", file=path)

@@ -3,18 +3,28 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from eoopn.errors import ModelError
+from eoopn.errors import ModelError, Unsupported
 from eoopn.files import PathLike, write_atomically
+from eoopn.formats.json_schema import schema
 from eoopn.formats.model_file import model_json, model_yaml, read_model
 from eoopn.formats.shipped import example, examples
-from eoopn.formats.trees import read_tree, tree_format
+from eoopn.formats.trees import SUFFIXES, read_tree, tree_format
+from eoopn.formats.trees.galileo.writer import galileo_text
+from eoopn.formats.trees.openpsa.writer import openpsa_xml
 from eoopn.formats.trees.tree import Request
 from eoopn.model import Model
 
-__all__ = ["example", "examples", "load", "save"]
+__all__ = ["example", "examples", "load", "save", "schema"]
+
+_WRITERS: dict[str, Callable[[Model], str | bytes]] = {
+    ".yaml": model_yaml,
+    ".yml": model_yaml,
+    ".json": model_json,
+    **{suffix: openpsa_xml if kind == "openpsa" else galileo_text for suffix, kind in SUFFIXES.items()},
+}
 
 
 def load(
@@ -51,8 +61,15 @@ def _paths(given: PathLike | Sequence[PathLike]) -> list[PathLike]:
 
 
 def save(model: Model, path: PathLike) -> None:
-    """Write a model as YAML or JSON, by the file's suffix."""
-    writers = {".yaml": model_yaml, ".yml": model_yaml, ".json": model_json}
-    if (suffix := Path(path).suffix.lower()) not in writers:
-        raise ModelError(f"a model is saved as {', '.join(writers)}; got {suffix!r}", file=str(path))
-    write_atomically(path, writers[suffix](model))
+    """Write a model file (.yaml, .json), an Open-PSA tree (.xml) or a Galileo tree (.dft).
+
+    Raises `Unsupported` for a model that the format cannot hold.
+    """
+    if (suffix := Path(path).suffix.lower()) not in _WRITERS:
+        raise ModelError(f"a model is saved as {', '.join(_WRITERS)}; got {suffix!r}", file=str(path))
+    try:
+        content = _WRITERS[suffix](model)
+    except Unsupported as error:
+        error.file = str(path)
+        raise
+    write_atomically(path, content)

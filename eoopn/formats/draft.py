@@ -47,6 +47,18 @@ class Draft:
         holder[path[-1]] = value
         self.origins[path] = origin
 
+    def fill(self, mapping: Value, defaults: Mapping[str, Any], origin: Origin) -> None:
+        """Add to a mapping of fixed keys those that it lacks."""
+        given = {spelled_key(key) for key, _ in mapping.items()}
+        for key, value in defaults.items():
+            if key not in given:
+                self.put((*mapping.path, key), value, origin)
+
+    def time_unit(self) -> str:
+        """The model's unit of time; empty if it has none."""
+        unit = self.section("time_unit")
+        return "" if unit.data is None else unit.name()
+
     def section(self, key: str) -> Value:
         """A top-level key's value, which is None if it is not there."""
         return entry(Value(self.data), key)
@@ -59,6 +71,8 @@ class Draft:
 
     def origin(self, path: KeyPath) -> Origin:
         """Where a key is written, or else the nearest one above it."""
+        if path in self.origins:
+            return self.origins[path]
         folded = {_folded(key): origin for key, origin in self.origins.items()}
         for length in range(len(path), 0, -1):
             if found := self.origins.get(path[:length]) or folded.get(_folded(path[:length])):

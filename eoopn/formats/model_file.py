@@ -12,7 +12,9 @@ from ruamel.yaml import YAML
 from eoopn.errors import ModelError
 from eoopn.files import PathLike
 from eoopn.formats.draft import Draft, Origin, entry
+from eoopn.formats.tables import add_table, take_tables
 from eoopn.formats.text import read_text
+from eoopn.formats.trees.embedding import embed_trees
 from eoopn.formats.yaml_data import Document, Real
 from eoopn.model import Model
 from eoopn.model.model import check_format, check_parameters
@@ -25,6 +27,12 @@ def read_model(
     draft = _draft(path)
     with draft.located():
         _set_parameters(draft, parameters or {})
+        tables = take_tables(draft)
+        if "components" in tables:
+            add_table(draft, path, "components", tables.pop("components"))
+        embed_trees(draft, path)
+        for kind, source in tables.items():  # last, as their rows may name the events of a tree
+            add_table(draft, path, kind, source)
         if time is not None:
             _set_time(draft, time)
     try:

@@ -9,7 +9,7 @@ from typing import Any
 
 from eoopn.errors import ModelError
 from eoopn.formats.draft import Draft, Origin
-from eoopn.model.values import Scope, Value
+from eoopn.model.values import SECONDS, Scope, Value
 
 ALWAYS, NEVER = "all()", "any()"
 """The constants of fault-tree logic."""
@@ -52,7 +52,7 @@ class Tree(Draft):
         """Take the time that was asked for, or else the one `noted` in the file."""
         if (given := noted if self.request.time is None else self.request.time) is not None:
             try:
-                self.time = Value(given, scope=Scope(self.data["time_unit"] or "")).number(time=True)
+                self.time = Value(given, scope=Scope(self.time_unit())).number(time=True)
             except ModelError as error:
                 raise ModelError(f"the mission time: {error.cause}", file=self.origins[()].file) from None
 
@@ -93,6 +93,11 @@ class Tree(Draft):
             self.add("components", self.fresh("no event"), {}, origin)
         self.data["phases"] = [{"name": "mission", "duration": duration, "fails": self.fails}]
         return self
+
+
+def hours_in(unit: str) -> float:
+    """The hours in a model's unit of time, which is taken for an hour unless it is a known one."""
+    return SECONDS.get(unit.casefold(), SECONDS["h"]) / SECONDS["h"]
 
 
 def listed(names: Iterable[str], most: int = 8) -> str:

@@ -58,7 +58,8 @@ def parse(
     statements = list(_statements(text, file))
     if not statements:
         raise ModelError("the file is empty", file=file, line=1)
-    top, elements, scope = None, {}, Scope()
+    top, scope = None, Scope()
+    elements: dict[str, Element] = {}
     declared = [each for each in statements if _keyword(each) == "param"]
     for statement in declared:
         name, origin = statement[1].text, Origin(file, statement[0].line)

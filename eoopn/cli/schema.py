@@ -1,0 +1,22 @@
+"""`eoopn schema`."""
+
+from __future__ import annotations
+
+import json
+
+import click
+
+
+@click.command("schema")
+@click.option("-o", "--output", "target", metavar="FILE", help="Write the schema here.")
+def command(target: str | None) -> None:
+    """Print the JSON Schema of model files, with which an editor can complete and check them."""
+    from eoopn.files import write_atomically
+    from eoopn.formats import schema
+
+    text = json.dumps(schema(), indent=1)
+    if target is None:
+        click.echo(text)
+    else:
+        write_atomically(target, text + "\n")
+        click.echo(f"Wrote {target}")

@@ -1,0 +1,121 @@
+"""A model as the events and gates of one fault tree, for the writers. What no tree can hold is refused."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+from eoopn.errors import Unsupported
+from eoopn.formats.trees.tree import listed
+from eoopn.laws import NEVER, Chance, Exponential, Fixed, Gamma, Law, Lognormal, Weibull
+from eoopn.model import logic
+from eoopn.model.logic import Logic
+from eoopn.model.system import Failure, System
+
+
+@dataclass(frozen=True)
+class Gate:
+    """Occurs when `need` of `inputs` have; with `negated`, when its one input has not."""
+
+    need: int
+    inputs: list[str]
+    negated: bool = False
+
+
+class Flat:
+    """`laws` by event, and `gates` by name. `spell` gives the nearest name that the format allows."""
+
+    def __init__(self, system: System, target: str, spell: Callable[[str], str]) -> None:
+        self.system, self._target, self._spell = system, target, spell
+        self._check()
+        self.phase = system.phases[0]
+        self.time = self.phase.duration.expectation()
+        self.used = set(system.used_by(self.phase))
+        self.laws = {name: self._law(name) for name in system.components}
+        self.laws |= {
+            name: self.phase.failure.get(name, shock.failure) for name, shock in system.shocks.items()
+        }
+        self.gates: dict[str, Gate] = {}
+        self.names: dict[str, str] = {}
+        self._taken: set[str] = set()
+        own = [*self.laws, *system.standby, *system.priority_and, *system.dependencies, *system.blocks]
+        for name in sorted(own, key=lambda each: spell(each) != each):  # those that fit keep their spelling
+            self.names[name] = self.fresh(name)
+        self._labels = {works: self.names[name] for name, works in reversed(list(system.blocks.items()))}
+        self._nodes: dict[Logic, str] = {}
+
+    def refuse(self, what: str) -> Unsupported:
+        """The error for something that the format cannot hold."""
+        return Unsupported(
+            f"{self._target} cannot hold {what}; save the model as .yaml, or its net as .net.json"
+        )
+
+    def refuse_any(self, findings: dict[str, Iterable[str]]) -> None:
+        """Refuse the first feature that some names have."""
+        for what, names in findings.items():
+            if names := list(names):
+                raise self.refuse(f"{what} ({listed(names)})")
+
+    def fresh(self, wish: str) -> str:
+        """A name that the format allows, and that is not yet in use."""
+        name, number = self._spell(wish), 1
+        while name in self._taken:
+            number += 1
+            name = self._spell(f"{wish}_{number}")
+        self._taken.add(name)
+        return name
+
+    def event(self, works: Logic, wish: str = "gate") -> str:
+        """The name of the event that some success logic is false. Its gates are added."""
+        for node in logic.walk(works):
+            if node in self._nodes:
+                continue
+            if node.name is not None:
+                self._nodes[node] = self.names[node.name]
+                continue
+            name = self._nodes[node] = self._labels.get(node) or self.fresh(
+                wish if node is works else f"G{len(self.gates) + 1}"
+            )
+            inputs = [self._nodes[each] for each in node.inputs]
+            self.gates[name] = Gate(len(inputs) - node.need + 1, inputs, node.negated)
+        return self._nodes[works]
+
+    def _law(self, name: str) -> Failure:
+        component, entry = self.system.components[name], self.phase.failure.get(name)
+        if name not in self.used:
+            return entry or component.idle_law(component.failure)
+        law, duty = entry or component.failure, self.phase.duty.get(name, 1.0)
+        return law if isinstance(law, Chance) or duty == 1 else self.at_speed(law, duty)
+
+    def at_speed(self, law: Law, speed: float) -> Law:
+        """The law of something that ages faster or slower."""
+        if isinstance(law, Exponential) or not speed:
+            return Exponential(law.rate * speed) if isinstance(law, Exponential) else NEVER
+        if isinstance(law, Weibull | Gamma):
+            return replace(law, scale=law.scale / speed)
+        if isinstance(law, Lognormal):
+            return replace(law, mu=law.mu - math.log(speed))
+        raise self.refuse(f"the law {law}")
+
+    def _check(self) -> None:
+        system = self.system
+        if len(system.phases) > 1:
+            raise self.refuse(f"more than one phase, and the model has {len(system.phases)}")
+        ((name, mission),) = system.missions.items()
+        (phase,) = mission.phases
+        features = {
+            "a recurring mission": mission.occurrences > 1,
+            "a mission's start": mission.start,
+            "a mission's probability": mission.probability < 1,
+            "a deadline": mission.deadline is not None,
+            "a repeated phase": phase.repeat > 1,
+            "a phase that waits": phase.wait,
+            "a random duration": not isinstance(phase.duration, Fixed),
+        }
+        self.refuse_any({what: [name] for what, present in features.items() if present})
+        self.refuse_any({"repair": filter(system.repairable, system.components)})
+        if system.uncertain:
+            raise Unsupported(
+                f"the distributions of {listed(system.uncertain)} would be lost; give each a value with --set"
+            )
