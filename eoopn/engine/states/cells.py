@@ -1,0 +1,140 @@
+"""A marking as a row of counters: one cell for each colour that each place can hold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from eoopn.engine.unfolding import Unfolding
+from eoopn.errors import Unsupported
+from eoopn.petri.arcs import Inhibit, Input
+from eoopn.petri.modes import Moves
+from eoopn.petri.tokens import Match, Token
+from eoopn.petri.wiring import Link
+
+MAX_TOKENS = 10**15
+
+
+class Test(NamedTuple):
+    """The cells hold `count` tokens or more between them or, if `fewer`, they do not."""
+
+    cells: tuple[int, ...]
+    count: int
+    fewer: bool = False
+
+    def opposite(self) -> Test:
+        """The test that holds where this one does not."""
+        return self._replace(fewer=not self.fewer)
+
+
+class Change(NamedTuple):
+    """A cell gains `amount`, after it has been emptied if it is `reset`."""
+
+    cell: int
+    reset: bool
+    amount: int
+
+
+class Cells:
+    """A queue, which is a place that keeps several colours in order, has further cells after the counters:
+    one for the number of its present order, and one for each colour, which is 1 while that is the oldest.
+    """
+
+    def __init__(self, unfolding: Unfolding) -> None:
+        self.unfolding, self.places = unfolding, unfolding.net.places
+        self.colours = [(place, token) for place, each in enumerate(unfolding.colours) for token in each]
+        self.number = {colour: cell for cell, colour in enumerate(self.colours)}
+        self.room = [
+            1 if self._single(place) else min(self.places[place].capacity or 2**62, 2**62)
+            for place, _ in self.colours
+        ]
+        """What is put in a cell beyond this is lost."""
+        self.queues: dict[int, int] = {}
+        self._oldest: dict[tuple[int, Token], int] = {}
+        self._orders: list[tuple[Token, ...]] = [()]
+        self._order_numbers: dict[tuple[Token, ...], int] = {(): 0}
+        for number, (place, colours) in enumerate(zip(self.places, unfolding.colours, strict=True)):
+            if sum(count for _, count in place.tokens) > MAX_TOKENS:
+                raise Unsupported(f"place {place.name!r} starts with more than {MAX_TOKENS:,} tokens")
+            if (place.capacity or 0) > 1 and len(colours) > 1:
+                self.queues[number] = len(self.room)
+                self._oldest |= {(number, t): len(self.room) + at for at, t in enumerate(colours, 1)}
+                self.room += [2**62] + [1] * len(colours)
+
+    def _single(self, place: int) -> bool:
+        return self.places[place].kind == "broadcast" or self.places[place].capacity == 1
+
+    def initial(self) -> list[int]:
+        """The value of each cell at the start."""
+        puts = [(number, *each) for number, place in enumerate(self.places) for each in place.tokens]
+        values = [0] * len(self.room)
+        for change in (*self.changes([], [], puts), *self.queue_changes(values, [], [], puts)):
+            values[change.cell] = change.amount
+        return values
+
+    def matching(self, place: int, match: Match) -> tuple[int, ...]:
+        """The cells that count the tokens which match."""
+        return tuple(self.number[place, token] for token in self.unfolding.matching(place, match))
+
+    def oldest(self, place: int, tokens: Iterable[Token]) -> tuple[int, ...]:
+        """Cells that are all 0 unless one of these colours is the oldest in the place."""
+        return tuple(
+            (self._oldest if place in self.queues else self.number)[place, token] for token in tokens
+        )
+
+    def test(self, link: Link[Input]) -> Test:
+        """What an arc asks of the marking."""
+        arc, place = link
+        if arc.oldest:
+            return Test(
+                self.oldest(place, self.unfolding.matching(place, arc.match)), 1, isinstance(arc, Inhibit)
+            )
+        return Test(self.matching(place, arc.match), arc.count, isinstance(arc, Inhibit))
+
+    def changes(self, takes: Moves, clears: Iterable[int], puts: Moves) -> list[Change]:
+        """What a firing does outside the queues, which is the same in every marking."""
+        found: dict[tuple[int, Token], tuple[bool, int]] = {}
+
+        def add(place: int, token: Token, count: int) -> None:
+            reset, amount = found.get((place, token), (False, 0))
+            found[place, token] = reset, amount + count
+
+        for place, token, count in takes:
+            add(place, token, -count)
+        for place in clears:
+            found |= {(place, token): (True, 0) for token in self.unfolding.colours[place]}
+        for place, token, count in puts:
+            if self._single(place):
+                found |= {(place, rival): (True, 0) for rival in self.rivals(place, token)}
+            add(place, token, 1 if self._single(place) else count)
+        return [
+            Change(self.number[colour], reset, amount)
+            for colour, (reset, amount) in found.items()
+            if (reset or amount) and colour[0] not in self.queues
+        ]
+
+    def rivals(self, place: int, token: Token) -> list[Token]:
+        """The colours, itself among them, of which a place holds only one token at a time; or none."""
+        if self.places[place].kind == "broadcast":
+            return self.unfolding.by_id[place, token.id]
+        return self.unfolding.colours[place] if self._single(place) else []
+
+    def queue_changes(
+        self, values: Sequence[int] | Mapping[int, int], takes: Moves, clears: Sequence[int], puts: Moves
+    ) -> list[Change]:
+        """What a firing does to the queues, in a marking with these values."""
+        changes = []
+        for place in self.queues.keys() & {*clears, *(move[0] for move in (*takes, *puts))}:
+            order = list(self._orders[values[self.queues[place]]])
+            for token in [token for at, token, count in takes if at == place for _ in range(count)]:
+                order.remove(token)
+            capacity = self.places[place].capacity or 0
+            added = [token for at, token, count in puts if at == place for _ in range(min(count, capacity))]
+            kept = tuple([*([] if place in clears else order), *added][-capacity:])
+            if (number := self._order_numbers.setdefault(kept, len(self._orders))) == len(self._orders):
+                self._orders.append(kept)
+            changes.append(Change(self.queues[place], True, number))
+            for token in self.unfolding.colours[place]:
+                changes.append(Change(self.number[place, token], True, kept.count(token)))
+                changes.append(Change(self._oldest[place, token], True, int(token in kept[:1])))
+        return changes

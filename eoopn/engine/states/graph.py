@@ -1,0 +1,242 @@
+"""The reachable markings of a net, and the firings between them."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from eoopn.engine.states import kernel as k
+from eoopn.engine.states.cells import Change, Test
+from eoopn.engine.states.flat import FlatNet, Row
+from eoopn.errors import Unsupported
+
+MAX_BYTES = 1500 * 2**20
+MAX_CONSULTS = 300_000
+_BETWEEN_PAUSES = 20_000_000
+"""Cells and rows looked at between two returns to Python, which can then hear Ctrl-C."""
+
+
+class TooLarge(Unsupported):
+    """The search passed one of its limits."""
+
+
+class Graph:
+    """Markings are numbered in breadth-first order, from the initial one.
+
+    If `timed`, only what `TokenGame.step` could do is followed, though any running clock may be the first to
+    run out. Otherwise every mode whose arcs and guard allow it may fire.
+    """
+
+    def __init__(self, flat: FlatNet, *, timed: bool, limit: int, keep_edges: bool = False) -> None:
+        self.flat, self._limit = flat, limit
+        self.consulted: list[tuple[Row, dict[int, int], list[Change] | None]] = []
+        """Each call of `FlatNet.consult`, with its answer."""
+        self._start(keep_edges)
+        rules = _rules(flat, timed)
+        stride = _BETWEEN_PAUSES // (len(flat.rows) + len(flat.cells.room) + 1) + 1
+        needs = {
+            k.FULL: self._grow,
+            k.EDGES_FULL: self._grow_edges,
+            k.NARROW: self._widen,
+            k.UNKNOWN: self._ask,
+        }
+        while (need := k.search(rules, self._store, self._store.progress[k.AT] + stride)) != k.DONE:
+            if need != k.PAUSED:
+                needs[need]()
+        store = self._store
+        self.kinds = store.kinds[: len(self)]
+        self.edge_count = int(store.progress[k.EDGES])
+        self.edges = store.edges[: self.edge_count]
+        """If kept: the marking before, the marking after and the row, for each firing."""
+        self.fired = store.fired
+        """In how many markings each row fires."""
+        self.bounds = store.bounds
+        """The most tokens in each place, and then in the whole net."""
+
+    def __len__(self) -> int:
+        return int(self._store.progress[k.COUNT])
+
+    def total(self, cells: Iterable[int], markings: Any = slice(None)) -> k.Longs:
+        """The sum of some cells, in each marking or in those given."""
+        packed = self._store.markings[: len(self)]
+        total = np.zeros_like(packed[markings, 0])
+        for word, shift, mask in self._store.layout[list(cells)]:
+            total += (packed[markings, word] >> shift) & mask
+        return total
+
+    def passes(self, test: Test) -> Any:
+        """Whether the test holds, in each marking."""
+        return (self.total(test.cells) >= test.count) != test.fewer
+
+    def values(self, marking: int) -> list[int]:
+        """All the cells of one marking."""
+        words, shifts, masks = self._store.layout.T
+        return list(((self._store.markings[marking, words] >> shifts) & masks).tolist())
+
+    def path(self, marking: int) -> list[Row]:
+        """The fewest firings that lead to a marking."""
+        rows = []
+        while marking:
+            marking, row = self._store.origins[marking]
+            rows.append(self.flat.rows[row])
+        return rows[::-1]
+
+    def _start(self, keep_edges: bool) -> None:
+        initial, rows = self.flat.cells.initial(), len(self.flat.rows)
+        self._widths = [max(value.bit_length(), 1) for value in initial]
+        layout, words = _layout(self._widths)
+        markings = np.zeros((1, words), np.int64)
+        for value, (word, shift, _) in zip(initial, layout, strict=True):
+            markings[0, word] |= value << shift
+        self._nodes, self._answers = rows, 0
+        self._store = k.Store(
+            progress=np.array([0, 0, k.NO_TURN, 1, 0, 0, 0], np.int64),
+            layout=layout,
+            markings=markings,
+            table=np.zeros(0, np.int32),
+            origins=np.zeros((1, 2), np.int32),
+            kinds=np.zeros(1, np.int8),
+            edges=np.zeros((int(keep_edges), 3), np.int32),
+            trie=np.full((rows, 5), -1, np.int64),
+            answers=np.zeros((0, 3), np.int64),
+            fired=np.zeros(rows, np.int64),
+            bounds=np.zeros(len(self.flat.net.places) + 1, np.int64),
+        )
+        self._grow()
+
+    def _grow(self) -> None:
+        """The last row of `markings` is for the marking being made, so the limit leaves one spare."""
+        store = self._store
+        if len(self) > self._limit:
+            raise self._too_large(f"the net has more than {self._limit:,} markings")
+        most = (MAX_BYTES - store.edges.nbytes) // (8 * store.markings.shape[1] + 25)
+        if most <= len(self):
+            raise self._out_of_memory()
+        size = min(2 * len(self) + 1000, self._limit + 1, most)
+        for array in (store.markings, store.origins, store.kinds):
+            array.resize((size, *array.shape[1:]), refcheck=False)  # in place, so never two copies
+        self._reindex()
+
+    def _grow_edges(self) -> None:
+        store = self._store
+        most = (MAX_BYTES // 4) // store.edges[0].nbytes
+        if len(store.edges) >= most:
+            raise self._too_large(f"the net has more than {most:,} firings between its markings")
+        store.edges.resize((min(2 * len(store.edges) + 1000, most), 3), refcheck=False)
+
+    def _reindex(self) -> None:
+        table = np.full(2 << len(self._store.markings).bit_length(), -1, np.int32)
+        k.index(table, self._store.markings, len(self))
+        self._store = self._store._replace(table=table)
+
+    def _widen(self) -> None:
+        store, room = self._store, self.flat.cells.room
+        cell, needed = int(store.progress[k.CELL]), int(store.progress[k.VALUE]).bit_length()
+        if needed > 56:
+            raise self._too_large("a place has too many tokens to count")
+        self._widths[cell] = min(max(2 * self._widths[cell], needed), 56)
+        if len(self) > 100_000:  # repacking is costly by now, so leave room for the cells that may follow
+            least = min(needed, 4)
+            self._widths = [
+                max(w, min(least, r.bit_length())) for w, r in zip(self._widths, room, strict=True)
+            ]
+        layout, words = _layout(self._widths)
+        if 8 * len(self) * words + store.markings.nbytes > MAX_BYTES:
+            raise self._out_of_memory()
+        markings = np.zeros((len(self), words), np.int64)
+        for number, (word, shift, _) in enumerate(layout):
+            markings[:, word] |= self.total([number]) << shift
+        self._store = store._replace(layout=layout, markings=markings)
+        self._grow()
+
+    def _ask(self) -> None:
+        """Have the reference rules work out what a row does here, and remember it for all markings alike."""
+        store, node = self._store, int(self._store.progress[k.ROW])
+        if len(self.consulted) >= MAX_CONSULTS:
+            raise self._too_large(f"the net's queues and contests have more than {MAX_CONSULTS:,} states")
+        row, values = self.flat.rows[node], self.values(store.progress[k.AT])
+        watched = {cell: values[cell] for cell in row.watched}
+        changes = self.flat.consult(row, watched)
+        self.consulted.append((row, watched, changes))
+        trie = _with_room(store.trie, self._nodes + len(row.watched))
+        for label in (values[cell] * len(values) + cell for cell in row.watched if values[cell]):
+            parent, node = node, trie[node, k.CHILD]
+            while node >= 0 and trie[node, k.LABEL] != label:
+                node = trie[node, k.SIBLING]
+            if node < 0:
+                node, self._nodes = self._nodes, self._nodes + 1
+                trie[node] = label, -1, trie[parent, k.CHILD], -1, -1
+                trie[parent, k.CHILD] = node
+        first, self._answers = self._answers, self._answers + len(changes or ())
+        _with_room(store.answers, self._answers)[first : self._answers] = _longs(changes or [], 3)
+        trie[node, k.FIRST], trie[node, k.END] = k.DISABLED if changes is None else first, self._answers
+
+    def _out_of_memory(self) -> TooLarge:
+        return self._too_large(
+            f"{len(self):,} markings fill the limit of {MAX_BYTES >> 20:,} MB, and there are more"
+        )
+
+    def _too_large(self, cause: str) -> TooLarge:
+        places, bounds = self.flat.net.places, self._store.bounds
+        start = [sum(count for _, count in place.tokens) for place in places]
+        fullest = max(range(len(places)), key=lambda place: bounds[place])
+        if bounds[fullest] > 2 * sum(start) + 2:
+            cause += f"; place {places[fullest].name!r} may be unbounded, with {bounds[fullest]:,} tokens"
+        return TooLarge(cause)
+
+
+def _with_room(array: k.Longs, rows: int) -> k.Longs:
+    if len(array) < rows:
+        array.resize((2 * rows, array.shape[1]), refcheck=False)
+    return array
+
+
+def _longs(rows: Any, columns: int) -> k.Longs:
+    return np.array(rows, np.int64).reshape(-1, columns)
+
+
+def _layout(widths: list[int]) -> tuple[k.Longs, int]:
+    """No cell crosses a word, or reaches its sign bit."""
+    fields, word, shift = [], 0, 0
+    for width in widths:
+        if shift + width > 63:
+            word, shift = word + 1, 0
+        fields.append((word, shift, (1 << width) - 1))
+        shift += width
+    return _longs(fields, 3), word + 1
+
+
+def _rules(flat: FlatNet, timed: bool) -> k.Rules:
+    test_cells: list[int] = []
+    starts: dict[tuple[int, ...], int] = {}
+
+    def table(tests: Iterable[Test]) -> k.Longs:
+        found = []
+        for cells, count, fewer in tests:
+            if (first := starts.setdefault(cells, len(test_cells))) == len(test_cells):
+                test_cells.extend(cells)
+            found.append((first, first + len(cells), count, fewer))
+        return _longs(found, 4)
+
+    rows, clocks = flat.rows, dict[Hashable, int]()
+    columns = np.zeros((len(rows) + 1, 8), np.int64)
+    sizes = [(len(row.tests), len(row.votes), len(row.changes), len(row.watched)) for row in rows]
+    columns[1:, : k.QUORUM] = _longs(sizes, 4).cumsum(axis=0)
+    for number, row in enumerate(rows):
+        kind = k.IMMEDIATE if row.law is None else k.IDLE if row.idle and timed else k.TIMED
+        clock = clocks.setdefault(row.mode.clock, number) if row.law and timed else number
+        columns[number, k.QUORUM :] = row.mode.quorum, row.turn if timed else 0, kind, clock
+    return k.Rules(
+        rows=columns,
+        tests=table(test for row in rows for test in row.tests),
+        votes=table(test for row in rows for test in row.votes),
+        stop=table([flat.stop] if flat.stop else []),
+        test_cells=np.array(test_cells, np.int64),
+        changes=_longs([change for row in rows for change in row.changes], 3),
+        watched=np.array([cell for row in rows for cell in row.watched], np.int64),
+        room=np.array(flat.cells.room, np.int64),
+        place_start=np.array([0, *accumulate(map(len, flat.cells.unfolding.colours))], np.int64),
+    )

@@ -1,0 +1,84 @@
+"""Nets in files: PNML, GreatSPN projects, and a JSON format that holds any net whole."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from eoopn.errors import EoopnError, ModelError, NetError
+from eoopn.files import PathLike, write_atomically
+from eoopn.formats.nets.json_reader import read_json
+from eoopn.formats.nets.json_writer import net_json
+from eoopn.formats.nets.pnml_reader import read_pnml
+from eoopn.formats.nets.pnpro import read_pnpro
+from eoopn.formats.nets.snakes_in import from_snakes
+from eoopn.formats.nets.snakes_out import to_snakes
+from eoopn.formats.safe_xml import error, read_xml, tag
+from eoopn.formats.text import MAX_BYTES
+from eoopn.petri import Net
+
+__all__ = ["NET_SUFFIXES", "from_snakes", "is_net_file", "load_net", "save_net", "to_snakes"]
+
+NET_SUFFIXES = (".pnml", ".net.json")
+"""The endings of a file's name that ask for a net to be written, rather than a model."""
+_XML_NET = re.compile(rb"<(?:[\w.-]+:)?(?:pnml|gspn)[\s>/]")
+_JSON_NET = re.compile(rb'\{\s*(?:"format"\s*:[^,]*,\s*)?"net"\s*:')
+
+
+def is_net_file(path: PathLike) -> bool:
+    """Whether a file holds a net, by its suffix or else by how it begins."""
+    if str(path).lower().endswith((*NET_SUFFIXES, ".pnpro")):
+        return True
+    head = _head(path)
+    return bool(_XML_NET.search(head) if head.startswith(b"<") else _JSON_NET.match(head))
+
+
+def load_net(path: PathLike) -> Net:
+    """The net in a PNML file, a GreatSPN project, or a JSON file that `save_net` wrote."""
+    try:
+        is_json = _head(path).startswith(b"{") or Path(path).suffix.lower() == ".json"
+        net = read_json(path) if is_json else _read_xml(path)
+        net.build()
+    except NetError as problem:
+        raise ModelError(problem.cause, file=str(path)) from None
+    return net
+
+
+def save_net(net: Net, path: PathLike) -> None:
+    """Write a net whole (.json) or unfolded (.pnml, .xml). Raises `Unsupported` rather than lose meaning."""
+    if not isinstance(net, Net):
+        raise ModelError(
+            f"expected a Net, got a {type(net).__name__}; for a model, use eoopn.assemble(model)"
+        )
+    if (suffix := Path(path).suffix.lower()) not in (".json", ".pnml", ".xml"):
+        raise ModelError(f"a net is saved as .net.json or .pnml; got {suffix!r}", file=str(path))
+    from eoopn.formats.nets.pnml_writer import net_pnml  # it brings in Numba, which reading does without
+
+    try:
+        data = net_json(net) if suffix == ".json" else net_pnml(net)
+    except EoopnError as problem:
+        problem.file = str(path)
+        raise
+    if len(data) > MAX_BYTES:
+        raise ModelError(
+            f"the file would be larger than the {MAX_BYTES >> 20} MB that can be read", file=str(path)
+        )
+    write_atomically(path, data)
+
+
+def _read_xml(path: PathLike) -> Net:
+    root, readers = read_xml(path), {"pnml": read_pnml, "project": read_pnpro}
+    if tag(root) not in readers:
+        raise error(root, f"expected a net in <pnml> or GreatSPN's <project>, got <{tag(root)}>")
+    return readers[tag(root)](root).to_net()
+
+
+def _head(path: PathLike) -> bytes:
+    """The start of a file as ASCII, whatever its encoding. A pipe is left alone, so as not to drain it."""
+    try:
+        if not Path(path).is_file():
+            return b""
+        with Path(path).open("rb") as stream:
+            return stream.read(2**16).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    except (OSError, ValueError):
+        return b""

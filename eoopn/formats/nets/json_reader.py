@@ -1,0 +1,238 @@
+"""Reading the JSON that `json_writer` writes. Nothing in it is evaluated."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from eoopn.errors import EoopnError, ModelError, suggest
+from eoopn.files import PathLike
+from eoopn.formats.nets.json_writer import ARCS
+from eoopn.formats.nets.values import FORMAT, NUMBER, at, decode, expect, pairs, record
+from eoopn.formats.text import read_text
+from eoopn.formats.yaml_data import Document
+from eoopn.petri import (
+    And,
+    Branch,
+    Claim,
+    Claimant,
+    Compare,
+    Contest,
+    Delay,
+    Match,
+    Need,
+    Net,
+    NofR,
+    Or,
+    Probability,
+    Token,
+)
+from eoopn.petri.tokens import Condition
+from eoopn.petri.transitions import Transition
+
+T = TypeVar("T")
+MAX_LISTED = 1_000_000
+"""Tokens in a place that keeps them in order."""
+_TRANSITIONS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
+    "and": ({}, {"weight": NUMBER}),
+    "or": ({"votes": list}, {"weight": NUMBER}),
+    "n-of-r": ({"votes": list, "n": int}, {"weight": NUMBER}),
+    "probability": ({"branches": list}, {}),
+    "delay": ({"law": object}, {"speed": object, "memory": str, "clock": str, "servers": object}),
+    "comparison": ({"contest": dict}, {}),
+}
+"""The keys that each kind needs, and those that it may have."""
+_ARC_KEYS: dict[str, dict[str, Any]] = {
+    "take": {"pattern": int, "count": int, "oldest": bool, "name": str},
+    "read": {"pattern": int, "count": int, "oldest": bool, "name": str},
+    "inhibit": {"pattern": int, "count": int, "oldest": bool},
+    "put": {"token": dict, "count": int},
+    "clear": {},
+}
+
+
+def read_json(path: PathLike) -> Net:
+    """Errors give the file, the key and, unless the file is huge, the line."""
+    text = read_text(path)
+    try:
+        data = json.loads(text, object_pairs_hook=_distinct)
+        if "net" not in expect(data, dict):
+            raise ModelError("this is not a saved net: the key 'net' is missing")
+        if data.get("format") != FORMAT:
+            raise ModelError(f"this version of eoopn reads nets of format {FORMAT}", path=("format",))
+        reader = _Reader(
+            _each(record(data, {"format": int, "net": dict}, patterns=list), "patterns", _pattern)
+        )
+        with at("net"):
+            return reader.net(data["net"])
+    except EoopnError as error:
+        line = None
+        with suppress(EoopnError):
+            line = Document(text).line(error.path) if len(text) < 200_000 else None
+        raise ModelError(error.cause, path=error.path, file=str(path), line=line) from None
+    except ValueError as error:
+        cause, line = getattr(error, "msg", "a number is too long"), getattr(error, "lineno", None)
+        raise ModelError(f"not valid JSON: {cause}", file=str(path), line=line) from None
+    except RecursionError:
+        raise ModelError("the file is nested too deeply", file=str(path)) from None
+
+
+def _distinct(items: list[tuple[str, Any]]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for key, value in items:
+        if key in data:
+            raise ModelError(f"the key {key!r} is given twice")
+        data[key] = value
+    return data
+
+
+def _each(data: dict[str, Any], key: str, read: Callable[[Any], T]) -> list[T]:
+    found = []
+    for number, item in enumerate(data.get(key, ())):
+        with at(key, number):
+            found.append(read(item))
+    return found
+
+
+def _texts(data: dict[str, Any], key: str) -> list[str]:
+    return _each(data, key, lambda item: expect(item, str))
+
+
+def _numbered(items: list[T], number: Any, what: str) -> T:
+    if not 0 <= expect(number, int) < len(items):
+        raise ModelError(f"there is no {what} number {number}")
+    return items[number]
+
+
+def _pattern(data: Any) -> Match:
+    return Match.of([tuple(map(_condition, expect(each, list))) for each in expect(data, list)])
+
+
+def _condition(data: Any) -> Condition:
+    word = "not" if "not" in expect(data, dict) else "in"
+    record(data, {"field": str, word: list})
+    values = _texts(data, word) if data["field"] == "id" else map(decode, data[word])
+    return Condition(data["field"], frozenset(values), word == "not")
+
+
+def _add_place(net: Net, data: Any) -> None:
+    makers: dict[str, Any] = {"simple": net.place, "port": net.port, "information": net.information}
+    makers["broadcast"] = net.broadcast
+    if (
+        kind := record(data, {"name": str}, kind=str, capacity=int, tokens=list).get("kind", "simple")
+    ) not in makers:
+        raise ModelError(f"unknown kind of place {kind!r}{suggest(kind, makers)}", path=("kind",))
+    if kind == "broadcast" and "capacity" in data:
+        raise ModelError("a broadcast place has no capacity", path=("capacity",))
+    with at("tokens"):
+        held = [(decode(token), expect(count, int)) for token, count in pairs(data.get("tokens", []))]
+        if not all(isinstance(token, Token) and count > 0 for token, count in held):
+            raise ModelError("expected pairs of a token and a count above 0")
+        tokens: Any = dict(held)
+        if len(tokens) < len(held) or "capacity" in data:
+            if sum(count for _, count in held) > MAX_LISTED:
+                raise ModelError(f"a place keeps at most {MAX_LISTED:,} tokens in order")
+            tokens = tokens if len(tokens) == len(held) else [t for t, count in held for _ in range(count)]
+    makers[kind](data["name"], tokens=tokens, **{key: data[key] for key in data.keys() & {"capacity"}})
+
+
+class _Reader:
+    def __init__(self, patterns: list[Match]) -> None:
+        self.patterns = patterns
+
+    def net(self, data: Any) -> Net:
+        lists = dict.fromkeys(("places", "transitions", "subnets", "connections"), list)
+        record(data, {"name": str}, kind=str, stop=dict, **lists)
+        net = Net(data["name"], kind=data.get("kind", ""))
+        _each(data, "places", lambda item: _add_place(net, item))
+        _each(data, "transitions", lambda item: net.add(self.transition(item)))
+        _each(data, "subnets", lambda item: self.include(net, item))
+        _each(data, "connections", lambda item: self.connect(net, item))
+        with at("stop"):
+            return net.stop_when(self.arc(data["stop"])) if "stop" in data else net
+
+    def include(self, net: Net, data: Any) -> None:
+        record(data, {"name": str, "net": dict}, wires=dict)
+        with at("wires"):
+            wires = {port: expect(place, str) for port, place in data.get("wires", {}).items()}
+        with at("net"):
+            subnet = self.net(data["net"])
+        net.include(data["name"], subnet, wires)
+
+    def connect(self, net: Net, data: Any) -> None:
+        record(data, {"transition": str, "arcs": list})
+        net.connect(data["transition"], *_each(data, "arcs", self.arc))
+
+    def arc(self, data: Any) -> Any:
+        kind = next((word for word in ARCS if word in expect(data, dict)), None)
+        if kind is None:
+            raise ModelError(f"an arc needs one of the keys {', '.join(ARCS)}")
+        options = dict(record(data, {kind: str}, **_ARC_KEYS[kind]))
+        if "pattern" in options:
+            options["match"] = _numbered(self.patterns, options.pop("pattern"), "pattern")
+        if "token" in options:
+            with at("token"):
+                options["token"] = decode(options["token"])
+        return ARCS[kind](options.pop(kind), **options)
+
+    def transition(self, data: Any) -> Transition:
+        with at("kind"):
+            if (kind := expect(expect(data, dict).get("kind"), str)) not in _TRANSITIONS:
+                raise ModelError(f"unknown kind of transition {kind!r}{suggest(kind, _TRANSITIONS)}")
+        needed, optional = _TRANSITIONS[kind]
+        optional = {"guard": dict, "priority": NUMBER, "restarts": list, **optional}
+        record(data, {"name": str, "kind": str, "arcs": list, **needed}, **optional)
+        options: dict[str, Any] = {}
+        for key in (key for key in ("law", *optional) if key in data):
+            with at(key):
+                options[key] = _texts(data, key) if key == "restarts" else decode(data[key])
+        name, arcs, votes = data["name"], _each(data, "arcs", self.arc), _each(data, "votes", self.arc)
+        match kind:
+            case "or":
+                return Or(name, *votes, when=arcs, **options)
+            case "n-of-r":
+                return NofR(name, data["n"], *votes, when=arcs, **options)
+            case "probability":
+                return Probability(name, *arcs, branches=_each(data, "branches", self.branch), **options)
+            case "comparison":
+                with at("contest"):
+                    contest = self.contest(data["contest"])
+                return Compare(name, *arcs, contest=contest, **options)
+        return (Delay if kind == "delay" else And)(name, *arcs, **options)
+
+    def branch(self, data: Any) -> Branch:
+        record(data, {"chance": object, "arcs": list})
+        return Branch(decode(data["chance"]), *_each(data, "arcs", self.arc))
+
+    def contest(self, data: Any) -> Contest:
+        record(
+            data,
+            {"place": str, "rule": str, "resources": list, "needs": list, "claimants": list},
+            usable=dict,
+        )
+        needs: list[Need] = []
+
+        def add_need(item: Any) -> None:
+            record(item, {"count": int, "of": list})
+            parts = [
+                each if isinstance(each, str) else _numbered(needs, each, "earlier need")
+                for each in item["of"]
+            ]
+            if not 0 <= item["count"] <= len(parts) + 1:
+                raise ModelError(f"cannot need {item['count']} of {len(parts)}")
+            needs.append(Need(item["count"], parts))
+
+        def claim(item: Any) -> Claim:
+            record(item, {"need": int, "wants": list})
+            return Claim(_numbered(needs, item["need"], "need"), _texts(item, "wants"))
+
+        def claimant(item: Any) -> Claimant:
+            record(item, {"id": str, "priority": NUMBER, "tasks": dict})
+            return Claimant(item["id"], item["priority"], {k: claim(v) for k, v in item["tasks"].items()})
+
+        _each(data, "needs", add_need)
+        usable = {k: _numbered(self.patterns, v, "pattern") for k, v in data.get("usable", {}).items()}
+        resources, claimants = _texts(data, "resources"), _each(data, "claimants", claimant)
+        return Contest(data["place"], data["rule"], resources, claimants, usable)

@@ -1,0 +1,202 @@
+"""Writing a whole net, with its subnets and colours, as JSON. Python functions become tables."""
+
+from __future__ import annotations
+
+import json
+from functools import cached_property
+from typing import Any
+
+from eoopn.engine.unfolding import Unfolding, unfold
+from eoopn.errors import NetError, Unsupported
+from eoopn.formats.nets.values import FORMAT, Table, encode
+from eoopn.laws import as_law
+from eoopn.petri import (
+    By,
+    Clear,
+    Compare,
+    Contest,
+    Copy,
+    Delay,
+    Inhibit,
+    Match,
+    Need,
+    Net,
+    Probability,
+    Put,
+    Read,
+    Take,
+)
+from eoopn.petri.arcs import Arc, Input
+from eoopn.petri.modes import allowed, candidates
+from eoopn.petri.net import Place
+from eoopn.petri.tokens import ANY
+from eoopn.petri.transitions import Transition
+
+ARCS: dict[str, type[Arc]] = {"take": Take, "read": Read, "inhibit": Inhibit, "put": Put, "clear": Clear}
+
+
+def net_json(net: Net) -> bytes:
+    """One line for each place and transition."""
+    writer = _Writer(net)
+    data = {"format": FORMAT, "net": writer.net(net, ""), "patterns": list(map(_pattern, writer.patterns))}
+    return (_laid_out(data) + "\n").encode(errors="backslashreplace")
+
+
+class _Writer:
+    def __init__(self, root: Net) -> None:
+        self.built = root.build()
+        self.patterns: dict[Match, int] = {}
+        """Arcs give a pattern by its number, since an assembled net repeats long ones many times."""
+
+    @cached_property
+    def unfolding(self) -> Unfolding:
+        return unfold(self.built)
+
+    def net(self, net: Net, prefix: str) -> dict[str, Any]:
+        return {"name": net.name} | _given(
+            kind=net.kind,
+            places=[_place(place, name in net.ports, prefix) for name, place in net.places.items()],
+            transitions=[self.transition(each, prefix + name) for name, each in net.transitions.items()],
+            subnets=[
+                {"name": name, **_given(wires=net.wires[name]), "net": self.net(each, f"{prefix}{name}/")}
+                for name, each in net.subnets.items()
+            ],
+            connections=[
+                {"transition": path, "arcs": self.arcs(arcs, prefix + path)} for path, arcs in net.connections
+            ],
+            stop=net.stop and self.arc(net.stop, ""),
+        )
+
+    def transition(self, transition: Transition, path: str) -> dict[str, Any]:
+        data = {"name": transition.name, "kind": transition.kind, "arcs": self.arcs(transition.arcs, path)}
+        data |= _given(
+            votes=self.arcs(transition.votes, path),
+            n=transition.quorum if transition.kind == "n-of-r" else None,
+            guard=self.value(transition.guard, path, "guard"),
+            priority=encode(float(transition.priority)),
+            weight=transition.weight and float(transition.weight),
+            restarts=list(transition.restarts),
+        )
+        if isinstance(transition, Delay):
+            data["law"] = self.value(transition.law, path, "law")
+            defaults = {"speed": 1, "memory": "restart", "clock": None, "servers": 1}
+            for name, default in defaults.items():
+                if (given := getattr(transition, name)) != default:
+                    data[name] = self.value(given, path, name)
+        elif isinstance(transition, Probability):
+            data["branches"] = [
+                {"chance": self.value(branch.chance, path, "chance"), "arcs": self.arcs(branch.arcs, path)}
+                for branch in transition.branches
+            ]
+        elif isinstance(transition, Compare):
+            data["contest"] = self.contest(transition.contest)
+        return data
+
+    def arcs(self, arcs: tuple[Arc, ...], path: str) -> list[dict[str, Any]]:
+        return [self.arc(arc, path) for arc in arcs]
+
+    def arc(self, arc: Arc, path: str) -> dict[str, Any]:
+        data: dict[str, Any] = {next(word for word, kind in ARCS.items() if isinstance(arc, kind)): arc.place}
+        if isinstance(arc, Input):
+            data |= {} if arc.match == ANY else {"pattern": self.pattern(arc.match)}
+            data |= _given(name=arc.name, oldest=arc.oldest)
+        elif isinstance(arc, Put):
+            data |= _given(token=self.value(arc.token, path, "output"))
+        return data if isinstance(arc, Clear) or arc.count == 1 else {**data, "count": arc.count}
+
+    def pattern(self, match: Match) -> int:
+        return self.patterns.setdefault(match, len(self.patterns))
+
+    def value(self, value: Any, path: str, role: str) -> Any:
+        try:
+            if callable(value) and not (type(value) in (By, Copy, Table) or as_law(value)):
+                value = self.table(value, path, role == "guard")
+            return encode(value)
+        except (NetError, Unsupported) as error:
+            raise Unsupported(f"the {role} of transition {path!r} cannot be saved: {error}") from None
+
+    def table(self, function: Any, path: str, is_guard: bool) -> Table:
+        """Only a guard is asked about the modes that the guard turns down."""
+        unfolding = self.unfolding
+        modes = candidates(self.built.node(path), lambda link: unfolding.matching(link.place, link.arc.match))
+        return Table(
+            {
+                tuple(mode.binding.items()): allowed(mode) if is_guard else mode.value(function)
+                for mode in modes
+                if is_guard or allowed(mode)
+            }
+        )
+
+    def contest(self, contest: Contest) -> dict[str, Any]:
+        """Needs are numbered, each after its parts, so that one which many share is written once."""
+        numbers: dict[Need, int] = {}
+        needs: list[dict[str, Any]] = []
+
+        def number(need: Need) -> int:
+            if need not in numbers:
+                parts = [each if isinstance(each, str) else number(each) for each in need.of]
+                numbers[need] = len(needs)
+                needs.append({"count": need.count, "of": parts})
+            return numbers[need]
+
+        claimants = [
+            {
+                "id": each.id,
+                "priority": float(each.priority),
+                "tasks": {
+                    name: {"need": number(c.need), "wants": list(c.wants)} for name, c in each.tasks.items()
+                },
+            }
+            for each in contest.claimants
+        ]
+        return {
+            "place": contest.place,
+            "rule": contest.rule,
+            "resources": list(contest.resources),
+            "needs": needs,
+            "claimants": claimants,
+            "usable": {name: self.pattern(match) for name, match in contest.usable.items()},
+        }
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value}
+
+
+def _place(place: Place, is_port: bool, prefix: str) -> dict[str, Any]:
+    try:
+        tokens = encode(place.tokens)
+    except Unsupported as error:
+        raise Unsupported(f"a token in place {prefix + place.name!r}: {error}") from None
+    kind = "port" if is_port else "" if place.kind == "simple" else place.kind
+    return {"name": place.name} | _given(kind=kind, capacity=place.capacity, tokens=tokens)
+
+
+def _pattern(match: Match) -> list[list[dict[str, Any]]]:
+    return [
+        [
+            {"field": each.field, "not" if each.negated else "in": encode(each.values)["set"]}
+            for each in conditions
+        ]
+        for conditions in match.alternatives
+    ]
+
+
+def _laid_out(data: Any, indent: str = "") -> str:
+    """Nets and their lists are spread over lines; each item of those lists stays on one."""
+    inner = indent + " "
+    if isinstance(data, list) and data:
+        rows, brackets = [_laid_out(e, inner) if isinstance(e, dict) else _compact(e) for e in data], "[]"
+    elif isinstance(data, dict) and any(isinstance(data.get(key), dict | list) for key in _SPREAD):
+        rows = [f'"{k}": {_compact(v) if k == "wires" else _laid_out(v, inner)}' for k, v in data.items()]
+        brackets = "{}"
+    else:
+        return _compact(data)
+    return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(rows) + f"\n{indent}{brackets[1]}"
+
+
+_SPREAD = ("net", "places", "transitions", "subnets")
+
+
+def _compact(data: Any) -> str:
+    return json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":"))

@@ -1,0 +1,175 @@
+"""From a finite SNAKES net to ours, with a transition for each way in which one of its transitions fires."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import count
+from typing import Any, NamedTuple
+
+from eoopn.errors import EoopnError, ModelError, Unsupported
+from eoopn.formats.nets.plain import UNIT_RATE, UNTIMED
+from eoopn.formats.nets.snakes_places import import_snakes
+from eoopn.petri import Delay, Inhibit, Match, Net, Put, Read, Take, Token
+from eoopn.petri.arcs import Arc
+from eoopn.petri.net import node_name
+from eoopn.petri.tokens import ANY, PLAIN, Condition
+
+MAX_MARKINGS = 20_000
+Bag = frozenset[tuple[tuple[str, Any], int]]
+"""A place and a value, with how many there are."""
+
+
+class _Firing(NamedTuple):
+    taken: Bag
+    put: Bag
+    read: Bag
+    whole: frozenset[str]
+    """The places that must hold what is `read`, and nothing else."""
+
+
+def from_snakes(source: Any, *, limit: int = MAX_MARKINGS) -> Net:
+    """A net with the same reachable markings, in which every transition fires at rate 1.
+
+    `dot` becomes the plain token, and any other value `v` becomes `Token(str(v), value=v)`. The values that
+    can arise are found by playing the net, in at most `limit` markings, unless all its arcs are constants.
+    """
+    sn = import_snakes()
+    if not isinstance(source, sn.PetriNet):
+        raise ModelError(f"expected a snakes.nets.PetriNet, got a {type(source).__name__}")
+    initial = source.get_marking()
+    try:
+        firings = _explore(source, sn, limit)
+    except EoopnError:
+        raise
+    except Exception as error:
+        raise ModelError(f"SNAKES could not play the net: {error!r}") from error
+    finally:
+        source.set_marking(initial)
+    return _Builder(source, sn, firings).net
+
+
+def _bag(flows: Iterable[tuple[Any, Iterable[Any]]]) -> Bag:
+    return frozenset(Counter((place.name, value) for place, values in flows for value in values).items())
+
+
+def _parts(label: Any, sn: Any) -> list[Any]:
+    return [part for each in label for part in _parts(each, sn)] if type(label) is sn.MultiArc else [label]
+
+
+def _tested(label: Any, sn: Any) -> Any:
+    """What a test arc wraps, which SNAKES offers no public way to ask; any other label itself."""
+    return label._annotation if type(label) is sn.Test else label
+
+
+def _is_local(label: Any, sn: Any) -> bool:
+    """Whether an input asks only for the tokens that it names, whatever else the place holds."""
+    label = _tested(label, sn)
+    if type(label) in (sn.MultiArc, sn.Tuple):
+        return all(_is_local(each, sn) for each in label)
+    return type(label) in (sn.Value, sn.Variable)
+
+
+def _firing(transition: Any, mode: Any, sn: Any) -> _Firing:
+    read: Counter[tuple[str, Any]] = Counter()
+    whole = frozenset(place.name for place, label in transition.input() if not _is_local(label, sn))
+    for place, label in transition.input():
+        tests = [_tested(part, sn) for part in _parts(label, sn) if type(part) is sn.Test]
+        for values in [place.tokens] if place.name in whole else [test.flow(mode) for test in tests]:
+            read |= Counter((place.name, value) for value in values)
+    taken = _bag((place, label.flow(mode)) for place, label in transition.input())
+    put = _bag((place, label.flow(mode)) for place, label in transition.output())
+    return _Firing(taken, put, frozenset(read.items()), whole)
+
+
+def _explore(source: Any, sn: Any, limit: int) -> dict[str, dict[tuple[_Firing, str], None]]:
+    """Each transition's firings, with a label for the mode of each."""
+    transitions, places = list(source.transition()), list(source.place())
+    found: dict[str, dict[tuple[_Firing, str], None]] = {each.name: {} for each in transitions}
+    if all(not label.vars() and _is_local(label, sn) for each in transitions for _, label in each.input()):
+        for each in (each for each in transitions if each.activated(sn.Substitution())):
+            found[each.name][_firing(each, sn.Substitution(), sn), ""] = None
+        return found
+    seen = {start := _bag((place, place.tokens) for place in places)}
+    waiting = [start]
+    while waiting:
+        marking, contents = Counter(dict(waiting.pop())), defaultdict(list)
+        for name, value in marking.elements():
+            contents[name].append(value)
+        for place in places:
+            place.reset(contents[place.name])
+        for transition in transitions:
+            for mode in transition.modes():
+                firing = _firing(transition, mode, sn)
+                found[transition.name][firing, _label(mode, sn)] = None
+                after = frozenset((marking - Counter(dict(firing.taken)) + Counter(dict(firing.put))).items())
+                if after not in seen:
+                    seen.add(after)
+                    waiting.append(after)
+        if len(seen) > limit:
+            raise Unsupported(
+                f"the SNAKES net has more than {limit:,} markings; if it is finite, raise limit="
+            )
+    return found
+
+
+def _label(mode: Any, sn: Any) -> str:
+    return ", ".join(
+        f"{name}={value}" for name, value in sorted(mode.items()) if not isinstance(value, sn.MultiSet)
+    )
+
+
+class _Builder:
+    def __init__(self, source: Any, sn: Any, firings: dict[str, dict[tuple[_Firing, str], None]]) -> None:
+        self.net = Net(str(source.name), kind=UNTIMED)
+        self.tokens: dict[Any, Token] = {sn.dot: PLAIN}
+        self.colours: dict[str, set[Token]] = defaultdict(set)
+        puts = [
+            each for ways in firings.values() for firing, _ in ways for each, _ in firing.put | firing.read
+        ]
+        puts += [each for ways in firings.values() for firing, _ in ways for each, _ in firing.taken]
+        for place, value in [
+            *((each.name, value) for each in source.place() for value in each.tokens),
+            *puts,
+        ]:
+            self.colours[place].add(self.token(value))
+        for place in source.place():
+            self.net.place(node_name(str(place.name)), tokens=Counter(map(self.token, place.tokens)))
+        for name, ways in firings.items():
+            for firing, label in sorted(ways, key=lambda way: way[1]):
+                given = node_name(f"{name} [{label}]" if label and len(ways) > 1 else str(name))
+                self.net.add(Delay(self._fresh(given), *self.arcs(firing), law=UNIT_RATE))
+
+    def _fresh(self, name: str) -> str:
+        names = (f"{name} {number}" if number > 1 else name for number in count(1))
+        return next(
+            each for each in names if each not in self.net.transitions and each not in self.net.places
+        )
+
+    def token(self, value: Any) -> Token:
+        return self.tokens.setdefault(
+            value, value if isinstance(value, Token) else Token(str(value), value=value)
+        )
+
+    def match(self, place: str, token: Token) -> Match:
+        """One colour, by the fields in which the place's colours differ."""
+        fields = sorted({field for each in self.colours[place] for field in each.to_dict()})
+        telling = [
+            field for field in fields if any(e.get(field) != token.get(field) for e in self.colours[place])
+        ]
+        return Match.of([tuple(Condition(f, frozenset([token.get(f)])) for f in telling)]) if telling else ANY
+
+    def _moves(self, bag: Bag) -> list[tuple[str, Token, int]]:
+        moves = [(place, self.token(value), number) for (place, value), number in bag]
+        return sorted(moves, key=lambda move: (str(move[0]), move[1].order))
+
+    def arcs(self, firing: _Firing) -> Iterator[Arc]:
+        for at, (place, token, number) in enumerate(self._moves(firing.taken)):
+            yield Take(node_name(str(place)), self.match(place, token), count=number, name=f"x{at}")
+        for place, token, number in self._moves(firing.read):
+            yield Read(node_name(str(place)), self.match(place, token), count=number)
+        for place in sorted(firing.whole, key=str):
+            held = sum(number for (holder, _), number in firing.read if holder == place)
+            yield Inhibit(node_name(str(place)), count=held + 1)
+        for place, token, number in self._moves(firing.put):
+            yield Put(node_name(str(place)), token, count=number)

@@ -1,0 +1,164 @@
+"""The values inside a net as JSON: tokens, laws, and the tables that stand for functions.
+
+Text, numbers, booleans and None are themselves, and a tuple is a list. Anything else is an object with one
+key, which says what it is.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, fields
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from eoopn.errors import EoopnError, ModelError, NetError, Unsupported, suggest
+from eoopn.laws import KINDS, as_law
+from eoopn.petri import By, Copy, Token
+from eoopn.petri.arcs import Binding
+
+FORMAT = 1
+NUMBER = (int, float)
+_WORDS: dict[Any, str] = {
+    str: "text",
+    int: "a whole number",
+    NUMBER: "a number",
+    bool: "true or false",
+    list: "a list",
+    dict: "an object",
+}
+
+
+class Table:
+    """A function of the binding, known by its value for each binding that could arise when it was saved."""
+
+    def __init__(self, rows: Mapping[tuple[tuple[str, Token], ...], Any]) -> None:
+        self.rows = dict(rows)
+
+    def __call__(self, binding: Binding) -> Any:
+        if (key := tuple(binding.items())) not in self.rows:
+            raise NetError(f"its function was saved as a table, which has no row for {dict(binding)}")
+        return self.rows[key]
+
+
+def encode(value: Any) -> Any:
+    """Raises `Unsupported` for what JSON cannot hold."""
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    if isinstance(value, Integral):
+        return int(value)
+    if isinstance(value, Real) and float(value) == value:
+        return float(value) if math.isfinite(value) else {"infinity": 1 if float(value) > 0 else -1}
+    if type(value) is tuple:
+        return [encode(each) for each in value]
+    if isinstance(value, frozenset):
+        return {"set": sorted(map(encode, value), key=repr)}
+    if isinstance(value, Token):
+        given = value.to_dict().items()
+        return {"token": {name: encode(each) for name, each in given if each or name in value.attributes}}
+    if isinstance(value, Copy):
+        return {"copy": {"of": value.name, "changes": {k: encode(v) for k, v in value.changes.items()}}}
+    if isinstance(value, By):
+        pairs = encode(tuple(value.values.items()))
+        return {"by": {"field": value.field, "values": pairs, **({"of": value.of} if value.of else {})}}
+    if isinstance(value, Table):
+        return {"table": [[{k: encode(v) for k, v in key}, encode(row)] for key, row in value.rows.items()]}
+    if (law := as_law(value)) is not None and type(law) is KINDS.get(law.kind):
+        return {law.kind: asdict(law)}  # type: ignore[call-overload]
+    raise Unsupported(
+        f"{law or value!r:.80} cannot be saved; a file holds text, numbers, tuples, frozen sets, tokens "
+        f"and the laws {', '.join(KINDS)}"
+    )
+
+
+def decode(data: Any) -> Any:
+    """What `encode` was given."""
+    if isinstance(data, list):
+        return tuple(map(decode, data))
+    if not isinstance(data, dict):
+        return expect(data, NUMBER) if type(data) in NUMBER else data
+    if len(data) != 1:
+        raise ModelError(f"a value is an object with one key, such as 'token'; this has {len(data)}")
+    ((kind, body),) = data.items()
+    with at(kind):
+        if kind in KINDS:
+            return KINDS[kind](**record(body, {each.name: NUMBER for each in fields(KINDS[kind])}))  # type: ignore[arg-type]
+        if kind not in _DECODERS:
+            raise ModelError(f"unknown kind of value{suggest(kind, [*_DECODERS, *KINDS])}")
+        return _DECODERS[kind](body)
+
+
+def _fields(body: Any) -> dict[str, Any]:
+    if not {"cls", "self"}.isdisjoint(expect(body, dict)):
+        raise ModelError("a token's attribute cannot be called 'cls' or 'self'")
+    return {name: decode(each) for name, each in body.items()}
+
+
+def _copy(body: Any) -> Copy:
+    record(body, {"of": str, "changes": dict})
+    return Copy(body["of"], **_fields(body["changes"]))
+
+
+def _by(body: Any) -> By:
+    record(body, {"field": str, "values": list}, of=str)
+    return By(body["field"], {decode(k): decode(v) for k, v in pairs(body["values"])}, of=body.get("of"))
+
+
+def _table(body: Any) -> Table:
+    rows = [(expect(binding, dict).items(), value) for binding, value in pairs(body)]
+    return Table({tuple((name, decode(each)) for name, each in key): decode(value) for key, value in rows})
+
+
+_DECODERS: dict[str, Any] = {
+    "infinity": lambda body: math.copysign(math.inf, expect(body, int)),
+    "set": lambda body: frozenset(map(decode, expect(body, list))),
+    "token": lambda body: Token(**_fields(body)),
+    "copy": _copy,
+    "by": _by,
+    "table": _table,
+}
+
+
+@contextmanager
+def at(*keys: str | int) -> Iterator[None]:
+    """Errors inside are about what lies under these keys."""
+    try:
+        yield
+    except EoopnError as error:
+        error.path = (*keys, *error.path)
+        raise
+
+
+def expect(data: Any, kind: Any) -> Any:
+    """The data, if it is of that type; `object` stands for any."""
+    if kind is not object and not (isinstance(data, kind) and isinstance(data, bool) == (kind is bool)):
+        raise ModelError(f"expected {_WORDS[kind]}, got {data!r:.60}")
+    if type(data) in NUMBER and not abs(data) < 1e308:
+        raise ModelError(f"expected a finite number, got {data!r:.60}")
+    return data
+
+
+def record(data: Any, needed: Mapping[str, Any], **optional: Any) -> dict[str, Any]:
+    """An object that has these keys, of these types, and no others."""
+    kinds = {**needed, **optional}
+    for key, value in expect(data, dict).items():
+        with at(key):
+            if key not in kinds:
+                raise ModelError(f"unknown key{suggest(key, kinds)}")
+            expect(value, kinds[key])
+    for key in needed:
+        if key not in data:
+            raise ModelError(f"the key {key!r} is missing")
+    return data
+
+
+def pairs(data: Any) -> list[list[Any]]:
+    """A list of lists of two."""
+    if not all(isinstance(each, list) and len(each) == 2 for each in expect(data, list)):
+        raise ModelError("expected a list of pairs")
+    return data
