@@ -12,8 +12,6 @@ from eoopn.render.diagrams.graphviz import DEFAULTS, attributes, outline, run
 from eoopn.render.diagrams.sheet import Point, Shape, Sheet, Stroke, tiled
 from eoopn.render.diagrams.text import extent
 
-_LARGE = 700
-"""Past so many arcs, quality gives way to speed."""
 _LANE = 4
 
 
@@ -69,12 +67,15 @@ def _layered(top: Cluster, strokes: Sequence[Stroke], settings: dict[str, str | 
     frames = [cluster.frame for cluster in top.walk() if cluster.frame]
     shapes = [*frames, *(shape for cluster in top.walk() for shape in cluster.shapes)]
     names = {shape: f"cluster{n}" if n < len(frames) else f"n{n}" for n, shape in enumerate(shapes)}
-    settings = {"layout": "dot", "nodesep": 0.2, "ranksep": 0.25, **settings}
-    if len(strokes) > _LARGE:
-        settings |= {"nslimit": 1, "nslimit1": 1, "mclimit": 0.2, "splines": "line"}
+    settings = {"layout": "dot", "nodesep": 0.2, "ranksep": 0.32, **settings}
     body = [*_declared(top, names), *(_edge(number, stroke, names) for number, stroke in enumerate(strokes))]
     laid = json.loads(
-        run("\n".join(["digraph {", f"graph [{attributes(settings)}]", DEFAULTS, *body, "}"]), "json0")
+        run(
+            "\n".join(
+                ["digraph {", f"graph [{attributes(settings)}]", DEFAULTS, "edge [len=1.6]", *body, "}"]
+            ),
+            "json0",
+        )
     )
     width, height = _numbers(laid["bb"])[2:]
 

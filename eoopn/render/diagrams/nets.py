@@ -2,37 +2,44 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterator, Sequence
-from typing import TypeVar
+from collections import defaultdict
+from collections.abc import Collection, Container, Iterator, Sequence
+from typing import Any
 
 from eoopn.errors import Unsupported
 from eoopn.petri.arcs import Put
 from eoopn.petri.tokens import Token
 from eoopn.petri.wiring import Node
 from eoopn.render.diagrams import notation
+from eoopn.render.diagrams.copies import Copies
 from eoopn.render.diagrams.inscriptions import Touch, detail, shared_fields, touches
 from eoopn.render.diagrams.scene import Scene
 from eoopn.render.diagrams.sheet import Shape, Sheet, alone, caption, tiled
 from eoopn.render.diagrams.survey import Survey, parent, short, within
 from eoopn.render.diagrams.text import listed, small, wrapped
 
-T = TypeVar("T")
-MAX_IN_ONE_PIECE, MAX_IN_PANELS = 1500, 6000
-"""Numbers of transitions."""
+MAX_TRANSITIONS = 6000
 _JOINED = 60
-_WIDE = 1500
+"""Up to so many transitions, open subnets are laid out together."""
+_RIBBON = 1500
+_LISTED, _LISTED_RESETS = 16, 2
+"""A transition's arcs of one kind to more places than this are drawn as one, to a list of the places."""
 
 
 def opened(net: Survey, scope: str, used: set[str], *, deep: bool = False, live: bool = False) -> Sheet:
-    """A subnet, with those inside it open if `deep`. It flows to the right, unless that makes a long ribbon."""
+    """A subnet, and if `deep` those inside it. It flows to the right, unless that makes a long ribbon."""
+    _check_size(net, scope, len(net.nodes[scope]))
 
-    def flowing(direction: str) -> Sheet:
-        return Opened(Scene(net, scope, used, direction, live=live), deep=deep).fill().laid_out()
+    def flowing(direction: str, **settings: str | float) -> Sheet:
+        return Opened(Scene(net, scope, used, direction, live=live), deep=deep).fill().laid_out(**settings)
 
     across = flowing("LR")
-    if across.width < max(_WIDE, 3 * across.height):
+    if across.width < max(_RIBBON, 3 * across.height):
         return across
+    weights_only = all(line.text.isdigit() for stroke in across.strokes for line in stroke.lines)
+    if not net.kinds and not net.boards and weights_only:
+        # A plain net this long is mostly cycles, and springs show its shape better than layers.
+        return flowing("LR", layout="neato", overlap="vpsc", sep="+14", splines="true", start=1)
     return min(across, flowing("TB"), key=lambda sheet: sheet.width)
 
 
@@ -40,14 +47,18 @@ def whole(net: Survey, scope: str, used: set[str]) -> Sheet:
     """A small net is drawn joined up. A larger one has a panel for each subnet, joined by their ports."""
     paths = list(net.below(scope))
     size = sum(len(net.nodes[path]) for path in paths)
+    _check_size(net, scope, size)
     if size <= _JOINED or len(paths) == 1:
-        return opened(net, scope, used, deep=True)
-    if size > MAX_IN_PANELS:
-        raise Unsupported(
-            f"{scope or net.title!r} has {size:,} transitions in all, and one sheet holds at most "
-            f"{MAX_IN_PANELS:,}; draw the overview, and open subnets one by one"
-        )
+        return opened(net, scope, used, deep=len(paths) > 1)
     return tiled([_panel(net, path, used) for path in paths if net.nodes[path] or net.owned[path]], 20)
+
+
+def _check_size(net: Survey, scope: str, size: int) -> None:
+    if size > MAX_TRANSITIONS:
+        raise Unsupported(
+            f"the picture of {scope or net.title!r} would have {size:,} transitions, and a sheet holds at most "
+            f"{MAX_TRANSITIONS:,}; open subnets one by one, or draw a phase's logic as a tree"
+        )
 
 
 def _panel(net: Survey, path: str, used: set[str]) -> Sheet:
@@ -72,14 +83,31 @@ class Opened:
         self.closed = [] if deep else net.children[scene.scope]
         self.nodes = [node for path in scene.clusters for node in net.nodes[path]]
         self.owned = [number for path in scene.clusters for number in net.owned[path]]
-        if len(self.nodes) > MAX_IN_ONE_PIECE:
-            raise Unsupported(
-                f"{scene.scope or net.title!r} has {len(self.nodes):,} transitions, and at most "
-                f"{MAX_IN_ONE_PIECE:,} are laid out in one piece; for a phase's logic, draw the view 'tree'"
-            )
-        self.neighbours = Counter(place for node in self.nodes for place in {t.place for t in touches(node)})
-        self.neighbours.update(place for path in self.closed for place in {p for p, _ in net.crossings[path]})
+        self.arcs = {node: _sorted_out(node, net.boards) for node in self.nodes}
+        self.wires = {path: _in_brief(net.crossings[path]) for path in self.closed} | self.outsiders()
+        """The arcs of each package."""
+        uses = {
+            node: [key[:2] for key in drawn] for node, (drawn, _) in self.arcs.items()
+        } | self.counted_wires()
+        self.copies = Copies(
+            {user: [use for use in each if use[0] not in net.boards] for user, each in uses.items()},
+            modular=bool(net.kinds),
+            cut=not deep,
+        )
         scene.omitted = shared_fields(self.colours())
+
+    def outsiders(self) -> dict[str, list[tuple[int, str]]]:
+        """What subnets elsewhere do to the places here."""
+        found = defaultdict(list)
+        for number in self.owned:
+            for path, how in self.net.users[number]:
+                if path and not within(path, self.scene.scope):
+                    found[path].append((number, how))
+        return {path: _in_brief(uses) for path, uses in found.items()}
+
+    def counted_wires(self) -> dict[Any, list[tuple[int, str]]]:
+        """The packages' arcs that make a place busy."""
+        return self.wires
 
     def colours(self) -> Iterator[Token]:
         """The tokens that the picture names, apart from those on broadcast places."""
@@ -92,22 +120,15 @@ class Opened:
     def fill(self) -> Scene:
         """Add everything to the scene."""
         for number in self.owned:
-            if self.net.places[number].tokens and not self.is_busy(number):
+            if self.net.places[number].tokens and not self.copies.is_copied(number):
                 self.scene.place(number)  # the layout starts from the first shapes, so the flow does too
         for node in self.nodes:
             self.add_transition(node)
         self.add_packages()
         for number in self.owned:
-            self.add_outsiders(number)
+            if number not in self.copies.users:
+                self.scene.place(number)
         return self.scene
-
-    def is_busy(self, number: int) -> bool:
-        """Whether arcs to a single drawing of the place would cross the whole picture."""
-        return self.neighbours[number] >= min(30, max(7, (len(self.nodes) + len(self.closed)) / 3))
-
-    def place(self, number: int, beside: Hashable, home: str | None = None) -> Shape:
-        """A place, or a copy of it if it is busy."""
-        return self.scene.place(number, beside if self.is_busy(number) else None, home)
 
     def closed_owner(self, number: int) -> str | None:
         """The package that hides a place."""
@@ -126,14 +147,12 @@ class Opened:
         shape = scene.add(notation.node(kind, lines), node.subnet)
         shape.role, shape.data = "transition", {"transition": node.number}
         shape.tip = f"{node.path}\npriority {node.transition.priority:g}"
-        bundles: dict[tuple[int, str, bool], list[Touch]] = defaultdict(list)
-        for touch in touches(node):
-            if touch.kind != "clear" or len(node.clears) <= 2:
-                bundles[touch.place, touch.kind, touch.counted].append(touch)
-        if len(node.clears) > 2:
-            names = [short(self.net.places[number].name) for number in node.clears]
-            scene.arc(shape, scene.note(names, node.subnet), "clear").tip = "\n".join(listed(names, 40))
-        for (number, how, counted), bundle in bundles.items():
+        drawn, gathered = self.arcs[node]
+        for (how, counted), numbers in gathered.items():
+            names = [short(self.net.places[number].name) for number in numbers]
+            stroke = scene.arc(shape, scene.note(names, node.subnet), how, counted=counted)
+            stroke.data, stroke.tip = {"arc-of": node.number}, ", ".join(names)
+        for (number, how, counted), bundle in drawn.items():
             texts = [touch.text(scene.omitted) for touch in bundle]
             if number in self.net.boards:
                 stroke = scene.message(shape, bundle, node.subnet)
@@ -141,39 +160,49 @@ class Opened:
                 texts = [f"{short(self.net.places[number].name)} {text}" for text in texts]
                 stroke = scene.arc(shape, scene.package(owner), how, texts, counted=counted)
             else:
-                stroke = scene.arc(shape, self.place(number, shape, node.subnet), how, texts, counted=counted)
-                stroke.upwards = how in ("read", "inhibit") and (number, "put", False) in bundles
+                place = scene.place(number, self.copies.beside(number, node), node.subnet)
+                stroke = scene.arc(shape, place, how, texts, counted=counted)
+                stroke.upwards = how in ("read", "inhibit") and (number, "put", False) in drawn
             stroke.data = {"arc-of": node.number}
             stroke.tip = "\n".join(listed((touch.text(brief=False) for touch in bundle), 40))
 
     def add_packages(self) -> None:
         """The closed subnets, and the places that their ports stand for."""
-        for path in self.closed:
+        for path in self.wires:
             self.link(self.scene.package(path), [path])
 
     def link(self, package: Shape, paths: Sequence[str]) -> None:
         """Arcs for what some closed subnets do to places outside them, broadcast places apart."""
         bundles: dict[tuple[Shape, str], list[str]] = defaultdict(list)
         for path in paths:
-            for number, how in _in_brief(list(self.net.crossings[path])):
+            for number, how in self.wires[path]:
                 if owner := self.closed_owner(number):
                     bundles[self.scene.package(owner), how].append(short(self.net.places[number].name))
                 elif number not in self.net.boards:
-                    bundles[self.place(number, package), how].append("")
+                    bundles[self.scene.place(number, self.copies.beside(number, paths[0])), how].append("")
         for (end, how), names in bundles.items():
             self.scene.arc(package, end, how, listed(names, 3))
 
-    def add_outsiders(self, number: int) -> None:
-        """The place even if nothing here touches it, and the subnets elsewhere that do."""
-        scene = self.scene
-        outside = [each for each in self.net.users[number] if each[0] and not within(each[0], scene.scope)]
-        for path, how in _in_brief(outside):
-            scene.arc(scene.package(path), scene.place(number), how)
-        if not self.neighbours[number]:
-            scene.place(number)
+
+def _sorted_out(
+    node: Node, boards: Container[int]
+) -> tuple[dict[tuple[int, str, bool], list[Touch]], dict[tuple[str, bool], list[int]]]:
+    """A transition's arcs by place, kind and whether it counts them; and those too many to draw one by one."""
+    drawn: dict[tuple[int, str, bool], list[Touch]] = defaultdict(list)
+    alike: dict[tuple[str, bool], list[int]] = defaultdict(list)
+    for touch in touches(node):
+        drawn[touch.place, touch.kind, touch.counted].append(touch)
+    for number, how, counted in drawn:
+        alike[how, counted] += [] if number in boards else [number]
+    gathered = {
+        key: each
+        for key, each in alike.items()
+        if len(each) > (_LISTED_RESETS if key[0] == "clear" else _LISTED)
+    }
+    return {key: each for key, each in drawn.items() if key[1:] not in gathered or key[0] in boards}, gathered
 
 
-def _in_brief(uses: Sequence[tuple[T, str]]) -> list[tuple[T, str]]:
+def _in_brief(uses: Collection[tuple[int, str]]) -> list[tuple[int, str]]:
     """A package's arcs: where tokens move, tests go without saying, and otherwise any test is a reading."""
     moving = {each for each, how in uses if how in ("take", "put")}
     brief = [(each, "read" if how == "inhibit" else how) for each, how in uses]

@@ -18,13 +18,14 @@ def filled(shape: str, colour: str, style: str = "filled", **more: str | float) 
 
 
 FRAME = filled("box", "#fafbfc", "filled,rounded", color=RULE)
+COPY: Style = {"fillcolor": "#e9ebee", "color": MUTED}
 NODES: dict[str, tuple[str, Style, float, float]] = {
     # What the legend says, the style, and how much wider and taller than its text the outline must be.
     "simple": ("place", filled("ellipse", "#ffffff"), 1.25, 1.3),
     "information": ("information place", filled("circle", "#e3f0fb"), 1, 1),
     "broadcast": ("broadcast place (local copy)", filled("circle", "#e9e2f7"), 1, 1),
     "port": ("port: a place of another subnet", filled("ellipse", "#ffffff", "filled,dashed"), 1.25, 1.3),
-    "copy": ("local copy of a busy place", filled("ellipse", "#eef0f2", color=MUTED), 1.25, 1.3),
+    "copy": ("grey: local copy of a place", {**filled("ellipse", ""), **COPY}, 1.25, 1.3),
     "delay": ("delay", filled("box", "#ffe9b8", penwidth=2), 1, 1),
     "and": ("AND", filled("box", "#dde3ea", "filled,rounded"), 1, 1),
     "or": ("OR", filled("trapezium", "#d8efdc"), 1.45, 1),

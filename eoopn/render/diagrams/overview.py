@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from itertools import pairwise
+from typing import Any
 
 from eoopn.render.diagrams import notation
 from eoopn.render.diagrams.nets import Opened
@@ -37,8 +38,8 @@ class _Overview(Opened):
             self.groups[frame] = paths
             scene.packages |= dict.fromkeys(paths, frame)
 
-    def is_busy(self, number: int) -> bool:
-        return False
+    def counted_wires(self) -> dict[Any, list[tuple[int, str]]]:
+        return {}  # a frame has one arc for all its packages
 
     def partners(self, path: str) -> frozenset[str]:
         """The outermost places and subnets that a subnet is wired to."""

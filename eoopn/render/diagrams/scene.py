@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import json
+from collections import defaultdict
 from collections.abc import Container, Hashable, Sequence
 
 from eoopn.render.diagrams import notation
 from eoopn.render.diagrams.inscriptions import Touch, colour
 from eoopn.render.diagrams.layout import Cluster, arrange
-from eoopn.render.diagrams.sheet import Shape, Sheet, Stroke
+from eoopn.render.diagrams.sheet import Point, Shape, Sheet, Stroke
 from eoopn.render.diagrams.survey import Survey, parent, short
 from eoopn.render.diagrams.text import MUTED, Line, extent, listed, small, wrapped
 
@@ -40,8 +41,12 @@ class Scene:
                 sheet.write(_heading(path), cluster.frame.corner + 10 + 14j, align=0)
         for room, inside in self._contents.items():
             sheet.paste(inside, room.corner)
+        arrivals = defaultdict(list)
+        for stroke in sheet.strokes:
+            for end, point in zip(stroke.ends or (), (stroke.curve[0], stroke.curve[-1]), strict=False):
+                arrivals[end].append(point)
         for shape in self._places.values():
-            self._decorate(sheet, shape)
+            self._decorate(sheet, shape, arrivals[shape])
         return sheet
 
     def add(self, shape: Shape, home: str | None = None, inside: Sheet | None = None) -> Shape:
@@ -83,8 +88,10 @@ class Scene:
                 lines += [line for each in colours for line in small(each, 7)]
             if kind == "simple" and place.capacity:
                 lines += small(f"holds {place.capacity}")
-            kind = "copy" if lines and beside is not None else kind
             shape = self._place(number, kind, lines)
+            if lines and beside is not None:
+                self.used.add("copy")
+                shape.style = {**shape.style, **notation.COPY}
             self._places[number, beside] = self.add(shape, parent(place.name) if beside is None else home)
         return self._places[number, beside]
 
@@ -112,13 +119,15 @@ class Scene:
         self._places[glyph] = glyph
         room = self.add(Shape(inside.width, inside.height, {"shape": "none"}), home, inside)
         stroke = self.arc(user, room, first.kind, counted=first.counted)
-        stroke.style = {**stroke.style, "headport" if writes else "tailport": port, "weight": 4}
+        stroke.style = {**stroke.style, "headport" if writes else "tailport": port, "weight": 2}
         return stroke
 
     def note(self, names: Sequence[str], home: str) -> Shape:
-        """Several places as one, for a transition that resets them all."""
+        """Several places as one, for a transition that treats them all alike."""
         self.used.add("copy")
-        return self.add(notation.node("copy", small(", ".join(listed(names, 4)), 10, most=6)), home)
+        return self.add(
+            notation.node("copy", [line for name in listed(names, 4) for line in small(name, 10)]), home
+        )
 
     def on_board(self, number: int, texts: list[str]) -> list[str]:
         """Inscriptions at a broadcast place, which is named only in a net that has several."""
@@ -131,6 +140,8 @@ class Scene:
         kind = "simple" if how in ("take", "put") else how
         self.used |= {f"{kind} arc", "counted arc"} if counted else {f"{kind} arc"}
         style = {**notation.ARCS[kind][1], "color": notation.COUNTED if counted else notation.ARC}
+        if kind == "simple" and self.net.kinds and place.style.get("fillcolor") != notation.COPY["fillcolor"]:
+            style["weight"] = 4  # keeps the main flow straight
         ends = (user, place) if how in ("put", "clear") else (place, user)
         self.strokes.append(
             Stroke(style, ends, lines=_inscription(texts, 11 if self.direction == "LR" else 16, counted))
@@ -143,15 +154,21 @@ class Scene:
         shape.role, shape.data, shape.tip = "place", {"place": number}, self.net.places[number].name
         return shape
 
-    def _decorate(self, sheet: Sheet, shape: Shape) -> None:
+    def _decorate(self, sheet: Sheet, shape: Shape, arrivals: Sequence[Point]) -> None:
         number = int(shape.data["place"])
         tokens = sum(count for _, count in self.net.places[number].tokens)
         if number in self.net.boards:
             notation.add_bars(sheet, shape)
         elif tokens or self.live:
             self.used.add("tokens")
-            disc = sheet.add(notation.count(tokens), shape.at + complex(shape.width, -shape.height) * 0.4)
+            disc = sheet.add(notation.count(tokens), _free_corner(shape, arrivals))
             disc.role, disc.data, disc.hidden = "count", {"count": number}, not tokens
+
+
+def _free_corner(place: Shape, arrivals: Sequence[Point]) -> Point:
+    """The first corner that no arc comes near, or else the least crowded."""
+    corners = [place.at + 0.4 * complex(x * place.width, y * place.height) for y in (-1, 1) for x in (1, -1)]
+    return max(corners, key=lambda corner: min([16, *(abs(corner - point) for point in arrivals)]))
 
 
 def _heading(path: str) -> list[Line]:

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 
 from eoopn.engine.game import Firing, TokenGame
 from eoopn.model import Model
+from eoopn.model.logic import holds
 from eoopn.model.system import Phase
 from eoopn.model.values import Value
-from eoopn.petri import Token
+from eoopn.petri import Net, Token
 from eoopn.petri.contest import CLAIM_STATES, HOLDING, SHORT
-from eoopn.templates import BOARD, Lane, Layout, assemble
+from eoopn.templates import BOARD, Lane, Layout, assemble, phase_logic
 from eoopn.templates.protocol import MULTI_MISSION, holder_id
 
 MAX_PHASES = 400
@@ -87,9 +88,16 @@ def _without_chance(model: Model) -> Model:
     return model.replace(components=perfect, missions=missions, phases=None, defaults=None, common_cause=None)
 
 
+def _needed_logic(layout: Layout, lane: Lane, phase: Phase) -> Net:
+    """Gates cost most of a large net's time, and with everything up only a `not` can make them fire a fault."""
+    if holds(phase.logic, layout.system.parts):
+        return Net("logic").port("fault")
+    return phase_logic(layout, lane, phase)
+
+
 class _Reader:
     def __init__(self, model: Model) -> None:
-        self.layout, self.game = Layout(model), TokenGame(assemble(model), seed=0)
+        self.layout, self.game = Layout(model), TokenGame(assemble(model, logic=_needed_logic), seed=0)
         order = list(model.system.missions)
         lanes = sorted(self.layout.lanes, key=lambda lane: order.index(lane.mission.name))
         self.lanes = {lane.id: lane for lane in lanes}

@@ -100,12 +100,17 @@ class Tree:
         stems = [point.real for _, point in corners[0]]
         middle = (stems[0] + stems[-1]) / 2
         middle = next((stem for stem in stems if abs(stem - middle) < 12), middle)
-        for number, placed in enumerate(corners):
+        below.line(complex(middle, -drop), complex(middle))
+        for placed in corners:
+            level = 1j * (placed[0][1].imag - drop)
+            below.line(
+                level + (0 if margin else min(stems[0], middle)),
+                level + max(placed[-1][1].real, 0 if level else middle),
+            )
             for each, top in placed:
-                level = 1j * (top.imag - drop)
-                route = [0j, level] if number else []
-                start = complex(middle, -drop)
-                below.line(start, complex(middle), *route, top.real + level, top, ends=(head.top, each.top))
+                below.line(top.real + level, top, ends=(head.top, each.top))
+        if margin:
+            below.line(0j, level)
         stem = max(middle, head.stem)
         sheet, height = Sheet(), head.sheet.height
         sheet.paste(head.sheet, stem - head.stem)
