@@ -57,7 +57,7 @@ class Scoring:
         else:
             for name in self.system.components:
                 wanted |= self._of_component(name)
-        self.plan = Plan(self.net, wanted.values())
+        self.plan = Plan(self.net, wanted.values(), self.system.span)
         self.tally = {key: self.plan.numbers[measure] for key, measure in wanted.items()}
 
     def _arrivals(
@@ -89,9 +89,9 @@ class Scoring:
         for at, phase in enumerate(phases):
             wanted[name, "lost in", phase] = ended(state=LOST, task=phase)
             wanted[name, "lost by", phase] = ended(state=LOST, task=phases[: at + 1])
-        wanted |= {
-            (name, "down", part): m.Snapshot(lost, BOARD, is_down(part)) for part in self.system.components
-        }
+        for part in self.system.components:
+            down = m.Snapshot(lost, BOARD, is_down(part))
+            wanted[name, "down", part] = down if self.weighted else m.Mean(down)
         if mission.length_varies and not self.weighted:
             for lane in (lane for lane in self._lanes if lane.mission is mission):
                 start, result = (f"{MULTI_MISSION}/{lane.node(word)}" for word in ("start", "result"))
@@ -103,7 +103,7 @@ class Scoring:
 
     def _of_component(self, name: str) -> dict[Any, m.Measure]:
         subnet, failed = subnet_name("component", name), Match(id=health(name, "up").id, state="failed")
-        wanted: dict[Any, m.Measure] = {
+        wanted: dict[Any, m.Arrivals | m.TokenTime | m.Firings] = {
             ("failures", name): m.Arrivals(BOARD, failed),
             ("down_time", name): m.TokenTime(BOARD, is_down(name)),
         }
@@ -111,7 +111,7 @@ class Scoring:
             wanted["repairs", name] = m.Firings(f"{subnet}/repair")
         if f"{subnet}/busy" in self.net.place_numbers:
             wanted["use_time", name] = m.TokenTime(f"{subnet}/busy")
-        return wanted
+        return {key: m.Mean(measure) for key, measure in wanted.items()}
 
     def _probability(self, batch: Batch, key: Any, whole: float) -> Estimate:
         """Under importance sampling the number of occurrences is known: `whole` per run."""

@@ -77,7 +77,7 @@ def _pool(engine: Engine, workers: int, client: Any) -> Iterator[tuple[Callable[
         if not isinstance(engine, CompiledEngine):
             raise Unsupported("only the compiled engine runs on a cluster")
         # A task, not scattered data: the scheduler can make it again for the heir of a worker that dies.
-        player = client.submit(Player, engine.player.tables, engine.player.cache, pure=False)
+        player = client.submit(Player, engine.player.tables, engine.player.disabled, pure=False)
         depth = 3 * max(sum(client.nthreads().values()), 2)
         yield (lambda *chunk: client.submit(Player.play, player, *chunk, pure=False)), depth
     elif workers == 1 or isinstance(engine, ReferenceEngine):

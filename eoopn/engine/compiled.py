@@ -23,7 +23,7 @@ from eoopn.engine.reference import Batch
 from eoopn.errors import EoopnError, ModelError, Unsupported, suggest
 from eoopn.petri.modes import Mode
 
-OPTIMISATIONS = ("cache", "race", "scopes", "listeners")
+OPTIMISATIONS = ("cache", "routes", "race", "scopes", "listeners")
 MAX_LOG = 2_000_000
 
 
@@ -38,19 +38,21 @@ def disabled_optimisations(also: Collection[str] = ()) -> frozenset[str]:
 class Player:
     """Plays a net's tables, with a machine for each thread. It holds only arrays, to go to a cluster."""
 
-    def __init__(self, tables: dict[str, Any], cache: bool) -> None:
-        self.tables, self.cache = tables, cache
+    def __init__(self, tables: dict[str, Any], disabled: frozenset[str]) -> None:
+        self.tables, self.disabled = tables, disabled
         self._local = threading.local()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Player, (self.tables, self.cache)
+        return Player, (self.tables, self.disabled)
 
     @property
     def machine(self) -> Machine:
         """The calling thread's."""
         if not hasattr(self._local, "machine"):
             prepare()
-            self._local.machine = make_machine(self.tables, cache=self.cache)
+            self._local.machine = make_machine(
+                self.tables, cache="cache" not in self.disabled, mapped="routes" not in self.disabled
+            )
         return self._local.machine
 
     def play(self, seed: int, first: int, runs: int, job: dict[str, Any] | None = None) -> Batch:
@@ -77,7 +79,6 @@ class CompiledEngine:
     """Raises `Unsupported`, saying why, for a net that cannot be compiled."""
 
     name = "compiled"
-    chunk_steps = 400_000
 
     def __init__(
         self,
@@ -92,13 +93,15 @@ class CompiledEngine:
         self.program = Program(plan, self.limits, disabled)
         kinds = dict(Machine.numba_type.fields)
         tables: dict[str, Any] = {
-            name: value if isinstance(value, int) else np.asarray(value, kinds.get(name))
+            name: value if isinstance(value, int | float) else np.asarray(value, kinds.get(name))
             for name, value in self.program.tables.items()
         }
         tables["until"] = float(until)
         tables["instant_limit"] = self.limits.per_instant(len(plan.net.nodes))
         tables["timed_limit"] = self.limits.timed_firings
-        self.player = Player(tables, cache="cache" not in disabled)
+        self.player = Player(tables, disabled)
+        self.chunk_steps = min(max(600_000_000 // tables["cell_count"], 100_000), 2_000_000)
+        """A step costs more in a large net."""
 
     def log(
         self, seed: int, run: int, job: dict[str, Any] | None = None

@@ -102,4 +102,11 @@ class Timeline:
     whole: Count | None = None
 
 
-Measure = Reached | Tokens | TokenTime | Count | Ratio | Share | Snapshot | Timeline
+@dataclass(frozen=True)
+class Mean:
+    """A measure of whole tokens or firings whose spread is not wanted, which is much cheaper."""
+
+    of: TokenTime | Firings | Arrivals | Snapshot
+
+
+Measure = Mean | Reached | Tokens | TokenTime | Count | Ratio | Share | Snapshot | Timeline

@@ -16,9 +16,9 @@ from eoopn.petri.modes import Moves
 from eoopn.petri.tokens import Match
 from eoopn.petri.wiring import BuiltNet, Link
 
-COUNT, LEVEL, STAMP, BINS = range(4)
+COUNT, LEVEL, STAMP, BINS, POOLED_COUNT, POOLED_LEVEL = range(6)
 """What noting an amount does: add it; add it to a level that is integrated over time; remember the time;
-add it to one of the COUNT tallies that follow, by the time."""
+add it to one of the COUNT tallies that follow, by the time. Of a pooled tally only the first sum is kept."""
 NONE = -1
 ON_THE_STEP = 1e-7
 """An event this little past a step of a timeline, as a share of one step, is rounding and counts as on it."""
@@ -37,12 +37,19 @@ class Tally:
     steps: int = 0
 
 
-class Plan:
-    """The tallies for some measures of a net. LEVEL tallies come first; number 0 is the length of the run."""
+def _is_level(measure: m.Measure) -> bool:
+    return isinstance(measure.of if isinstance(measure, m.Mean) else measure, m.Tokens | m.TokenTime)
 
-    def __init__(self, net: BuiltNet, measures: Iterable[m.Measure]) -> None:
-        self.net = net
-        self.tallies = [Tally(LEVEL)]
+
+class Plan:
+    """The tallies for some measures of a net. Levels come first; number 0 is the length of the run.
+
+    `time_scale` is about as long as a run, to within a factor of a thousand.
+    """
+
+    def __init__(self, net: BuiltNet, measures: Iterable[m.Measure], time_scale: float = 1.0) -> None:
+        self.net, self.time_scale = net, time_scale
+        self.tallies = [Tally(POOLED_LEVEL)]
         self.levels: dict[int, Link[Input]] = {}
         self.goals: dict[int, list[Link[Input]]] = {}
         """Tallies that become 1 when all the tests hold."""
@@ -51,9 +58,7 @@ class Plan:
         self._by_node: dict[int, list[int]] = defaultdict(list)
         self._by_place: dict[int, list[tuple[int, Match, float]]] = defaultdict(list)
         self._shared: dict[Hashable, int] = {}
-        ordered = sorted(
-            dict.fromkeys(measures), key=lambda each: not isinstance(each, m.Tokens | m.TokenTime)
-        )
+        ordered = sorted(dict.fromkeys(measures), key=lambda each: not _is_level(each))
         self.numbers = {measure: self._add(measure) for measure in ordered}
 
     def notes(self, node: int, puts: Moves) -> dict[int, float]:
@@ -92,6 +97,13 @@ class Plan:
             case m.Tokens(place, match) | m.TokenTime(place, match):
                 number = self._new(Tally(LEVEL, partner=0 if isinstance(measure, m.Tokens) else NONE))
                 self.levels[number] = self.net.link(Read(place, match))
+                if isinstance(measure, m.Tokens):
+                    self.tallies[0].kind = LEVEL
+            case m.Mean(m.Firings() | m.Arrivals() as count):
+                number = self._new(Tally(POOLED_COUNT), count)
+            case m.Mean(of):
+                number = self._add(of)
+                self.tallies[number].kind = POOLED_LEVEL if _is_level(of) else POOLED_COUNT
             case m.Firings() | m.Arrivals() | m.Total():
                 number = self._count(measure)
             case m.Reached():
@@ -104,10 +116,12 @@ class Plan:
             case m.Snapshot(at, place, match):
                 trigger, number = self._count(at), self._new(Tally())
                 self.snapshots[trigger].append((number, self.net.link(Read(place, match))))
-            case m.Timeline(of, end, steps, since, whole):
+            case m.Timeline(events, end, steps, since, whole):
                 each = Tally() if whole is None else self._share_of(whole)
                 stamp = 0 if since is None else self._new(Tally(STAMP), since)
-                number = self._new(Tally(BINS, since=stamp, width=end / steps or 1.0, steps=steps), of) + 1
+                number = (
+                    self._new(Tally(BINS, since=stamp, width=end / steps or 1.0, steps=steps), events) + 1
+                )
                 self.tallies += [each] * (steps + 1)
             case _:
                 raise NetError(f"expected a measure such as Reached, Tokens or Firings, got {measure!r}")

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import hashlib
+import math
 from collections import Counter, defaultdict
 from collections.abc import Collection
 from itertools import groupby
+
+import numpy as np
 
 from eoopn.engine.compiler.arrays import Tables, columns, joined, starts
 from eoopn.engine.compiler.cells import ALWAYS, NEVER, Cells, Op
@@ -15,7 +18,7 @@ from eoopn.engine.compiler.rows import Row, make_clocks
 from eoopn.engine.compiler.wakeups import Wakeups
 from eoopn.engine.kernel import machine as m
 from eoopn.engine.limits import Limits
-from eoopn.engine.plan import Plan
+from eoopn.engine.plan import LEVEL, Plan
 from eoopn.engine.unfolding import unfold
 from eoopn.errors import NetError, Unsupported
 from eoopn.petri.modes import Mode
@@ -153,7 +156,7 @@ class Program:
             **columns([row.rivals for row in rows], "rivals_first", "rivals_end"),
             **{
                 f"mode_{name}": [getattr(row, name) for row in rows]
-                for name in ("quorum", "weight", "contest", "clock", "law", "takes", "servers")
+                for name in ("quorum", "weight", "contest", "clock", "law", "delay", "takes", "servers")
             },
             "mode_item": [items.get(row.number, -1) for row in rows],
             "bias_items": len(self.clocks) + len(self.choices),
@@ -194,5 +197,8 @@ def _tally_tables(plan: Plan) -> Tables:
     return {
         "level_count": len(plan.levels) + 1,
         "tally_count": len(plan.tallies),
+        "tally_key": np.random.default_rng(0).integers(-(2**63), 2**63, len(plan.tallies)),
+        "rounder": 1.5 * 2.0 ** (52 + math.frexp(min(plan.time_scale, 1e280))[1]) * m.TIME_STEP,
+        "by_outcome": int(all(tally.kind != LEVEL for tally in plan.tallies)),
         **{f"tally_{name}": [getattr(tally, name) for tally in plan.tallies] for name in fields},
     }

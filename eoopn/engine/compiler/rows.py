@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 
@@ -31,6 +32,7 @@ class Row:
     contest: int = -1
     clock: int = -1
     law: int = -1
+    delay: float = math.inf
     servers: int = 1
     takes: int = 0
 
@@ -75,10 +77,14 @@ def _clock(group: list[tuple[Row, Mode]], laws: dict[Law, int], race: bool) -> C
     kind = m.RACE if memoryless and (race or max(servers) > 1) else _KINDS[delay.memory]
     if kind == m.CARRY and len({isinstance(law, Fixed) for law, _ in timings if law != NEVER}) > 1:
         raise mixed_laws(first)
+    if kind == m.FORGET and all(isinstance(law, Fixed) for law, _ in timings):
+        kind = m.TIMER
     for (row, mode), (law, speed), most in zip(group, timings, servers, strict=True):
         row.weight, row.takes = speed, len({move[:2] for move in mode.takes()})
         if kind == m.RACE and isinstance(law, Exponential):
             row.weight, row.servers = speed * law.rate, int(min(most, 10**9)) if row.takes else 1
+        elif kind == m.TIMER:
+            row.delay = law.expectation() / speed if speed else math.inf
         elif law != NEVER or kind == m.CALENDAR:
             row.law = laws.setdefault(law, len(laws))
     name = f"{first.node.subnet}/{delay.clock or delay.name}/{first.bound[0][1][0].id if first.bound else ''}"

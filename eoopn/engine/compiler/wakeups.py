@@ -25,11 +25,11 @@ class Wakeups:
     def __init__(self, cell_count: int, instant: Sequence[Row], clocks: Sequence[Clock]) -> None:
         self.instant, self.clocks = instant, clocks
         own = [row.number for row in instant if row.mode is None]
-        eager = [~number for number, clock in enumerate(clocks) if clock.kind == m.FORGET]
+        eager = [~number for number, clock in enumerate(clocks) if clock.kind in (m.TIMER, m.FORGET)]
         items = own + eager + [row.number for row in instant if row.mode is not None]
         self.lazy_summary = -(-len(items) // m.SUMMARY)
         self.slot = {item: slot for slot, item in enumerate(items)}
-        lazy = (~number for number, clock in enumerate(clocks) if clock.kind != m.FORGET)
+        lazy = [~number for number in range(len(clocks)) if ~number not in self.slot]
         self.slot.update({item: slot for slot, item in enumerate(lazy, self.lazy_summary * m.SUMMARY)})
         self.top = [0] * cell_count
         self.direct: dict[int, dict[int, None]] = defaultdict(dict)

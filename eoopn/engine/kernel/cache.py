@@ -13,7 +13,7 @@ from eoopn.engine.kernel.cells import change
 from eoopn.engine.kernel.chance import mix
 from eoopn.engine.kernel.firing import advance, enabled, write_effects
 from eoopn.engine.kernel.machine import Machine
-from eoopn.engine.kernel.struct import Longs, compiled
+from eoopn.engine.kernel.struct import Floats, Longs, compiled
 
 END_STATE = 0
 """The one state of all the markings in which the net has stopped."""
@@ -122,12 +122,12 @@ def remember(k: Machine, edge: int, kind: int, effects_end: int) -> int:
 
 
 @compiled
-def pick(k: Machine, first: int, end: int, point: float) -> int:
+def pick(sums: Floats, first: int, end: int, point: float) -> int:
     """The first edge whose running sum is above the point."""
     while end - first > 32:
         middle = (first + end) >> 1
-        first, end = (middle, end) if k.edge_sum[middle - 1] <= point else (first, middle)
+        first, end = (middle, end) if sums[middle - 1] <= point else (first, middle)
     edge = first
     for at in range(first, end - 1):  # counted, not searched: no branch to mispredict
-        edge += k.edge_sum[at] <= point
+        edge += sums[at] <= point
     return edge

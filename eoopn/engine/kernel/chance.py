@@ -27,6 +27,12 @@ def mix(bits: int) -> int:
 
 
 @compiled
+def digest(number: float) -> int:
+    """An odd hash."""
+    return mix(np.float64(number).view(np.int64)) | 1  # type: ignore[arg-type]
+
+
+@compiled
 def nth(key: int, count: int) -> float:
     """A number strictly between 0 and 1."""
     bits = mix(np.uint64(key) + np.uint64(count) * np.uint64(GOLDEN))  # type: ignore[arg-type]

@@ -90,10 +90,7 @@ def _enter(k: Machine, clock: int, law: int) -> None:
 
 
 @compiled
-def set_clock(k: Machine, clock: int, mode: int, anew: bool) -> None:
-    """Run the clock for a mode, or pause it if the mode is -1."""
-    if k.clock_run[clock] != k.run:
-        k.clock_run[clock], k.clock_position[clock], anew = k.run, -1, True
+def _set_ageing(k: Machine, clock: int, mode: int, anew: bool) -> None:
     if anew:  # the budget is drawn only once a random law needs it
         k.clock_age[clock], k.clock_law[clock], k.clock_budget[clock] = 0.0, -1, -1.0
     else:
@@ -104,3 +101,15 @@ def set_clock(k: Machine, clock: int, mode: int, anew: bool) -> None:
             _enter(k, clock, k.mode_law[mode])
         k.clock_speed[clock] = k.mode_weight[mode]
     schedule(k, clock, due_time(k, clock))
+
+
+@compiled
+def set_clock(k: Machine, clock: int, mode: int, anew: bool) -> None:
+    """Run the clock for a mode, or pause it if the mode is -1."""
+    if k.clock_run[clock] != k.run:
+        k.clock_run[clock], k.clock_position[clock], anew = k.run, -1, True
+    if k.clock_kind[clock] == m.TIMER:
+        k.clock_mode[clock] = mode
+        schedule(k, clock, k.now + k.mode_delay[mode] if mode >= 0 else math.inf)
+    else:
+        _set_ageing(k, clock, mode, anew)

@@ -111,7 +111,7 @@ def _refresh(k: Machine, clock: int) -> None:
     if k.clock_kind[clock] == m.RACE:
         _set_rate(k, clock, mode)
     elif mode != k.active[clock]:
-        _touch(k, clock, 2 if k.clock_kind[clock] == m.FORGET else 1)
+        _touch(k, clock, 2 if k.clock_kind[clock] <= m.FORGET else 1)
     k.active[clock] = mode
 
 

@@ -13,7 +13,7 @@ import numba
 from numba.core import event
 
 from eoopn.engine.clock import SAME_INSTANT
-from eoopn.engine.kernel import bias
+from eoopn.engine.kernel import bias, routes
 from eoopn.engine.kernel import machine as m
 from eoopn.engine.kernel.cache import HIT_CREDIT, STEP_CREDIT, copy_work, list_rivals, load, pick, remember
 from eoopn.engine.kernel.chance import mix, nth, uniform
@@ -21,7 +21,7 @@ from eoopn.engine.kernel.clocks import first_due, set_clock
 from eoopn.engine.kernel.firing import advance, write_effects
 from eoopn.engine.kernel.machine import Machine
 from eoopn.engine.kernel.struct import compiled
-from eoopn.engine.kernel.tallies import add_note, close_run
+from eoopn.engine.kernel.tallies import add_note, close_chunk, close_run
 
 
 @compiled
@@ -64,6 +64,8 @@ def _one_run(k: Machine) -> None:
             hits += 1
         else:
             state, kind, first, end = _play_step(k, state, edge, mode)
+        if k.exit >= 0:
+            routes.survey(k, first, end)
         for at in range(first, end):
             if k.effect_item[at] >= 0:
                 add_note(k, k.effect_item[at], k.effect_amount[at])
@@ -74,6 +76,11 @@ def _one_run(k: Machine) -> None:
             k.fault = m.ENDLESS_LOOP if still > k.instant_limit else m.ENDLESS_RUN
         if kind == m.STOPPED or k.fault:
             break
+        # A leg goes on through timers that are due at once.
+        at_once = kind == m.TIMED and k.on_time and k.heap_size > 0 and k.heap_due[0] <= k.now
+        junction = 0
+        if k.exit >= 0 and not at_once:
+            junction, k.exit = routes.arrive(k, state, kind) if state >= 0 else 0, -1
         if state >= 0:
             first, end = k.states[m.STATE * state + m.STATE_EDGES], k.states[m.STATE * state + m.STATE_CLOCKS]
         if kind == m.CHOICE:
@@ -83,8 +90,10 @@ def _one_run(k: Machine) -> None:
             edge = (
                 bias.choose(k, first, end, point)
                 if biased
-                else pick(k, first, end, point * k.edge_sum[end - 1])
+                else pick(k.edge_sum, first, end, point * k.edge_sum[end - 1])
             )
+            if junction:
+                routes.set_out(k, junction + routes.EXITS + edge - first, k.on_time)
             mode, edge = k.edges[m.EDGE * edge + m.EDGE_MODE], edge if state >= 0 else -1
             continue
         if biased:
@@ -95,6 +104,8 @@ def _one_run(k: Machine) -> None:
         then = now + budget / total if race_wins else max(due, now)
         if then == math.inf or then > k.until * (1 + SAME_INSTANT):
             k.now = now if k.until == math.inf else max(now, k.until)
+            if junction:
+                routes.set_out(k, junction + routes.TIMER_EXIT, 0)
             if biased:
                 bias.account(k, -1)
             break
@@ -103,7 +114,7 @@ def _one_run(k: Machine) -> None:
             point, budget = total * nth(k.run_key, draws + 1), -math.log(nth(k.run_key, draws + 2))
             draws += 2
             if state >= 0:
-                edge = pick(k, first, end, point)
+                edge = pick(k.edge_sum, first, end, point)
             mode = k.edges[m.EDGE * edge + m.EDGE_MODE] if state >= 0 else _race_winner(k, point)
         else:
             budget -= total * (then - now)
@@ -112,20 +123,41 @@ def _one_run(k: Machine) -> None:
                 edge = end
                 while k.edges[m.EDGE * edge + m.EDGE_MODE] != mode:
                     edge += 1
+        if junction and now <= due:
+            exit = routes.EXITS + edge - first if race_wins else routes.TIMER_EXIT
+            routes.set_out(k, junction + exit, int(not race_wins))
         if biased:
             bias.account(k, k.mode_clock[mode])
+    if k.exit >= 0 and not k.fault:
+        routes.finish(k)
     k.steps += steps
     k.credit += HIT_CREDIT * hits
 
 
 @compiled
+def _run_and_count(k: Machine) -> float:
+    """Returns the value of the focus tally."""
+    k.run, k.exit = k.run + 1, -1
+    if k.patience > 0 and k.by_outcome:
+        outcome = routes.follow(k)
+        if outcome >= 0:
+            k.patience += routes.PATIENCE_PER_HIT
+            k.credit += HIT_CREDIT
+            return k.outcome_focus[outcome]
+        k.run, k.patience = k.run + 1, k.patience - 1
+        routes.set_out(k, 0, 1)
+    k.now, k.heap_size, k.log_weight = 0.0, 0, 0.0
+    _one_run(k)
+    return close_run(k, math.exp(k.log_weight) if k.log_weight else 1.0)
+
+
+@compiled
 def _play(k: Machine, first: int, runs: int) -> int:
     seed_key = mix(k.seed)
+    k.by_outcome &= k.bias_tally < 0
     for done in range(runs):
-        k.run += 1
-        k.run_key, k.now, k.heap_size, k.log_weight = mix(seed_key ^ mix(first + done + 1)), 0.0, 0, 0.0
-        _one_run(k)
-        focus = close_run(k, math.exp(k.log_weight) if k.log_weight else 1.0)
+        k.run_key = mix(seed_key ^ mix(first + done + 1))
+        focus = _run_and_count(k)
         if k.fault:
             return done
         if k.recording:
@@ -134,6 +166,8 @@ def _play(k: Machine, first: int, runs: int) -> int:
             k.heaviest = focus
         if k.learning:
             bias.learn(k, focus if focus > 0 else 0.0)
+    routes.settle(k)
+    close_chunk(k)
     return runs
 
 

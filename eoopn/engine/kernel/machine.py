@@ -10,7 +10,8 @@ ADD, SET, ZERO, NOTE, PEEK, RESTART, HALT, VERDICT, PUSH, PULL, EMPTY = range(11
 # What comes after the instantaneous firings: the clocks, a random choice, or nothing.
 TIMED, CHOICE, STOPPED = range(3)
 # How a clock is kept: in the one race of exponential clocks, or in the heap with one of three memories.
-RACE, FORGET, CARRY, CALENDAR = range(4)
+# A timer forgets too, and all its times are fixed.
+RACE, TIMER, FORGET, CARRY, CALENDAR = range(5)
 FIXED, EXPONENTIAL, WEIBULL, TABLE = range(4)
 NO_CLAIM, ASKING, HOLDING, BLOCKED, SHORT = range(5)
 NO_FAULT, ENDLESS_LOOP, UNBOUNDED, ENDLESS_RUN, HARD_CONTEST = range(5)
@@ -19,6 +20,10 @@ SUMMARY = 4096
 """Slots per summary word: 64 words of 64."""
 TABLE_POINTS, TABLE_LOW, TABLE_HIGH = 8192, -40.0, 6.5
 """A tabulated law gives ln t at equal steps of ln H. Interpolation is good to about 1e-5 of H."""
+TIME_STEP = 2.0**-28
+"""Pooled times are rounded to this share of their scale, and what is left to this share again."""
+OUTCOMES, KEPT_VALUES = 1 << 12, 1 << 16
+MAP_WORDS, MAP_LEGS, MAP_NOTES = 1 << 22, 1 << 18, 1 << 21
 EDGE, STATE = 4, 8
 """Numbers per row of `edges` and of `states`."""
 EDGE_MODE, EDGE_TARGET, EDGE_FIRST, EDGE_END = range(EDGE)
@@ -59,6 +64,7 @@ class Machine(Struct):
     mode_contest: Ints
     mode_clock: Ints
     mode_law: Ints
+    mode_delay: Floats  # of a timer
     mode_takes: Ints  # its first tests, which limit how many servers work
     mode_servers: Ints
     mode_stream: Ints
@@ -119,6 +125,9 @@ class Machine(Struct):
     tally_since: Ints
     tally_steps: Ints
     tally_width: Floats
+    tally_key: Longs
+    rounder: float  # adding and subtracting it rounds a time
+    by_outcome: int  # whether runs with one signature have the same values
 
     # All that follows from the marking. These are views of `work`, which is saved and restored whole.
     work: Longs
@@ -182,7 +191,36 @@ class Machine(Struct):
     loaded: int  # the state that `work` holds, or -1
     credit: int
 
+    # The map of whole runs. `map_floats` and `leg_floats` are views of `map` and `legs`.
+    patience: int
+    map_size: int
+    map: Longs
+    map_floats: Floats
+    junctions: Ints  # a hash table
+    new_leg: int
+    legs: Longs
+    leg_floats: Floats
+    leg_tally: Ints  # pooled notes
+    leg_amount: Floats
+    exit: int  # the one that a run of steps last took, or -1 off the map
+    on_time: int
+    trail: Longs
+    trail_time: Floats
+
+    # The outcomes of this chunk: a hash table by signature, and its entries in order with their values.
+    outcome_signature: Longs
+    outcome_runs: Longs
+    outcome_focus: Floats
+    outcome_count: int
+    outcomes: Ints
+    outcome_start: Ints
+    kept_count: int
+    kept_tally: Ints
+    kept_value: Floats
+    kept_partner: Floats
+
     # One run.
+    signature: int
     run: int
     run_key: int
     now: float

@@ -1,64 +1,142 @@
-"""Adding up a run's notes, as `engine/plan.py` lays them out."""
+"""Adding up a run's notes, as `engine/plan.py` lays them out.
+
+Two things spare most runs most of this work. Pooled tallies go straight to the sums; they are whole numbers, or
+times split into two rounded parts, so they add up exactly and in any order. For the other tallies, a run's notes
+make a signature, and the runs of a chunk that have the same one are only counted, as one outcome.
+"""
 
 from __future__ import annotations
 
 import math
 
+from eoopn.engine.kernel import machine as m
+from eoopn.engine.kernel.chance import digest
 from eoopn.engine.kernel.machine import Machine
 from eoopn.engine.kernel.struct import compiled
-from eoopn.engine.plan import BINS, LEVEL, ON_THE_STEP, STAMP
+from eoopn.engine.plan import BINS, LEVEL, ON_THE_STEP, POOLED_COUNT, POOLED_LEVEL, STAMP
+
+
+@compiled
+def split_time(k: Machine, time: float) -> tuple[float, float]:
+    """The time as a multiple of one power of 2 plus a multiple of a far smaller one."""
+    coarse = (time + k.rounder) - k.rounder
+    fine_rounder = k.rounder * m.TIME_STEP
+    return coarse, (time - coarse + fine_rounder) - fine_rounder
+
+
+@compiled
+def pool(k: Machine, tally: int, amount: float, times: int, coarse: float, fine: float) -> None:
+    """A pooled tally's note, made so many times, at times that add up to `coarse` plus `fine`."""
+    if k.tally_kind[tally] == POOLED_COUNT:
+        k.sums[tally] += amount * times
+    else:
+        k.sums[tally] -= amount * coarse
+        k.sums[k.tally_count + tally] -= amount * fine
+
+
+@compiled
+def bin_of(k: Machine, tally: int, time: float) -> int:
+    """The tally that counts a timeline's event; past its end, the timeline's own, which nothing reads."""
+    step = time / k.tally_width[tally] - ON_THE_STEP
+    return tally if step > k.tally_steps[tally] else tally + 1 + math.ceil(step)
 
 
 @compiled
 def add_note(k: Machine, tally: int, amount: float) -> None:
     kind = k.tally_kind[tally]
-    if kind == LEVEL:  # its integral is the last level times the end, less each change times its time
+    # A level's integral is the sum of its falls times their times, since every run ends with a fall to 0.
+    if kind >= POOLED_COUNT:
+        k.level[tally] += amount
+        coarse, fine = split_time(k, k.now)
+        pool(k, tally, amount, 1, coarse, fine)
+        return
+    if kind == LEVEL:
         k.level[tally] += amount
         k.value[tally] -= amount * k.now
-        return
-    if kind == STAMP:
-        k.level[tally] = k.now
-        amount = 1.0
-    elif kind == BINS:
-        since = k.tally_since[tally]
-        step = (k.now - (k.level[since] if since else 0.0)) / k.tally_width[tally] - ON_THE_STEP
-        if step > k.tally_steps[tally]:
-            return
-        tally += 1 + math.ceil(step)
+    else:
+        if kind == STAMP:
+            k.level[tally] = k.now
+        elif kind == BINS:
+            since = k.tally_since[tally]
+            tally = bin_of(k, tally, k.now - (k.level[since] if since else 0.0))
+        k.signature += k.tally_key[tally] * digest(amount)
+        k.value[tally] += amount
     if not k.final[tally]:
         k.final[tally] = 1.0
         k.counted[k.counted_count] = tally
         k.counted_count += 1
-    k.value[tally] += amount
 
 
 @compiled
-def close_run(k: Machine, weight: float) -> float:
-    """Add the run to the sums, and clear its values. Returns the focus tally's: NaN if its divisor is 0."""
-    now, size = k.now, k.tally_count
-    for tally in range(k.level_count):
-        value = weight * (k.value[tally] + k.level[tally] * now)
-        k.sums[tally] += value
-        k.sums[size + tally] += value * value
-        k.sums[2 * size + tally] += value * now
-        k.value[tally] = k.level[tally] = 0.0
+def find_outcome(k: Machine, signature: int) -> int:
+    """Its entry in the hash table, which has no runs if it is new."""
+    at = (signature >> 32) & (2 * m.OUTCOMES - 1)
+    while k.outcome_runs[at] and k.outcome_signature[at] != signature:
+        at = (at + 1) & (2 * m.OUTCOMES - 1)
+    return at
+
+
+@compiled
+def _add_values(k: Machine, first: int, end: int, runs: int) -> None:
+    for at in range(first, end):
+        tally, value = k.kept_tally[at], k.kept_value[at]
+        k.sums[tally] += runs * value
+        k.sums[k.tally_count + tally] += runs * value * value
+        k.sums[2 * k.tally_count + tally] += runs * value * k.kept_partner[at]
+
+
+@compiled
+def _new_outcome(k: Machine, outcome: int, weight: float) -> None:
+    """Keep the run's values for the end of the chunk, or add them at once if they cannot be kept."""
     for at in range(k.counted_count):
         tally = k.counted[at]
         value, divisor = k.value[tally], k.tally_divisor[tally]
         if divisor >= 0:
             value = value / k.value[divisor] if k.value[divisor] else 0.0
         k.final[tally] = weight * value
-    for at in range(k.counted_count):
-        tally = k.counted[at]
-        value = k.final[tally]
-        k.sums[tally] += value
-        k.sums[size + tally] += value * value
-        if k.tally_partner[tally] >= 0:
-            k.sums[2 * size + tally] += value * k.final[k.tally_partner[tally]]
+    first, end = k.kept_count, k.kept_count + k.counted_count
+    for at in range(first, end):
+        tally = k.counted[at - first]
+        partner = k.tally_partner[tally]
+        k.kept_tally[at], k.kept_value[at] = tally, k.final[tally]
+        k.kept_partner[at] = k.final[partner] if partner >= 0 else 0.0
     divisor = k.tally_divisor[k.focus]
-    focus = math.nan if divisor >= 0 and not k.value[divisor] else k.final[k.focus]
+    k.outcome_focus[outcome] = math.nan if divisor >= 0 and not k.value[divisor] else k.final[k.focus]
+    if k.by_outcome and k.outcome_count < m.OUTCOMES and end <= m.KEPT_VALUES:
+        k.outcome_signature[outcome], k.outcome_runs[outcome] = k.signature, 1
+        k.outcomes[k.outcome_count] = outcome
+        k.outcome_count += 1
+        k.outcome_start[k.outcome_count] = k.kept_count = end
+    else:
+        _add_values(k, first, end, 1)
+
+
+@compiled
+def close_run(k: Machine, weight: float) -> float:
+    """Count the run, and clear its values. Returns the focus tally's: NaN if its divisor is 0."""
+    for tally in range(k.level_count):
+        if k.level[tally]:
+            add_note(k, tally, -k.level[tally])
+    outcome = find_outcome(k, k.signature)
+    if k.outcome_runs[outcome]:
+        k.outcome_runs[outcome] += 1
+    else:
+        _new_outcome(k, outcome, weight)
     for at in range(k.counted_count):
         tally = k.counted[at]
         k.value[tally] = k.level[tally] = k.final[tally] = 0.0
-    k.counted_count = 0
-    return focus
+    k.counted_count = k.signature = 0
+    return k.outcome_focus[outcome]
+
+
+@compiled
+def close_chunk(k: Machine) -> None:
+    """Add the outcomes to the sums, in the order in which they first came, and join the parts of times."""
+    for at in range(k.outcome_count):
+        _add_values(k, k.outcome_start[at], k.outcome_start[at + 1], k.outcome_runs[k.outcomes[at]])
+        k.outcome_runs[k.outcomes[at]] = 0
+    k.outcome_count = k.kept_count = 0
+    for tally in range(k.level_count):
+        if k.tally_kind[tally] == POOLED_LEVEL:
+            k.sums[tally] += k.sums[k.tally_count + tally]
+            k.sums[k.tally_count + tally] = 0.0

@@ -10,19 +10,20 @@ from typing import Any
 import numpy as np
 
 from eoopn.engine.kernel import machine as m
+from eoopn.engine.kernel import routes
 from eoopn.engine.kernel.cache import END_STATE, FIRST_CREDIT
 from eoopn.engine.kernel.machine import Machine
 
 CACHED_STATES, CACHED_EDGES, CACHED_EFFECTS, CACHED_DIFFS = 1 << 18, 1 << 22, 1 << 21, 1 << 23
-"""At most 180 MB for each worker. Pages that are never written take no memory."""
+"""With the map, at most 260 MB for each worker. Pages that are never written take no memory."""
 
 
-def make_machine(tables: dict[str, Any], *, cache: bool) -> Machine:
+def make_machine(tables: dict[str, Any], *, cache: bool, mapped: bool = False) -> Machine:
     """A machine that has not yet run. Its tables are only read, so workers can share them."""
     size = {name: len(value) for name, value in tables.items() if not isinstance(value, int | float)}
     cells, clocks, tallies = tables["cell_count"], tables["clock_count"], tables["tally_count"]
     claimants, resources = size["claimant_cell"] + 1, size["resource_cell"] + 1
-    room = int(cache)
+    room, routed = int(cache), int(cache and mapped)
     # Beyond its room, each array of the cache holds the root's state, one last state and one step not kept.
     effects = room * CACHED_EFFECTS + 3 * (tallies + clocks) + 1
     edges = room * CACHED_EDGES + 3 * (clocks + size["mode_weight"]) + 1
@@ -42,6 +43,13 @@ def make_machine(tables: dict[str, Any], *, cache: bool) -> Machine:
         "state_total": room * CACHED_STATES + 2,
         "diffs": room * CACHED_DIFFS + 4 * (cells + 1),
         "index": room * 2 * CACHED_STATES + 1,
+        "map": routed * m.MAP_WORDS,
+        "junctions": routed * 2 * m.MAP_LEGS,
+        "legs": routed * routes.LEG * m.MAP_LEGS,
+        "leg_tally leg_amount": routed * m.MAP_NOTES,
+        "trail trail_time": routes.TRAIL,
+        "outcome_signature outcome_runs outcome_focus outcomes outcome_start": 2 * m.OUTCOMES,
+        "kept_tally kept_value kept_partner": m.KEPT_VALUES + tallies,
         "sums": 3 * tallies,
         "bias run_events run_exposure lessons record log_mode log_time": 0,
     }
@@ -50,7 +58,9 @@ def make_machine(tables: dict[str, Any], *, cache: bool) -> Machine:
         name: np.zeros(length, kinds[name]) for names, length in lengths.items() for name in names.split()
     }
     given = {name: value for name, value in tables.items() if name != "slots"}
-    k = Machine(**given, **arrays, **_marking(tables))
+    views = {"map_floats": arrays["map"].view(np.float64), "leg_floats": arrays["legs"].view(np.float64)}
+    k = Machine(**given, **arrays, **views, **_marking(tables))
+    k.map_size, k.new_leg, k.patience = routes.FINISH + 1, routes.LEG, routed * routes.FIRST_PATIENCE
     k.node_value[1] = 1
     k.states[m.STATE * END_STATE + m.STATE_KIND] = m.STOPPED
     k.edges[m.EDGE_TARGET] = k.loaded = k.bias_tally = -1
