@@ -28,7 +28,7 @@ class Cells:
 
     def __init__(self, unfolding: Unfolding, most_tokens: int) -> None:
         self.unfolding, self.places = unfolding, unfolding.net.places
-        self.room, self.clamps, self.place_of = [HUGE, HUGE], [0, 0], [-1, -1]
+        self.room, self.place_of = [HUGE, HUGE], [-1, -1]
         self._shared: dict[Hashable, int] = {}
         self._counters: dict[tuple[int, Token, bool], list[int]] = defaultdict(list)
         self._in_place: dict[int, list[int]] = defaultdict(list)
@@ -42,14 +42,14 @@ class Cells:
             if self._single[number] or not colours:
                 continue
             if place.capacity is None:
-                self.room[self.counter(number, colours)] = max(most_tokens, sum(n for _, n in place.tokens))
+                held = sum(count for _, count in place.tokens)
+                self.room[self.counter(number, colours)] = min(max(most_tokens, held, 1), HUGE)
             elif len(colours) > 1:
                 self._add_queue(number, place.capacity)
 
     def new(self, place: int = -1) -> int:
         """A cell that counts nothing by itself."""
         self.room.append(HUGE)
-        self.clamps.append(0)
         self.place_of.append(place)
         return len(self.room) - 1
 
@@ -79,7 +79,7 @@ class Cells:
             and place not in self._queues
             and (capacity := self.places[place].capacity)
         ):
-            self.room[cell], self.clamps[cell] = min(capacity, HUGE), 1
+            self.room[cell] = -min(capacity, HUGE)
         return cell
 
     def matching(self, place: int, match: Match, oldest: bool = False) -> int:
@@ -162,8 +162,6 @@ class Cells:
                 counters[number + 1] = self._counters[place, token, True]
         return {
             "cell_count": len(self.room),
-            "cell_room": self.room,
-            "cell_clamps": self.clamps,
             "colour_start": starts(counters),
             "colour_cells": joined(counters),
             "queue_cell": self._queue_cells,

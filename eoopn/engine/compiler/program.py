@@ -46,15 +46,22 @@ class Program:
         self._add_ops(peeks, pulse)
         self.choices = [row for row in self.rows if row.rivals[1] - row.rivals[0] > 1]
         """After the clocks, these are the items that importance sampling can bias."""
+        wakeups = self._wakeups(pulse, scopes="scopes" not in disabled)
+        cell_rows = [
+            (room, top, levels.get(cell, -1), *rest)
+            for cell, (room, (top, *rest)) in enumerate(
+                zip(self.cells.room, wakeups.pop("cells"), strict=True)
+            )
+        ]
         self.tables: Tables = {
-            **self._wakeups(pulse, scopes="scopes" not in disabled),
+            **wakeups,
+            "cell_rows": joined(cell_rows),
             **self.cells.tables(),
             **self.contests.tables(),
             **self._mode_tables(),
             **self._clock_tables(),
             **law_tables(laws),
             **_tally_tables(plan),
-            "cell_level": [levels.get(cell, -1) for cell in range(len(self.cells.room))],
         }
 
     def _row(self, tests: list[tuple[int, int]], ops: list[Op]) -> Row:
@@ -143,20 +150,27 @@ class Program:
 
     def _mode_tables(self) -> Tables:
         rows = self.rows
-        tests = [row.tests + row.votes for row in rows]
-        test_start, ops = starts(tests), [row.ops for row in rows]
+        code: list[int] = []
+        mode_rows: list[int] = []
+        amounts = {0.0: 0}
+        for row in rows:
+            ops = [
+                (kind, target, amounts.setdefault(amount, len(amounts)) if kind == m.NOTE else value)
+                for kind, target, value, amount in row.ops
+            ]
+            for part in (row.tests, row.votes, ops):
+                mode_rows.append(len(code))
+                code += joined(part)
+            mode_rows += [len(code), row.quorum, row.contest, *row.rivals]
         items = {row.number: item for item, row in enumerate(self.choices, len(self.clocks))}
         return {
-            "test_start": test_start,
-            "vote_start": [start + len(row.tests) for start, row in zip(test_start, rows, strict=False)],
-            **columns(joined(tests), "test_cell", "test_bound"),
-            "op_start": starts(ops),
-            **columns(joined(ops), "op_code", "op_target", "op_value", "op_amount"),
+            "mode_rows": mode_rows,
+            "code": code,
+            "amounts": list(amounts),
             **columns(self._peeks, "peek_cell", "peek_tally"),
-            **columns([row.rivals for row in rows], "rivals_first", "rivals_end"),
             **{
                 f"mode_{name}": [getattr(row, name) for row in rows]
-                for name in ("quorum", "weight", "contest", "clock", "law", "delay", "takes", "servers")
+                for name in ("weight", "clock", "law", "delay", "takes", "servers")
             },
             "mode_item": [items.get(row.number, -1) for row in rows],
             "bias_items": len(self.clocks) + len(self.choices),

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from eoopn.engine.compiler.arrays import HUGE, Tables, columns, joined, starts
+from eoopn.engine.compiler.cells import ALWAYS
 from eoopn.engine.compiler.rows import Clock, Row
 from eoopn.engine.kernel import machine as m
 
@@ -31,10 +32,11 @@ class Wakeups:
         self.slot = {item: slot for slot, item in enumerate(items)}
         lazy = [~number for number in range(len(clocks)) if ~number not in self.slot]
         self.slot.update({item: slot for slot, item in enumerate(lazy, self.lazy_summary * m.SUMMARY)})
+        self.tested = Counter(cell for row in instant for cell, _ in row.tests)
         self.top = [0] * cell_count
-        self.direct: dict[int, dict[int, None]] = defaultdict(dict)
-        """By 2 × cell + side."""
-        self.scoped: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+        self.direct: dict[int, dict[int, int]] = defaultdict(dict)
+        """By 2 × cell + side: slots, each with the cell that must be marked for it to be woken."""
+        self.scoped: dict[int, dict[int, dict[int, int]]] = defaultdict(lambda: defaultdict(dict))
         """By cell, then by 2 × scope + side."""
         self.scopes: dict[int, int] = {}
         self.triggers: list[set[int]] = []
@@ -56,7 +58,7 @@ class Wakeups:
     def listen(self, slot: int, cell: int, top: int = HUGE) -> None:
         """Wake the slot when the cell rises or falls, below `top`."""
         self.top[cell] = max(self.top[cell], top)
-        self.direct[2 * cell + RISE][slot] = self.direct[2 * cell + FALL][slot] = None
+        self.direct[2 * cell + RISE][slot] = self.direct[2 * cell + FALL][slot] = ALWAYS
 
     def _listen_in(self, row: Row, switch: int | None) -> None:
         """An instantaneous mode need only hear of the changes that can enable it."""
@@ -70,17 +72,22 @@ class Wakeups:
                 needed = [cell for cell, bound in row.votes if bound > 0]
             self.triggers[scope].update(needed)
             if not needed or switch in needed:
-                self.direct[2 * switch + RISE][slot] = None
+                self.direct[2 * switch + RISE][slot] = ALWAYS
+        # Of the cells that it needs marked, those that few modes test are the likeliest to be empty.
+        guards = sorted(
+            (c for c, bound in row.tests if bound > 0 and c != switch), key=self.tested.__getitem__
+        )
         for cell, bound in (*row.tests, *row.votes):
+            guard = next((each for each in guards if each != cell), ALWAYS)
             self.top[cell] = max(self.top[cell], abs(bound))
             side = RISE if bound > 0 else FALL
             if scope < 0:
-                self.direct[2 * cell + side][slot] = None
+                self.direct[2 * cell + side].setdefault(slot, guard)
             elif cell != switch:
-                self.scoped[cell][2 * scope + side].append(slot)
+                self.scoped[cell][2 * scope + side][slot] = guard
 
     def tables(self) -> Tables:
-        """Once everyone is listening."""
+        """Once everyone is listening. Under "cells" are its parts of the cells' rows."""
         wide = [cell for cell, rows in self.scoped.items() if len(rows) > 4][
             : MAX_HEARD // (len(self.scopes) + 1)
         ]
@@ -89,10 +96,10 @@ class Wakeups:
         for cell, rows in self.scoped.items():
             for key, slots in rows.items():
                 if cell in column:
-                    heard[2 * (key // 2 * len(wide) + column[cell]) + key % 2] = slots
+                    heard[2 * (key // 2 * len(wide) + column[cell]) + key % 2] = joined(list(slots.items()))
                 else:
-                    self.direct[2 * cell + key % 2].update(dict.fromkeys(slots))
-        direct = [list(self.direct.get(key, ())) for key in range(2 * len(self.top))]
+                    self.direct[2 * cell + key % 2] = slots | self.direct[2 * cell + key % 2]
+        direct = [joined(list(self.direct.get(key, {}).items())) for key in range(2 * len(self.top))]
         listener_start = starts(direct)
         sizes = np.zeros(2 * len(self.scopes) * len(wide) + 1, np.int32)
         sizes[np.array(list(heard), int) + 1] = [len(slots) for slots in heard.values()]
@@ -104,11 +111,16 @@ class Wakeups:
             "slots": list(self.slot.values()),
             "lazy_summary": self.lazy_summary,
             "summary_count": max(-(-len(items) // m.SUMMARY), self.lazy_summary),
-            "cell_top": self.top,
-            "cell_scope": [self.scopes.get(cell, -1) for cell in range(len(self.top))],
-            "cell_column": [column.get(cell, -1) for cell in range(len(self.top))],
+            "cells": [
+                (
+                    top,
+                    self.scopes.get(cell, -1),
+                    column.get(cell, -1),
+                    *listener_start[2 * cell : 2 * cell + 3],
+                )
+                for cell, top in enumerate(self.top)
+            ],
             "column_count": len(wide),
-            "listener_start": listener_start,
             "heard_start": sizes.cumsum() + listener_start[-1],
             "listeners": joined(direct) + joined([heard[key] for key in sorted(heard)]),
             "trigger_start": starts(masks),

@@ -48,8 +48,8 @@ def _add_edge(k: Machine, edge: int, mode: int, total: float) -> int:
 @compiled
 def list_rivals(k: Machine) -> int:
     """Write the pending choice's modes to the free end of the edges. Returns where they end."""
-    end, total = k.edge_count, 0.0
-    for mode in range(k.rivals_first[k.choice], k.rivals_end[k.choice]):
+    end, total, row = k.edge_count, 0.0, m.MODE * k.choice
+    for mode in range(k.mode_rows[row + m.MODE_RIVALS], k.mode_rows[row + m.MODE_RIVALS_END]):
         if enabled(k, mode):
             total += k.mode_weight[mode]
             end = _add_edge(k, end, mode, total)

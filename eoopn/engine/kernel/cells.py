@@ -6,7 +6,8 @@ from typing import Any
 
 from numba.cpython.unsafe import numbers
 
-from eoopn.engine.kernel.machine import UNBOUNDED, Machine
+from eoopn.engine.kernel import machine as m
+from eoopn.engine.kernel.machine import Machine
 from eoopn.engine.kernel.struct import compiled
 
 trailing_zeros: Any = numbers.trailing_zeros
@@ -44,15 +45,20 @@ def note(k: Machine, tally: int, amount: float) -> None:
 
 
 @compiled
+def _wake_each(k: Machine, first: int, end: int) -> None:
+    for at in range(first, end, 2):
+        if k.cells[k.listeners[at + 1]]:
+            wake(k, k.listeners[at])
+
+
+@compiled
 def _wake_listeners(k: Machine, cell: int, side: int) -> None:
-    for at in range(k.listener_start[2 * cell + side], k.listener_start[2 * cell + side + 1]):
-        wake(k, k.listeners[at])
-    column = k.cell_column[cell]
+    at, column = m.CELL * cell + m.CELL_LISTENERS + side, k.cell_rows[m.CELL * cell + m.CELL_COLUMN]
+    _wake_each(k, k.cell_rows[at], k.cell_rows[at + 1])
     if column >= 0:
         for each in range(k.awake[0]):
             row = 2 * (k.awake[each + 1] * k.column_count + column) + side
-            for at in range(k.heard_start[row], k.heard_start[row + 1]):
-                wake(k, k.listeners[at])
+            _wake_each(k, k.heard_start[row], k.heard_start[row + 1])
 
 
 @compiled
@@ -77,22 +83,22 @@ def _toggle_scope(k: Machine, scope: int, on: bool) -> None:
 
 @compiled
 def change(k: Machine, cell: int, delta: int) -> None:
-    old = k.cells[cell]
-    new = old + delta
-    if new > k.cell_room[cell]:
-        if not k.cell_clamps[cell]:
-            k.fault, k.fault_cell = UNBOUNDED, cell
-        new = k.cell_room[cell]
+    old, row = k.cells[cell], m.CELL * cell
+    new, room = old + delta, k.cell_rows[row + m.CELL_ROOM]
+    if new > abs(room):
+        if room > 0:
+            k.fault, k.fault_cell = m.UNBOUNDED, cell
+        new = abs(room)
     if new == old:
         return
     k.cells[cell] = new
-    if k.cell_level[cell] >= 0:
-        note(k, k.cell_level[cell], float(new - old))
-    if min(old, new) < k.cell_top[cell]:
+    if k.cell_rows[row + m.CELL_LEVEL] >= 0:
+        note(k, k.cell_rows[row + m.CELL_LEVEL], float(new - old))
+    if min(old, new) < k.cell_rows[row + m.CELL_TOP]:
         if old == 0 or new == 0:
             k.marked[cell >> 6] ^= 1 << (cell & 63)
-            if k.cell_scope[cell] >= 0:
-                _toggle_scope(k, k.cell_scope[cell], old == 0)
+            if k.cell_rows[row + m.CELL_SCOPE] >= 0:
+                _toggle_scope(k, k.cell_rows[row + m.CELL_SCOPE], old == 0)
         _wake_listeners(k, cell, int(new < old))
 
 

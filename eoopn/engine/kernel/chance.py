@@ -15,6 +15,7 @@ from eoopn.engine.kernel.machine import Machine
 from eoopn.engine.kernel.struct import compiled
 
 GOLDEN = -0x61C8864680B583EB
+_TAIL = 7.69711747013104972
 _TABLE_STEP = (m.TABLE_HIGH - m.TABLE_LOW) / (m.TABLE_POINTS - 1)
 
 
@@ -33,10 +34,44 @@ def digest(number: float) -> int:
 
 
 @compiled
+def _hash(key: int, count: int) -> int:
+    return mix(np.uint64(key) + np.uint64(count) * np.uint64(GOLDEN))  # type: ignore[arg-type]
+
+
+@compiled
+def _unit(bits: int) -> float:
+    return ((bits & ((1 << 52) - 1)) + 0.5) * 2.0**-52
+
+
+@compiled
 def nth(key: int, count: int) -> float:
     """A number strictly between 0 and 1."""
-    bits = mix(np.uint64(key) + np.uint64(count) * np.uint64(GOLDEN))  # type: ignore[arg-type]
-    return ((bits & ((1 << 52) - 1)) + 0.5) * 2.0**-52
+    return _unit(_hash(key, count))
+
+
+def ziggurat() -> list[float]:
+    """The widths of 256 layers of equal area that cover exp(-x), the lowest with its tail; then 0."""
+    widths = [_TAIL + 1, _TAIL]
+    for _ in range(254):
+        widths.append(-math.log(math.exp(-widths[-1]) + (_TAIL + 1) * math.exp(-_TAIL) / widths[-1]))
+    return [*widths, 0.0]
+
+
+@compiled
+def nth_exponential(k: Machine, count: int) -> float:
+    """A standard exponential number, by Marsaglia and Tsang's ziggurat, which seldom needs a logarithm."""
+    bits = _hash(k.run_key, count)
+    while True:
+        layer = (bits >> 56) & 255
+        wide, narrow = k.ziggurat[layer], k.ziggurat[layer + 1]
+        number = _unit(bits) * wide
+        if number < narrow:
+            return number
+        if layer == 0:
+            return _TAIL - math.log(nth(bits, 1))
+        if math.exp(-wide) + nth(bits, 1) * (math.exp(-narrow) - math.exp(-wide)) < math.exp(-number):
+            return number
+        bits = _hash(bits, 2)
 
 
 @compiled

@@ -14,20 +14,21 @@ from eoopn.engine.kernel.struct import compiled
 
 @compiled
 def _passes(k: Machine, test: int) -> bool:
-    bound = k.test_bound[test]
-    return (k.cells[k.test_cell[test]] >= abs(bound)) == (bound > 0)
+    bound = k.code[test + 1]
+    return (k.cells[k.code[test]] >= abs(bound)) == (bound > 0)
 
 
 @compiled
 def enabled(k: Machine, mode: int) -> bool:
-    for test in range(k.test_start[mode], k.vote_start[mode]):
+    row = m.MODE * mode
+    test, missing = k.mode_rows[row + m.MODE_TESTS], k.mode_rows[row + m.MODE_QUORUM]
+    while test < k.mode_rows[row + m.MODE_VOTES]:
         if not _passes(k, test):
             return False
-    missing = k.mode_quorum[mode]
-    test = k.vote_start[mode]
-    while missing and test < k.test_start[mode + 1]:
+        test += 2
+    while missing and test < k.mode_rows[row + m.MODE_OPS]:
         missing -= _passes(k, test)
-        test += 1
+        test += 2
     return missing == 0
 
 
@@ -67,14 +68,14 @@ def _fire(k: Machine, mode: int) -> None:
         k.log_mode[k.log_count % k.log_room] = mode
         k.log_time[k.log_count % k.log_room] = k.now
         k.log_count += 1
-    for op in range(k.op_start[mode], k.op_start[mode + 1]):
-        code, target, value = k.op_code[op], k.op_target[op], k.op_value[op]
+    for op in range(k.mode_rows[m.MODE * mode + m.MODE_OPS], k.mode_rows[m.MODE * mode + m.MODE_END], 3):
+        code, target, value = k.code[op], k.code[op + 1], k.code[op + 2]
         if code == m.ADD:
             change(k, target, value)
         elif code == m.SET:
             set_register(k, target, value)
         elif code == m.NOTE:
-            note(k, target, k.op_amount[op])
+            note(k, target, k.amounts[value])
         elif code == m.RESTART:
             _touch(k, target, 2)
         else:
@@ -87,8 +88,9 @@ def _set_rate(k: Machine, clock: int, mode: int) -> None:
     if mode >= 0:
         servers = k.mode_servers[mode]
         if servers > 1:
-            for test in range(k.test_start[mode], k.test_start[mode] + k.mode_takes[mode]):
-                servers = min(servers, k.cells[k.test_cell[test]] // k.test_bound[test])
+            first = k.mode_rows[m.MODE * mode + m.MODE_TESTS]
+            for test in range(first, first + 2 * k.mode_takes[mode], 2):
+                servers = min(servers, k.cells[k.code[test]] // k.code[test + 1])
         rate = k.mode_weight[mode] * servers
     at = k.leaves + clock
     if k.rates[at] != rate:
@@ -143,9 +145,14 @@ def advance(k: Machine, mode: int) -> int:
         item = k.slot_item[slot]
         if item < 0:
             _refresh(k, ~item)
-        elif enabled(k, item) and (k.mode_contest[item] < 0 or decide(k, k.mode_contest[item])):
+            continue
+        contest = k.mode_rows[m.MODE * item + m.MODE_CONTEST]
+        if enabled(k, item) and (contest < 0 or decide(k, contest)):
             wake(k, slot)  # it may be enabled still after it has fired
-            if k.rivals_end[item] - k.rivals_first[item] > 1:
+            if (
+                k.mode_rows[m.MODE * item + m.MODE_RIVALS_END] - k.mode_rows[m.MODE * item + m.MODE_RIVALS]
+                > 1
+            ):
                 kind, k.choice = m.CHOICE, item
                 break
             mode = item

@@ -16,7 +16,7 @@ from eoopn.engine.clock import SAME_INSTANT
 from eoopn.engine.kernel import bias, routes
 from eoopn.engine.kernel import machine as m
 from eoopn.engine.kernel.cache import HIT_CREDIT, STEP_CREDIT, copy_work, list_rivals, load, pick, remember
-from eoopn.engine.kernel.chance import mix, nth, uniform
+from eoopn.engine.kernel.chance import mix, nth, nth_exponential, uniform
 from eoopn.engine.kernel.clocks import first_due, set_clock
 from eoopn.engine.kernel.firing import advance, write_effects
 from eoopn.engine.kernel.machine import Machine
@@ -55,7 +55,7 @@ def _one_run(k: Machine) -> None:
     steps = timed = still = hits = 0
     biased = k.bias_tally >= 0
     # The race's budget of cumulative hazard. What another clock interrupts is still exponential, and is kept.
-    draws, budget = 1, -math.log(nth(k.run_key, 1))
+    draws, budget = 1, nth_exponential(k, 1)
     while True:
         if edge >= 0 and k.edges[m.EDGE * edge + m.EDGE_TARGET] >= 0:
             state = k.edges[m.EDGE * edge + m.EDGE_TARGET]
@@ -111,7 +111,7 @@ def _one_run(k: Machine) -> None:
             break
         k.now, timed, still, edge = then, timed + 1, still * (then == now), -1
         if race_wins:
-            point, budget = total * nth(k.run_key, draws + 1), -math.log(nth(k.run_key, draws + 2))
+            point, budget = total * nth(k.run_key, draws + 1), nth_exponential(k, draws + 2)
             draws += 2
             if state >= 0:
                 edge = pick(k.edge_sum, first, end, point)

@@ -24,8 +24,19 @@ TIME_STEP = 2.0**-28
 """Pooled times are rounded to this share of their scale, and what is left to this share again."""
 OUTCOMES, KEPT_VALUES = 1 << 12, 1 << 16
 MAP_WORDS, MAP_LEGS, MAP_NOTES = 1 << 22, 1 << 18, 1 << 21
-EDGE, STATE = 4, 8
-"""Numbers per row of `edges` and of `states`."""
+# Numbers that are read together lie together, as rows of `cell_rows`, `mode_rows`, `edges` and `states`.
+CELL, MODE, EDGE, STATE = 8, 8, 4, 8
+(
+    CELL_ROOM,  # above this the marking is unbounded; if it is negative, the cell is clamped at its opposite
+    CELL_TOP,  # changes above this value wake nobody
+    CELL_LEVEL,  # the tally that integrates it, or -1
+    CELL_SCOPE,
+    CELL_COLUMN,
+    CELL_LISTENERS,  # those to wake when it rises begin here, then those for when it falls, then the end
+) = range(6)
+MODE_TESTS, MODE_VOTES, MODE_OPS, MODE_END, MODE_QUORUM, MODE_CONTEST, MODE_RIVALS, MODE_RIVALS_END = range(
+    MODE
+)
 EDGE_MODE, EDGE_TARGET, EDGE_FIRST, EDGE_END = range(EDGE)
 STATE_KIND, STATE_EDGES, STATE_CLOCKS, STATE_END, STATE_DIFFS, STATE_DIFFS_END = range(6)
 
@@ -36,32 +47,21 @@ class Machine(Struct):
     # The marking is a row of cells. Most count the tokens that some arc tests; a register holds the number
     # of one colour (or 0), for a place of capacity 1 or one id of a broadcast place.
     cell_count: int
-    cell_room: Ints  # above this a cell is clamped (a capacity) or the marking is unbounded
-    cell_clamps: Ints
-    cell_top: Ints  # changes above this value wake nobody
-    cell_level: Ints  # the tally that integrates it, or -1
+    cell_rows: Ints
     colour_start: Ints
     colour_cells: Ints  # the cells that count a register's or a queue's colour
     queue_cell: Ints  # a queue is its length, the register of its oldest colour, then its colours
     queue_capacity: Ints
 
-    # Mode 0 puts the initial marking. A test is "cell >= bound", or "cell < -bound" for a negative bound.
-    test_start: Ints
-    vote_start: Ints  # the mode's tests from here on are votes
-    test_cell: Ints
-    test_bound: Ints
-    mode_quorum: Ints
-    op_start: Ints
-    op_code: Ints
-    op_target: Ints
-    op_value: Ints
-    op_amount: Floats
+    # Mode 0 puts the initial marking. A mode's code is its tests, its votes and its operations. A test is a
+    # cell and a bound: "cell >= bound", or "cell < -bound" for a negative bound. Its rivals are the modes
+    # among which a random choice is made.
+    mode_rows: Ints
+    code: Ints
+    amounts: Floats  # by the value of a NOTE
     peek_cell: Ints
     peek_tally: Ints
-    rivals_first: Ints  # the modes among which a random choice is made
-    rivals_end: Ints
     mode_weight: Floats  # in that choice, or its rate in the race, or its clock's speed
-    mode_contest: Ints
     mode_clock: Ints
     mode_law: Ints
     mode_delay: Floats  # of a timer
@@ -74,12 +74,9 @@ class Machine(Struct):
     slot_item: Ints
     lazy_summary: int
     summary_count: int
-    listener_start: Ints  # two lists per cell: the slots to wake when it rises, and when it falls
-    listeners: Ints
+    listeners: Ints  # a slot, and a cell that must be marked for it to be worth waking
     # A scope is a subnet that is dormant while its cell is 0. Its listeners to widely heard cells are kept
     # in a table by scope and column, and woken only while it is awake.
-    cell_scope: Ints
-    cell_column: Ints
     column_count: int
     heard_start: Ints
     trigger_start: Ints  # the cells, as words and masks, of which one must be marked for it to have work
@@ -95,6 +92,7 @@ class Machine(Struct):
     law_a: Floats
     law_b: Floats
     law_tables: Floats
+    ziggurat: Floats
     stream_key: Longs  # one stream of random numbers per clock, then one per random choice
 
     claimant_start: Ints

@@ -14,7 +14,7 @@ import math
 from eoopn.engine.clock import SAME_INSTANT
 from eoopn.engine.kernel import machine as m
 from eoopn.engine.kernel.cache import pick
-from eoopn.engine.kernel.chance import digest, mix, nth, uniform
+from eoopn.engine.kernel.chance import digest, mix, nth, nth_exponential, uniform
 from eoopn.engine.kernel.machine import Machine
 from eoopn.engine.kernel.struct import compiled
 from eoopn.engine.kernel.tallies import bin_of, find_outcome, pool, split_time
@@ -36,7 +36,7 @@ _LOW = 2**32 - 1
 @compiled
 def _walk(k: Machine) -> int:
     """Returns the length of the trail, or 0 if the run leaves the map."""
-    way, now, draws, budget = k.map[0], 0.0, 1, -math.log(nth(k.run_key, 1))
+    way, now, draws, budget = k.map[0], 0.0, 1, nth_exponential(k, 1)
     last = k.until * (1 + SAME_INSTANT)
     for length in range(TRAIL):
         k.trail[length], k.trail_time[length], at = way >> 32, now, way & _LOW
@@ -49,7 +49,7 @@ def _walk(k: Machine) -> int:
             return 0
         elif total > 0 and budget < total * (due - now) and now + budget / total <= last:
             now += budget / total
-            point, budget = total * nth(k.run_key, draws + 1), -math.log(nth(k.run_key, draws + 2))
+            point, budget = total * nth(k.run_key, draws + 1), nth_exponential(k, draws + 2)
             draws += 2
         else:
             way = k.map[at + TIMER_EXIT]

@@ -12,6 +12,7 @@ import numpy as np
 from eoopn.engine.kernel import machine as m
 from eoopn.engine.kernel import routes
 from eoopn.engine.kernel.cache import END_STATE, FIRST_CREDIT
+from eoopn.engine.kernel.chance import ziggurat
 from eoopn.engine.kernel.machine import Machine
 
 CACHED_STATES, CACHED_EDGES, CACHED_EFFECTS, CACHED_DIFFS = 1 << 18, 1 << 22, 1 << 21, 1 << 23
@@ -59,7 +60,7 @@ def make_machine(tables: dict[str, Any], *, cache: bool, mapped: bool = False) -
     }
     given = {name: value for name, value in tables.items() if name != "slots"}
     views = {"map_floats": arrays["map"].view(np.float64), "leg_floats": arrays["legs"].view(np.float64)}
-    k = Machine(**given, **arrays, **views, **_marking(tables))
+    k = Machine(**given, **arrays, **views, ziggurat=ziggurat(), **_marking(tables))
     k.map_size, k.new_leg, k.patience = routes.FINISH + 1, routes.LEG, routed * routes.FIRST_PATIENCE
     k.node_value[1] = 1
     k.states[m.STATE * END_STATE + m.STATE_KIND] = m.STOPPED
