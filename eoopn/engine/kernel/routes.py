@@ -29,7 +29,7 @@ UNKNOWN, BARRED, FINISH = range(3)
 """In an exit, in place of a junction."""
 TRAIL = 64
 FIRST_PATIENCE, PATIENCE_PER_HIT = 100_000, 3
-"""A miss costs one. The map is given up when there is none left."""
+"""A miss costs one, and a run that is too long more. The map is given up when there is none left."""
 _LOW = 2**32 - 1
 
 
@@ -60,6 +60,7 @@ def _walk(k: Machine) -> int:
             continue
         edges = k.map[at + EDGES]
         way = k.map[pick(k.map_floats, at + EXITS + edges, at + EXITS + 2 * edges, point) - edges]
+    k.patience -= TRAIL
     return 0
 
 

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, get_type_hints
 import numpy as np
 from llvmlite import ir
 from numba.core import imputils, types
+from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
 from numba.core.typing import templates
 from numba.extending import NativeValue, models, register_model, typeof_impl, unbox
@@ -38,10 +39,19 @@ class _Part(CPUDispatcher):
         return super().get_call_template(declared, keywords)
 
 
+class _Unoptimised(Compiler):
+    """Leaves inlining to the entry point. Numba would do it for each part anew, with all that the part calls."""
+
+    def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
+        library = target.codegen().create_library("part")
+        library._optimize_final_module = lambda: None
+        super().__init__(typing, target, library, *others)
+
+
 def compiled(function: F) -> F:
     """A part of the kernel. It allocates nothing and raises nothing, so it needs no run-time support."""
     options = {"nopython": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return _Part(function, targetoptions={**options, "error_model": "numpy"})  # type: ignore[return-value]
+    return _Part(function, targetoptions={**options, "error_model": "numpy"}, pipeline_class=_Unoptimised)  # type: ignore[return-value]
 
 
 class StructType(types.Type):
