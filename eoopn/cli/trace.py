@@ -47,7 +47,7 @@ def command(
         raise ModelError(f"a run is written as .html or .json; got {suffix!r}", file=target)
     if draw_all and suffix in (None, ".json"):
         raise click.UsageError("--draw-all is for a player; add -o run.html")
-    subject = model()
+    subject = options.model_or_net(model)
     from eoopn.analysis.tracing import trace
     from eoopn.cli import output
 
