@@ -1,0 +1,105 @@
+"""The chances of loss that a method finds: how they are refined, how modules combine, and the `Result`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eoopn.errors import Unsupported
+from eoopn.exact.outcome import Losses, build_result
+from eoopn.model.system import Mission, System
+from eoopn.results import CURVE_STEPS, Result
+
+Array = NDArray[np.float64]
+USELESS = 1e-2
+"""An answer whose error is a larger share of the unreliability is not given."""
+
+
+def missions_of(system: System) -> list[Mission]:
+    """The missions that can take place."""
+    return [mission for mission in system.missions.values() if mission.probability]
+
+
+@dataclass(frozen=True)
+class Figures:
+    """Chances of loss, which keep their digits where those of success would not."""
+
+    in_phase: Array
+    """For the phases of all missions in a row, the share of the mission's occurrences lost there."""
+    by_time: Array
+    """At the times of the reliability curve."""
+    error: float = 0.0
+    """Of any of these, and of any mission's loss up to a phase."""
+
+    @classmethod
+    def of(cls, result: Result) -> Figures:
+        """Another solver's answer for one mission. Without a curve, `by_time` is not a number."""
+        (mission,) = result.missions.values()
+        loss, curve = mission.unreliability, result.over_time
+        return cls(
+            np.array([phase.failure.value for phase in mission.phases.values()]),
+            1 - np.array(curve.values) if curve else np.full(CURVE_STEPS + 1, np.nan),
+            max(loss.high - loss.value, loss.value - loss.low),
+        )
+
+    @property
+    def total(self) -> float:
+        """The sum over the phases."""
+        return float(self.in_phase.sum())
+
+    def in_series(self, other: Figures) -> Figures:
+        """The losses of one occurrence that needs two independent modules."""
+        lost, others_lost_before = np.cumsum(self.in_phase), np.cumsum(other.in_phase) - other.in_phase
+        return Figures(
+            self.in_phase * (1 - others_lost_before) + other.in_phase * (1 - lost),
+            self.by_time + other.by_time * (1 - self.by_time),
+            self.error + other.error,
+        )
+
+    def distance(self, other: Figures) -> float:
+        """The largest difference from another approximation."""
+        in_phase, by_time = self.in_phase - other.in_phase, self.by_time - other.by_time
+        return float(max(abs(in_phase).sum(), abs(by_time).max()))
+
+    def result(self, system: System, method: str, over_time: bool, **fields: Any) -> Result:
+        """As a solver's answer."""
+        lost = iter(self.in_phase.tolist())
+        missions = {m.name: Losses([next(lost) for _ in m.phases]) for m in missions_of(system)}
+        curve = self.by_time.tolist() if over_time else None
+        return build_result(system, method, missions, lost_by=curve, error=self.error, **fields)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What one method found for one module."""
+
+    method: str
+    figures: Figures
+    details: dict[str, Any]
+    notes: tuple[str, ...] = ()
+    at_marks: Array = field(default_factory=lambda: np.empty(0))
+    """The chance of a loss at each mark of the timeline, where the method keeps it."""
+
+
+def refine(answers: Iterable[Answer], tolerance: float | None, default: float) -> Answer:
+    """The first of ever finer answers whose error is within the tolerance, a share of the unreliability.
+
+    If they run out, the best one is given with a note, unless a tolerance was asked for.
+    """
+    best, least = None, USELESS
+    for answer in answers:
+        error, total = answer.figures.error, answer.figures.total
+        if error <= (tolerance or default) * total:
+            return answer
+        if error < least * total:
+            best, least = answer, error / total
+    if best is None:
+        raise Unsupported("the approximations do not settle within the limit on work")
+    reached = f"an error of {least:.1e} of the unreliability"
+    if tolerance:
+        raise Unsupported(f"the tolerance {tolerance:g} is out of reach: refinement ends at {reached}")
+    return replace(best, notes=(*best.notes, f"Refinement met its limit on work at {reached}."))
