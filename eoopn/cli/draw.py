@@ -7,7 +7,6 @@ from pathlib import Path
 import click
 
 from eoopn.cli import options
-from eoopn.errors import ModelError
 
 _VIEWS = """\b
 Views:
@@ -35,15 +34,8 @@ def command(
     legend: bool,
 ) -> None:
     """Draw the model, fault tree or net in FILE."""
-    from eoopn.formats.nets import is_net_file, load_net
     from eoopn.render.diagrams import draw
 
-    source = click.get_current_context().params
-    file, *others = source["files"]
-    is_net = not others and is_net_file(file)
-    if is_net and any(source[key] for key in ("settings", "time", "top", "allocation")):
-        raise ModelError("--set, --time, --top and --allocation alter a model, and this is a net", file=file)
-    subject = load_net(file) if is_net else model()
-    output = output or f"{Path(file).stem}.svg"
-    draw(subject, output, view=view, subnet=subnet, phase=phase, legend=legend)
+    output = output or f"{Path(click.get_current_context().params['files'][0]).stem}.svg"
+    draw(options.model_or_net(model), output, view=view, subnet=subnet, phase=phase, legend=legend)
     click.echo(f"Wrote {output}")

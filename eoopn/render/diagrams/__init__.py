@@ -12,7 +12,7 @@ from eoopn.render.diagrams.notation import Figure, net_legend
 from eoopn.render.diagrams.output import Diagram, format_of
 from eoopn.render.diagrams.overview import overview
 from eoopn.render.diagrams.phases import phase_logic
-from eoopn.render.diagrams.survey import survey
+from eoopn.render.diagrams.survey import spelled, survey
 from eoopn.render.diagrams.timeline import timeline
 from eoopn.templates import assemble
 
@@ -64,9 +64,9 @@ def draw(
 def net_svg(net: BuiltNet, subnet: str | None = None, *, legend: bool = True) -> str:
     """The overview, or the subnet at a path, for a page to animate.
 
-    Groups carry numbers: `data-place`, `data-transition`, `data-arc-of` (a transition), `data-subnet` (in the
-    order of `net.subnets`) and `data-count` (a place's token count, hidden while it is 0). A copy of a broadcast
-    place lists in `data-ids` the token ids that its arcs are about.
+    Groups carry numbers: `data-place`, `data-transition`, `data-arc-of` (a transition), `data-subnet` (in
+    the order of `net.subnets`) and `data-count` (a place's token count, hidden while it is 0). A copy of a
+    broadcast place lists in `data-ids` the token ids that its arcs are about.
     """
     figure = _net(net, subnet, live=True)
     return Diagram(figure.page(legend=legend), figure.title).svg
@@ -81,4 +81,4 @@ def _net(built: BuiltNet, subnet: str | None, *, deep: bool = False, live: bool 
         body = opened(net, scope, used, live=live)
     else:
         body = overview(net, used, live=live)
-    return Figure(body, scope or net.title, net_legend(used))
+    return Figure(body, spelled(scope) or net.title, net_legend(used))

@@ -10,11 +10,11 @@ from eoopn.render.diagrams.layout import Cluster, arrange
 from eoopn.render.diagrams.notation import filled
 from eoopn.render.diagrams.sheet import Shape, Sheet, Stroke, alone, caption, in_rows, stacked
 from eoopn.render.diagrams.structure import Part
-from eoopn.render.diagrams.text import INK, MUTED, Line, extent, small, wrapped
+from eoopn.render.diagrams.text import INK, Line, extent, small, wrapped
 
 _LEAD, _GAP, _ROW = 14, 8, 900
 _BLOCK, _APART = filled("box", "#e7f4ea"), filled("box3d", "#e6effa")
-_FRAME = {"shape": "box", "style": "dashed,rounded", "color": MUTED}
+_FRAME = {"shape": "box", "style": "dashed,rounded", "color": "#9aa5b1"}
 _RULES = {"not": "NOT", "priority": "works unless all fail, from the top down"}
 
 

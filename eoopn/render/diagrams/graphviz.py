@@ -12,7 +12,8 @@ from eoopn.render.diagrams.sheet import Shape
 from eoopn.render.diagrams.text import INK, quoted
 
 _FONT = "Arial,Liberation Sans,Helvetica,sans-serif"
-DEFAULTS = f'node [fontname="{_FONT}" fixedsize=shape margin=0 color="{INK}"]\nedge [fontname="{_FONT}" arrowsize=0.7]'
+DEFAULTS = f"""node [fontname="{_FONT}" fixedsize=shape margin=0 color="{INK}"]
+edge [fontname="{_FONT}" arrowsize=0.7]"""
 
 
 def run(source: str, kind: str, **settings: str) -> bytes:
@@ -40,7 +41,7 @@ def _draw(source: str, kind: str, settings: Mapping[str, str]) -> bytes:
 
 @cache
 def _load_fonts() -> None:
-    """The bundled fontconfig complains, once and harmlessly, of newer systems' settings. Keep that off stderr."""
+    """Keep off stderr the bundled fontconfig's harmless complaint about newer systems' settings."""
     try:
         stderr = os.dup(2)
     except OSError:

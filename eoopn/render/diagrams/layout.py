@@ -33,8 +33,8 @@ class Cluster:
 
 
 def arrange(top: Cluster, strokes: Sequence[Stroke], **settings: str | float) -> Sheet:
-    """Layered layouts of the pieces that hang together, in rows. `settings` are Graphviz's graph attributes."""
-    return tiled([_layered(piece, arcs, settings) for piece, arcs in _pieces(top, strokes)], 28, least=700)
+    """Each piece that hangs together is laid out alone. `settings` are Graphviz's graph attributes."""
+    return tiled([_laid_out(piece, arcs, settings) for piece, arcs in _pieces(top, strokes)], 28, least=700)
 
 
 def _pieces(top: Cluster, strokes: Sequence[Stroke]) -> list[tuple[Cluster, list[Stroke]]]:
@@ -63,7 +63,7 @@ def _pieces(top: Cluster, strokes: Sequence[Stroke]) -> list[tuple[Cluster, list
     return list(pieces.values())
 
 
-def _layered(top: Cluster, strokes: Sequence[Stroke], settings: dict[str, str | float]) -> Sheet:
+def _laid_out(top: Cluster, strokes: Sequence[Stroke], settings: dict[str, str | float]) -> Sheet:
     frames = [cluster.frame for cluster in top.walk() if cluster.frame]
     shapes = [*frames, *(shape for cluster in top.walk() for shape in cluster.shapes)]
     names = {shape: f"cluster{n}" if n < len(frames) else f"n{n}" for n, shape in enumerate(shapes)}
@@ -110,15 +110,18 @@ def _turn(stroke: Stroke) -> None:
 
 
 def _split(there: Stroke, back: Stroke) -> None:
-    """Make two lanes, side by side, of a route up or down that has an arrowhead at each end."""
+    """Make two lanes of a route that has an arrowhead at each end."""
     back.curve, back.tips = there.curve, there.tips
     _turn(back)
     for stroke in (there, back):
-        start, end = stroke.tips["s"], stroke.tips["e"]
-        steepness = (end - start).imag / abs(end - start)
-        aside = -math.copysign(_LANE / max(abs(steepness), 0.6), steepness)
-        stroke.curve = [point + aside for point in (start, start, stroke.curve[0], *stroke.curve)]
-        stroke.tips = {"e": end + aside}
+        start = stroke.tips["s"]
+        points = [start, start, stroke.curve[0], *stroke.curve, stroke.tips["e"]]
+        # Each point moves at right angles to the way that the route runs there.
+        ways = [points[min(at + 3, len(points) - 1)] - points[max(at - 1, 0)] for at in range(len(points))]
+        *stroke.curve, end = (
+            p + _LANE * 1j * way / (abs(way) or 1) for p, way in zip(points, ways, strict=True)
+        )
+        stroke.tips = {"e": end}
 
 
 def _declared(cluster: Cluster, names: Mapping[Shape, str]) -> Iterator[str]:

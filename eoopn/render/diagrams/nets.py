@@ -15,7 +15,7 @@ from eoopn.render.diagrams.copies import Copies
 from eoopn.render.diagrams.inscriptions import Touch, detail, shared_fields, touches
 from eoopn.render.diagrams.scene import Scene
 from eoopn.render.diagrams.sheet import Shape, Sheet, alone, caption, tiled
-from eoopn.render.diagrams.survey import Survey, parent, short, within
+from eoopn.render.diagrams.survey import Survey, parent, short, spelled, within
 from eoopn.render.diagrams.text import listed, small, wrapped
 
 MAX_TRANSITIONS = 6000
@@ -34,12 +34,14 @@ def opened(net: Survey, scope: str, used: set[str], *, deep: bool = False, live:
         return Opened(Scene(net, scope, used, direction, live=live), deep=deep).fill().laid_out(**settings)
 
     across = flowing("LR")
-    if across.width < max(_RIBBON, 3 * across.height):
+    if across.width < _RIBBON:
         return across
     weights_only = all(line.text.isdigit() for stroke in across.strokes for line in stroke.lines)
-    if not net.kinds and not net.boards and weights_only:
+    if weights_only and not net.kinds and not net.boards:
         # A plain net this long is mostly cycles, and springs show its shape better than layers.
         return flowing("LR", layout="neato", overlap="vpsc", sep="+14", splines="true", start=1)
+    if across.width < 3 * across.height:
+        return across
     return min(across, flowing("TB"), key=lambda sheet: sheet.width)
 
 
@@ -56,8 +58,8 @@ def whole(net: Survey, scope: str, used: set[str]) -> Sheet:
 def _check_size(net: Survey, scope: str, size: int) -> None:
     if size > MAX_TRANSITIONS:
         raise Unsupported(
-            f"the picture of {scope or net.title!r} would have {size:,} transitions, and a sheet holds at most "
-            f"{MAX_TRANSITIONS:,}; open subnets one by one, or draw a phase's logic as a tree"
+            f"the picture of {scope or net.title!r} would have {size:,} transitions, and a sheet holds "
+            f"at most {MAX_TRANSITIONS:,}; open subnets one by one, or draw a phase's logic as a tree"
         )
 
 
@@ -65,7 +67,7 @@ def _panel(net: Survey, path: str, used: set[str]) -> Sheet:
     body = opened(net, path, used)
     if not path:
         return body
-    heading = caption(wrapped(path, 40, size=13, bold=True))
+    heading = caption(wrapped(spelled(path), 40, size=13, bold=True))
     width, height = max(body.width, heading.width) + 24, body.height + heading.height + 32
     sheet = alone(Scene(net, path, used, "LR").outline(path, width, height))
     sheet.paste(heading, 12 + 10j)
@@ -187,7 +189,7 @@ class Opened:
 def _sorted_out(
     node: Node, boards: Container[int]
 ) -> tuple[dict[tuple[int, str, bool], list[Touch]], dict[tuple[str, bool], list[int]]]:
-    """A transition's arcs by place, kind and whether it counts them; and those too many to draw one by one."""
+    """A transition's arcs by place, kind and whether it counts them; and those too many to draw singly."""
     drawn: dict[tuple[int, str, bool], list[Touch]] = defaultdict(list)
     alike: dict[tuple[str, bool], list[int]] = defaultdict(list)
     for touch in touches(node):

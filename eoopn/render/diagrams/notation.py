@@ -89,7 +89,7 @@ def net_legend(used: Container[str]) -> list[tuple[Sheet, str]]:
             if kind == "broadcast":
                 add_bars(sample, sample.shapes[0])
     if "tokens" in used:
-        entries.append((alone(count(1)), "tokens at the start"))
+        entries.append((alone(count(1)), "tokens"))
     for kind, (meaning, style) in ARCS.items():
         if f"{kind} arc" in used:
             entries.append((sample := Sheet(34, 18), meaning))

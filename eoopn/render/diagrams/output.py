@@ -37,8 +37,8 @@ class Diagram:
 
         rows = [
             "digraph eoopn {",
-            f'graph [layout=nop2 outputorder=nodesfirst notranslate=true bgcolor="white" pad={_MARGIN / 72:.3f}'
-            f' bb="0,0,{sheet.width:.1f},{sheet.height:.1f}"]',
+            'graph [layout=nop2 outputorder=nodesfirst notranslate=true bgcolor="white"'
+            f' pad={_MARGIN / 72:.3f} bb="0,0,{sheet.width:.1f},{sheet.height:.1f}"]',
             DEFAULTS,
             'pen [pos="0,0" shape=point width=0 style=invis]',
         ]

@@ -78,7 +78,7 @@ class _Overview(Opened):
         )
 
     def around(self, frame: Shape, lines: Sequence[Line], paths: Sequence[str]) -> Sheet:
-        """Fits a frame round a heading and some packages in rows, with arrows where one hands on to the next."""
+        """Fits a frame round a heading and rows of packages, with arrows where one hands on to the next."""
         tiles = [self.nested(path, plain=True) for path in paths]
         links = [self.hands_on(*pair) for pair in pairwise(paths)]
         gap = 16 if any(links) else 8
@@ -105,7 +105,7 @@ class _Overview(Opened):
         )
 
     def add_packages(self) -> None:
-        """Hubs come on top, then what is wired to them, then the broadcast place and those that only listen."""
+        """From the top: hubs, what is wired to them, the broadcast place, and those that use only that."""
         strokes = self.scene.strokes
         for frame, paths in self.groups.items():
             first = len(strokes)

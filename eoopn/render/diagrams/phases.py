@@ -34,7 +34,15 @@ def phase_logic(model: Model, view: str, name: str | None) -> notation.Figure:
         if len(sheets) < len(alike) and sum(len(each.shapes) for each in sheets) > MAX_SHAPES:
             raise Unsupported(f"the logic of {len(alike)} phases is too much for one sheet; name one phase")
     heading = _TITLES[view] + (f": {model.system.name}" if model.system.name else "")
-    return notation.Figure(tiled(sheets, 20, least=700), heading, painter.legend())
+    return notation.Figure(tiled(sheets, 20, least=700), heading, painter.legend(), _left_out(model.system))
+
+
+def _left_out(system: System) -> str:
+    """What fails components, or keeps them from failing, is no part of a phase's logic."""
+    held_back = [name for name, part in system.components.items() if part.fails_after is not None]
+    kinds = {"common causes": system.shocks, "dependencies": system.dependencies, "fails_after of": held_back}
+    found = [f"{kind} {', '.join(listed(names, 5))}" for kind, names in kinds.items() if names]
+    return f"Not drawn, since they act on components: {'; '.join(found)}." if found else ""
 
 
 def _together(panels: list[Sheet], *, framed: bool) -> Sheet:

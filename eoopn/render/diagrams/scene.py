@@ -33,9 +33,9 @@ class Scene:
         self._places: dict[Hashable, Shape] = {}
         self._contents: dict[Shape, Sheet] = {}
 
-    def laid_out(self, **spacing: float) -> Sheet:
+    def laid_out(self, **settings: str | float) -> Sheet:
         """The finished picture."""
-        sheet = arrange(self.clusters[self.scope], self.strokes, rankdir=self.direction, **spacing)
+        sheet = arrange(self.clusters[self.scope], self.strokes, rankdir=self.direction, **settings)
         for path, cluster in self.clusters.items():
             if cluster.frame:
                 sheet.write(_heading(path), cluster.frame.corner + 10 + 14j, align=0)
@@ -96,7 +96,7 @@ class Scene:
         return self._places[number, beside]
 
     def message(self, user: Shape, bundle: Sequence[Touch], home: str) -> Stroke:
-        """A transition's arcs of one kind at a broadcast place: a local copy, with the inscriptions beside it."""
+        """A transition's arcs of one kind at a broadcast place: a local copy, with their inscriptions."""
         first, writes = bundle[0], bundle[0].kind == "put"
         lines = _inscription(
             self.on_board(first.place, [touch.text() for touch in bundle]), 17, first.counted
@@ -144,7 +144,7 @@ class Scene:
             style["weight"] = 4  # keeps the main flow straight
         ends = (user, place) if how in ("put", "clear") else (place, user)
         self.strokes.append(
-            Stroke(style, ends, lines=_inscription(texts, 11 if self.direction == "LR" else 16, counted))
+            Stroke(style, ends, lines=_inscription(texts, 11 if self.direction == "LR" else 18, counted))
         )
         return self.strokes[-1]
 

@@ -68,7 +68,7 @@ class Schedule:
 
 
 def schedule(model: Model) -> Schedule:
-    """Plays the net once: no component fails, every mission that can occur does, and durations are their means."""
+    """Plays the net once: nothing fails, every mission that can occur does, and durations are their means."""
     return _Reader(_without_chance(model)).read()
 
 
@@ -89,7 +89,7 @@ def _without_chance(model: Model) -> Model:
 
 
 def _needed_logic(layout: Layout, lane: Lane, phase: Phase) -> Net:
-    """Gates cost most of a large net's time, and with everything up only a `not` can make them fire a fault."""
+    """Gates cost most of a large net's time, so leave out those that find no fault while all is up."""
     if holds(phase.logic, layout.system.parts):
         return Net("logic").port("fault")
     return phase_logic(layout, lane, phase)

@@ -93,7 +93,8 @@ class Sheet:
 
     def arrow(self, start: Point, end: Point, **style: str | float) -> None:
         """A straight line with an arrowhead."""
-        stroke = self.line(start, end - 7 * (end - start) / abs(end - start), **{"dir": "forward", **style})
+        stroke = self.line(start, end - 7 * (end - start) / abs(end - start))
+        stroke.style = {**stroke.style, "dir": "forward", **style}
         stroke.tips["e"] = end
 
     def curve(

@@ -1,4 +1,4 @@
-"""A phase's logic as the diagrams see it, cut into panels so that its picture grows only as the logic does."""
+"""A phase's logic as the diagrams see it, cut into panels so that shared parts are drawn once."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ class Part:
     """An event or a gate, in terms of success."""
 
     kind: str
-    """One of "event", "constant", "vote" (`need` of the inputs work), "not", "standby", "priority" and "network"."""
+    """One of event, constant, vote (`need` of the inputs work), not, standby, priority and network."""
     name: str = ""
     need: int = 0
     inputs: Sequence[Part] = ()

@@ -24,7 +24,7 @@ class Survey:
         self.aliases: dict[tuple[str, int], str] = {}
         """What a subnet calls a place, its ports included."""
         self.crossings: dict[str, dict[tuple[int, str], set[str]]] = defaultdict(lambda: defaultdict(set))
-        """For a subnet with all inside it: the places elsewhere that it touches, how, and about which topics."""
+        """For a subnet and all in it: the places elsewhere that it touches, how, and on which topics."""
         self.users: dict[int, dict[tuple[str, str], None]] = defaultdict(dict)
         """The subnets whose own transitions touch a place, and how."""
         for path in net.subnets:
@@ -57,7 +57,7 @@ class Survey:
         return short(path).removeprefix(self.kinds[path] + " ") or short(path)
 
     def find(self, name: str) -> str:
-        """The subnet with this path, or the only one whose path ends so. The words for kinds may be left out."""
+        """The subnet with this path, or the only one whose path ends so, with or without words for kinds."""
         if name in self.kinds:
             return name
         found = [path for path in self.kinds if name in self._spellings(path)]
@@ -93,7 +93,12 @@ def parent(path: str) -> str:
 
 def short(path: str) -> str:
     """The last step of a path, as its author wrote it."""
-    return path.rpartition("/")[2].replace("%2F", "/").replace("%252F", "%2F")
+    return spelled(path.rpartition("/")[2])
+
+
+def spelled(path: str) -> str:
+    """A path with the slashes in its names put back."""
+    return path.replace("%2F", "/").replace("%252F", "%2F")
 
 
 def within(path: str, subnet: str) -> bool:

@@ -107,7 +107,8 @@ def label(lines: Sequence[Line], justify: str = "") -> str:
 
 def _markup(line: Line) -> str:
     text = html.escape(printable(line.text), quote=False).replace("\\", "\\\\").replace("]", "&#93;") or " "
-    return f'<FONT POINT-SIZE="{line.size:g}" COLOR="{line.colour}">{f"<B>{text}</B>" if line.bold else text}</FONT>'
+    text = f"<B>{text}</B>" if line.bold else text
+    return f'<FONT POINT-SIZE="{line.size:g}" COLOR="{line.colour}">{text}</FONT>'
 
 
 def _ems(text: str) -> float:

@@ -63,7 +63,7 @@ class _Chart:
         for lines, spans in self.rows:
             height = max(_ROW, extent(lines)[1])
             self.marks.write(lines, complex(self.left - 8, top + height / 2), align=1)
-            for span in spans:
+            for span in sorted(spans, key=lambda span: bool(span.value.denied)):  # outlines go on top
                 self.use(span, top + (height - _ROW) / 2)
             top += height + 5
         sheet = self.axis(top)

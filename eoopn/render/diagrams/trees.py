@@ -86,7 +86,7 @@ class Tree:
     def under(self, head: _Branch, branches: Sequence[_Branch], drop: float = _DROP) -> _Branch:
         """Hang branches from a head. Where one row would be too long, further rows hang from a spine."""
         by_sheet = {each.sheet: each for each in branches}
-        rows = in_rows(by_sheet, _ROW, _GAP)
+        rows = in_rows(by_sheet, _ROW if len(branches) > 5 else 2 * _ROW, _GAP)
         margin = 14 if len(rows) > 1 else 0
         below = Sheet()
         corners: list[list[tuple[_Branch, Point]]] = []
@@ -107,8 +107,8 @@ class Tree:
                 level + (0 if margin else min(stems[0], middle)),
                 level + max(placed[-1][1].real, 0 if level else middle),
             )
-            for each, top in placed:
-                below.line(top.real + level, top, ends=(head.top, each.top))
+            for branch, top in placed:
+                below.line(top.real + level, top, ends=(head.top, branch.top))
         if margin:
             below.line(0j, level)
         stem = max(middle, head.stem)
@@ -156,7 +156,9 @@ class Tree:
     def transfer(self) -> _Branch:
         """The mark of a gate that is drawn apart."""
         self.used.add("transfer")
-        return _single(Shape(24, 20, filled("triangle", "#ffffff")))
+        mark = _single(Shape(22, 17, {"shape": "none"}))
+        mark.sheet.line(11, 17j, 22 + 17j, 11)
+        return mark
 
 
 def _single(shape: Shape) -> _Branch:
