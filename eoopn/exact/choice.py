@@ -7,6 +7,7 @@ from dataclasses import replace
 from numbers import Real
 
 from eoopn.errors import ModelError, Unsupported, suggest
+from eoopn.exact import bdd
 from eoopn.model import Model
 from eoopn.model.system import System
 from eoopn.results import Result
@@ -57,11 +58,9 @@ def solve(
 def _attempts(
     system: System, method: str, tolerance: float | None, over_time: bool
 ) -> dict[str, Callable[[], Result]]:
-    """The solvers to try, best first. Each is imported only when its turn comes."""
+    """The solvers to try, best first. Those that need SciPy are imported when their turn comes."""
 
     def by_diagrams() -> Result:
-        from eoopn.exact import bdd
-
         return bdd.solve(system, over_time=over_time)
 
     def by_one_chain() -> Result:

@@ -5,6 +5,17 @@ checks of logic over independent elements. `survival` splits those up, and solve
 diagrams or by a `table`. `families` and `products` give minimal cut sets and paths.
 """
 
+from eoopn.exact.bdd.families import MinimalSets, cut_sets, path_sets
+from eoopn.exact.bdd.products import DisjointProducts, disjoint_products
 from eoopn.exact.bdd.solver import solve
+from eoopn.exact.bdd.static import conditionals
 
-__all__ = ["solve"]
+__all__ = [
+    "DisjointProducts",
+    "MinimalSets",
+    "conditionals",
+    "cut_sets",
+    "disjoint_products",
+    "path_sets",
+    "solve",
+]

@@ -122,6 +122,7 @@ class Store:
         """The least sets of variables that make f true when all others are false."""
         if f in (FALSE, TRUE):
             return self.diagram(f)
+        self.allow(MAX_STEPS)
         table = self.diagram(f).table
         families = np.full(len(table), kernel.STOPPED, np.int32)
         families[:2] = FALSE, TRUE

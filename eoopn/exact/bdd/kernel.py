@@ -22,11 +22,11 @@ STOPPED = -1
 FRAME = 6
 """The width of `stack`."""
 _PENDING, _HALF_DONE = -2, -3
+_OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False}  # nothing allocates, so nothing counts references
 
 
 def _compiled(function: Callable[..., Any]) -> Any:
-    """Nothing here allocates, so nothing needs reference counts."""
-    dispatcher = njit(nogil=True, _nrt=False)(function)
+    dispatcher = njit(**_OPTIONS)(function)
     with suppress(RuntimeError):  # no folder can be written: compile in each process
         dispatcher.enable_caching()
     return dispatcher
@@ -102,7 +102,7 @@ def conjoin(nodes: Any, buckets: Any, memo: Any, stack: Any, counts: Any, f: int
         f, g = stack[depth - 1, 4], stack[depth - 1, 5]
 
 
-@njit(_nrt=False)
+@njit(**_OPTIONS)
 def _without(nodes: Any, buckets: Any, memo: Any, stack: Any, counts: Any, a: int, b: int) -> int:
     """The sets of the family `a` that contain no set of the minimal family `b`."""
     depth = 0

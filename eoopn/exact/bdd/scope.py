@@ -98,7 +98,7 @@ def _starts_before_end(system: System, a: Mission, b: Mission) -> bool:
 def _steered(system: System, mission: Mission) -> set[str]:
     """The components and shocks whose fate depends on whether the mission is running."""
     found = {name for name, shock in system.shocks.items() if isinstance(shock.failure, Chance)}
-    named = set()
+    named: set[str] = set()
     for phase in mission.phases:
         found.update(phase.failure, phase.renew, (n for n in phase.named if phase.duty.get(n, 1.0) != 1))
         named.update(phase.named)

@@ -87,7 +87,8 @@ class Table:
 
     def hazards(self, hazards: Hazards) -> Floats:
         """The hazard of a loss at or before each column of each check, in a row."""
-        state, lost, found = np.ones(()), 0.0, []
+        state: Floats = np.ones(())
+        lost, found = 0.0, []
         seen: dict[str, float] = {}  # by axis of `state`, the hazard when the element was last seen
         for at, step in enumerate(self._steps):
             idle = [name for name in seen if name not in step.names]

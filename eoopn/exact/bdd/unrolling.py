@@ -20,6 +20,11 @@ from eoopn.model.system import SAME_INSTANT
 _MAX_EPOCHS = 200
 
 
+def owner_of(element: str) -> str:
+    """The component or shock that an element is one life of."""
+    return element.split(" ", 1)[1]
+
+
 class Unrolled(NamedTuple):
     """One occurrence. Its columns are those of the whole timetable, counted from `first`."""
 
