@@ -92,7 +92,7 @@ class Answerer:
         scoring = Scoring(model, weighted=self.rare)
         # Outside the race every clock draws from a stream of its own, keyed by its name.
         engine = CompiledEngine(scoring.plan, disable=["race"])
-        job = biasing.tune(scoring, engine, self.seed, self.workers) if self.rare else None
+        job = biasing.tune(scoring, engine, self.seed) if self.rare else None
         blocks = _play(engine, self.seed, stream * self.runs, self.runs, self.workers, job)
         batch = reduce(add, blocks)
         notes = biasing.doubts(scoring, batch) if self.rare else []

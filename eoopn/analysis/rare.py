@@ -1,101 +1,122 @@
-"""Rare events: failure biasing, tuned by the cross-entropy method.
+"""Rare events: failure biasing, tuned by pilot runs.
 
-Each clock's hazard, and each branch's chance, is multiplied by a factor that depends on how many components
-are down. Pilot runs set the factors to the ratio of events to exposure in the runs that were lost, which makes
-a biased run look like a typical lost one (Rubinstein and Kroese's cross-entropy method). Floors keep every
-failure in play, including those that the pilots saw no use for. The estimate is unbiased for any factors,
-and uses none of the pilot runs.
+Each clock's hazard, and each branch's chance, is multiplied by a factor that depends on which components are
+down and which phases are running. The first pilots explore with the failures balanced, and later ones fit the
+factors to the runs that were lost. The estimate is unbiased for any factors, and uses none of the pilot runs.
 """
 
 from __future__ import annotations
 
-from functools import reduce
-from operator import add
-
 import numpy as np
 from numpy.typing import NDArray
 
+from eoopn.analysis import hints
+from eoopn.analysis.lessons import Lessons
 from eoopn.analysis.scoring import Scoring
-from eoopn.analysis.workers import Job, chunks
-from eoopn.engine.compiled import CompiledEngine
-from eoopn.engine.compiler.rows import Row
+from eoopn.analysis.workers import Job
+from eoopn.engine.compiled import CompiledEngine, Fault
 from eoopn.engine.reference import Batch
-from eoopn.templates.protocol import causes_harm
 
-MAX_LEVELS = 16
-PILOT_RUNS, ROUNDS = 10_000, 6
-EXPLORING, DEFENSIVE = 2.0, 0.25
-"""Failures per visit to a level that the floors add up to: while no loss has been seen, and after."""
-LEAST_FACTOR = 0.3
-"""No event is made much rarer than it is, since a run that met it would then weigh too much."""
+PLAIN_RUNS, COMMON_LOSSES = 200, 10
+"""If so many plain runs lose each mission so often, nothing is rare, and no bias is used."""
+EXPLORING = ((1.0, 1.0), (1.0, 1.0), (1.0, 1.0), (1.5, 0.1), (2.0, 1.0))
+FURTHER = ((2.0, 0.02), (5.0, 0.3), (12.0, 1.0), (30.0, 0.05))
+"""Failures per level, and the speed of repairs. The further ones are tried while a mission was never lost."""
+LEAST_FITTING, MOST_FITTING = 5, 14
+SETTLED_PILOTS, SETTLED_LOSSES = 3, 0.1
+"""Fitting ends once so many pilots in a row have that many effective losses per run."""
+RUNS_PER_WAY, PILOT_RUNS = 500, (2_000, 20_000)
+PILOT_STEPS, LESSON_ROOM = 400_000, 6_000_000
+"""Long runs make a pilot smaller, to keep within these."""
 TRUSTED_LOSSES, TRUSTED_SHARE = 100, 0.05
 
 
-def tune(scoring: Scoring, engine: CompiledEngine, seed: int, workers: int | None) -> Job:
+def tune(scoring: Scoring, engine: CompiledEngine, seed: int) -> Job:
     """The settings of the kernel for the main runs."""
-    program = engine.program
-    harmful = np.array(
-        [_harms(clock.rows) for clock in program.clocks] + [_harms([row]) for row in program.choices]
-    )
-    levels = min(len(scoring.system.components) + 1, MAX_LEVELS)
-    factors = np.ones((levels, len(harmful)))
-    floors, lessons = np.zeros_like(factors), np.zeros((2, *factors.shape))
-    job: Job = {"bias_tally": scoring.tally["down"], "bias_levels": levels, "focus": scoring.tally["loss"]}
-    job |= {"run_events": np.zeros(factors.size), "run_exposure": np.zeros(factors.size)}
-    rounds = 0
-    for pilot in range(levels + ROUNDS + 4):
-        asked = {**job, "bias": factors.ravel(), "learning": 1, "lessons": np.zeros(4 * factors.size)}
-        # Pilots have seeds of their own, so that the factors are independent of the main runs.
-        batch = reduce(
-            add, chunks(engine, -1 - (seed * 64 + pilot) % 2**62, 0, PILOT_RUNS, workers=workers, job=asked)
-        )
-        assert batch.lessons is not None
-        tables = batch.lessons.reshape(4, *factors.shape)
-        floors = np.where(floors > 0, floors, _floors(tables[2], tables[3], harmful))
-        total, squares = batch.sums[:2, scoring.tally["loss"]]
-        if not squares:
-            factors = np.maximum(EXPLORING * floors, 1.0)
-            continue
-        # Rounds count by their effective number of losses, and older ones fade.
-        lessons = lessons / 2 + tables[:2] * total / squares
-        factors = _factors(
-            lessons, factors, np.where(harmful, np.maximum(DEFENSIVE * floors, 1.0), LEAST_FACTOR)
-        )
-        rounds += 1
-        if rounds >= ROUNDS and total**2 / squares >= TRUSTED_LOSSES:
+    pilots = _Pilots(scoring, engine, seed)
+    plain = pilots.job()
+    if np.all(pilots.fly() >= COMMON_LOSSES):
+        return plain
+    seen = sum(pilots.fly(how) for how in EXPLORING)
+    for how in FURTHER:
+        if not np.all(seen):
+            seen += pilots.fly(how)
+    settled = 0
+    for flown in range(1, 1 + MOST_FITTING * bool(np.any(seen))):
+        enough = SETTLED_LOSSES * pilots.runs / len(scoring.missions)
+        settled = settled + 1 if np.all(pilots.fly()[seen > 0] >= enough) else 0
+        if settled >= SETTLED_PILOTS and flown >= LEAST_FITTING:
             break
-    return {**job, "bias": factors.ravel(), "learning": 0}
+    return pilots.job()
 
 
-def _harms(rows: list[Row]) -> bool:
-    return any(causes_harm(token) for row in rows for _, token, _ in row.puts)
+class _Pilots:
+    """They are played in one thread, each with what was learnt from those before it."""
+
+    def __init__(self, scoring: Scoring, engine: CompiledEngine, seed: int) -> None:
+        self.scoring, self.engine, self.seed = scoring, engine, seed
+        sought, partners = hints.sought(engine.program), hints.partners(scoring.system, engine.program)
+        self.lessons = Lessons(sought, partners, np.array([each.importance for each in scoring.missions]))
+        self.leads = hints.lead_times(scoring.system)
+        self.scored = [scoring.tally[mission.name, "lost"] for mission in scoring.missions]
+        self.flown, self.runs = 0, PLAIN_RUNS
+        self.wanted = int(np.clip(RUNS_PER_WAY * sought.sum(), *PILOT_RUNS))
+
+    def job(self, exploring: tuple[float, float] | None = None) -> Job:
+        tally, (keys, factors) = self.scoring.tally, self.lessons.factors(exploring)
+        watched = [tally["down_time", name] for name in self.scoring.system.components]
+        return {
+            "watched": np.array(watched),
+            "watched_count": len(watched),
+            "scored": np.array(self.scored),
+            "scored_count": len(self.scored),
+            "lead_times": np.array(self.leads),
+            "lead_count": len(self.leads),
+            "context_keys": keys,
+            "context_count": len(keys),
+            "bias": factors.ravel(),
+            "focus": tally["loss"],
+            "lesson_room": 0,
+        }
+
+    def fly(self, exploring: tuple[float, float] | None = None) -> NDArray[np.float64]:
+        """Play one pilot and learn from it. Returns each mission's effective number of losses."""
+        job = {**self.job(exploring), "lesson_room": LESSON_ROOM}
+        try:  # main runs have seeds from 0 up, so the factors are independent of them
+            batch = self.engine.player.play(-1 - self.seed, self.flown, self.runs, job)
+        except Fault as fault:
+            raise self.engine.explain(fault, job) from None
+        self.flown += self.runs
+        if batch.lessons is not None:
+            kept = self.lessons.add(batch.lessons, fade=exploring is None)
+            affordable = min(kept * LESSON_ROOM / batch.lessons.size, self.runs * PILOT_STEPS / batch.steps)
+            self.runs = int(np.clip(affordable, PLAIN_RUNS, self.wanted))
+        return np.array([_equal_losses(batch, tally) for tally in self.scored])
 
 
-def _floors(
-    exposure: NDArray[np.float64], visits: NDArray[np.float64], harmful: NDArray[np.bool_]
-) -> NDArray[np.float64]:
-    """Factors that would give one failure per visit to each level, shared equally among the ways to fail."""
-    seen = harmful & (exposure > 0)
-    wanted = visits / np.maximum(seen.sum(axis=1, keepdims=True), 1)
-    return np.divide(wanted, exposure, out=np.zeros_like(exposure), where=seen)
-
-
-def _factors(
-    lessons: NDArray[np.float64], old: NDArray[np.float64], least: NDArray[np.float64]
-) -> NDArray[np.float64]:
-    events, exposure = lessons
-    # Two events' worth of the old factor steadies the items that few lost runs have met.
-    return np.maximum((events + 2) / (exposure + 2 / old), least)
+def _equal_losses(batch: Batch, tally: int) -> float:
+    """How many losses of equal weight would tell as much."""
+    total, squares = map(float, batch.sums[:2, tally])
+    return total**2 / squares if squares else 0.0
 
 
 def doubts(scoring: Scoring, batch: Batch) -> list[str]:
-    """Warnings, where the weights show that the estimate cannot be trusted."""
-    total, squares = map(float, batch.sums[:2, scoring.tally["loss"]])
-    if not squares:
-        return ["Even biased runs saw no loss. The interval is only that of plain sampling."]
-    if total**2 / squares < TRUSTED_LOSSES or batch.heaviest > TRUSTED_SHARE * total:
+    """Warnings, where the weights show that an estimate cannot be trusted."""
+    losses = _equal_losses(batch, scoring.tally["loss"])
+    if not losses:
         return [
-            f"Do not trust this estimate or its interval: the weights amount to {total**2 / squares:.0f} equal losses, "
-            f"and one run carries {batch.heaviest / total:.0%} of it. Make more runs, or use eoopn solve."
+            "Even biased runs saw no loss: it is impossible, or out of their reach. "
+            "Do not trust the interval, which is that of plain sampling."
         ]
-    return []
+    notes, heaviest = [], batch.heaviest / batch.sums[0, scoring.tally["loss"]]
+    if losses < TRUSTED_LOSSES or heaviest > TRUSTED_SHARE:
+        notes.append(
+            f"Do not trust this estimate or its interval: the weights amount to {losses:.0f} equal losses, "
+            f"and one run carries {heaviest:.0%} of it. Make more runs, or use eoopn solve."
+        )
+    for name in (mission.name for mission in scoring.missions if len(scoring.missions) > 1):
+        if not (losses := _equal_losses(batch, scoring.tally[name, "lost"])):
+            notes.append(f"Even biased runs never lost mission {name!r}. Do not trust its interval.")
+        elif losses < TRUSTED_LOSSES:
+            notes.append(f"Do not trust mission {name!r}: its weights amount to {losses:.0f} equal losses.")
+    return notes

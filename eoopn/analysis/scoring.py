@@ -17,7 +17,7 @@ from eoopn.engine.plan import Plan
 from eoopn.engine.reference import Batch
 from eoopn.model import Model
 from eoopn.model.system import Mission
-from eoopn.petri import Except, Match, Net
+from eoopn.petri import Match, Net
 from eoopn.results import (
     CAUSES,
     CURVE_STEPS,
@@ -52,8 +52,9 @@ class Scoring:
         for mission in self.missions:
             wanted |= self._of_mission(mission)
         if weighted:
-            ids = [health(name, "up").id for name in self.system.components]
-            wanted["down"] = m.TokenTime(BOARD, Match(id=ids, state=Except("up")))
+            wanted |= {
+                ("down_time", name): m.TokenTime(BOARD, is_down(name)) for name in self.system.components
+            }
         else:
             for name in self.system.components:
                 wanted |= self._of_component(name)

@@ -60,7 +60,7 @@ def simulate(
     if rare:
         if not isinstance(player, CompiledEngine):
             raise Unsupported("rare events need the compiled engine")
-        job = biasing.tune(scoring, player, seed, workers)
+        job = biasing.tune(scoring, player, seed)
     limit = runs or (UNLIMITED if precision or max_time else DEFAULT_RUNS[player.name])
     tally = _Tally(scoring, saved, seed)
     if saved and tally.runs > limit:

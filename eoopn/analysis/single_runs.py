@@ -61,7 +61,7 @@ def failing_run(model: Model, *, seed: int, until: float = math.inf, workers: in
     for biased in (False, True):
         scoring = Scoring(model, weighted=biased)
         engine = CompiledEngine(scoring.plan, until=until, disable=["race"] if biased else [])
-        job = rare.tune(scoring, engine, seed, workers) if biased else {}
+        job = rare.tune(scoring, engine, seed) if biased else {}
         if (number := _first_loss(engine, seed, {**job, **_recording(scoring)}, workers)) is not None:
             return LostRun(replay(engine, seed, number, job), number, biased)
     when = "" if until == math.inf else f" by time {until:g}"

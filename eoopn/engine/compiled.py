@@ -56,16 +56,20 @@ class Player:
     def play(self, seed: int, first: int, runs: int, job: dict[str, Any] | None = None) -> Batch:
         """The runs numbered from `first`. `job` sets further fields of the machine."""
         k = self.machine
-        k.seed, k.steps, k.heaviest, k.sums[:], k.lessons[:] = seed, 0, 0.0, 0.0, 0.0
+        k.seed, k.steps, k.heaviest, k.sums[:], k.lesson_start, k.lesson_end = seed, 0, 0.0, 0.0, 0, 0
         for name, value in (job or {}).items():
             setattr(k, name, value.copy() if isinstance(value, np.ndarray) else value)
         if k.recording:
             k.record = np.zeros(runs)
+        k.lessons = np.zeros(k.lesson_room)
         done = kernel()(k, first, runs)
         if k.fault:
             del self._local.machine  # it stopped in the middle of a step
             raise Fault(seed, first + done)
-        record, lessons = k.record if k.recording else None, k.lessons.copy() if k.learning else None
+        record, lessons = (
+            k.record if k.recording else None,
+            k.lessons[: k.lesson_end] if k.lesson_end else None,
+        )
         return Batch(runs, k.sums.reshape(3, -1).copy(), k.steps, k.heaviest, record, lessons)
 
 
@@ -140,6 +144,7 @@ class CompiledEngine:
         for name, value in {
             **(job or {}),
             "recording": 0,
+            "lesson_room": 0,
             "log_mode": np.zeros(room),
             "log_time": times,
         }.items():

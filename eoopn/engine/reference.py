@@ -27,14 +27,11 @@ class Batch:
     record: NDArray[np.float64] | None = None
     """That tally run by run, if asked for. It is not kept in a sum of batches."""
     lessons: NDArray[np.float64] | None = None
-    """What importance sampling learns from, if asked for."""
+    """What importance sampling learns from, if asked for. Nor is this kept."""
 
     def __add__(self, other: Batch) -> Batch:
-        lessons = (
-            other.lessons if self.lessons is None or other.lessons is None else self.lessons + other.lessons
-        )
         sums, heaviest = self.sums + other.sums, max(self.heaviest, other.heaviest)
-        return Batch(self.runs + other.runs, sums, self.steps + other.steps, heaviest, None, lessons)
+        return Batch(self.runs + other.runs, sums, self.steps + other.steps, heaviest)
 
 
 def run_seed(seed: int, run: int) -> int:

@@ -53,7 +53,7 @@ def _play_step(k: Machine, state: int, edge: int, mode: int) -> tuple[int, int, 
 def _one_run(k: Machine) -> None:
     state, mode, edge = -1, 0, 0 if k.state_room else -1
     steps = timed = still = hits = 0
-    biased = k.bias_tally >= 0
+    biased = k.watched_count > 0
     # The race's budget of cumulative hazard. What another clock interrupts is still exponential, and is kept.
     draws, budget = 1, -math.log(nth(k.run_key, 1))
     while True:
@@ -125,15 +125,16 @@ def _play(k: Machine, first: int, runs: int) -> int:
         k.run += 1
         k.run_key, k.now, k.heap_size, k.log_weight = mix(seed_key ^ mix(first + done + 1)), 0.0, 0, 0.0
         _one_run(k)
-        focus = close_run(k, math.exp(k.log_weight) if k.log_weight else 1.0)
+        weight = math.exp(k.log_weight) if k.log_weight else 1.0
+        if k.lesson_room:
+            bias.close_lessons(k, weight)
+        focus = close_run(k, weight)
         if k.fault:
             return done
         if k.recording:
             k.record[done] = focus
         if focus > k.heaviest:
             k.heaviest = focus
-        if k.learning:
-            bias.learn(k, focus if focus > 0 else 0.0)
     return runs
 
 

@@ -206,18 +206,26 @@ class Machine(Struct):
     counted: Ints
 
     # Importance sampling: each clock's hazard and each choice's weight is multiplied by a factor that
-    # depends on the level of one tally.
-    bias_tally: int  # or -1
-    bias_levels: int
+    # depends on the context. `bias.py` says what contexts and lessons are.
+    watched_count: int  # 0 in plain runs
+    watched: Ints  # LEVEL tallies
+    lead_count: int
+    lead_times: Floats  # falling; the context changes so long before a fixed clock is due
     bias_items: int  # clocks, then modes that are chosen at random
     mode_item: Ints
-    bias: Floats
+    context_count: int
+    context_keys: Longs  # sorted
+    bias: Floats  # a row of ones, then a row for each key
+    bias_row: int
     log_weight: float
-    clock_mark: Floats  # the cumulative hazard already accounted for
-    run_events: Floats
-    run_exposure: Floats
-    learning: int
+    clock_mark: Floats  # the cumulative hazard at the start of the spell
+    scored_count: int
+    scored: Ints  # COUNT tallies
+    lesson_room: int  # above 0, lessons are kept
     lessons: Floats
+    lesson_start: int  # those of this run
+    lesson_end: int
+    lesson: int  # where the present context's items begin, or -1
 
     # The job and its results.
     seed: int
@@ -227,7 +235,7 @@ class Machine(Struct):
     sums: Floats
     heaviest: float  # the largest weighted value of the `focus` tally
     steps: int
-    focus: int  # the tally to learn from, and to record run by run
+    focus: int  # the tally to record run by run
     recording: int
     record: Floats
     log_room: int  # above 0, firings are logged in a ring; steps taken from the cache are not

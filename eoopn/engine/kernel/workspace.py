@@ -43,7 +43,7 @@ def make_machine(tables: dict[str, Any], *, cache: bool) -> Machine:
         "diffs": room * CACHED_DIFFS + 4 * (cells + 1),
         "index": room * 2 * CACHED_STATES + 1,
         "sums": 3 * tallies,
-        "bias run_events run_exposure lessons record log_mode log_time": 0,
+        "watched lead_times context_keys bias scored lessons record log_mode log_time": 0,
     }
     kinds = dict(Machine.numba_type.fields)
     arrays = {
@@ -53,7 +53,7 @@ def make_machine(tables: dict[str, Any], *, cache: bool) -> Machine:
     k = Machine(**given, **arrays, **_marking(tables))
     k.node_value[1] = 1
     k.states[m.STATE * END_STATE + m.STATE_KIND] = m.STOPPED
-    k.edges[m.EDGE_TARGET] = k.loaded = k.bias_tally = -1
+    k.edges[m.EDGE_TARGET] = k.loaded = -1
     k.state_count = k.edge_count = 1
     k.state_room, k.edge_room, k.index_mask = room * CACHED_STATES, CACHED_EDGES, 2 * CACHED_STATES - 1
     k.effect_room, k.diff_room, k.credit = CACHED_EFFECTS, CACHED_DIFFS, FIRST_CREDIT

@@ -1,0 +1,188 @@
+"""What pilot runs teach about each context, and the factors that follow from it.
+
+Two things are learnt. Balanced factors would give a run one failure at each number of components down,
+shared among all the ways to fail there. Fitted factors are the ratio of firings to hazard in the runs that
+were lost, which makes a biased run look like a typical lost one (the cross-entropy method). A context with
+few lost runs leans on the balanced factors and on its coarser context. `engine/kernel/bias.py` defines both
+contexts and lessons.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eoopn.engine.kernel.bias import EVENTS, EXPOSURE, NATURAL, TIERS
+
+Floats = NDArray[np.float64]
+MAX_FACTORS = 300_000
+"""In each tier. The contexts that matter least are forgotten."""
+LEAST_VISITS, MEMORY = 3, 0.6
+PRIOR_RUNS = 1.0
+"""What a context leans on counts as so many lost runs."""
+MOST_FORCED = 1.5
+"""Factors taken from a coarser context are scaled down to give at most so many failures per visit."""
+DEFENSIVE = 0.25
+"""No factor is below this share of the balanced one, so that ways to fail which no pilot saw stay in play."""
+SLOWEST = 0.02
+AFTER_RARE_LOSS = 0.1
+"""Once a run has met a rare loss, further failures are sought only this much: they mostly add noise."""
+PARTNERS_CLAIM = 3.0
+"""The partners of the components that are down get so many times as much as is shared equally."""
+STEADY_LOSSES = 60
+
+
+@dataclass
+class Tier:
+    """Sums by context, and within it by item. Those from `events` on are weighted by the runs' scores."""
+
+    keys: NDArray[np.int64]
+    parents: NDArray[np.int64]
+    visits: Floats
+    natural: Floats
+    shares: Floats
+    events: Floats
+    exposure: Floats
+    score: Floats
+    squares: Floats
+
+    def taken(self, rows: Any) -> Tier:
+        """Some of the contexts."""
+        return Tier(*(getattr(self, each.name)[rows] for each in fields(self)))
+
+    def fade(self) -> None:
+        """Keep the share `MEMORY` of what lost runs have shown."""
+        for sums in (self.events, self.exposure, self.score):
+            sums *= MEMORY
+        self.squares *= MEMORY**2
+
+    def pooled(self, other: Tier) -> Tier:
+        """With the sums of another, context by context."""
+        keys, parents, *sums = (
+            np.concatenate([getattr(self, each.name), getattr(other, each.name)]) for each in fields(self)
+        )
+        first, add = _groups(keys)
+        whole = Tier(keys[first], parents[first], *(add @ each for each in sums))
+        room = max(MAX_FACTORS // whole.natural.shape[1], 100)
+        return whole.taken(np.sort(np.lexsort((-whole.visits, -whole.score))[:room]))
+
+
+class Lessons:
+    """`sought` and `partners` are the hints of those names, and `importances` those of the missions."""
+
+    def __init__(self, sought: NDArray[np.bool_], partners: Floats, importances: Floats) -> None:
+        self.sought, self.partners, self.importances = sought, partners, importances
+        self.tiers: list[Tier] = []
+        self.after_loss = 1.0
+
+    def add(self, lessons: Floats, fade: bool) -> int:
+        """Learn from a pilot, and return how many runs it held. With `fade`, earlier losses count less."""
+        for tier in self.tiers if fade else ():
+            tier.fade()
+        table = lessons.reshape(
+            -1, 1 + TIERS + len(self.importances) + len(self.partners) + 3 * len(self.sought)
+        )
+        runs, keys = table[:, 0].astype(np.int64), table[:, 1 : 1 + TIERS].astype(np.int64)
+        lost, down, items = np.split(
+            table[:, 1 + TIERS :], [len(self.importances), -3 * len(self.sought)], axis=1
+        )
+        items = items.reshape(len(table), 3, -1)
+        starts = np.flatnonzero(np.diff(runs, prepend=-1))
+        # The system has half the say, and the missions share the rest however rare their losses are.
+        scores = _tempered(lost @ self.importances, starts)
+        scores += np.mean([_tempered(each, starts) for each in lost.T], axis=0)
+        if not self.tiers:  # the first pilot is plain
+            self.after_loss = 1.0 if lost.any() else AFTER_RARE_LOSS
+        shares = self._shares(runs, keys[:, 0], down, items[:, NATURAL])
+        found = []
+        for at in range(TIERS):
+            # A run may have several lessons under one coarser key, and is one visit to it.
+            first, add = _groups(keys[:, at])
+            visit, _ = _groups(keys[:, at] * 1_000_003 + runs)
+            once = np.zeros(len(table))
+            once[visit] = 1.0
+            weighted = (add * scores).tocsr()
+            sums = (add @ once, add @ items[:, NATURAL], add @ shares, weighted @ items[:, EVENTS])
+            sums += (weighted @ items[:, EXPOSURE], weighted @ once, weighted @ (once * scores))
+            found.append(Tier(keys[first, at], keys[first, max(at - 1, 0)], *sums))
+        self.tiers = [
+            a.pooled(b) for a, b in zip(self.tiers or [t.taken([]) for t in found], found, strict=True)
+        ]
+        return len(starts)
+
+    def _shares(
+        self, runs: NDArray[np.int64], levels: NDArray[np.int64], down: Floats, natural: Floats
+    ) -> Floats:
+        """One failure for each run and level, shared out among its lessons and their items."""
+        exposed = (natural > 0) & self.sought
+        near = (down @ self.partners) * exposed
+        claims = (
+            exposed
+            + PARTNERS_CLAIM * _divided(near, near.sum(axis=1)[:, None]) * exposed.sum(axis=1)[:, None]
+        )
+        _, add = _groups(runs << 20 | levels)
+        shares = _divided(claims, (add.T @ (add @ claims.sum(axis=1)))[:, None])
+        return shares * np.where(levels % 2, self.after_loss, 1.0)[:, None]
+
+    def factors(self, exploring: tuple[float, float] | None) -> tuple[NDArray[np.int64], Floats]:
+        """The sorted keys, and a row of ones followed by a row for each.
+
+        `exploring` leaves the lost runs aside. It holds a multiplier for the balanced factors, and the factor
+        of the other items.
+        """
+        keys, rows = [np.zeros(0, np.int64)], [np.ones((1, len(self.sought)))]
+        for whole in self.tiers:
+            tier = whole.taken(whole.visits >= LEAST_VISITS)
+            inherited = np.ones_like(tier.natural)
+            if len(keys) > 1:
+                known = np.isin(tier.parents, keys[-1])
+                inherited[known] = rows[-1][np.searchsorted(keys[-1], tier.parents[known])]
+            balanced = _divided(tier.shares, tier.natural)
+            if exploring is None:
+                own = self._fitted(tier, balanced, inherited if len(keys) > 1 else np.maximum(balanced, 1.0))
+            else:
+                own = np.where(self.sought, np.maximum(exploring[0] * balanced, 1.0), exploring[1])
+            keys.append(tier.keys)
+            rows.append(np.where(tier.natural > 0, own, inherited))
+        order = np.argsort(every := np.concatenate(keys))
+        return every[order], np.concatenate(rows)[np.concatenate([[0], order + 1])]
+
+    def _fitted(self, tier: Tier, balanced: Floats, inherited: Floats) -> Floats:
+        natural = tier.natural / tier.visits[:, None]
+        forced = (np.maximum(inherited - 1, 0.0) * natural).sum(axis=1, keepdims=True)
+        tamed = np.minimum(
+            inherited, 1 + (inherited - 1).clip(0) * MOST_FORCED / np.maximum(forced, MOST_FORCED)
+        )
+        prior = (tamed + np.maximum(balanced, 1.0)) / 2
+        scale = _divided(tier.score, tier.squares)[:, None]  # from scores to an effective number of runs
+        leaning = PRIOR_RUNS * natural
+        fitted = _divided(scale * tier.events + leaning * prior, scale * tier.exposure + leaning)
+        return np.maximum(fitted, np.where(self.sought, np.maximum(DEFENSIVE * balanced, 1.0), SLOWEST))
+
+
+def _effective(weights: Floats) -> Floats:
+    """How many equal weights they amount to."""
+    return _divided(weights.sum() ** 2, (weights**2).sum())
+
+
+def _tempered(weights: Floats, starts: NDArray[np.intp]) -> Floats:
+    """Weights that add up to 1 over the runs, evened out so that a few heavy ones do not teach everything."""
+    wanted = min(STEADY_LOSSES, np.count_nonzero(weights[starts]) / 4)
+    power = next((p for p in (1.0, 0.8, 0.6, 0.45) if _effective(weights[starts] ** p) >= wanted), 0.3)
+    return _divided(weights**power, (weights[starts] ** power).sum())
+
+
+def _groups(keys: NDArray[np.int64]) -> tuple[NDArray[np.intp], Any]:
+    """Where each different key first occurs, in order of keys, and a matrix that adds up the rows of each."""
+    from scipy.sparse import csr_array
+
+    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+    return first, csr_array((np.ones(len(keys)), (group, np.arange(len(keys)))), (len(first), len(keys)))
+
+
+def _divided(above: Any, below: Any) -> Floats:
+    """0 where the divisor is."""
+    return np.divide(above, below, out=np.zeros(np.shape(above)), where=below > 0)
