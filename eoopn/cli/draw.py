@@ -24,6 +24,7 @@ Views:
 @click.option("--view", metavar="VIEW", help="One of the views below [overview; blocks with --phase].")
 @click.option("--subnet", metavar="NAME", help="Open this subnet, as in 'pump' or 'A1/logic'.")
 @click.option("--phase", metavar="NAME", help="Only this phase, MISSION/PHASE or mission [all].")
+@click.option("--until", type=float, metavar="T", help="Stop the timeline at this time.")
 @click.option("--legend/--no-legend", default=True, help="Explain the symbols [yes].")
 def command(
     model: options.ModelSource,
@@ -31,11 +32,14 @@ def command(
     view: str | None,
     subnet: str | None,
     phase: str | None,
+    until: float | None,
     legend: bool,
 ) -> None:
     """Draw the model, fault tree or net in FILE."""
     from eoopn.render.diagrams import draw
 
     output = output or f"{Path(click.get_current_context().params['files'][0]).stem}.svg"
-    draw(options.model_or_net(model), output, view=view, subnet=subnet, phase=phase, legend=legend)
+    draw(
+        options.model_or_net(model), output, view=view, subnet=subnet, phase=phase, until=until, legend=legend
+    )
     click.echo(f"Wrote {output}")

@@ -29,12 +29,14 @@ def draw(
     view: str | None = None,
     subnet: str | None = None,
     phase: str | None = None,
+    until: float | None = None,
     legend: bool = True,
 ) -> Diagram:
     """A picture of a model or net. With a `path` (.svg, .png, .pdf or .dot), it is also saved.
 
     The `view` is "overview" (the default) or "net" (every subnet open), either of which may start from a
-    `subnet`; "blocks" (the default with a `phase`), "tree" or "logic", of one phase or all; or "timeline".
+    `subnet`; "blocks" (the default with a `phase`), "tree" or "logic", of one phase or all; or "timeline",
+    which may stop at the time `until`.
     """
     view = view or ("overview" if phase is None else "blocks")
     if not isinstance(subject, Model | Net | BuiltNet):
@@ -43,9 +45,12 @@ def draw(
         )
     if view not in VIEWS:
         raise ModelError(f"unknown view {view!r}{suggest(view, VIEWS)}")
-    for option, value, views in (("subnet", subnet, _NET_VIEWS), ("phase", phase, _PHASE_VIEWS)):
+    chosen = (("subnet", subnet, _NET_VIEWS), ("phase", phase, _PHASE_VIEWS), ("until", until, ("timeline",)))
+    for option, value, views in chosen:
         if value is not None and view not in views:
-            raise ModelError(f"a {option} is chosen in the views {', '.join(views)}; not in {view!r}")
+            raise ModelError(f"{option} goes with the view {' or '.join(views)}, and not with {view}")
+    if until is not None and not until > 0:
+        raise ModelError(f"until must be a time above 0, got {until}")
     if path is not None:
         format_of(path)
     if view in _NET_VIEWS:
@@ -54,7 +59,7 @@ def draw(
     elif not isinstance(subject, Model):
         raise Unsupported(f"the view {view!r} needs a model; a net has the views {', '.join(_NET_VIEWS)}")
     else:
-        figure = timeline(subject) if view == "timeline" else phase_logic(subject, view, phase)
+        figure = timeline(subject, until) if view == "timeline" else phase_logic(subject, view, phase)
     diagram = Diagram(figure.page(legend=legend), figure.title)
     if path is not None:
         diagram.save(path)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from eoopn.render.diagrams.layout import Cluster, arrange
-from eoopn.render.diagrams.notation import filled
+from eoopn.render.diagrams.notation import Style, filled
 from eoopn.render.diagrams.sheet import Shape, Sheet, Stroke, alone, caption, in_rows, stacked
 from eoopn.render.diagrams.structure import Part
 from eoopn.render.diagrams.text import INK, Line, extent, small, wrapped
@@ -95,11 +95,17 @@ class Blocks:
             first, second = sorted(link, key=steps.__getitem__)
             blocks.append(block := self.block(each))
             # A link between nodes that are equally far stands upright between them.
-            style: dict[str, str | float] = {"dir": "none", "minlen": int(steps[first] != steps[second])}
+            style: Style = {"dir": "none", "minlen": int(steps[first] != steps[second])}
             strokes += [Stroke(style, (nodes[first], block)), Stroke(style, (block, nodes[second]))]
+        # Unseen arcs keep dead ends to the left of the target, clear of the wire that leaves it.
+        unseen: Style = {"style": "invis", "weight": 0}
+        onward = {min(link, key=steps.__getitem__) for link in part.links if steps[link[0]] != steps[link[1]]}
+        dead_ends = [name for name in steps if name != target and name not in onward]
+        strokes += [Stroke(unseen, (nodes[name], nodes[target])) for name in dead_ends]
         sheet = arrange(
             Cluster(shapes=[*nodes.values(), *blocks]), strokes, rankdir="LR", nodesep=0.25, ranksep=0.3
         )
+        sheet.strokes = [stroke for stroke in sheet.strokes if stroke.style is not unseen]
         start, end = nodes[source], nodes[target]
         enters, leaves = start.at.imag, end.at.imag
         sheet.line(1j * enters, start.at - start.width / 2)

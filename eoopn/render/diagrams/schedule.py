@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -67,9 +68,9 @@ class Schedule:
     cut_off: bool = False
 
 
-def schedule(model: Model) -> Schedule:
+def schedule(model: Model, until: float = math.inf) -> Schedule:
     """Plays the net once: nothing fails, every mission that can occur does, and durations are their means."""
-    return _Reader(_without_chance(model)).read()
+    return _Reader(_without_chance(model)).read(until)
 
 
 def _without_chance(model: Model) -> Model:
@@ -107,13 +108,14 @@ class _Reader:
         self.serials: dict[str, int] = defaultdict(int)
         self.board: dict[str, Token] = {}
 
-    def read(self) -> Schedule:
+    def read(self, until: float) -> Schedule:
         found = self.found
         while firing := self.game.step():
             if firing.time > found.end:
-                self.note(found.end, firing.time)
-                found.end = firing.time
-                if sum(self.serials.values()) >= MAX_PHASES:
+                if found.end < (now := min(firing.time, until)):
+                    self.note(found.end, now)
+                found.end = now
+                if firing.time > until or sum(self.serials.values()) >= MAX_PHASES:
                     found.cut_off = True
                     break
             self.follow(firing)

@@ -8,24 +8,28 @@ from collections.abc import Sequence
 from itertools import cycle
 
 from eoopn.model import Model
-from eoopn.render.diagrams.notation import RULE, Figure, filled
-from eoopn.render.diagrams.schedule import MAX_PHASES, Loss, Span, schedule
+from eoopn.render.diagrams.axis import IDLE, Axis
+from eoopn.render.diagrams.notation import Figure, filled
+from eoopn.render.diagrams.schedule import Loss, Span, schedule
 from eoopn.render.diagrams.sheet import Point, Shape, Sheet, alone
 from eoopn.render.diagrams.text import INK, MUTED, Line, extent, listed, small, wrapped
 
-_COLOURS = ("#9cc3e8", "#f6c878", "#9fd6b0", "#cdb4e6", "#8fd8dc", "#d9d27e", "#c9b3a1", "#b4bdc8")
+_COLOURS = (
+    "#9cc3e8", "#f6c878", "#9fd6b0", "#cdb4e6", "#8fd8dc", "#d9d27e",
+    "#c9b3a1", "#b4bdc8", "#f3b6d4", "#7fa6f0", "#b9e36e", "#f5a66e",
+)  # fmt: skip
 _CONFLICT = "#c62828"
 _LANE, _ROW = 24, 16
 
 
-def timeline(model: Model) -> Figure:
+def timeline(model: Model, until: float | None = None) -> Figure:
     """The schedule of a run in which nothing fails."""
-    chart = _Chart(model)
+    chart = _Chart(model, math.inf if until is None else until)
     note = (
         "One run of the net in which no component fails, every mission occurs, and durations are their means."
     )
     if chart.plan.cut_off:
-        note += f" It is cut off after the first {MAX_PHASES} phases."
+        note += f" It is cut off at {chart.plan.end:g}."
     title = "Timeline" + (f": {model.system.name}" if model.system.name else "")
     if model.system.overlapping:
         note += f" Allocation is {model.system.allocation}."
@@ -33,8 +37,8 @@ def timeline(model: Model) -> Figure:
 
 
 class _Chart:
-    def __init__(self, model: Model) -> None:
-        self.system, self.plan = model.system, (plan := schedule(model))
+    def __init__(self, model: Model, until: float) -> None:
+        self.system, self.plan = model.system, (plan := schedule(model, until))
         self.colours = dict(zip(self.system.missions, cycle(_COLOURS)))
         lost = {loss.lane for loss in plan.losses}
         self.lanes = [lane for lane in plan.missions if lane in lost or plan.steps[lane] or not plan.cut_off]
@@ -48,12 +52,10 @@ class _Chart:
         self.left = (
             max(extent(lines)[0] for lines in (*self.titles.values(), *(row[0] for row in self.rows))) + 12
         )
-        self.width = min(2400, max(720, 30 * max(len(plan.steps[lane]) for lane in plan.missions)))
+        bars = [(span.start, span.end) for spans in plan.steps.values() for span in spans]
+        self.axis = Axis(bars, plan.end, self.left)
         self.marks = Sheet()
-        self.used: set[str] = set()
-
-    def x(self, time: float) -> float:
-        return self.left + self.width * time / (self.plan.end or 1)
+        self.used = {"idle"} if self.axis.squeezed else set()
 
     def sheet(self) -> Sheet:
         top = 4.0
@@ -66,17 +68,18 @@ class _Chart:
             for span in sorted(spans, key=lambda span: bool(span.value.denied)):  # outlines go on top
                 self.use(span, top + (height - _ROW) / 2)
             top += height + 5
-        sheet = self.axis(top)
+        sheet = self.axis.sheet(top, self.system.time_unit)
         sheet.paste(self.marks, 0)
         return sheet
 
     def bar(
         self, span: Span, top: float, height: float, colour: str, tip: str, **style: str | float
     ) -> Shape:
-        width = max(1.0, self.x(span.end) - self.x(span.start))
-        shape = Shape(width, height, {**filled("box", colour, color="#ffffff", penwidth=0.5), **style})
+        width = max(1.0, self.axis.x(span.end) - self.axis.x(span.start))
+        edge = "#ffffff" if width > 4 else colour
+        shape = Shape(width, height, {**filled("box", colour, color=edge, penwidth=0.5), **style})
         shape.tip = f"{tip}, from {span.start:g} to {span.end:g}"
-        return self.marks.add(shape, complex(self.x(span.start) + width / 2, top + height / 2))
+        return self.marks.add(shape, complex(self.axis.x(span.start) + width / 2, top + height / 2))
 
     def lane(self, lane: str, top: float) -> float:
         """A mission's phases and losses. Returns its lower edge."""
@@ -95,9 +98,9 @@ class _Chart:
         bottom, free = top + _LANE, -math.inf
         for loss in (loss for loss in self.plan.losses if loss.lane == lane):
             self.used.add("lost")
-            _cross(self.marks, complex(self.x(loss.time), top + _LANE / 2))
+            _cross(self.marks, complex(self.axis.x(loss.time), top + _LANE / 2))
             lines = [Line(_said(loss), 9, _CONFLICT)]
-            start = max(0, min(self.x(loss.time) - 6, self.left + self.width - lines[0].width))
+            start = max(0, min(self.axis.x(loss.time) - 6, self.axis.right - lines[0].width))
             if start > free:
                 self.marks.write(lines, complex(start, top + _LANE + 8), align=0)
                 bottom, free = top + _LANE + 12, start + lines[0].width + 8
@@ -118,25 +121,6 @@ class _Chart:
                 holders[0] + (f", not {', '.join(denied)}" if denied else ""), bar.width - 4, 9
             )
 
-    def axis(self, bottom: float) -> Sheet:
-        """The grid is made of thin shapes, since strokes would cover the bars."""
-        sheet, end = Sheet(), self.plan.end or 1
-        rough = end / (self.width / 90)
-        step = next(
-            size * power
-            for power in [10 ** math.floor(math.log10(rough))]
-            for size in (1, 2, 5, 10)
-            if size * power >= rough
-        )
-        for number in range(int(end / step + 1e-9) + 1):
-            at = self.x(number * step)
-            sheet.add(Shape(0.8, bottom + 4, filled("box", RULE, penwidth=0)), complex(at, bottom / 2 + 2))
-            sheet.write(small(f"{number * step:.10g}"), complex(at, bottom + 12))
-        sheet.line(complex(self.left, bottom), complex(self.left + self.width, bottom), color=MUTED)
-        unit = f" ({self.system.time_unit})" if self.system.time_unit else ""
-        sheet.write(small(f"time{unit}"), complex(self.left + self.width / 2, bottom + 26))
-        return sheet
-
     def legend(self) -> list[tuple[Sheet, str]]:
         def swatch(colour: str, height: float = 14, **style: str | float) -> Shape:
             return Shape(26, height, {**filled("box", colour, color=colour), **style})
@@ -150,6 +134,7 @@ class _Chart:
             "shared": (shared, "shared by common phases"),
             "denied": (alone(swatch("#ffffff", color=_CONFLICT)), "conflict: another mission names it too"),
             "waiting": (alone(swatch("#ffffff", color=MUTED, style="dashed")), "waits for components"),
+            "idle": (alone(Shape(8, 18, IDLE)), "no mission is under way; not to scale"),
             "lost": (lost, "mission lost"),
         }
         return entries + [entry for kind, entry in others.items() if kind in self.used]

@@ -104,8 +104,9 @@ def test_the_command_reads_nets_and_trees(file, shown, tmp_path):
         (["-o", "nowhere/out.svg"], "cannot write"),
         (["--view", "tre"], "did you mean 'tree'"),
         (["--subnet", "rqq"], "did you mean 'rq'"),
-        (["--view", "timeline", "--phase", "use"], "a phase is chosen in"),
-        (["--view", "tree", "--subnet", "rq"], "a subnet is chosen in"),
+        (["--view", "timeline", "--phase", "use"], "phase goes with the view blocks or"),
+        (["--view", "tree", "--subnet", "rq"], "subnet goes with the view overview or net"),
+        (["--view", "timeline", "--until", "nan"], "a time above 0"),
     ],
 )
 def test_bad_options_write_nothing(options, cause, tmp_path, monkeypatch):

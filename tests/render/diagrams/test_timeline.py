@@ -3,6 +3,7 @@ import pytest
 import eoopn
 from eoopn import Model, draw
 from eoopn.render.diagrams import schedule as module
+from eoopn.render.diagrams.axis import Axis
 from eoopn.render.diagrams.schedule import Loss, schedule
 from tests.render.diagrams.reading import texts
 from tests.support import CASES
@@ -82,3 +83,17 @@ def test_a_long_schedule_is_cut_off_and_says_so():
     model = Model(components={"a": {}}, horizon=100_000, missions={"m": mission})
     assert len(schedule(model).steps["m"]) == module.MAX_PHASES
     assert "cut off" in " ".join(texts(draw(model, view="timeline").svg))
+
+
+def test_until_stops_the_schedule():
+    plan = schedule(rivals(), until=5)
+    assert uses(plan, "a") == [(0, 4, ("low",), ()), (4, 5, ("high",), ("low",))]
+    assert (plan.end, plan.cut_off) == (5, True)
+    assert not schedule(rivals(), until=10).cut_off
+
+
+def test_long_idle_times_are_squeezed_and_the_rest_keeps_one_scale():
+    sparse, dense = Axis([(0, 1), (50, 52)], 52, 0), Axis([(0, 30), (50, 52)], 52, 0)
+    assert sparse.x(52) - sparse.x(50) == pytest.approx(2 * sparse.x(1))
+    assert sparse.x(50) - sparse.x(1) < sparse.x(1)
+    assert dense.x(50) == pytest.approx(50 * dense.x(1))
