@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from numbers import Real
+from time import monotonic
 
 from eoopn.analysis.importance import Importance, importance
 from eoopn.analysis.time_limit import within
@@ -15,8 +17,6 @@ from eoopn.model import Model
 from eoopn.results import Result
 
 RANKING_RUNS = 50_000
-SUSPECTS = 5
-"""Where ranking every component takes too long, so many are ranked: those most often down at a loss."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,10 @@ def check_time_limit(seconds: float) -> None:
 
 
 def complete(model: Model, result: Result, *, time_limit: float, workers: int | None) -> Findings:
-    """Add the exact value and the ranking to a simulation, giving each attempt `time_limit` seconds."""
+    """Add the exact value and the ranking to a simulation, giving each attempt `time_limit` seconds.
+
+    If ranking every component would take longer, as many of the likeliest culprits as fit are ranked.
+    """
     if not time_limit:
         return Findings(result, None, None, dict.fromkeys(("exact", "ranking"), "the time limit is 0"))
     exact, ranking, gaps = None, None, {}
@@ -55,19 +58,23 @@ def complete(model: Model, result: Result, *, time_limit: float, workers: int | 
         rare=bool(result.details.get("rare")) and not exact,
         max_time=time_limit,
     )
-    suspects = _suspects(model, result)
-    for components in (None, suspects) if 0 < len(suspects) < len(model.system.components) else (None,):
-        try:
-            ranking = within(time_limit, partial(rank, components=components))
-            break
-        except Unsupported as error:
-            gaps.setdefault("ranking", error.cause)
+    began = monotonic()
+    try:
+        ranking = within(time_limit, rank)
+    except Unsupported as error:
+        gaps["ranking"] = error.cause
+        # Before it gave up it answered the model, and two variants for at least one component.
+        affordable = (3 * time_limit / max(monotonic() - began, 1e-3) - 1) / 2
+        if suspects := [part for at, part in enumerate(_suspects(model, result), 1) if at <= affordable]:
+            with suppress(Unsupported):
+                ranking = within(time_limit, partial(rank, components=suspects))
     return Findings(result, exact, ranking, gaps)
 
 
 def _suspects(model: Model, result: Result) -> list[str]:
+    """The components, those most often down at a loss first."""
     blame: Counter[str] = Counter()
     for name, mission in result.missions.items():
         weight = model.system.missions[name].importance * mission.unreliability.value
         blame.update({part: weight * share for part, share in mission.down_at_loss.items()})
-    return [part for part, _ in blame.most_common(SUSPECTS)]
+    return [part for part, _ in blame.most_common()]

@@ -20,7 +20,7 @@ from eoopn.cli import options
     "--time-limit",
     type=click.FloatRange(min=0),
     metavar="SECONDS",
-    help="Time for the exact value, and for the importance ranking; 0 leaves them out [20].",
+    help="Time for the exact value, and for the importance ranking; 0 leaves them out [30].",
 )
 @click.option("--csv", "table", metavar="FILE", help="Write the figures as a table too.")
 @options.as_json

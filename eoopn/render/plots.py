@@ -15,7 +15,7 @@ from eoopn.results import CAUSES, Curve, Estimate, Result
 
 __all__ = ["COLOURS", "figure_svg", "new_figure", "plot", "save_figure", "short", "styled"]
 
-MAX_BARS = 20
+MAX_BARS = 15
 NEARLY_CERTAIN = 1e-4
 """Below this unreliability, a plot over time shows the unreliability, which has the digits."""
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -19,9 +19,11 @@ from eoopn.render.page import fill
 from eoopn.render.plots import PLOTS, figure_svg, plot
 from eoopn.results import Result
 
-TIME_LIMIT = 20.0
+TIME_LIMIT = 30.0
 MAX_PHASE_DIAGRAMS, MAX_BLOCKS = 8, 40
 """So many phases are drawn, if they name at most so many components: more would not be legible on paper."""
+MAX_WIDTH = 1600
+"""In points. A wider picture would be printed at less than a third of its size."""
 
 
 def report(
@@ -73,25 +75,34 @@ def _plots(findings: Findings) -> dict[str, Markup]:
 
 def _diagrams(model: Model, result: Result) -> Iterator[Markup | str]:
     """Pictures, or in the place of one that cannot be made, a sentence that says why."""
-    phases = [(mission, phase) for mission in model.system.missions.values() for phase in mission.phases]
-    losses = {
-        (name, step): phase.failure.value
-        for name, mission in result.missions.items()
-        for step, phase in mission.phases.items()
-    }
-    legible = [(mission.name, phase.name) for mission, phase in phases if 0 < len(phase.named) <= MAX_BLOCKS]
-    worst = sorted(legible, key=lambda names: -losses.get(names, 0.0))[:MAX_PHASE_DIAGRAMS]
-    views = [("timeline", None), *(("blocks", "/".join(each)) for each in legible if each in worst)]
-    for view, phase in (*views, ("overview", None)):
+    chosen, count = _phases_to_draw(model, result), len(model.system.phases)
+    blocks: Sequence[str | None] = [None] if len(chosen) == count else chosen
+    for view, phase in (("timeline", None), *(("blocks", each) for each in blocks), ("overview", None)):
         try:
-            yield Markup(draw(model, view=view, phase=phase).svg)
+            yield _legible(draw(model, view=view, phase=phase, legend=phase is None).svg)
         except EoopnError as error:
             yield f"The {view} view{f' of {phase}' if phase else ''} is left out: {error.cause}."
-    if len(worst) < len(phases):
-        yield (
-            f"Block diagrams are shown for {len(worst)} of {len(phases)} phases: those that lose most, "
-            "of the ones small enough to read on a page. eoopn draw --view blocks draws any phase."
-        )
+    if len(chosen) < count:
+        yield f"Block diagrams are left out for {count - len(chosen)} of {count} phases; eoopn draw draws any."
+
+
+def _legible(svg: str) -> Markup:
+    _, _, width, height = map(float, svg.partition('viewBox="')[2].partition('"')[0].split())
+    if width > MAX_WIDTH or height > 1.5 * MAX_WIDTH:
+        raise Unsupported("it is too large to read on a page; eoopn draw writes it to a file")
+    return Markup(svg)
+
+
+def _phases_to_draw(model: Model, result: Result) -> list[str]:
+    """Of the phases that would be legible, those that lose most."""
+    losses = {
+        f"{name}/{phase.name}": result.missions[name].phases[phase.name].failure.value
+        for name in result.missions
+        for phase in model.system.missions[name].phases
+        if len(phase.named) <= MAX_BLOCKS
+    }
+    worst = sorted(losses, key=lambda name: -losses[name])[:MAX_PHASE_DIAGRAMS]
+    return [name for name in losses if name in worst]
 
 
 def _model_text(model: Model) -> str | None:

@@ -63,15 +63,16 @@ def test_what_is_left_out_is_said_and_the_likeliest_culprits_are_still_ranked(tm
     def unsolvable(_):
         raise Unsupported("no method applies")
 
-    def slow(model, *, components, rank=findings.importance, **options):
+    def slow(model, *, components=None, rank=findings.importance, **options):
         if components is None:
             raise Unsupported("it would take a week")
         return rank(model, components=components, **options)
 
     monkeypatch.setattr(findings, "solve", unsolvable)
     monkeypatch.setattr(findings, "importance", slow)
-    monkeypatch.setattr(findings, "SUSPECTS", 1)
-    _, page = written(tmp_path, series(0.01, 0.05, 0.01))
+    monkeypatch.setattr(findings, "within", lambda _, task: task())
+    monkeypatch.setattr(findings, "monotonic", iter([0, 90]).__next__)  # time is left for one component
+    _, page = written(tmp_path, series(0.01, 0.05, 0.01), time_limit=100)
     assert "no exact value here: no method applies." in text(page, "answer")
     assert "since it would take a week" in text(page, "importance")
     assert [name for name, _ in ranking(page)] == ["c1"]
