@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import reduce
 from operator import add
 from typing import TypeVar
@@ -21,11 +21,12 @@ from eoopn.engine.compiled import CompiledEngine, Fault
 from eoopn.engine.kernel.loop import prepare
 from eoopn.engine.reference import Batch
 from eoopn.errors import ModelError, Unsupported, suggest
+from eoopn.exact import solve
+from eoopn.exact.choice import METHODS as SOLVERS
 from eoopn.model import Model
 from eoopn.results import Estimate, Result
 
-SOLVERS = ("bdd", "markov", "sampling", "semi-markov")
-METHODS = ("auto", "exact", "simulation", *SOLVERS)
+METHODS = (*SOLVERS, "exact", "simulation")
 DEFAULT_RUNS = 100_000
 BLOCKS = 250
 """Runs are summed in so many blocks, from which the correlation of two simulations is read."""
@@ -79,8 +80,6 @@ class Answerer:
         return []
 
     def _solved(self, model: Model) -> Answer:
-        from eoopn.exact import solve
-
         result = solve(model, method=self.method if self.method in SOLVERS else "auto", over_time=False)
         losses: dict[Scope, Loss] = {None: Loss(result.unreliability)}
         return Answer(result, losses | {name: Loss(m.unreliability) for name, m in result.missions.items()})
@@ -151,8 +150,7 @@ def conduct(
         return study(simulating)
     try:
         return study(Answerer(method))
-    except Unsupported as error:
+    except Unsupported:
         if method != "auto":
             raise
-        reason = " ".join(error.cause.split()).rstrip(".")
-    return study(replace(simulating, notes={f"Simulated, because {reason}.": None}))
+    return study(simulating)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from eoopn.analysis.answers import Answerer, Scope, conduct
 from eoopn.analysis.losses import Loss
-from eoopn.analysis.study import Study, Table, cells, columns, heading, means_taken
+from eoopn.analysis.study import Study, Table, by_scope, cells, columns, heading, means_taken
 from eoopn.model import Model
 from eoopn.results import Estimate
 
@@ -51,7 +51,7 @@ class Comparison(Study, Contrast):
             == (self.first.reliability.value, self.second.reliability.value)
             for each in self.missions.values()
         )
-        return {None: self, **({} if repeats else self.missions)}  # type: ignore[dict-item]
+        return by_scope(self, {} if repeats else self.missions)
 
     def table(self) -> Table:
         return ["mission", *columns("first", "second", "difference", "risk_ratio"), "better"], [

@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields
+from typing import TypeVar
 
 from eoopn.analysis import what_if
 from eoopn.analysis.answers import Answerer, Scope, conduct
+from eoopn.analysis.estimates import clipped
 from eoopn.analysis.losses import Loss
-from eoopn.analysis.study import Study, Table, cells, columns, heading
+from eoopn.analysis.study import Study, Table, by_scope, cells, columns, heading
 from eoopn.errors import ModelError, Unsupported, suggest
+from eoopn.exact import conditionals
 from eoopn.model import Model
 from eoopn.model.system import System
 from eoopn.results import Estimate
 
+T = TypeVar("T")
 Losses = Mapping[Scope, Loss]
 Extremes = dict[str, tuple[Losses, Losses]]
 """By part, the unreliabilities if it is perfect and if it has failed."""
@@ -44,18 +49,16 @@ class Ranking:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Importance(Study):
-    """`unreliability` and `components` are for the system, and `missions` holds the same for each mission."""
+class Importance(Study, Ranking):
+    """The system's ranking, and each mission's. Fussell-Vesely is from "cut sets" or from "risk decrease"."""
 
     kind = "importance"
-    unreliability: Estimate
-    components: dict[str, Measures]
     missions: dict[str, Ranking]
+    fussell_vesely_from: str
 
     def rankings(self) -> dict[Scope, Ranking]:
         """The system's, under None, and each mission's if there are several."""
-        system: dict[Scope, Ranking] = {None: Ranking(self.unreliability, self.components)}
-        return system | {name: each for name, each in self.missions.items() if len(self.missions) > 1}
+        return by_scope(self, self.missions if len(self.missions) > 1 else {})
 
     def table(self) -> Table:
         names = [each.name for each in fields(Measures)]
@@ -90,26 +93,28 @@ def importance(
             raise ModelError(f"unknown component {name!r}{suggest(name, known)}")
     if max_time is not None and not max_time > 0:
         raise ModelError(f"max_time must be above 0, got {max_time!r}")
-    stop_at = time.monotonic() + (max_time or math.inf)
+    variants = _Variants(time.monotonic() + (max_time or math.inf))
+    cuts = what_if.phase_cuts(system)
 
-    def extremes(answer: Answerer, of: System, chosen: Sequence[str]) -> Extremes:
-        found, began = {}, time.monotonic()
-        for done, name in enumerate(chosen, 1):
-            best, worst = what_if.perfect(of, {name}), what_if.failed(of, name)
-            found[name] = answer(what_if.as_model(best)).losses, answer(what_if.as_model(worst)).losses
-            if done < len(chosen) and began + (time.monotonic() - began) * len(chosen) / done > stop_at:
-                raise Unsupported(f"the importance of {len(chosen)} parts would take over {max_time:g} s")
-        return found
-
-    def measure(answer: Answerer) -> tuple[Answerer, Losses, Extremes]:
-        return answer, answer(model).losses, extremes(answer, system, names)
+    def measure(answer: Answerer) -> tuple[Answerer, Losses, Extremes, dict[str, Losses]]:
+        base, found = answer(model).losses, variants.extremes(answer, system, names, tossed=False)
+        if cuts is None:
+            return answer, base, found, {}
+        return (
+            answer,
+            base,
+            found,
+            variants.each(names, lambda n: _losses(answer, what_if.through(system, n, cuts))),
+        )
 
     def toss(answer: Answerer) -> tuple[Answerer, Extremes]:
-        return answer, extremes(answer, what_if.tossed(system), [n for n in names if n in system.components])
+        return answer, variants.extremes(
+            answer, system, [n for n in names if n in system.components], tossed=True
+        )
 
-    answer, base, found = conduct(measure, method, runs, seed, workers, rare)
+    answer, base, found, through = conduct(measure, method, runs, seed, workers, rare)
     tossed: Extremes = {}
-    notes = _notes(system, answer, base, found)
+    notes = _notes(answer, base, found, cuts is not None)
     if structural:
         # Tosses have no ageing, no repair and no rare event, so a solver may apply where it did not before.
         tossing, tossed = conduct(
@@ -119,39 +124,88 @@ def importance(
             notes.append(f"Structural importance is simulated: {tossing.runs:,} runs, seed {tossing.seed}.")
 
     def ranking(scope: Scope) -> Ranking:
-        # The prelude to the tosses takes place in every run, which dilutes the system's figure alone.
-        scale = 1 / _any_occurs(system) if scope is None else 1.0
         measures = {
             name: _measures(
                 base[scope],
-                best[scope],
-                worst[scope],
-                _mapped(tossed[name][1][scope].minus(tossed[name][0][scope]), scale)
-                if name in tossed
-                else None,
+                *(each[scope] for each in found[name]),
+                through=through[name][scope] if through else None,
+                structural=tossed[name][1][scope].minus(tossed[name][0][scope]) if name in tossed else None,
             )
-            for name, (best, worst) in found.items()
+            for name in found
         }
+        # Rounded, so that components which are alike stay in file order.
         order = sorted(measures, key=lambda name: -float(f"{measures[name].birnbaum.value:.8g}"))
         return Ranking(base[scope].estimate, {name: measures[name] for name in order})
 
-    whole = ranking(None)
     return Importance(
         **heading(model, answer, notes),
-        unreliability=whole.unreliability,
-        components=whole.components,
+        **vars(ranking(None)),
         missions={scope: ranking(scope) for scope in base if scope is not None},
+        fussell_vesely_from="risk decrease" if cuts is None else "cut sets",
     )
 
 
-def _measures(base: Loss, best: Loss, worst: Loss, structural: Estimate | None) -> Measures:
-    left = best.over(base) if base.estimate.value else None
-    criticality = left and left.complement()
+@dataclass(frozen=True)
+class _Variants:
+    """Answers the variants of a system part by part, unless that would go on past `stop_at`."""
+
+    stop_at: float
+
+    def each(self, names: Sequence[str], find: Callable[[str], T]) -> dict[str, T]:
+        found, began = {}, time.monotonic()
+        for done, name in enumerate(names, 1):
+            found[name] = find(name)
+            if done < len(names) and began + (time.monotonic() - began) * len(names) / done > self.stop_at:
+                raise Unsupported(
+                    f"the importance of {len(names)} components would take more than the time allowed"
+                )
+        return found
+
+    def extremes(self, answer: Answerer, system: System, names: Sequence[str], tossed: bool) -> Extremes:
+        if answer.method in ("auto", "exact", "bdd"):
+            with suppress(Unsupported):  # one diagram answers all the variants of a single fault tree
+                return {
+                    name: (_of_tree(system, best), _of_tree(system, worst))
+                    for name, (best, worst) in conditionals(system, names, tossed=tossed).items()
+                }
+        start = what_if.tossed(system) if tossed else system
+        # The prelude to the tosses takes place in every run, and so dilutes the system's figure.
+        dilution = (
+            1 - math.prod((1 - m.probability) ** m.occurrences for m in system.missions.values())
+            if tossed
+            else 1.0
+        )
+
+        def losses(variant: System) -> Losses:
+            found = _losses(answer, variant)
+            return {**found, None: found[None].scaled(1 / dilution)}
+
+        return self.each(
+            names, lambda n: (losses(what_if.perfect(start, {n})), losses(what_if.failed(start, n)))
+        )
+
+
+def _losses(answer: Answerer, system: System) -> Losses:
+    return answer(what_if.as_model(system)).losses
+
+
+def _of_tree(system: System, unreliability: float) -> Losses:
+    return dict.fromkeys([None, *system.missions], Loss(Estimate.bounded(unreliability)))
+
+
+def _measures(
+    base: Loss, best: Loss, worst: Loss, *, through: Loss | None, structural: Estimate | None
+) -> Measures:
+    criticality = share = None
+    if base.estimate.value and (left := best.over(base)):
+        criticality = share = left.complement()
+        if through is not None and (ratio := through.over(base)):
+            share = clipped(ratio)
     return Measures(
         birnbaum=worst.minus(best),
         structural=structural,
         criticality=criticality,
-        fussell_vesely=criticality,
+        fussell_vesely=share,
         risk_achievement_worth=worst.over(base),
         risk_reduction_worth=base.over(best),
         unreliability_if_perfect=best.estimate,
@@ -159,18 +213,13 @@ def _measures(base: Loss, best: Loss, worst: Loss, structural: Estimate | None) 
     )
 
 
-def _mapped(estimate: Estimate, factor: float) -> Estimate:
-    return Estimate(*(factor * x for x in (estimate.value, estimate.stderr, estimate.low, estimate.high)))
-
-
-def _any_occurs(system: System) -> float:
-    return 1 - math.prod((1 - m.probability) ** m.occurrences for m in system.missions.values())
-
-
-def _notes(system: System, answer: Answerer, base: Losses, found: Extremes) -> list[str]:
-    notes = []
-    if answer.simulates and not answer.rare and not base[None].estimate.value:
-        notes.append("No run was lost, so the ratios say nothing. Use --rare (rare=True), or more runs.")
-    elif answer.simulates and any(not best[None].estimate.value for best, _ in found.values()):
+def _notes(answer: Answerer, base: Losses, found: Extremes, by_cuts: bool) -> list[str]:
+    notes = answer.unseen([base[None].estimate])
+    if answer.simulates and not notes and not all(best[None].estimate.value for best, _ in found.values()):
         notes.append("An infinite worth means here that no run was lost: read the lower end of its interval.")
+    if not by_cuts:
+        notes.append(
+            "Fussell-Vesely is in its risk-decrease form, which equals criticality: "
+            "this model's cut sets are too many, or do not say all about its losses."
+        )
     return notes

@@ -7,12 +7,14 @@ recovery). They stay sound where few runs were lost, and for a solver they add u
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from eoopn.results import Estimate
+
+ROUNDING = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,9 +26,15 @@ class Loss:
     grain: float = 0.0
     """What one more lost run would add to it."""
 
+    def scaled(self, factor: float) -> Loss:
+        """This one times a number above 0."""
+        return Loss(
+            Estimate(*(factor * each for each in astuple(self.estimate))), self.noise, factor * self.grain
+        )
+
     def minus(self, other: Loss) -> Estimate:
         """This one less the other."""
-        a, b = self.estimate, other.estimate
+        a, b = self._beside(other)
         value, (seen, assumed) = a.value - b.value, self._correlations(other)
         low = value - _apart(a.value - a.low, b.high - b.value, assumed)
         high = value + _apart(a.high - a.value, b.value - b.low, assumed)
@@ -34,7 +42,7 @@ class Loss:
 
     def over(self, other: Loss) -> Estimate | None:
         """This one divided by the other: infinite if only the other is 0, and None if both are."""
-        a, b = self.estimate, other.estimate
+        a, b = self._beside(other)
         if not (a.value or b.value):
             return None
         value, (seen, assumed) = _divided(a.value, b.value), self._correlations(other)
@@ -44,6 +52,11 @@ class Loss:
         below = _apart(math.log(a.value / a.low), math.log(b.high / b.value), assumed)
         above = _apart(math.log(a.high / a.value), math.log(b.value / b.low), assumed)
         return Estimate(value, stderr, value * math.exp(-below), value * math.exp(above))
+
+    def _beside(self, other: Loss) -> tuple[Estimate, Estimate]:
+        """Both estimates, made equal where only rounding parts them."""
+        a, b = self.estimate, other.estimate
+        return (a, a) if self.noise is None and math.isclose(a.value, b.value, rel_tol=ROUNDING) else (a, b)
 
     def _correlations(self, other: Loss) -> tuple[float, float]:
         """As the runs show it, and as if a few more had differed: runs that all agree prove no identity."""

@@ -7,7 +7,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from eoopn.display import Displayed
 from eoopn.errors import ModelError
@@ -16,10 +16,11 @@ from eoopn.results import FORMAT, Estimate
 from eoopn.version import __version__
 
 if TYPE_CHECKING:
-    from eoopn.analysis.answers import Answerer
+    from eoopn.analysis.answers import Answerer, Scope
     from eoopn.model import Model
     from eoopn.model.parts import Number
 
+T = TypeVar("T")
 Table = tuple[list[str], list[list[Any]]]
 
 
@@ -89,6 +90,11 @@ def heading(
         "seed": answer.seed,
         "notes": list(dict.fromkeys([*answer.notes, *notes, *means_taken(model, varied)])),
     }
+
+
+def by_scope(system: T, missions: Mapping[str, T]) -> dict[Scope, T]:
+    """The system's figures under None, then the missions'."""
+    return dict([(None, system), *missions.items()])
 
 
 def columns(*names: str) -> list[str]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from eoopn.analysis.answers import Answerer, Scope, conduct
-from eoopn.analysis.study import Study, Table, cells, columns, heading, with_values
+from eoopn.analysis.study import Study, Table, by_scope, cells, columns, heading, with_values
 from eoopn.errors import ModelError
 from eoopn.model import Model
 from eoopn.model.parts import Number
@@ -57,7 +57,7 @@ class Point:
 
     def scopes(self) -> dict[Scope, Point | MissionPoint]:
         """The system's figures, under None, and each mission's."""
-        return {None: self, **self.missions}  # type: ignore[dict-item]
+        return by_scope(self, self.missions)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,7 +14,7 @@ from scipy import stats
 from eoopn.analysis.answers import Answerer, Scope, conduct
 from eoopn.analysis.estimates import clipped
 from eoopn.analysis.measuring import check_counts, choose_seed
-from eoopn.analysis.study import Study, Table, cells, columns, heading, with_values
+from eoopn.analysis.study import Study, Table, by_scope, cells, columns, heading, with_values
 from eoopn.errors import ModelError
 from eoopn.model import Model
 from eoopn.results import Estimate
@@ -62,7 +62,7 @@ class Uncertainty(Study, Spread):
 
     def spreads(self) -> dict[Scope, Spread]:
         """The system's, under None, and each mission's if there are several."""
-        return {None: self, **(self.missions if len(self.missions) > 1 else {})}  # type: ignore[dict-item]
+        return by_scope(self, self.missions if len(self.missions) > 1 else {})
 
     def table(self) -> Table:
         figures = ("reliability", "unreliability", *(f"{name}:unreliability" for name in self.missions))

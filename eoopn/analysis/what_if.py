@@ -6,12 +6,15 @@ import math
 from collections.abc import Callable, Collection, Container
 from dataclasses import replace
 
+from eoopn.exact import cut_sets
 from eoopn.laws import NEVER, Chance, Exponential, Fixed
 from eoopn.model import Model, logic
 from eoopn.model.system import Component, Mission, Phase, Shock, System
 
 PRELUDE_IMPORTANCE = 1e-30
 """As a share of the least mission's: too little to show in any score."""
+MAX_CUTS, MAX_CUT_PARTS = 1000, 100
+Cuts = dict[logic.Logic, list[tuple[str, ...]]]
 
 
 def parts(system: System) -> list[str]:
@@ -65,6 +68,33 @@ def tossed(system: System) -> System:
     later = {name: replace(mission, start=mission.start + 2) for name, mission in system.missions.items()}
     standby = {name: replace(block, switch=1.0) for name, block in system.standby.items()}
     return replace(system, missions={prelude.name: prelude, **later}, standby=standby)
+
+
+def phase_cuts(system: System) -> Cuts | None:
+    """The minimal cut sets of each phase, if they are few, and say all about how the mission is lost."""
+    mission, *others = system.missions.values()
+    dynamic = system.standby or system.priority_and or system.shocks or system.dependencies
+    pauses = mission.deadline is not None or any(phase.wait for phase in mission.phases)
+    if others or mission.occurrences > 1 or dynamic or pauses or len(system.components) > MAX_CUT_PARTS:
+        return None
+    found: Cuts = {}
+    for works, phase in {phase.logic: phase for phase in mission.phases}.items():
+        if logic.has_negation(works):
+            return None
+        sets = cut_sets(as_model(system), phase=phase.name)
+        if sets.count + sum(map(len, found.values())) > MAX_CUTS:
+            return None
+        found[works] = list(sets)
+    return found
+
+
+def through(system: System, name: str, cuts: Cuts) -> System:
+    """Only the minimal cut sets that hold the component can lose a phase."""
+    narrowed = {
+        works: logic.all_of([logic.any_of(map(logic.leaf, cut)) for cut in sets if name in cut])
+        for works, sets in cuts.items()
+    }
+    return _with_phases(system, lambda phase: replace(phase, logic=narrowed[phase.logic]))
 
 
 def _unrepaired(system: System, names: Container[str]) -> System:

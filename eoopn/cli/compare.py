@@ -10,6 +10,7 @@ from eoopn.cli import options, studies
 
 if TYPE_CHECKING:
     from eoopn.analysis.comparison import Comparison
+    from eoopn.model import Model
 
 
 def _show(study: Comparison) -> None:
@@ -31,33 +32,35 @@ def _show(study: Comparison) -> None:
 
 
 @click.command("compare")
-@options.model_source
+@click.argument("file")
 @click.argument("other", required=False)
-@options.assignments(
-    "--against", "changes", "A parameter, or allocation, in the second model. May be repeated."
-)
+@options.assignments("--set", "shared", "A parameter, or allocation, in both models. May be repeated.")
+@options.assignments("--against", "changes", "The same, in the second model only.")
+@click.option("--time", metavar="T", help="Mission time of fault trees, or of models with one phase.")
+@click.option("--top", metavar="NAME", help="Top event of fault trees.")
 @studies.reported(_show)
 def command(
-    model: options.ModelSource, other: str | None, changes: dict[str, str], **settings: Any
+    file: str,
+    other: str | None,
+    shared: dict[str, str],
+    changes: dict[str, str],
+    time: str | None,
+    top: str | None,
+    **settings: Any,
 ) -> Comparison:
-    """Compare the model in FILE with the one in OTHER, or with itself under other settings.
-
-    --set applies to both models, and --against to the second.
-    """
+    """Compare the model in FILE with the one in OTHER, or with itself under other settings."""
     if other is None and not changes:
         raise click.UsageError("give a second file, or --against NAME=VALUE")
-    first = model()
     from eoopn.analysis.comparison import compare
-    from eoopn.analysis.study import with_values
     from eoopn.formats import load
 
-    given = click.get_current_context().params
-    second = first
-    if other is not None:
-        second = load(other, parameters=given["settings"], time=given["time"], top=given["top"])
-    values = dict(changes)
-    if "allocation" in values and "allocation" not in second.system.parameters:
-        second = second.replace(allocation=values.pop("allocation"))
+    def model(path: str, given: dict[str, str]) -> Model:
+        values = {name: value for name, value in given.items() if name != "allocation"}
+        loaded = load(path, parameters=values, time=time, top=top)
+        if "allocation" in loaded.system.parameters.keys() & given:
+            return loaded.set(allocation=given["allocation"])
+        return loaded.replace(allocation=given["allocation"]) if "allocation" in given else loaded
+
     changed = "".join(f", {name} = {value}" for name, value in changes.items())
-    labels = None if other is None else (given["file"], other + changed)
-    return compare(first, with_values(second, values), labels=labels, **settings)
+    labels = None if other is None else (file, other + changed)
+    return compare(model(file, shared), model(other or file, shared | changes), labels=labels, **settings)

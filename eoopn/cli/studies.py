@@ -124,11 +124,10 @@ def shown(estimate: Estimate | None, digits: int = 4) -> str:
     """A value, with its interval if that reaches the digits shown."""
     if estimate is None:
         return "-"
-    width = estimate.high - estimate.low
-    if estimate.low == estimate.high or width < abs(estimate.value) * 10.0 ** -precision(
-        estimate.value, digits
-    ):
-        return number(estimate.value, digits)
+    value, width = estimate.value, estimate.high - estimate.low
+    rounding = not estimate.stderr and (estimate.low > 1e12 or (not value and width < 1e-9))
+    if rounding or width < abs(value) * 10.0 ** -precision(value, digits):
+        return number(value, digits)
     if 0 < width < abs(estimate.value):
         digits = min(max(2 + math.floor(math.log10(abs(estimate.value) / width)), 3), 15)
     else:
@@ -137,8 +136,9 @@ def shown(estimate: Estimate | None, digits: int = 4) -> str:
 
 
 def precision(value: float, digits: int) -> int:
-    """The significant digits that leave `digits` after any leading nines."""
-    return min(digits + math.floor(-math.log10(1 - value)), 15) if 0.9 < value < 1 else digits
+    """So many significant digits, and near 1 enough more to show the distance from it."""
+    distance = abs(1 - value)
+    return min(digits - 1 + math.floor(-math.log10(distance)), 15) if 0 < distance < 0.1 else digits
 
 
 def number(value: float, digits: int = 4) -> str:
