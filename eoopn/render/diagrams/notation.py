@@ -58,7 +58,10 @@ def node(kind: str, lines: Sequence[Line] = ()) -> Shape:
         return Shape(across, across, style, lines)
     if not lines:
         return Shape(30, 18, style)
-    return Shape(max(44, width * wider + 14), max(26, height * taller + 8), style, lines)
+    width, height = max(44, width * wider + 14), max(26, height * taller + 8)
+    if style["shape"] == "ellipse":
+        width = max(width, 1.6 * height)  # a round one would pass for an information place
+    return Shape(width, height, style, lines)
 
 
 def add_bars(sheet: Sheet, place: Shape) -> None:
