@@ -50,7 +50,7 @@ class Trace(Displayed):
     @property
     def verdict(self) -> str:
         """How the run ended, in a sentence."""
-        when = f"{self.end:.6g} {self.time_unit}" if self.time_unit else f"time {self.end:.6g}"
+        when = f"time {self.end:.6g} {self.time_unit}".strip()
         if self.ending == "dead":
             return f"Nothing can fire after {when}."
         if self.ending != "stopped":

@@ -83,7 +83,7 @@ def _diagrams(model: Model, result: Result) -> Iterator[Markup | str]:
         except EoopnError as error:
             yield f"The {view} view{f' of {phase}' if phase else ''} is left out: {error.cause}."
     if len(chosen) < count:
-        yield f"Block diagrams are left out for {count - len(chosen)} of {count} phases; eoopn draw draws any."
+        yield f"Block diagrams are left out for {count - len(chosen)} of {count} phases; see eoopn draw."
 
 
 def _legible(svg: str) -> Markup:

@@ -26,10 +26,11 @@ function showFiring(run, actions) {
     $("#firing").replaceChildren(element("h2", {}, "Initial marking"), element("p", { className: "soft" }, hint));
     return;
   }
-  const rows = [["taken", "from"], ["put", "to"]].flatMap(([moves, word]) =>
-    [...new Set(firing[moves].map(({ place }) => place))].map((place) => [
+  const dropped = firing.dropped.filter(({ place }) => run.places[place].kind === "simple");
+  const rows = [[firing.taken, "from"], [dropped, "out of"], [firing.put, "to"]].flatMap(([moves, word]) =>
+    [...new Set(moves.map(({ place }) => place))].map((place) => [
       `${word} ${nameOf(run.places[place].path)}`,
-      chips(run, firing[moves].filter((move) => move.place === place), actions),
+      chips(run, moves.filter((move) => move.place === place), actions),
     ]),
   );
   const subnet = parentOf(firing.path);
