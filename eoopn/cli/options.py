@@ -33,7 +33,6 @@ def assignments(flag: str, name: str, help: str) -> Any:
     return click.option(flag, name, multiple=True, metavar="NAME=VALUE", callback=_assignments, help=help)
 
 
-file = click.argument("file")
 settings = assignments("--set", "settings", "Give a parameter another value. May be repeated.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 runs = click.option("--runs", type=click.IntRange(min=1), metavar="N", help="Number of runs.")
@@ -44,8 +43,7 @@ workers = click.option("--workers", type=click.IntRange(min=1), metavar="W", hel
 
 
 ModelSource = Callable[[], "Model"]
-_NO_NUMBERS = ("check", "draw")
-"""The commands whose output hardly depends on a tree's mission time, so that it may be left out."""
+_ALTERATIONS = ("settings", "time", "top", "allocation")
 _SOURCE = (
     click.argument("files", metavar="FILE...", nargs=-1, required=True),
     settings,
@@ -57,42 +55,29 @@ _SOURCE = (
         help="How overlapping missions share components, in place of what the model says.",
     ),
 )
+_NO_NUMBERS = ("check", "draw")
+"""The commands whose output hardly depends on a tree's mission time, so that it may be left out."""
+_ON_NETS = {
+    "run": ("run_net", ("time", "as_json", "runs", "seed", "workers", "engine", "scheduler")),
+    "solve": ("solve_net_file", ("time", "as_json")),
+}
+"""The commands that measure something else on a net: their function in `net_measures`, and its options."""
 
 
 def model_source(command: Callable[..., None]) -> Any:
     """Adds FILE and the options that alter its model, and hands the command a function that loads it."""
 
     @wraps(command)
-    def with_model(
-        files: tuple[str, ...],
-        settings: dict[str, str],
-        time: str | None,
-        top: str | None,
-        allocation: str | None,
-        **others: Any,
-    ) -> None:
-        def model() -> Model:
-            from eoopn.formats import load
-            from eoopn.formats.trees.tree import MissingTime
+    def with_model(files: tuple[str, ...], **given: Any) -> None:
+        if (name := _command_name()) in _ON_NETS and (path := _net_file()) is not None:
+            from eoopn.cli import net_measures
 
-            if _net_file() is not None:
-                name = click.get_current_context().command.name
-                raise ModelError(
-                    f"this is a net, and `eoopn {name}` needs a model or a fault tree", file=files[0]
-                )
-            try:
-                loaded = load(files, parameters=settings, time=time, top=top)
-            except MissingTime:
-                if click.get_current_context().command.name not in _NO_NUMBERS:
-                    raise
-                click.echo("warning: without --time, the mission is taken to last 1", err=True)
-                loaded = load(files, parameters=settings, time=1, top=top)
-            try:
-                return loaded if allocation is None else loaded.replace(allocation=allocation)
-            except ModelError as error:
-                raise ModelError(f"with --allocation {allocation}: {error}", file=files[0]) from None
-
-        command(model, **others)
+            function, taken = _ON_NETS[name]
+            _refuse_for_net(path, given.keys() - taken)
+            getattr(net_measures, function)(path, **{key: given[key] for key in taken})
+        else:
+            alterations = {key: given.pop(key) for key in _ALTERATIONS}
+            command(lambda: _load(files, **alterations), **given)
 
     return reduce(lambda inner, option: option(inner), reversed(_SOURCE), with_model)
 
@@ -103,8 +88,39 @@ def model_or_net(model: ModelSource) -> Model | Net:
 
     if (path := _net_file()) is None:
         return model()
-    _refuse_for_net(path, ("settings", "time", "top", "allocation"))
+    _refuse_for_net(path, _ALTERATIONS)
     return load_net(path)
+
+
+def _load(
+    files: tuple[str, ...],
+    settings: dict[str, str],
+    time: str | None,
+    top: str | None,
+    allocation: str | None,
+) -> Model:
+    from eoopn.formats import load
+    from eoopn.formats.trees.tree import MissingTime
+
+    if _net_file() is not None:
+        raise ModelError(
+            f"this is a net, and `eoopn {_command_name()}` needs a model or a tree", file=files[0]
+        )
+    try:
+        model = load(files, parameters=settings, time=time, top=top)
+    except MissingTime:
+        if _command_name() not in _NO_NUMBERS:
+            raise
+        click.echo("warning: without --time, the mission is taken to last 1", err=True)
+        model = load(files, parameters=settings, time=1, top=top)
+    try:
+        return model if allocation is None else model.replace(allocation=allocation)
+    except ModelError as error:
+        raise ModelError(f"with --allocation {allocation}: {error}", file=files[0]) from None
+
+
+def _command_name() -> str:
+    return click.get_current_context().command.name or ""
 
 
 def _net_file() -> str | None:

@@ -44,7 +44,7 @@ def read_model(
 
 
 def _draft(path: PathLike) -> Draft:
-    text = read_text(path)
+    text = read_text(path).replace("\xa0", " ")  # web pages and word processors give non-breaking spaces
     try:
         document = Document(text)
     except ModelError as error:

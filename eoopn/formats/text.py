@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import unicodedata
 import warnings
 from pathlib import Path
 
@@ -41,7 +42,7 @@ def read_text(path: PathLike) -> str:
 def decode(data: bytes, path: PathLike, declared: str | None = None) -> str:
     """UTF-8, UTF-16, UTF-32 or a `declared` code page, or else Windows-1252 with a warning.
 
-    Lines end in a line feed.
+    Lines end in a line feed, and an accented letter is one character, however it was typed.
     """
     if declared and not declared.casefold().startswith(("utf", "ucs", "unicode")):
         try:
@@ -59,6 +60,11 @@ def decode(data: bytes, path: PathLike, declared: str | None = None) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
+        lenient = data.decode(errors="replace")
+        if 0 < 2 * lenient.count("\ufffd") <= sum(not each.isascii() for each in lenient):
+            raise ModelError(
+                "the file mixes UTF-8 with another encoding; save it as UTF-8", file=str(path), line=line
+            ) from None
         if encoding != "utf-8-sig" or "\ufffd" in (text := data.decode("cp1252", errors="replace")):
             raise ModelError(
                 "this is not text in a known encoding; save it as UTF-8", file=str(path), line=line
@@ -68,6 +74,7 @@ def decode(data: bytes, path: PathLike, declared: str | None = None) -> str:
             EoopnWarning,
             stacklevel=2,
         )
+    text = unicodedata.normalize("NFC", text)
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
 
 

@@ -37,7 +37,7 @@ class Document:
                 raise ModelError("the file is empty", line=1)
             first = next(self._events)
             self.lines[()] = first.start_mark.line + 1
-            self.data = self._node(first, ())
+            self.data = _copied(self._node(first, ()))
             next(self._events)
             if not isinstance(last := next(self._events), events.StreamEndEvent):
                 raise _error("a model file holds one YAML document, and a second begins here", last)
@@ -58,9 +58,7 @@ class Document:
             raise _error(f"the file nests deeper than the limit of {MAX_NESTING} levels", event)
         if self._values > MAX_VALUES:
             raise _error(f"with its aliases written out, the file has more than {MAX_VALUES:,} values", event)
-        if isinstance(event, events.AliasEvent):
-            data = _copied(data)
-        else:
+        if not isinstance(event, events.AliasEvent):
             data = self._fresh(event, path)
             if event.anchor:
                 self._anchors[event.anchor] = (data, self._values - before, self._deepest - len(path))

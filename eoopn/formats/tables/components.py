@@ -6,13 +6,12 @@ import difflib
 from typing import Any
 
 from eoopn.errors import ModelError
-from eoopn.formats.draft import Draft
-from eoopn.formats.tables.measures import BLANKS, MEASURES, Measure, hints, split_header
+from eoopn.formats.draft import Draft, entry
+from eoopn.formats.tables.headers import NAMES, NOTES, split_header, unit_named
+from eoopn.formats.tables.measures import BLANKS, MEASURES, Measure
 from eoopn.formats.tables.numbers import Numbers
-from eoopn.formats.tables.sheets import Row, Sheet, find_header
+from eoopn.formats.tables.sheets import Row, Sheet, body, find_header
 
-_NAMES = ("name", "component", "components", "component name", "id", "tag", "item", "part", "event")
-_NOTES = ("description", "comment", "comments", "note", "notes", "remarks", "source", "reference")
 _WORDS = ("spares", "crew", "ageing", "reuse", "group")
 _LAWS: dict[str, tuple[str, Measure]] = {
     **{name: ("failure", measure) for name, measure in MEASURES.items()},
@@ -33,10 +32,10 @@ def add_components(draft: Draft, sheets: list[Sheet]) -> None:
     own = dict(draft.section("components").items())
     seen: dict[str, int | None] = {}
     groups: dict[str, list[str]] = {}
+    expects_law = any(key == "failure" for key, _ in table.laws.values())
+    expects_law &= not entry(draft.section("defaults"), "failure").data
     for row in table.rows:
         name = row.text(table.names)
-        if not name:
-            raise row.origin.error("this row has no component name")
         if name in seen:
             raise row.origin.error(f"{name!r} is listed twice; it is also on line {seen[name]}")
         seen[name] = row.origin.line
@@ -47,6 +46,8 @@ def add_components(draft: Draft, sheets: list[Sheet]) -> None:
                     raise row.origin.error(f"the group {group!r} is also defined in the model")
                 draft.put((*draft.section("groups").path, group), groups.setdefault(group, []), row.origin)
             groups[group].append(name)
+        if expects_law and "failure" not in keys and not (name in own and entry(own[name], "failure").data):
+            row.origin.warn(f"{name!r} has no failure law here, so it fails only where a phase gives it one")
         if name in own:
             draft.fill(own[name], keys, row.origin)
         else:
@@ -55,16 +56,16 @@ def add_components(draft: Draft, sheets: list[Sheet]) -> None:
 
 def _score(row: Row) -> int:
     names = [split_header(str(cell))[0] for cell in row.cells]
-    return sum(name in (*_NAMES, *_WORDS, *_LAWS) for name in names) if len(names) > 1 else 0
+    return sum(name in (*NAMES, *_WORDS, *_LAWS) for name in names) if len(names) > 1 else 0
 
 
 class _Table:
     def __init__(self, sheet: Sheet, at: int, time_unit: str) -> None:
         self.header, self.time_unit = sheet.rows[at], time_unit
-        self.rows = [row for row in sheet.rows[at + 1 :] if row.cells != self.header.cells]
         titles = [split_header(str(cell)) for cell in self.header.cells]
-        named = [column for name in _NAMES for column, (title, _) in enumerate(titles) if title == name]
-        if not named or not self.rows:
+        named = [column for name in NAMES for column, (title, _) in enumerate(titles) if title == name]
+        self.rows = body(sheet, at, named[0]) if named else []
+        if not self.rows:
             raise self.header.origin.error(
                 "expected a header with 'name' and columns such as rate, MTBF or MTTR, and rows below it"
             )
@@ -81,13 +82,11 @@ class _Table:
                 raise self.header.origin.error(
                     f"the column {self.header.text(column)!r}: {error.cause}"
                 ) from None
+        lacks_unit = any(measure == Measure(measure.key) for _, measure in self.laws.values())
         for row in sheet.rows[:at]:
-            if factors := [each for each in hints(" ".join(map(str, row.cells))) if each[0].isdigit()]:
-                raise row.origin.error(
-                    f"the title holds the factor {factors[0]}; move it into a header: rate (1e-6/h)"
-                )
-        cells = (row.cells[column] for row in self.rows for column in self.laws if column < len(row.cells))
-        self.numbers = Numbers(cells, sheet.delimiter)
+            if lacks_unit and (said := unit_named(row, time_unit)):
+                raise row.origin.error(f"the title says {said!r}; put it in the headers, as in rate (1e-6/h)")
+        self.numbers = Numbers(self.rows, self.laws, sheet.delimiter)
 
     def _take(self, column: int, title: str, unit: str) -> None:
         if title in _LAWS:
@@ -96,7 +95,7 @@ class _Table:
             self.words[column] = title
         elif title in _COUNTS and any(row.text(column) not in ("", "1") for row in self.rows):
             raise ModelError("a row is one component; give each its own row, and a 'group' in common")
-        elif title not in _NOTES and any(row.text(column) for row in self.rows):
+        elif title not in NOTES and any(row.text(column) for row in self.rows):
             near = difflib.get_close_matches(title[:200], [*_LAWS, *_WORDS], n=1, cutoff=0.75)
             if near := near or [word for word in title.split() if word in _LAWS]:
                 raise ModelError(f"it is unknown; did you mean {near[0]!r}?")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,7 @@ FIT = 1e-9
 """One failure in 10⁹ hours."""
 BLANKS = ("", "-", "–", "—", "n/a", "na")
 _WORDS = {
+    "%": "0.01",
     "thousand": "1e3",
     "million": "1e6",
     "billion": "1e9",
@@ -35,18 +37,17 @@ class Measure:
 
     def in_units(self, text: str) -> Measure:
         """With the unit in a header, such as `h`, `per year`, `FIT`, `10⁻⁶/h` or `%`."""
-        spelled = re.sub(r"\b(failures?|repairs?|f|in)\b", "", plain(text.casefold()))
-        spelled = re.sub(r"[a-z]+", lambda word: _WORDS.get(word[0], word[0]), spelled.replace("per", "/"))
-        spelled = (
-            re.sub(r"([a-z]+)\^?-1$", r"/\1", spelled) if not re.search("[0-9]e-1$", spelled) else spelled
-        )
-        spelled = spelled.replace(" ", "").replace("%", "0.01")
+        spelled = re.sub(r"\b(failures?|repairs?|f|in)\b", "", plain(text).casefold()).replace("per", "/")
+        spelled = re.sub("[a-z]+|%", lambda word: _WORDS.get(word[0], word[0]), spelled)
+        spelled = re.sub(r"(?!e-1)([a-z]+)\^?-1$", r"/\1", spelled).replace(" ", "")
         if spelled in ("", "-"):
             return self
         match = _UNIT.fullmatch(spelled)
-        if match and (not match[4] or self._takes(match[4], per=bool(match[2]))):
-            factor = float(match[1] or 1) / (float(match[3] or 1) or 1)
-            return Measure(self.key, factor * (1 if match[4] else self.factor), match[4] or self.unit)
+        if match and (self._takes(match[4], per=bool(match[2])) if match[4] else not self.unit):
+            factor = float(match[1] or 1) / (float(match[3] or 1) or math.inf)
+            # "rate × 10⁶" may as well mean that the numbers were multiplied by a million.
+            if factor > 0 and (factor <= 1 or self.key in ("mean", "scale")):
+                return Measure(self.key, factor, match[4])
         raise ModelError(
             f"{text!r} is not a known unit of a {self.key}; examples are h, 1/h, per year and FIT"
         )
@@ -88,22 +89,3 @@ MEASURES = {
     "mttr": Measure("mean"),
     "probability": Measure("probability"),
 }
-
-
-def split_header(text: str) -> tuple[str, str]:
-    """A header's name, in lower case, and its unit: `MTBF (h)`, `MTBF_h`, `rate per year`."""
-    text = " ".join(text.replace("_", " ").casefold().strip(" :*").split())
-    units = "|".join(SECONDS)
-    match = re.fullmatch(rf"(.+?)(?: ?[(\[](.*)[)\]]|,? ((?:per |in |1/|[*×x] ?1).*|{units}|%))", text)
-    name, unit = (match[1], match[2] or match[3] or "") if match else (text, "")
-    return name.replace("-", " "), unit
-
-
-def hints(text: str) -> set[str]:
-    """What a title says about the numbers below it, other than that they are rates."""
-    text = plain(text)
-    found = re.findall(
-        r"\b(?:FITs?|FPMH)\b|(?i:\bMT[BT][FR]\b|\bprobabilit|\bper (?:million|[0-9]+))|[0-9]e[-+]?[0-9]+|%",
-        text,
-    )
-    return set(found)

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+import unicodedata
+from collections.abc import Collection
 
 from eoopn.errors import ModelError
+from eoopn.formats.tables.sheets import Row
 
 _SIGNS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺−–×·’", "0123456789-+--**'")
 _NUMBER = re.compile(r"([-+]?[.,]?[0-9](?:[0-9.,']| (?=[0-9]{3}))*)([eE][-+]?[0-9]+)?\s*(%|[^\W\d]*)")
@@ -16,6 +18,7 @@ _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 def plain(text: str) -> str:
     """Text with typeset signs spelled out, and each power of ten as an exponent: `2×10⁻³` is `2e-3`."""
     text = re.sub("10(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺])", "10^", text).translate(_SIGNS)
+    text = unicodedata.normalize("NFKC", text)
     text = re.sub(r"(?<![0-9.,])10(?:(?:\^|\*\*)[({]?([-+]?[0-9]+)[)}]?|(-[0-9]+))", r"1e\1\2", text)
     return re.sub(r"(?<=[0-9]) ?[*x] ?1e", "e", text)
 
@@ -23,10 +26,11 @@ def plain(text: str) -> str:
 class Numbers:
     """Reads the number cells of one table, whose decimal sign is told by those that leave no doubt."""
 
-    def __init__(self, cells: Iterable[str | float], delimiter: str | None) -> None:
+    def __init__(self, rows: list[Row], columns: Collection[int], delimiter: str | None) -> None:
+        cells = (row.cells[column] for row in rows for column in columns if column < len(row.cells))
         found = (_NUMBER.fullmatch(plain(cell)) for cell in cells if isinstance(cell, str))
         signs = {_decimal_sign(match[1], bool(match[2])) for match in found if match} - {None}
-        if not signs and delimiter in (",", "\t", "|", None):
+        if not signs and delimiter in (",", None):
             self._sure = "."
         else:
             self._sure = str(signs.pop()) if len(signs) == 1 else ""

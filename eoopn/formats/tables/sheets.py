@@ -76,15 +76,28 @@ def find_header(sheets: list[Sheet], score: Callable[[Row], int]) -> tuple[Sheet
     return max(found, key=lambda each: each[0])[1:]
 
 
+def body(sheet: Sheet, header: int, names: int) -> list[Row]:
+    """The rows below the header, each with a name; without repeats of the header, or a total."""
+    rows = [row for row in sheet.rows[header + 1 :] if row.cells != sheet.rows[header].cells]
+    if rows and rows[-1].text(names).casefold().strip(":") in ("total", "totals", "sum"):
+        rows.pop().origin.warn("this row is taken for a total, and left out")
+    for row in rows:
+        if not row.text(names):
+            raise row.origin.error(
+                "this row has no component name; units belong in the header, as in MTBF (h)"
+            )
+    return rows
+
+
 def _tidy(text: str) -> str:
-    text = unicodedata.normalize("NFC", re.sub("[\u200b-\u200f\u2060\ufeff]", "", text))
+    text = unicodedata.normalize("NFC", re.sub("[\u200b\u200e\u200f\u2060\ufeff]", "", text))
     return " ".join(text.split())
 
 
 def _row(origin: Origin, cells: list[str | float]) -> Iterator[Row]:
     while cells and cells[-1] == "":
         cells.pop()
-    if cells and not str(cells[0]).startswith("# "):
+    if cells and not str(cells[0]).startswith(("# ", "```")):
         yield Row(origin, tuple(cells))
 
 

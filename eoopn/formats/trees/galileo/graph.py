@@ -35,6 +35,7 @@ class Graph:
             self._drop_rules(element, tree)
         if self.elements[top].kind in RULES:
             self.top = self._as_gate(self.elements[top], tree)
+        self._reserve_primaries()
         gates = {name: each.inputs for name, each in self.elements.items()}
         self.order = inputs_first(gates, lambda name: self.elements[name].origin)
         self.parents: dict[str, list[Element]] = defaultdict(list)
@@ -134,6 +135,16 @@ class Graph:
             )
         if gate.kind == "vot" and not 1 <= gate.need <= len(gate.inputs):
             raise gate.origin.error(f"{gate.name!r} needs {gate.need} of its {len(gate.inputs)} inputs")
+
+    def _reserve_primaries(self) -> None:
+        """A primary serves its own gate until it fails, so no other gate can ever claim it."""
+        gates = [each for each in self.elements.values() if each.kind in SPARES]
+        owners: dict[str, Element] = {}
+        for gate in gates:
+            if (owner := owners.setdefault(gate.inputs[0], gate)) is not gate:
+                raise gate.origin.error(f"{gate.inputs[0]!r} is already the primary of {owner.name!r}")
+        for gate in gates:
+            gate.inputs = [name for name in gate.inputs if owners.get(name, gate) is gate]
 
     def _as_gate(self, rule: Element, tree: Tree) -> str:
         """Where nothing else could be meant, a seq is also the AND of its inputs."""

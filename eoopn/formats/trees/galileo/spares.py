@@ -33,10 +33,6 @@ class Spares:
             each for name, each in graph.elements.items() if each.kind in SPARES and name in graph.relevant
         ]
         for gate in gates:
-            if any(len(graph.users(name, SPARES)) > 1 for name in gate.inputs[:1]):
-                raise gate.origin.error(
-                    f"the primary {gate.inputs[0]!r} is also an input of another spare gate"
-                )
             units = [self._unit(name, gate) for name in gate.inputs]
             tree.add("standby", name(gate.name), {"units": units}, gate.origin)
             self._warn_of_dormancy(gate)
@@ -74,20 +70,31 @@ class Spares:
         if name in self._units:
             return self._units[name]
         graph, primary = self._graph, name == gate.inputs[0]
-        beneath, module = graph.beneath(name), graph.modules[name]
-        active = module is self.always_active
+        beneath, active = graph.beneath(name), graph.modules[name] is self.always_active
         if active and not primary:
             gate.origin.warn(
                 f"the spare {name!r} is also part of the top event's logic, so it is never dormant"
             )
-        plain = all(graph.elements[each].kind in (*PLAIN, "event") for each in beneath)
-        alone = sum(bool(graph.users(each, SPARES)) for each in module) == 1
-        if plain and alone and (active or primary or len(beneath) == len(module)):
+        if self._fits_standby(name, beneath, wakes=not (primary or active)):
             self.waiting.update(() if primary else beneath)
             self._units[name] = self._name(name)
         else:
             self._units[name] = self._stand_in(name, gate, wakes=not (primary or active))
         return self._units[name]
+
+    def _fits_standby(self, name: str, beneath: dict[str, None], wakes: bool) -> bool:
+        """A standby block wakes only the unit's own events, and idles them again when the unit is lost."""
+        graph, module = self._graph, self._graph.modules[name]
+        if graph.elements[name].kind == "event" and not wakes:
+            return True
+        inner = [each for each in beneath if each != name]
+        return (
+            len(beneath) == len(module)
+            and all(graph.elements[each].kind in (*PLAIN, "event") for each in beneath)
+            and graph.top not in inner
+            and not any(graph.users(each, (*SPARES, "seq", "mutex")) for each in inner)
+            and not any(rule.inputs[0] == each for each in inner for rule in graph.users(each, ("fdep",)))
+        )
 
     def _stand_in(self, name: str, gate: Element, wakes: bool) -> str:
         def add(section: str, role: str, value: dict[str, object]) -> str:

@@ -48,11 +48,15 @@ def _check(flat: Flat) -> set[str]:
     triggers = [*late.values(), *(each.support for each in system.dependencies.values())]
     joined = logic.names(flat.phase.logic, *ordered, *(each for each in triggers if each.inputs))
     watched = set(logic.names(*triggers))
+    compound = logic.names(*(works for works in (*primaries, *spares) if works.inputs))
     flat.refuse_any(
         {
             "a standby block that needs several units": (n for n, b in system.standby.items() if b.need > 1),
             "a switch-over that can fail": (n for n, b in system.standby.items() if b.switch < 1),
             "a standby block that the phase does not use": (n for n in system.standby if n not in held),
+            "a part of a standby unit that is also used outside it": (
+                n for n in compound if n in {*joined, *watched}
+            ),
             "a primary that is also a spare": (name for name in logic.names(*primaries) if name in waiting),
             "a spare that other gates use too": (name for name in joined if name in waiting),
             "a spare that fails on demand and triggers something": sorted(waiting & drawn & watched),

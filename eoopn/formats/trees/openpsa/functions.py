@@ -44,10 +44,10 @@ def _weibull(scale: float, shape: float, shift: float, time: float) -> float:
 def _periodic_test(*arguments: float) -> float:
     _require(min(arguments) >= 0, "no argument may be negative")
     if len(arguments) == 11:
-        return _tested(*arguments)
+        return min(max(_tested(*arguments), 0), 1)  # rounding may take it just outside
     rate, *repair, period, first, time = arguments
     if repair:
-        return _tested(rate, rate, repair[0], period, first, 0, 0, 1, 1, 0, time)
+        return _periodic_test(rate, rate, repair[0], period, first, 0, 0, 1, 1, 0, time)
     _require(period > 0, "the time between tests must be above 0")
     return _exponential(rate, time if time <= first else (time - first) % period or period)
 
