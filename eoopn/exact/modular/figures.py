@@ -60,10 +60,10 @@ class Figures:
             self.error + other.error,
         )
 
-    def distance(self, other: Figures) -> float:
-        """The largest difference from another approximation."""
+    def distance(self, other: Figures, rounding: float = 0.0) -> float:
+        """The largest difference from another approximation, beyond the rounding of their curves."""
         in_phase, by_time = self.in_phase - other.in_phase, self.by_time - other.by_time
-        return float(max(abs(in_phase).sum(), abs(by_time).max()))
+        return float(max(abs(in_phase).sum(), abs(by_time).max() - rounding))
 
     def result(self, system: System, method: str, over_time: bool, **fields: Any) -> Result:
         """As a solver's answer."""
@@ -102,4 +102,6 @@ def refine(answers: Iterable[Answer], tolerance: float | None, default: float) -
     reached = f"an error of {least:.1e} of the unreliability"
     if tolerance:
         raise Unsupported(f"the tolerance {tolerance:g} is out of reach: refinement ends at {reached}")
-    return replace(best, notes=(*best.notes, f"Refinement met its limit on work at {reached}."))
+    return replace(
+        best, notes=(*best.notes, f"Refinement ended at {reached}, short of the usual {default:.0e}.")
+    )

@@ -20,9 +20,11 @@ from eoopn.exact.modular.modules import coupled, restricted
 from eoopn.exact.modular.timeline import Stage, Timeline, runs_once
 from eoopn.laws import Chance, Law
 from eoopn.model.logic import TRUE, Logic, all_of, at_least, has_negation, leaf, walk
-from eoopn.model.system import Component, System
+from eoopn.model.system import Component, Failure, Phase, System
 
 METHOD = "semi-markov and bdd"
+_ROUNDING = 3e-16
+"""Of a curve that comes as reliabilities, near 1."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ def solve(system: System, tolerance: float | None) -> Answer:
     if not tops or any({phase.logic for phase in system.phases} <= {top, TRUE} for top in tops):
         raise Unsupported("no dynamic module lies below a gate")
     phases = missions_of(system)[0].phases
-    goal = (tolerance or semi_markov.TOLERANCE) / (2 * len(tops))
+    goal = (tolerance or semi_markov.TOLERANCE) / (4 * len(tops))
     static = _Static(timeline, tops)
     static.figures(
         [np.zeros(sum(len(stage.stops) + 1 for stage in timeline.stages))] * len(tops)
@@ -62,13 +64,13 @@ def solve(system: System, tolerance: float | None) -> Answer:
     lost = [(np.cumsum(answer.at_marks), answer.figures.error) for answer in answers]
     # The logic is coherent, so the modules' bounds give the system's.
     figures, *bounds = (static.figures([each + side * error for each, error in lost]) for side in (0, -1, 1))
-    figures = replace(figures, error=max(map(figures.distance, bounds)))
+    figures = replace(figures, error=max(figures.distance(each, rounding=_ROUNDING) for each in bounds))
     inner = [
         {"components": list(process.timeline.system.components), **answer.details}
         for process, answer in zip(processes, answers, strict=True)
     ]
     answer = Answer(METHOD, figures, {"dynamic_modules": inner})
-    return refine([answer], tolerance, 1.0)
+    return refine([answer], tolerance, semi_markov.TOLERANCE)
 
 
 def _dynamic_modules(system: System) -> Iterator[tuple[Logic, set[str]]]:
@@ -128,15 +130,17 @@ class _Static:
         chances = [np.maximum.accumulate(np.clip(each, 0, 1 - 1e-16)) for each in lost_by_mark]
         hazards = [-np.log1p(-np.append(0.0, each)) for each in chances]
         added = [name for pair in self.pairs for name in pair]
-        phases, slots, mark, before = [], [], 1, 0
+        phases: list[Phase] = []
+        slots, mark, before = [], 1, 0
         for stage in self.timeline.stages:
             last = mark + len(stage.stops)
             if stage.phase:
-                phase, laws = mission.phases[stage.slot], {}
+                phase = mission.phases[stage.slot]
+                laws = dict(phase.failure)
                 for pair, hazard in zip(self.pairs, hazards, strict=True):
                     laws |= zip(pair, _laws(stage, hazard[mark : last + 1] - hazard[before]), strict=True)
-                changes = {"name": str(len(phases)), "repeat": 1, "failure": {**phase.failure, **laws}}
-                phases.append(replace(phase, named=(*phase.named, *added), **changes))  # type: ignore[arg-type]
+                named = (*phase.named, *added)
+                phases.append(replace(phase, name=str(len(phases)), named=named, failure=laws, repeat=1))
                 slots.append(stage.slot)
                 before = last
             mark = last + 1
@@ -149,8 +153,8 @@ class _Static:
             missions={mission.name: replace(mission, phases=tuple(phases))},
         )
         figures = Figures.of(bdd.solve(system))
-        return replace(figures, in_phase=np.bincount(slots, figures.in_phase))
+        return replace(figures, in_phase=np.bincount(slots, figures.in_phase).astype(float))
 
 
-def _laws(stage: Stage, gained: Array) -> tuple[Law, Chance]:
+def _laws(stage: Stage, gained: Array) -> tuple[Failure, Failure]:
     return _Table((0.0, *stage.stops), tuple(gained - gained[0])), Chance(-float(np.expm1(-gained[0])))

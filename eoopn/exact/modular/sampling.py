@@ -167,7 +167,7 @@ class _Sampler:
                     moves = [np.eye(n) if m is None else m for m, n in zip(starts, self.shape, strict=True)]
                     chances = _moved(chances, _blocks(moves))
                 renewed = stage.phase.renew
-            lost.append(chances @ failing)
+            lost.append(float(chances @ failing))
             chances *= ~failing
             for gap, steps in gaps:
                 chances, more = self._steps(chances, self.moves(rates, gap / steps), failing, steps)

@@ -69,7 +69,8 @@ class Process:
         from eoopn.exact.modular.semi_markov.stepping import Budget, OutOfWork, losses  # loads Numba
 
         budget, work, nonzeros = Budget(MAX_WORK), 0.0, 1
-        last, change, spare = None, math.inf, 0.0
+        last, spare = None, 0.0
+        changes = [math.inf] * 2
         for level in range(LEVELS):
             stages = self._equations(level)
             growth = (size := sum(each.nonzeros for each in stages) + 1) / nonzeros
@@ -82,9 +83,9 @@ class Process:
             except OutOfWork:
                 return
             work, nonzeros, figures = before - budget.left, size, self.timeline.figures(lost)
-            earlier, change = change, figures.distance(last) if last else math.inf
+            changes.append(figures.distance(last) if last else math.inf)
             last = figures
-            error = _remainder(earlier, change) + accuracy * abs(figures.total)
+            error = _remainder(*changes[-3:]) + accuracy * abs(figures.total)
             details = {
                 "states": max(len(graph.nodes) for graph in self.graphs),
                 "uncertain_ages": self.axes,
@@ -95,7 +96,7 @@ class Process:
                 spare = 0.85 * MAX_WORK
 
 
-def _remainder(earlier: float, change: float) -> float:
+def _remainder(earliest: float, earlier: float, change: float) -> float:
     """Twice the sum of the changes from the last one on, at their present rate; more if it fell by luck."""
     rate = change / earlier if change < 0.8 * earlier else 0.8
-    return max(2 * change / (1 - rate), earlier / 10)
+    return max(2 * change / (1 - rate), earlier / 10, earliest / 1000)

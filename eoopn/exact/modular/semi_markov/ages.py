@@ -47,6 +47,7 @@ class _Cell:
         self.points = start + self.width * _POINTS
         gained = law.hazard(self.points) - law.hazard(start)
         total = math.inf if last else float(law.hazard(end) - law.hazard(start))
+        self.rate = total / self.width
         surviving = _SHARES * np.exp(-gained)
         self.weights = surviving / surviving.sum()
         plain = legendre.legvander(2 * _POINTS - 1, degree)
@@ -91,8 +92,8 @@ class Ages:
             if at + 1 < len(self.cells):
                 following = self.cells[at + 1]
                 self.flow[self._own(at + 1), own] = np.outer(following.at(following.start), cell.passes)
-            elif not complete:  # only what the scheme has smeared gets this far, and it stays
-                self.flow[-1, own] = cell.passes
+            elif not complete:  # only what the scheme has smeared gets this far; it keeps the last rate
+                self.flow[-1, own], self.flow[-1, -1], self.ends[-1] = cell.passes, -cell.rate, cell.rate
 
     def _own(self, cell: int) -> slice:
         return slice(cell * self.width, (cell + 1) * self.width)

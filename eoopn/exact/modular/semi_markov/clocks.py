@@ -79,10 +79,11 @@ class Clocks:
 
     def reach(self, clock: Clock, law: Law) -> float:
         """An age under `law` that the clock cannot exceed."""
-        ageing, oldest = self.ageing[clock], {law: 0.0}
+        ageing, oldest, calendar = self.ageing[clock], {law: 0.0}, 0.0
         for stage in self.timeline.stages:
             paces = [self._pace(clock, stage, False)] if clock[1] in self.rules.unit_of else []
             paces += [self._pace(clock, stage), *([] if stage.final else [self._pace(clock, IDLE)])]
+            calendar += stage.duration * max(pace.speed for pace in paces)
             for each in dict.fromkeys(pace.law for pace in paces if pace.speed):
                 gain = stage.duration * max(pace.speed for pace in paces if pace.law == each)
                 if ageing == "restart":
@@ -92,8 +93,8 @@ class Clocks:
                     oldest[each] = gain + max(
                         float(self.carried(clock, a, old, each)) for old, a in oldest.items()
                     )
-        if ageing == "restart":
-            return oldest[law]
+        if ageing != "carry":
+            return oldest[law] if ageing == "restart" else calendar
         return max(float(self.carried(clock, age, old, law)) for old, age in oldest.items())
 
 

@@ -233,7 +233,7 @@ class Explorer:
         for node, number in graph.nodes.items():
             readings = list(node.readings)
             for at, pace in enumerate(self._paces(graph.stage, node.state)):
-                if pace.speed and (reading := readings[at]) and reading.age is not None:
+                if duration and pace.speed and (reading := readings[at]) and reading.age is not None:
                     if Known(reading.law, reading.age, pace.speed).hazard(duration) >= RUN_OUT:
                         break
                     readings[at] = reading._replace(age=reading.age + pace.speed * duration)

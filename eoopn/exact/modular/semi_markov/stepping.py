@@ -162,7 +162,7 @@ def _sweeps(
     return _MAX_SWEEPS
 
 
-_compiled = partial(numba.njit, _sweeps, nogil=True, fastmath={"reassoc", "contract"})
+_compiled: Any = partial(numba.njit, _sweeps, nogil=True, fastmath={"reassoc", "contract"})
 try:
     _solve = _compiled(cache=True)
 except RuntimeError:  # there is nowhere to keep the compiled code
