@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import numpy as np
+from functools import partial
 
 from eoopn.exact.markov.control import Case, Control
 from eoopn.exact.markov.modes import Outcome, Run, Status
@@ -13,7 +13,7 @@ class OnDemand(Control):
     """A phase counts only what it holds, and takes a path from others without regard to health."""
 
     def step(self, case: Case) -> list[Case] | None:
-        if case.trying:
+        if case.trying or case.expired:
             self._allocate(case)
         self.draw(case)
         now = self.reading(case)
@@ -97,32 +97,40 @@ class Adaptive(Control):
         now = self.reading(case)
         kept: tuple[Logic, ...] = ()
         verdicts = {}
-        for run in sorted(case.runs.values(), key=self._precedence):
+        for run in sorted(case.runs.values(), key=partial(self._precedence, case)):
             logic = self.phase(run).logic
             fits, works = now.true(self.sharing.together((*kept, logic))), now.true(logic)
             for answer in (fits, works):
                 if answer.any() and not answer.all():
                     return [case.part(answer), case.part(~answer)]
-            kept += (logic,) if np.all(fits) else ()
+            kept += (logic,) if fits[0] else ()
             verdicts[run] = Status.RUNNING if fits[0] else Status.DUE if works[0] else Status.BLOCKED
-        # Draws come before any verdict stands, since they may overturn it.
+        drawing = [run for run, status in verdicts.items() if status is not Status.DUE and not run.drawn]
         for run, status in verdicts.items():
-            if status is not Status.DUE and not run.drawn:
-                case.change(run, status=Status.BLOCKED, held=frozenset(self.phase(run).named))
-        if self.draw(case):
-            return [case]
-        for run, status in verdicts.items():
-            if status is Status.RUNNING or self.may_wait(case, run):
-                named = () if status is Status.DUE else self.phase(run).named
-                case.change(run, status=status, held=frozenset(named))
-            elif status is Status.BLOCKED:
-                self.end(case, run, "component")
+            if status is Status.RUNNING or run in drawing or self.may_wait(case, run):
+                self._keep(case, run, status, for_now=bool(drawing))
             else:
-                self.end(case, run, "conflict" if run.status is Status.RUNNING else "activation")
-        return None
+                self.end(case, run, self._cause(case, run, status))
+        return [case] if self.draw(case) else None
 
-    def _precedence(self, run: Run) -> tuple[float, bool]:
-        return -self.mission(run).importance, run.status is not Status.RUNNING
+    def _keep(self, case: Case, run: Run, status: Status, for_now: bool) -> None:
+        """Let a phase run or wait. It does not start while draws are still to be made."""
+        case.starting -= {run.key}
+        if for_now and status is Status.RUNNING and run.status is not Status.RUNNING:
+            case.starting |= {run.key}
+            status = Status.BLOCKED
+        case.change(run, status=status, held=frozenset(() if status is Status.DUE else self.phase(run).named))
+
+    def _cause(self, case: Case, run: Run, status: Status) -> str:
+        if status is Status.BLOCKED:
+            return "component"
+        began = run.status is Status.RUNNING or (run.key in case.starting and not self.phase(run).wait)
+        return "conflict" if began else "activation"
+
+    def _precedence(self, case: Case, run: Run) -> tuple[float, bool]:
+        return -self.mission(
+            run
+        ).importance, run.status is not Status.RUNNING and run.key not in case.starting
 
 
 RULES: dict[str, type[Control]] = {"on_demand": OnDemand, "planned": Planned, "adaptive": Adaptive}

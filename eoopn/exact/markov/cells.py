@@ -35,6 +35,8 @@ class Cells:
         self.queue = {name: self._add(len(each) + 1) for each in self.crews.values() for name in each}
         self.serving = {name: {unit: self._add(2) for unit in b.units} for name, b in system.standby.items()}
         self.broken = {name: self._add(2) for name in system.standby}
+        self.short = {name: self._add(2) for name in system.standby}
+        """Whether a standby block was short of units when its switch-overs were last done."""
         self.order = {name: [self._add(3) for _ in g.inputs] for name, g in system.priority_and.items()}
         self.armed = {name: self._add(2) for name in system.dependencies}
         self.posts: dict[str, dict[str, int]] = {}
@@ -70,8 +72,12 @@ class Reading:
             return cells[at.health[name]] == UP
         if name in at.order:
             return (cells[at.order[name]] != IN_ORDER).any(axis=0)
-        serving = cells[list(at.serving[name].values())].sum(axis=0)
-        return (serving >= self._system.standby[name].need) & (cells[at.broken[name]] == 0)
+        return cells[at.short[name]] == 0
+
+    def has_gap(self, block: str) -> Array:
+        """Whether a standby block has fewer units in service than it needs."""
+        serving = self._cells[list(self._at.serving[block].values())].sum(axis=0)
+        return serving < self._system.standby[block].need
 
     def true(self, logic: Logic, held: Container[str] | None = None) -> Array:
         """Whether success logic is true, counting only what is `held` if that is given."""
@@ -84,7 +90,7 @@ class Reading:
         """Whether a component is not waiting in a standby block."""
         if name not in self._at.posts:
             return np.ones(self._cells.shape[1], bool)
-        return self._cells[list(self._at.posts[name].values())].any(axis=0)
+        return self._cells[list(self._at.posts[name].values())].sum(axis=0) > 0
 
     def exposed(self, name: str) -> Array:
         """Whether a component can fail by its own laws."""

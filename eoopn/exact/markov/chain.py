@@ -19,6 +19,7 @@ from eoopn.exact.markov.states import Array
 
 Mass = dict[Node, Array]
 """Probabilities by node. The first axis is the state, and may leave out states that were found later."""
+Arrow = tuple[Node, Node, Link, float]
 
 
 def deposit(mass: Mass, node: Node, amount: Array) -> None:
@@ -63,7 +64,7 @@ class Operator:
         self.outcomes = list(dict.fromkeys(each for edge in edges for each in edge.link.outcomes))
         moves, counts = [], []
         for edge in edges:
-            part = edge.link.matrix.tocoo()
+            part = edge.link.matrix[:, : sizes[edge.source]].tocoo()
             weights, columns = part.data * edge.factor, part.col + self.offsets[edge.source]
             moves.append((weights, part.row + self.offsets[edge.target], columns))
             counts += [
@@ -92,9 +93,10 @@ def _assemble(parts: list[tuple[Array, Array, Array]], shape: tuple[int, int]) -
 
 
 class Chain(NamedTuple):
-    """Nodes, the nodes outside that they lead to, and the operator."""
+    """Nodes, their numbers of states, the nodes outside that they lead to, and the operator."""
 
     nodes: list[Node]
+    sizes: list[int]
     beyond: list[Node]
     operator: Operator
 
@@ -130,7 +132,7 @@ class Chains:
         """The chain of all nodes that random events lead to from the seeds, as long as they are `inside`."""
         nodes = list(seeds)
         known, sizes = set(nodes), list[int]()
-        arrows: list[tuple[Node, Node, Link, float]] = []
+        arrows: list[Arrow] = []
         # A node may add states to a sheet that was looked at before it.
         while sizes != (sizes := [len(node.sheet.table) for node in nodes]):
             arrows.clear()
@@ -142,7 +144,7 @@ class Chains:
                         if target not in known and inside(target):
                             known.add(target)
                             nodes.append(target)
-        return self._chain(nodes, arrows, known)
+        return self._chain(nodes, sizes, arrows)
 
     def across(self, chain: Chain, event: Callable[[Node], Event | None]) -> Chain:
         """The jump that a chain's nodes make when a clock rings that was set at a random moment."""
@@ -152,12 +154,11 @@ class Chains:
             if (rung := event(node))
             for link in self.space.links(node.sheet, rung)
         ]
-        return self._chain(chain.nodes, arrows, set(chain.nodes))
+        return self._chain(chain.nodes, chain.sizes, arrows)
 
-    def _chain(
-        self, nodes: list[Node], arrows: list[tuple[Node, Node, Link, float]], known: set[Node]
-    ) -> Chain:
-        beyond = list(dict.fromkeys(target for _, target, _, _ in arrows if target not in known))
-        at = {node: index for index, node in enumerate([*nodes, *beyond])}
+    def _chain(self, nodes: list[Node], sizes: list[int], arrows: list[Arrow]) -> Chain:
+        at = {node: index for index, node in enumerate(dict.fromkeys([*nodes, *(a[1] for a in arrows)]))}
+        beyond = list(at)[len(nodes) :]
         edges = tuple(Edge(at[source], at[target], link, rate) for source, target, link, rate in arrows)
-        return Chain(nodes, beyond, self._operator(tuple(len(n.sheet.table) for n in at), len(nodes), edges))
+        operator = self._operator((*sizes, *(len(node.sheet.table) for node in beyond)), len(nodes), edges)
+        return Chain(nodes, sizes, beyond, operator)

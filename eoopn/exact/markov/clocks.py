@@ -21,7 +21,7 @@ class Clock(NamedTuple):
     started: bool
     """Whether the clock times the phase's duration, and not its wait."""
     due: float | None
-    """When that is over: infinite if it is no fixed time, and None if the clock was set at a random moment."""
+    """When that is over: infinite if it is no fixed time, and None if it began at a random moment."""
     deadline: float
 
 
@@ -80,6 +80,14 @@ class Clocks:
                 old = Clock(copy, started, due, old.deadline)
             clocks.append(old)
         return Node(sheet, tuple(clocks))
+
+    def set(self, node: Node, now: float) -> Node:
+        """The node, now that the random moment at which clocks were set is known."""
+        clocks = (
+            clock._replace(due=now + self.length(run, clock.started)) if clock.due is None else clock
+            for run, clock in node.runs()
+        )
+        return Node(node.sheet, tuple(clocks))
 
     def ringing(self, node: Node, now: float) -> Event:
         """What the node's clocks bring about now."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -26,6 +27,8 @@ class Case:
     outcomes: tuple[Outcome, ...] = ()
     trying: set[Key] = field(default_factory=set)
     """The phases that will try to get components."""
+    starting: frozenset[Key] = frozenset()
+    """The phases that have been let in, and whose draws may yet overturn that."""
 
     def part(self, where: Array) -> Case:
         """A copy for some of the states."""
@@ -40,7 +43,7 @@ class Case:
         return [run for run in self.runs.values() if run.status is not Status.DUE]
 
 
-class Control:
+class Control(ABC):
     """What all allocation rules have in common."""
 
     def __init__(self, plant: Plant) -> None:
@@ -98,21 +101,22 @@ class Control:
             self.plant.wake(case.states)
         self.settle(case)
 
+    @abstractmethod
     def step(self, case: Case) -> list[Case] | None:
         """Take the next decision, and return the cases that follow from it; None if there is none to take."""
-        raise NotImplementedError
 
     def settle(self, case: Case) -> None:
         """Let the components follow up a change."""
         self.plant.settle(case.states, self.regime(tuple(case.runs.values())))
 
     def draw(self, case: Case) -> bool:
-        """Make the draws of the phases that have just got their components. Returns whether there were any."""
+        """Make the draws of the phases that have just got their components. Returns whether any has."""
         fresh = [run for run in case.having() if not run.drawn]
         for run in fresh:
             case.change(run, drawn=True)
         if fresh:
-            self.plant.take_up(case.states, [(self.phase(run), run.held) for run in fresh])
+            regime = self.regime(tuple(case.runs.values()))
+            self.plant.take_up(case.states, [(self.phase(run), run.held) for run in fresh], regime)
             self.settle(case)
         return bool(fresh)
 

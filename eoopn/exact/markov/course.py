@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
+from copy import copy
 
 import numpy as np
 
-from eoopn.errors import Unsupported
+from eoopn.exact.markov.accuracy import Accuracy
 from eoopn.exact.markov.chain import Chains, Mass, apply, deposit
 from eoopn.exact.markov.clocks import Node, reached
 from eoopn.exact.markov.drift import Drift, drifts
-from eoopn.exact.markov.flow import Accuracy
 from eoopn.exact.markov.ledger import Ledger, timetable
 from eoopn.exact.markov.limits import CALL
 from eoopn.exact.markov.modes import Event
+from eoopn.exact.markov.quadrature import Quadrature
 from eoopn.exact.markov.space import CHANGE
 from eoopn.exact.markov.states import Array
 
@@ -22,66 +24,96 @@ _NODE = 20 * CALL
 
 
 class Course:
-    """Takes the probabilities from time 0 until every occurrence is decided, and fills the ledger."""
+    """Takes the probabilities from time 0 until every occurrence is decided, and fills the ledger.
 
-    def __init__(self, chains: Chains, ledger: Ledger, accuracy: Accuracy) -> None:
-        self._chains, self._ledger, self._accuracy = chains, ledger, accuracy
+    A copy of the course follows whatever sets a clock at a random moment, until it is back on the timetable.
+    """
+
+    def __init__(self, chains: Chains, ledger: Ledger, accuracy: Accuracy, quadrature: Quadrature) -> None:
+        self._chains, self._ledger, self._accuracy, self._quadrature = chains, ledger, accuracy, quadrature
         self._system, self._clocks = chains.space.system, chains.clocks
+        self._instants = timetable(self._system)
+        self._last = {rank: at for at, (_, ranks) in enumerate(self._instants) for rank in ranks}
+        self._returned: dict[int, Mass] = defaultdict(dict)
+        """What the copies have brought back, by instant."""
         self._mass: Mass = {}
-        self._now = 0.0
+        self._now, self._next, self._is_copy = 0.0, 0, False
 
     def run(self) -> None:
         """Go through the timetable."""
-        system, instants = self._system, timetable(self._system)
-        phases = sum(m.occurrences * p.repeat for m in system.ranked if m.probability for p in m.phases)
-        self._accuracy.budget.compute(phases * _NODE)
-        last = {rank: at for at, (_, ranks) in enumerate(instants) for rank in ranks}
+        missions = [mission for mission in self._system.ranked if mission.probability]
+        self._accuracy.budget.compute(
+            _NODE * sum(m.occurrences * p.repeat for m in missions for p in m.phases)
+        )
         start = Node(self._chains.space.start)
         self._jump(self._mass, start, Event(coming=start.sheet.mode.coming), np.ones((1, 1)))
-        for at, (time, ranks) in enumerate(instants):
+        self._go_on()
+
+    def _go_on(self) -> None:
+        system, instants = self._system, self._instants
+        while self._next < len(instants):
+            time, ranks = instants[self._next]
             self._until(time)
-            self._begin(ranks, frozenset(rank for rank in last if last[rank] > at))
+            self._meet()
+            if not self._mass:
+                return
+            self._next += 1
+            self._begin(ranks, frozenset(rank for rank, last in self._last.items() if last >= self._next))
             if not system.overlapping and drifts(system, mission := system.ranked[ranks[0]]):
                 drift = Drift(self._chains, self._ledger, self._accuracy, mission, time)
-                following = instants[at + 1][0] if at + 1 < len(instants) else None
+                following = instants[self._next][0] if self._next < len(instants) else None
                 self._mass, self._now = drift.follow(self._mass, following)
         while self._under_way() > self._accuracy.tail:
-            alarm = min(node.alarm() for node in self._mass)
+            alarm = self._alarm()
             self._advance(alarm if alarm < math.inf else self._now + 4 * system.span)
             self._ring()
         self._accuracy.cut += self._under_way()
 
+    def _meet(self) -> None:
+        """At an instant of the timetable, the copies hand back what they can."""
+        if self._is_copy:
+            for node in list(filter(self._quadrature.on_grid, self._mass)):
+                deposit(self._returned[self._next], node, self._mass.pop(node))
+        else:
+            for node, amount in self._returned.pop(self._next, {}).items():
+                deposit(self._mass, node, amount)
+
     def _under_way(self) -> float:
         return sum(float(amount.sum()) for node, amount in self._mass.items() if node.clocks)
 
+    def _alarm(self) -> float:
+        return min((node.alarm() for node in self._mass), default=math.inf)
+
     def _until(self, time: float) -> None:
         """Go to an instant, but leave the clocks that ring then."""
-        while not reached(time, alarm := min((node.alarm() for node in self._mass), default=math.inf)):
+        while not reached(time, alarm := self._alarm()):
             self._advance(alarm)
             self._ring()
         self._advance(time)
 
     def _advance(self, time: float) -> None:
-        if reached(time, self._now):
-            return
-        chain = self._chains.around(self._mass, self._on_timetable)
-        operator, ledger, start = chain.operator, self._ledger, self._now
-        watch, times = ledger.watch(operator.outcomes) @ operator.counts, ledger.times(start, time)
-        passage = operator.flow.advance(
-            chain.gather(self._mass), time - start, self._accuracy, watch, times - start
-        )
-        ledger.count(operator.outcomes, operator.counts @ passage.stay)
-        ledger.plot(start, np.concatenate([passage.watched, [watch @ passage.stay]]))
-        self._mass, self._now = chain.scatter(passage.end), time
+        ledger, accuracy = self._ledger, self._accuracy
+        while self._mass and not reached(time, start := self._now):
+            chain = self._chains.around(self._mass, self._is_set)
+            end = self._quadrature.piece(self._mass, start, time) if chain.beyond else time
+            operator, before, times = chain.operator, chain.gather(self._mass), ledger.times(start, end)
+            watch = ledger.watch(operator.outcomes) @ operator.counts
+            passage = operator.flow.advance(before, end - start, accuracy, watch, times - start)
+            ledger.count(operator.outcomes, operator.counts @ passage.stay)
+            ledger.plot(start, np.concatenate([passage.watched, [watch @ passage.stay]]))
+            for moment, mass in self._quadrature.departures(
+                chain, before, passage.stay, start, end, accuracy
+            ):
+                branch, passed = copy(self), ledger.columns.passed
+                branch._mass, branch._now, branch._is_copy = mass, moment, True
+                branch._go_on()
+                ledger.columns.passed = passed
+            self._mass, self._now = chain.scatter(passage.end), end
+        self._now = max(self._now, time)
 
-    def _on_timetable(self, node: Node) -> bool:
+    def _is_set(self, node: Node) -> bool:
         self._accuracy.budget.compute(_NODE)
-        for run, clock in node.runs():
-            if clock.due is None:
-                name = self._clocks.mission(run).phases[run.phase].name
-                what = "fixed duration" if clock.started else "wait"
-                raise Unsupported(f"missions overlap, and the {what} of {name!r} can begin at a random time")
-        return True
+        return all(clock.due is not None for clock in node.clocks)
 
     def _ring(self, passing: bool = False) -> None:
         """Let the clocks ring that are due now, and then those of the phases that take no time."""
@@ -106,7 +138,7 @@ class Course:
             if (chance := self._system.ranked[rank].probability) == 1:
                 cases = [(node, (*begins, rank), amount) for node, begins, amount in cases]
                 continue
-            columns.next()
+            columns.passed += 1
             size = 2 * sum(len(amount) for _, _, amount in cases) * len(columns.shares)
             self._accuracy.budget.compute(2 * len(cases) * _NODE, size)
             cases = [

@@ -1,8 +1,8 @@
 """Probability that arrives at random times, as arrays by state, tick and column.
 
-An entry at tick k under the shift s arrives at the time s plus that of the k-th tick of a Poisson process. A fixed
-duration adds to the shift, and any other stay adds ticks. What is in a stage at a given time is what would be
-there if its clock never rang, less what has become of the part that was there when it did ring.
+An entry at tick k under the shift s arrives at the time s plus that of the k-th tick of a Poisson process.
+A fixed duration adds to the shift, and any other stay adds ticks. What is in a stage at a given time is what
+would be there if its clock never rang, less what has become of the part that was there when it did ring.
 """
 
 from __future__ import annotations
@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaincc
 
+from eoopn.exact.markov.accuracy import Accuracy, at_least, poisson
 from eoopn.exact.markov.chain import Chain, Mass, apply, deposit, padded_sum
 from eoopn.exact.markov.clocks import reached
-from eoopn.exact.markov.flow import Accuracy, at_least, poisson
 from eoopn.exact.markov.ledger import Ledger
 from eoopn.exact.markov.limits import CALL
 from eoopn.exact.markov.modes import Outcome
@@ -54,6 +54,7 @@ class Delays:
             length or 1
         )
         self._arriving: dict[float, Mass] = {}
+        self._rounding = accuracy.relative
 
     def run(self, mass: Mass, carry_on: bool) -> Mass:
         """Returns the probabilities at the end, if they are needed to `carry_on`."""
@@ -96,7 +97,7 @@ class Delays:
         )
 
     def _ring(self, stage: Stage, shift: float, amount: Array) -> tuple[float, Array] | None:
-        """Pass on what is still there when the clock rings. Returns that with its shift, unless it is too late."""
+        """Pass on what is there when the clock rings. Returns its shift and amount, unless it is too late."""
         end, later = self._start + self._length, shift + stage.length
         if not reached(self._start + later, end):
             if stage.late:
@@ -115,10 +116,10 @@ class Delays:
         return later, rung
 
     def _pause(self, stage: Stage, amount: Array, count: int) -> tuple[Array, Array]:
-        """Run a clock that pauses. Returns what is there when it rings, and by column what takes `count` ticks.
+        """Run a clock that pauses. Returns what is there when it rings, and what needs `count` ticks first.
 
-        Steps while it runs come at the ticks of a Poisson process of their own, in up-time, and steps in a pause
-        at those of the common one. Both kinds are taken together, so the step's number less the tick counts the first.
+        Steps in a pause come at the common ticks. Steps while it runs come at those of a Poisson process in
+        up-time. Both kinds are taken together: after n steps, what is at tick k has made n - k of the latter.
         """
         flow, accuracy, counting = stage.chain.operator.flow, self._accuracy, stage.counting
         rate = float(flow.rates[counting].max(initial=0.0)) or self._rate
@@ -147,11 +148,12 @@ class Delays:
         return rung[:, :count], beyond
 
     def _stay(self, stage: Stage, shift: float, amount: Array) -> Array:
-        """Let arrivals stay as if no clock rang, and pass on those that leave. Returns what is there at the end."""
+        """Let arrivals stay as if no clock rang, and pass on those that leave. Returns the rest."""
         operator, accuracy = stage.chain.operator, self._accuracy
         count, flow = accuracy.ticks(self._mean(shift)) + 1, operator.flow
         size, columns = operator.moves.shape[0], amount.shape[2]
         accuracy.budget.compute(count * (columns * (flow.cost + 4 * size) + CALL), size * count * columns)
+        accuracy.rounded(count, flow.terms)
         step, states = flow.step(self._rate), np.zeros((len(amount), count + 1, columns))
         now = np.zeros_like(amount[:, 0])
         for tick in range(count):
@@ -159,7 +161,7 @@ class Delays:
             states[:, tick + 1] = now
         self._leave(stage.chain, shift, states[:, :count] / self._rate)
         if stage.late or not stage.chain.nodes[0].clocks:
-            self._noise(amount, count * flow.terms)
+            self._noise(amount)
         return np.einsum("k,skc->sc", poisson(count, self._mean(shift)), states[:, 1:])
 
     def _leave(self, chain: Chain, shift: float, amount: Array) -> None:
@@ -177,8 +179,10 @@ class Delays:
         ledger.plot(begin, ledger.watch(operator.outcomes) @ sums)
         if self._totals:
             ledger.count(operator.outcomes, sums[-1])
-        self._noise(counts[[each.cause is not None for each in operator.outcomes]], count * 8)
+        self._noise(counts[[each.cause is not None for each in operator.outcomes]])
 
-    def _noise(self, amount: Array, roundings: int) -> None:
-        """Allow for rounding: in what is taken away again, it is no longer small beside what is left."""
-        self._accuracy.cancelled(-float(amount[amount < 0].sum()), roundings)
+    def _noise(self, amount: Array) -> None:
+        """Allow for rounding in what is taken away again: it may not be small beside what is left."""
+        self._accuracy.noise -= (
+            2 * float(amount[amount < 0].sum()) * (self._accuracy.relative - self._rounding)
+        )

@@ -1,7 +1,7 @@
 """One occurrence whose phases begin at random times: it waits, pauses, or mixes random and fixed durations.
 
-It passes through *stages*, each timed by one clock: a phase's wait, or its duration. The time at which a stage is
-entered is a fixed shift plus a number of ticks of one Poisson process, and `delays.py` works with such times.
+It passes through *stages*, each timed by one clock: a phase's wait, or its duration. `delays.py` works with
+the times at which they are entered.
 """
 
 from __future__ import annotations
@@ -10,14 +10,15 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from eoopn.errors import Unsupported
+from eoopn.exact.markov.accuracy import Accuracy
 from eoopn.exact.markov.chain import Chain, Chains, Mass, deposit
 from eoopn.exact.markov.clocks import Node, reached
 from eoopn.exact.markov.delays import Delays, Stage
-from eoopn.exact.markov.flow import Accuracy
 from eoopn.exact.markov.ledger import Ledger
 from eoopn.exact.markov.limits import MAX_OPERATIONS, Budget
 from eoopn.exact.markov.modes import Event, Status
@@ -34,18 +35,19 @@ def drifts(system: System, mission: Mission) -> bool:
     waits = any(phase.wait for phase in mission.phases)
     if not all(fixed):
         return any(fixed) or waits
-    recovers = any(map(system.repairable, system.components)) or any(
-        map(
-            has_negation,
-            [p.logic for p in mission.phases] + [i for g in system.priority_and.values() for i in g.inputs],
-        )
-    )
+    logics = [phase.logic for phase in mission.phases]
+    logics += [each for gate in system.priority_and.values() for each in gate.inputs]
+    recovers = any(map(system.repairable, system.components)) or any(map(has_negation, logics))
     return mission.deadline is not None or (waits and recovers and system.allocation != "planned")
 
 
 def _place(node: Node) -> tuple[float, int, bool]:
     """Which stage a node is in. Stages are passed in the order of their places."""
     return next(((run.phase, clock.copy, clock.started) for run, clock in node.runs()), _IDLE)
+
+
+def _is_at(place: tuple[float, int, bool], node: Node) -> bool:
+    return _place(node) == place
 
 
 class Drift:
@@ -58,7 +60,7 @@ class Drift:
         self._mission, self._start = mission, start
 
     def follow(self, mass: Mass, following: float | None) -> tuple[Mass, float]:
-        """The probabilities once the occurrence is surely over, and that time. Another is due at `following`."""
+        """The probabilities once the occurrence is over, and that time. The next is due at `following`."""
         mass = {
             Node(
                 node.sheet, tuple(c if c.due == math.inf else c._replace(due=None) for c in node.clocks)
@@ -67,7 +69,7 @@ class Drift:
         }
         mission, start, accuracy = self._mission, self._start, self._accuracy
         if following is None and mission.deadline is None:
-            stages = list(self._stages(mass, math.inf))
+            stages = list(self._stages(mass, crowded=False))
             self._totals(stages, dict(mass))
             self._curves(stages, mass)
             return {}, start
@@ -75,19 +77,19 @@ class Drift:
         crowded = following is not None and reached(following, start + length)
         if following is not None and crowded:
             length = following - start
-        stages = list(self._stages(mass, length if crowded else math.inf))
+        stages = list(self._stages(mass, crowded))
         delays = Delays(stages, self._ledger, accuracy, start, length)
         left = delays.run(mass, carry_on=following is not None)
         return self._overdue(left, crowded), start + length
 
-    def _stages(self, mass: Mass, crowded_at: float) -> Iterator[Stage]:
-        """In order. A phase that ends `crowded_at` after the start does so just as the next occurrence is due."""
+    def _stages(self, mass: Mass, crowded: bool) -> Iterator[Stage]:
+        """In order. The occurrence is `crowded` if it can end just as the next is due."""
         chains, pending = self._chains, dict.fromkeys(mass)
         while pending:
             place = min(map(_place, pending))
             seeds = [node for node in pending if _place(node) == place]
-            chain = chains.around(seeds, lambda node, here=place: _place(node) == here)  # type: ignore[misc]
-            stage = self._stage(chain, crowded_at < math.inf)
+            chain = chains.around(seeds, partial(_is_at, place))
+            stage = self._stage(chain, crowded)
             yield stage
             following = [*pending, *chain.beyond, *(node for jump in stage.jumps for node in jump.beyond)]
             pending = {node: None for node in following if _place(node) > place}
@@ -110,12 +112,11 @@ class Drift:
 
             return self._chains.across(chain, event)
 
-        sizes = np.diff(chain.operator.offsets[: len(chain.nodes) + 1])
-        runs = np.repeat([counting(node) for node in chain.nodes], sizes)
+        runs = np.repeat([counting(node) for node in chain.nodes], chain.sizes)
         return Stage(chain, late, length, runs, [jump(False), *([jump(True)] if crowded else [])])
 
     def _totals(self, stages: list[Stage], mass: Mass) -> None:
-        """Count the outcomes of an occurrence with no deadline and none after it: their times do not matter."""
+        """Count the outcomes of a last occurrence with no deadline, whose times do not matter."""
         accuracy = self._accuracy
         for stage in stages:
             chain = stage.chain
@@ -134,7 +135,7 @@ class Drift:
                     deposit(mass, node, moved)
 
     def _curves(self, stages: list[Stage], mass: Mass) -> None:
-        """Add such an occurrence to the curves. They cost far more than the totals, and are left out if need be."""
+        """Add such an occurrence to the curves. They cost far more, and are left out if need be."""
         ledger = self._ledger
         if not ledger.curves:
             return

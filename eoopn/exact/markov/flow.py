@@ -1,78 +1,29 @@
-"""Transient probabilities of a Markov chain, from sums of positive terms, so that small ones keep their digits.
+"""Transient probabilities of a Markov chain, as sums of positive terms, so that small ones keep their digits.
 
-The chain is uniformized: it takes steps at the ticks of a Poisson process that is as fast as its fastest state.
-Where that makes too many ticks, the matrix for one tick's time is squared again and again instead.
+The chain is uniformized: it takes a step at each tick of a Poisson process as fast as its fastest state.
+Where that makes too many ticks, a small chain's matrix is squared again and again instead, and a large chain
+is followed only until all its probabilities decay at one rate, if they come to do so.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.special import gammainc, gammaln, xlogy
+from scipy.special import exprel, gammainc
 
-from eoopn.exact.markov.limits import CALL, Budget
+from eoopn.exact.markov.accuracy import EPSILON, Accuracy, at_least, poisson, quantile
+from eoopn.exact.markov.limits import CALL
 from eoopn.exact.markov.states import Array
 
-EPSILON = float(np.finfo(float).eps)
 _MAX_DENSE = 4_200
 _KEEP_DENSE = 200
+_FIRST_LOOK = 500
 _DENSE_SPEED = 25
 """How many times as fast dense products are as sparse ones, per operation."""
-
-
-@dataclass
-class Accuracy:
-    """Where series are cut off, what that and rounding have cost so far, and the work that is left."""
-
-    tail: float
-    budget: Budget = field(default_factory=Budget)
-    cut: float = 0.0
-    """The probability that has been cut off."""
-    relative: float = 0.0
-    """Rounding errors, as a share of each result."""
-    noise: float = 0.0
-    """Rounding errors that are left where amounts cancel."""
-
-    def ticks(self, mean: float) -> int:
-        """A number of ticks that a Poisson process with this mean exceeds with a chance below `tail`."""
-        self.cut += self.tail * (mean > 0)
-        return _quantile(mean, self.tail)
-
-    def rounded(self, steps: float, terms: float) -> None:
-        """Allow for so many steps in a row, each a sum of so many positive terms and a Poisson weight."""
-        self.relative += steps * (terms + 16) * EPSILON
-
-    def cancelled(self, amount: float, roundings: int) -> None:
-        """Allow for an amount that is added and taken away again, with so many more roundings."""
-        self.relative += roundings * EPSILON
-        self.noise += 2 * amount * self.relative
-
-
-@lru_cache(maxsize=1024)
-def _quantile(mean: float, tail: float) -> int:
-    hazard = -math.log(tail)
-    low, high = 0, math.ceil(mean + math.sqrt(2 * mean * hazard) + hazard)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if gammainc(middle + 1, mean) <= tail else (middle + 1, high)
-    return low
-
-
-def poisson(count: int, mean: Array | float) -> Array:
-    """The chances of 0 to `count` - 1 ticks, along a new last axis."""
-    ticks, means = np.arange(count), np.asarray(mean)[..., None]
-    return np.exp(xlogy(ticks, means) - means - gammaln(ticks + 1))
-
-
-def at_least(count: int, mean: float) -> Array:
-    """The chances of at least 0 to `count` - 1 ticks."""
-    return np.concatenate([[1.0], gammainc(np.arange(1, count), mean)])
 
 
 class Passage(NamedTuple):
@@ -80,20 +31,21 @@ class Passage(NamedTuple):
 
     end: Array
     stay: Array
-    """The mean time spent in each state."""
+    """The mean time spent in each state that can be left."""
     watched: Array
     """For each time asked for, the watched rates summed over the time until then."""
 
 
 class Flow:
-    """`moves[j, i]` is the rate from state i to state j, and `leaks[i]` the rate at which i is left for good."""
+    """`moves[j, i]` is the rate from state i to state j, and `leaks[i]` that from i out of the chain."""
 
     def __init__(self, moves: sparse.csr_array, leaks: Array) -> None:
         self._moves = moves - sparse.diags_array(moves.diagonal())
         self._leaks = leaks
         self.rates: Array = self._moves.sum(axis=0) + leaks
         """At which each state is left."""
-        self.terms = int(np.diff(self._moves.indptr).max()) + 1
+        self.terms = int(np.diff(self._moves.indptr)[self.rates > 0].max(initial=0)) + 1
+        """The longest sum in one step, of those whose errors are passed on."""
         self.cost = self._moves.nnz + 4 * len(leaks)
         """The operations in one step of one vector."""
         self._rate = float(self.rates.max())
@@ -114,27 +66,75 @@ class Flow:
         watch: Array | None = None,
         times: Array | None = None,
     ) -> Passage:
-        """Follow the columns of `start`. The rows of `watch` are rates by state, to be summed until `times`."""
+        """Follow the columns of `start`. The rows of `watch` are rates by state, summed until `times`."""
         size, columns = start.shape
         watch = np.empty((0, size)) if watch is None else watch
         times = np.empty(0) if times is None else np.clip(times, 0, time)
         if not self._rate * time:
             return Passage(start, start * time, times[:, None, None] * (watch @ start))
         mean = self._rate * time
-        ticking = (_quantile(mean, accuracy.tail) + 1) * (self.cost * columns + 50 * len(times) + CALL)
-        levels, terms = math.log2(mean + 2), _quantile(1.0, accuracy.tail / (mean + 1))
+        tick = self.cost * columns + 50 * len(times) + CALL
+        ticking = (quantile(mean, accuracy.tail) + 1) * tick
+        levels, terms = math.log2(mean + 2), quantile(1.0, accuracy.tail / (mean + 1))
         products = levels * size**2 * (size + columns * (len(times) + 1)) * 4 / _DENSE_SPEED
         squaring = products + terms * (self.cost * (size + columns) + 3 * CALL) + levels * 6 * CALL
-        if size > _MAX_DENSE or ticking < squaring:
-            accuracy.budget.compute(ticking, max(start.size, mean * len(watch) * columns))
+        squaring = squaring if size <= _MAX_DENSE else math.inf
+        # Looking for a steady decay may take a small part of what it would save.
+        trial = min(ticking, squaring, accuracy.budget.operations) / 8 / tick
+        if _FIRST_LOOK < trial < mean and (
+            passage := self._decay(start, time, accuracy, watch, times, trial, tick)
+        ):
+            return passage
+        if ticking < squaring:
+            accuracy.budget.compute(ticking, max(start.size, mean * len(watch) * columns * bool(len(times))))
             return self._tick(start, time, accuracy, watch, times)
         accuracy.budget.compute(squaring, start.size * (len(times) + 1))
         return self._square(start, time, accuracy, watch, times)
+
+    def _decay(
+        self,
+        start: Array,
+        time: float,
+        accuracy: Accuracy,
+        watch: Array,
+        times: Array,
+        trial: float,
+        tick: float,
+    ) -> Passage | None:
+        """Within `trial` ticks, find a time after which the probabilities keep their ratios.
+
+        If all change at relative rates from a to b, each stays from exp(a t) to exp(b t) times its value.
+        """
+        moving = self.rates > 0
+        leaks = (self._leaks + self._moves[~moving].sum(axis=0))[moving]
+        now, ticks, before = 0.0, _FIRST_LOOK, Passage(start, 0 * start, np.zeros((len(times), 1, 1)))
+        while now * self._rate + ticks < trial:
+            accuracy.budget.compute(ticks * tick)
+            span = ticks / self._rate
+            part = self._tick(before.end, span, accuracy, watch, np.clip(times - now, 0, span))
+            before = Passage(part.end, before.stay + part.stay, before.watched + part.watched)
+            now, ticks, there = now + span, 2 * ticks, before.end * moving[:, None]
+            decay = float((leaks @ there[moving]).sum() / (there.sum() or 1))
+            imbalance = np.abs(self._moves @ there - (self.rates - decay)[:, None] * there)[moving]
+            slack = 4 * self.terms * EPSILON * self._rate
+            if (imbalance <= slack * there[moving] + 1e-300).all():
+                accuracy.relative += math.expm1(min(2 * slack * (time - now), 1.0))
+                rest = np.maximum(np.append(times, time) - now, 0)
+                stays = rest * exprel(-decay * rest)
+                end = np.where(
+                    moving[:, None],
+                    there * math.exp(-decay * rest[-1]),
+                    before.end + self._moves @ there * stays[-1],
+                )
+                watched = before.watched + stays[:-1, None, None] * (watch @ there)
+                return Passage(end, before.stay + stays[-1] * there, watched)
+        return None
 
     def _tick(self, start: Array, time: float, accuracy: Accuracy, watch: Array, times: Array) -> Passage:
         rate, step = self._rate, self.step(self._rate)
         count = accuracy.ticks(rate * time) + 1
         accuracy.rounded(count, self.terms)
+        accuracy.rounded(1, len(start))
         chances, stays = poisson(count, rate * time), at_least(count + 1, rate * time)[1:] / rate
         end, stay, now = np.zeros_like(start), np.zeros_like(start), start
         seen = np.empty((count if len(times) else 0, len(watch), start.shape[1]))
@@ -152,7 +152,7 @@ class Flow:
         """Each time is a fraction of a tick's time, and a whole number of them that is taken bit by bit."""
         rate, step = self._rate, self.step(self._rate)
         fractions, wholes = np.modf(rate * np.append(times, time))
-        count = _quantile(1.0, accuracy.tail / (rate * time + 1)) + 1
+        count = quantile(1.0, accuracy.tail / (rate * time + 1)) + 1
         levels = int(wholes[-1]).bit_length()
         accuracy.cut += 2 * accuracy.tail
         accuracy.rounded(count + 2 * levels, len(start))

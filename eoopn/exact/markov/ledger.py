@@ -1,8 +1,8 @@
 """The record of what is lost, and when.
 
-A run's score divides by the importance of the occurrences that take place. So probabilities are kept in columns,
-one for each sum that the uncertain occurrences so far can give. Those to come depend on nothing before them, so
-the mean of one over the final sum is known for each column.
+A run's score divides by the importance of the occurrences that take place. So probabilities are kept in
+columns, one for each sum that the uncertain occurrences so far can give. Those to come depend on nothing
+before them, so the mean of one over the final sum is known for each column.
 """
 
 from __future__ import annotations
@@ -59,21 +59,18 @@ class Columns:
         for mission, successors in zip(uncertain[::-1], self._successors[::-1], strict=True):
             chances = np.array([1 - mission.probability, mission.probability])
             self._shares.append(chances @ self._shares[-1][successors])
-        self._passed = 0
+        self.passed = 0
+        """How many uncertain occurrences have been due."""
 
     @property
     def shares(self) -> Array:
         """By column, what the loss of a unit of importance adds to the unreliability."""
-        return self._shares[-1 - self._passed]
-
-    def next(self) -> None:
-        """Go on to the next uncertain occurrence."""
-        self._passed += 1
+        return self._shares[-1 - self.passed]
 
     def moved(self, amount: Array, occurs: bool) -> Array:
-        """Probabilities from before that occurrence, in the columns after it."""
+        """Probabilities from before the latest uncertain occurrence, in the columns after it."""
         moved = np.zeros((len(amount), len(self.shares)))
-        np.add.at(moved, (slice(None), self._successors[self._passed - 1][int(occurs)]), amount)
+        np.add.at(moved.T, self._successors[self.passed - 1][int(occurs)], amount.T)
         return moved
 
 
@@ -94,7 +91,7 @@ class Ledger:
             if mission.probability and mission.length_varies and not mission.overlaps_itself
             if mission.occurrences <= _MAX_COMPLETIONS
         }
-        wanted = [curve_times(system), *(each.ravel() for each in self._completions.values())]
+        wanted = [np.array(curve_times(system)), *(each.ravel() for each in self._completions.values())]
         self._times = np.unique(np.concatenate(wanted))
         self._reach = self._times * (1 + SAME_INSTANT)
         self._steps = np.zeros((len(self._times) + 1, 1 + len(self._completions)))
@@ -117,7 +114,7 @@ class Ledger:
         return self._times[first : last if self.curves else first]
 
     def plot(self, start: float, sums: Array) -> None:
-        """Add to the curves. `sums` is by time, curve and column: up to each of `times(start, end)`, then `end`."""
+        """Add to the curves. `sums` is by time (`times(start, end)`, then `end`), curve and column."""
         values = sums.sum(axis=2)
         values[:, 0] = sums[:, 0] @ self.columns.shares
         first = np.searchsorted(self._reach, start)
@@ -127,6 +124,16 @@ class Ledger:
         """Add what happens at one instant to the totals and the curves."""
         self.count(outcomes, amounts)
         self.plot(time, (self.watch(outcomes) @ amounts)[None])
+
+    def lost(self, rank: int) -> float:
+        """The mean number of a mission's occurrences that are lost."""
+        return sum(count for each, count in self.counts.items() if each.cause and each.mission == rank)
+
+    def distance(self, other: Ledger) -> tuple[float, float]:
+        """How far apart two ledgers are: in their losses all together, and anywhere on their curves."""
+        losses = {each for each in (*self.counts, *other.counts) if each.cause}
+        totals = math.fsum(abs(self.counts.get(each, 0) - other.counts.get(each, 0)) for each in losses)
+        return totals, float(np.abs((self._steps - other._steps).cumsum(axis=0)).max())
 
     def lost_by(self) -> Array | None:
         """The curve of the unreliability."""

@@ -9,6 +9,8 @@ from eoopn.laws import Chance, Exponential, Fixed
 from eoopn.model.system import Failure, System
 
 MAX_TRANSITIONS = 30_000_000
+MAX_OUTCOMES = 8_000_000
+"""The most states that the draws at one instant may make."""
 MAX_OPERATIONS = 6e10
 MAX_NUMBERS = 50_000_000
 """The most entries in one array of probabilities."""
@@ -47,7 +49,7 @@ class Budget:
     def foresee(self, transitions: float) -> None:
         """Refuse if so many more transitions could not be generated."""
         if transitions > self.transitions:
-            raise Unsupported(f"the chain has more than {MAX_TRANSITIONS:,} transitions")
+            raise Unsupported(f"the chain is too large: the limit is about {MAX_TRANSITIONS:,} transitions")
 
     def generate(self, transitions: float) -> None:
         """Pay for generating transitions."""

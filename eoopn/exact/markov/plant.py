@@ -9,7 +9,9 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 
 import numpy as np
 
+from eoopn.errors import Unsupported
 from eoopn.exact.markov.cells import DOWN, GONE, IN_ORDER, LATE, RESTING, UP, Cells, Reading
+from eoopn.exact.markov.limits import MAX_OUTCOMES
 from eoopn.exact.markov.regime import Regime, chance_of
 from eoopn.exact.markov.states import Array, States
 from eoopn.model.logic import names
@@ -24,7 +26,7 @@ class Plant:
         self.at = Cells(system)
 
     def moves(self, cells: Array, regime: Regime, first: int = 0) -> States:
-        """The settled states that one failure, shock or repair leads to, from states numbered from `first`."""
+        """Where one failure, shock or repair leads, once settled, from states numbered from `first`."""
         events = [each for each in self._events(cells, regime) if each[0].any()]
         sources = [np.flatnonzero(rates) for rates, _, _ in events]
         states = States.certain(cells, first).take(np.concatenate([np.empty(0, int), *sources]))
@@ -66,17 +68,22 @@ class Plant:
         health = states.cells[: len(self.at.health)]
         health[health == RESTING] = UP
 
-    def take_up(self, states: States, starts: Iterable[tuple[Phase, Collection[str]]]) -> None:
+    def take_up(
+        self, states: States, starts: Iterable[tuple[Phase, Collection[str]]], regime: Regime
+    ) -> None:
         """Draw the failures on demand of phases that start with these names."""
         system, now = self.system, Reading(self.at, states.cells)
         draws: list[tuple[Array, float, Sequence[str]]] = []
         for phase, held in starts:
             for name in dict.fromkeys(part for each in sorted(held) for part in system.parts[each]):
-                if chance := chance_of(phase.failure.get(name, system.components[name].failure)):
+                if chance := regime.demand(name):
                     draws.append((now.exposed(name) & now.in_service(name), chance, [name]))
             for name, shock in system.shocks.items():
                 if chance := chance_of(phase.failure.get(name, shock.failure)):
                     draws.append((np.ones(len(states), bool), chance, shock.hits))
+        outcomes = np.exp2(sum(where for where, chance, _ in draws if chance < 1)).sum()
+        if outcomes > MAX_OUTCOMES:
+            raise Unsupported(f"the draws as a phase starts have more than {MAX_OUTCOMES:,} outcomes")
         self._draw(states, draws)
 
     def _draw(self, states: States, draws: Iterable[tuple[Array, float, Sequence[str]]]) -> Array:
@@ -100,6 +107,10 @@ class Plant:
             changed = self._release(states.cells)
             for block in self.system.standby.values():
                 changed = self._switch_over(states, block, regime, changed)
+            for name, row in self.at.short.items():
+                turning = ~changed & (Reading(self.at, states.cells).has_gap(name) != states.cells[row])
+                states.cells[row, turning] ^= 1
+                changed |= turning
             if not (self._strike(states.cells, ~changed) | changed).any():
                 return
 
@@ -123,10 +134,11 @@ class Plant:
         return changed
 
     def _switch_over(self, states: States, block: Standby, regime: Regime, changed: Array) -> Array:
+        """Let the first waiting unit take over where nothing has `changed`. Returns where anything has."""
         rows, broken = self.at.serving[block.name], self.at.broken[block.name]
         for unit, works in block.units.items():
             now = Reading(self.at, states.cells)
-            gap = (states.cells[list(rows.values())].sum(axis=0) < block.need) & (states.cells[broken] == 0)
+            gap = ~changed & now.has_gap(block.name) & (states.cells[broken] == 0)
             parts = names(works)
             if not gap.any() or not (called := gap & now.true(works) & ~now.in_service(parts[0])).any():
                 continue
@@ -153,7 +165,7 @@ class Plant:
         return struck
 
     def queue(self, cells: Array, regime: Regime) -> None:
-        """Bring the crews' queues up to date. Place 1 is under repair, and those who join go in file order."""
+        """Bring the crews' queues up to date. Place 1 is under repair; newcomers join in file order."""
         now = Reading(self.at, cells)
         for crew, members in self.at.crews.items():
             rows = [self.at.queue[name] for name in members]

@@ -20,7 +20,7 @@ def chance_of(law: Failure) -> float:
 
 
 class Regime:
-    """`holdings` are the phases that have their components, most important first, with the names they hold."""
+    """`holdings` are the phases that have components, most important first, with the names they hold."""
 
     def __init__(self, system: System, holdings: Sequence[tuple[Phase, Collection[str]]] = ()) -> None:
         self._system = system
@@ -39,7 +39,7 @@ class Regime:
         return rate, rate
 
     def demand(self, name: str) -> float:
-        """The chance that a component fails as it takes over in a standby block."""
+        """The chance that a component fails when it is taken up."""
         holder = self._holder.get(name)
         return chance_of(holder.failure.get(name, self._system.components[name].failure)) if holder else 0.0
 

@@ -1,7 +1,7 @@
 """Merging states that differ only in what can no longer matter.
 
-A node of the logic is *dead* when it is false for good. Whatever bears on the phases still to come only through
-dead nodes, or not at all, is put into one fixed state, from which it makes no more moves.
+A node of the logic is *dead* when it is false for good. Whatever bears on the phases still to come only
+through dead nodes, or not at all, is put into one fixed state, from which it makes no more moves.
 """
 
 from __future__ import annotations
@@ -19,8 +19,8 @@ from eoopn.model.logic import Logic, leaf, walk
 class Relevance:
     """What bears on some success logic.
 
-    The graph's nodes are logic, and the names of standby blocks and dependencies: these act on components, and
-    so can matter even when their own value does not.
+    The graph's nodes are logic, and the names of standby blocks and dependencies: these act on components,
+    and so can matter even when their own value does not.
     """
 
     def __init__(self, at: Cells, roots: Iterable[Logic]) -> None:
@@ -77,7 +77,7 @@ class Relevance:
         for name, row in at.health.items():
             fix(leaf(name), [(row, GONE), (at.repairs.get(name), 0)])
         for name, rows in at.serving.items():
-            fix(name, [(at.broken[name], 1), *((row, 0) for row in rows.values())])
+            fix(name, [(at.broken[name], 1), (at.short[name], 1), *((row, 0) for row in rows.values())])
         for name, order in at.order.items():
             fix(leaf(name), [(row, IN_ORDER) for row in order])
         for name, row in at.armed.items():

@@ -35,7 +35,7 @@ class Sharing:
     def choose(
         self, phase: Phase, importance: float, rivals: Sequence[tuple[Phase, float, Names]]
     ) -> Names | None:
-        """What a starting phase takes from rivals with these importances and holdings; None if it may not start."""
+        """What a phase takes from rivals with these importances and holdings; None if it may not start."""
         theirs = frozenset().union(*(held for _, _, held in rivals))
         if theirs.isdisjoint(phase.named) or holds(phase.logic, set(phase.named) - theirs):
             return frozenset()

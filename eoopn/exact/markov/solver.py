@@ -2,46 +2,87 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from eoopn.errors import Unsupported
+from eoopn.exact.markov.accuracy import Accuracy
 from eoopn.exact.markov.chain import Chains
 from eoopn.exact.markov.course import Course
-from eoopn.exact.markov.flow import Accuracy
 from eoopn.exact.markov.ledger import Ledger, completion_grid
 from eoopn.exact.markov.limits import Budget, check_laws
+from eoopn.exact.markov.quadrature import MAX_MOMENTS, Quadrature
 from eoopn.exact.markov.space import Space
 from eoopn.exact.outcome import Losses, build_result
 from eoopn.model.system import System
 from eoopn.results import CAUSES, Curve, Result
 
-TOLERANCE = 1e-9
+TOLERANCE = 1e-8
 _TAILS = (1e-24, 1e-60, 1e-280)
 """Where series are cut off: first at the one, and then further out if an unreliability turns out tiny."""
+_POINTS = (2, 3, 5, 8, 13, 21)
+"""The Gauss rules to try. The error of each is taken to be twice its distance from the one before."""
+
+
+class _Pass(NamedTuple):
+    """One pass through the timetable."""
+
+    ledger: Ledger
+    accuracy: Accuracy
+    moments: int
 
 
 def solve(system: System, *, tolerance: float | None = None, over_time: bool = True) -> Result:
     """Solve a system, or raise `Unsupported` if it is not exponential or is too large.
 
-    Series are carried on until what is cut off is below the share `tolerance` of each mission's unreliability.
+    The error aimed for is the share `tolerance` of each mission's unreliability.
     """
     check_laws(system)
     chains = Chains(Space(system, Budget()))
-    for tail in _TAILS:
-        accuracy = Accuracy(tail)
+
+    def attempt(tail: float, points: int) -> _Pass:
+        accuracy, quadrature = Accuracy(tail), Quadrature(system, points)
         ledger = Ledger(system, accuracy.budget, curves=over_time)
-        Course(chains, ledger, accuracy).run()
-        lost = [
-            sum(n for each, n in ledger.counts.items() if each.cause and each.mission == rank)
-            for rank in chains.space.losers
-        ]
-        if accuracy.cut <= (tolerance or TOLERANCE) * min(lost, default=1.0):
-            break
-    return _result(system, ledger, accuracy, len(chains.space), over_time)
+        Course(chains, ledger, accuracy, quadrature).run()
+        return _Pass(ledger, accuracy, quadrature.moments)
+
+    def allowed(ledger: Ledger) -> float:
+        return (tolerance or TOLERANCE) * min(map(ledger.lost, chains.space.losers), default=1.0)
+
+    def refined(rough: _Pass, points: int) -> _Pass:
+        fine = attempt(rough.accuracy.tail, points)
+        totals, curves = fine.ledger.distance(rough.ledger)
+        fine.accuracy.noise += 2 * totals
+        fine.ledger.curve_error += 2 * curves
+        return fine
+
+    best = attempt(_TAILS[0], _POINTS[0])
+    with suppress(Unsupported):
+        for tail in _TAILS[1:]:
+            if best.accuracy.cut > allowed(best.ledger):
+                best = attempt(tail, _POINTS[0])
+    if best.moments:
+        best = refined(best, _POINTS[1])
+        with suppress(Unsupported):
+            for points in _POINTS[2:]:
+                if best.accuracy.noise > allowed(best.ledger) and 3 * best.moments < MAX_MOMENTS:
+                    best = refined(best, points)
+    notes = []
+    if best.moments:
+        notes.append(
+            "Phases can begin at random times while missions overlap: the error bounds are estimates."
+        )
+    if over_time and not best.ledger.curves:
+        notes.append("The curves over time would take too long to work out; `eoopn run` gives them.")
+    return replace(
+        _result(system, best.ledger, best.accuracy), details={"states": len(chains.space)}, notes=notes
+    )
 
 
-def _result(system: System, ledger: Ledger, accuracy: Accuracy, states: int, over_time: bool) -> Result:
+def _result(system: System, ledger: Ledger, accuracy: Accuracy) -> Result:
     occurring = {rank: mission for rank, mission in enumerate(system.ranked) if mission.probability}
     rarest = min(mission.probability for mission in occurring.values())
     error, curve_error = (accuracy.cut + accuracy.noise) / rarest, ledger.curve_error / rarest
@@ -59,7 +100,6 @@ def _result(system: System, ledger: Ledger, accuracy: Accuracy, states: int, ove
             exact = Curve(completion_grid(mission).tolist(), values, values, values)
             completion = _widened(exact, error + curve_error + accuracy.relative * mission.occurrences)
         missions[mission.name] = Losses(phases, causes, completion)
-    left_out = over_time and not ledger.curves
     result = build_result(
         system,
         "markov",
@@ -68,8 +108,6 @@ def _result(system: System, ledger: Ledger, accuracy: Accuracy, states: int, ove
         lost_by=ledger.lost_by(),
         error=error,
         relative_error=accuracy.relative,
-        details={"states": states},
-        notes=["The curves over time would take too long to work out; `eoopn run` gives them."] * left_out,
     )
     return replace(result, over_time=result.over_time and _widened(result.over_time, curve_error))
 

@@ -15,7 +15,7 @@ from eoopn.exact.markov.modes import Event, Mode, Outcome
 from eoopn.exact.markov.plant import Plant
 from eoopn.exact.markov.relevance import Relevance
 from eoopn.exact.markov.states import Array, States, Table
-from eoopn.model.system import System
+from eoopn.model.system import Phase, System
 
 CHANGE = Event()
 _CELLS_AT_ONCE = 8_000_000
@@ -23,6 +23,8 @@ _CALL = 3_000
 """What it costs to look at any states at all, in transitions."""
 _SAMPLE = 300
 _WORTH_A_SURVEY = 100_000
+_ALIKE = 0.25
+"""The phases ahead are taken to have, on average, at least this share of the present one's transitions."""
 
 
 class Sheet:
@@ -37,7 +39,7 @@ class Sheet:
 
 
 class Link:
-    """The rates or chances with which one sheet's states lead to another's, with these outcomes on the way."""
+    """The rates or chances with which one sheet's states lead to another's, with `outcomes` on the way."""
 
     def __init__(self, source: Sheet, target: Sheet, outcomes: tuple[Outcome, ...]) -> None:
         self.source, self.target, self.outcomes = source, target, outcomes
@@ -80,11 +82,12 @@ class Space:
 
     @property
     def losers(self) -> set[int]:
-        """The ranks of the missions that some link loses."""
+        """The ranks of the missions that can be lost, through some link or by their deadline."""
         links = (
             link for sheet in self._sheets.values() for each in sheet.links.values() for link in each.values()
         )
-        return {outcome.mission for link in links for outcome in link.outcomes if outcome.cause}
+        late = {rank for rank in self.start.mode.coming if self.system.ranked[rank].deadline is not None}
+        return late | {each.mission for link in links for each in link.outcomes if each.cause}
 
     def _sheet(self, mode: Mode) -> Sheet:
         if mode not in self._sheets:
@@ -99,7 +102,7 @@ class Space:
         while (first := sheet.followed.get(event, 0)) < len(table):
             if event == CHANGE and not sheet.surveyed and len(table) * width > _WORTH_A_SURVEY:
                 sheet.surveyed = True
-                self._budget.foresee(self._survey(sheet))
+                self._budget.foresee(self._survey(sheet) * max(len(self._ahead(sheet.mode)) * _ALIKE, 1))
             cells = table.cells[:, first : first + at_once]
             sheet.followed[event] = first + cells.shape[1]
             for mode, outcomes, states in self._follow(sheet.mode, event, cells, first):
@@ -113,23 +116,27 @@ class Space:
     def _follow(
         self, mode: Mode, event: Event, cells: Array, first: int = 0
     ) -> Iterator[tuple[Mode, tuple[Outcome, ...], States]]:
-        plant, control, missions = self._plant, self._control, self.system.ranked
+        plant, control = self._plant, self._control
         if event == CHANGE:
             states = plant.moves(cells, control.regime(mode.runs), first)
         else:
             states = States.certain(cells, first)
         for after, outcomes, reached in control.play(mode, event, states):
-            ahead = [missions[run.key[0]].phases[run.phase :] for run in after.runs if not run.lost]
-            ahead += [missions[rank].phases for rank in after.coming]
-            self._relevance(frozenset(p.logic for phases in ahead for p in phases)).merge(reached.cells)
+            self._relevance(frozenset(phase.logic for phase in self._ahead(after))).merge(reached.cells)
             if not event.passing:
                 plant.queue(reached.cells, control.regime(after.runs))
             yield after, outcomes, reached
 
+    def _ahead(self, mode: Mode) -> list[Phase]:
+        """The phases that are still to be judged."""
+        missions = self.system.ranked
+        begun = [p for run in mode.runs if not run.lost for p in missions[run.key[0]].phases[run.phase :]]
+        return begun + [phase for rank in mode.coming for phase in missions[rank].phases]
+
     def _survey(self, sheet: Sheet) -> float:
         """Estimate the sheet's transitions by following a sample of states through ever more failures.
 
-        A state with k components down is reached from at most k states with fewer, so the estimate tends to be low.
+        A state with k components down is taken to be reached from k others, so the estimate tends to be low.
         """
         health = slice(len(self.system.components))
         down = (sheet.table.cells[health] != UP).sum(axis=0)

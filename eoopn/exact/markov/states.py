@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 
 from eoopn.errors import Unsupported
-from eoopn.exact.markov.limits import MAX_TRANSITIONS
+from eoopn.exact.markov.limits import MAX_OUTCOMES
 
 Array = np.ndarray[Any, Any]
-_MAX_BRANCHES = MAX_TRANSITIONS // 4
 
 
 @dataclass
@@ -47,8 +46,8 @@ class States:
         if chance in (0, 1) or not where.any():
             return where & (chance == 1), before
         at = np.flatnonzero(where)
-        if len(self) + len(at) > _MAX_BRANCHES:
-            raise Unsupported(f"the draws at one instant have more than {_MAX_BRANCHES:,} outcomes")
+        if len(self) + len(at) > MAX_OUTCOMES:
+            raise Unsupported(f"the draws at one instant have more than {MAX_OUTCOMES:,} outcomes")
         parents = np.concatenate([before, at])
         grown = self.take(parents)
         grown.weight[at] *= 1 - chance
