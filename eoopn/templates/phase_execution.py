@@ -82,17 +82,13 @@ class _Execution:
         restarts = ["finish"] if self.pauses else []
         claim = Put(BOARD, lane.token(ASKING if layout.contested else HOLDING, phase))
         if not layout.contested:
-            net.add(
-                And(
-                    "activate",
-                    Take("request"),
-                    claim,
-                    *due,
-                    *take_up,
-                    restarts=restarts,
-                    priority=Turn.MISSION,
-                )
-            )
+            asked: list[Arc] = [Take("request"), *due]
+            if (
+                layout.told_when_due and take_up[1:]
+            ):  # what a due phase wakes is seen to be up before any draw
+                net.place("waiting").add(And("ask", *asked, Put("waiting"), priority=Turn.NEXT_PHASE))
+                asked = [Take("waiting")]
+            net.add(And("activate", *asked, claim, *take_up, restarts=restarts, priority=Turn.NEXT_PHASE))
             return
         granted = [Take("waiting"), Read(BOARD, lane.running([phase]))]
         granted += [Take("patience")] if self.waits and not self.waits_for_logic else []

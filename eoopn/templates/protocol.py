@@ -25,6 +25,7 @@ class Turn(IntEnum):
     SWITCH = 60  # standby switch-overs
     BLOCK = 55  # and their outcome
     DEPENDENCY = 50
+    NEXT_PHASE = 45  # with no comparison to wait for, a phase still lets the last one's renewals settle
     COMPARE = 40
     LOGIC = 30  # the running phases' gates
     CHECK = 20  # phases are judged, from the lowest rank up

@@ -167,6 +167,25 @@ blocks: {order: {priority_and: [a, b]}}
 phases: [{name: p, duration: 10, works: order}]""",
         1 - integrate.quad(lambda t: (1 - exp(-0.1 * t)) * 0.3 * exp(-0.3 * t), 0, 10)[0],
     ),
+    "a renewed trigger can occur again at once": (
+        """
+components: {a: {}, x: {}, b: {failure: {probability: 0.5}}}
+dependencies: {d: {trigger: b, hits: [x]}}
+phases:
+  - {name: p, duration: 1, works: a | b, renew: [b, x]}
+  - {name: q, duration: 1, works: x & (a | b)}""",
+        0.5,
+    ),
+    "so can one that was resting": (
+        """
+components:
+  a: {}
+  x: {repair: {type: fixed, value: 0.5}}
+  b: {failure: {probability: 0.5}, repair: {type: fixed, value: 0.5}, reuse: next_phase}
+dependencies: {d: {trigger: b, hits: [x]}}
+phases: [{name: p, duration: 1, works: a | b}, {name: q, duration: 1, works: x & (a | b)}]""",
+        0.5,
+    ),
     "an enforced order": (
         """
 components: {a: {failure: {rate: 0.2}}, b: {failure: {rate: 0.2}, fails_after: a}}

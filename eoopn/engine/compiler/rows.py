@@ -77,7 +77,7 @@ def _clock(group: list[tuple[Row, Mode]], laws: dict[Law, int], race: bool) -> C
     kind = m.RACE if memoryless and (race or max(servers) > 1) else _KINDS[delay.memory]
     if kind == m.CARRY and len({isinstance(law, Fixed) for law, _ in timings if law != NEVER}) > 1:
         raise mixed_laws(first)
-    if kind == m.FORGET and all(isinstance(law, Fixed) for law, _ in timings):
+    if race and kind == m.FORGET and all(isinstance(law, Fixed) for law, _ in timings):
         kind = m.TIMER
     for (row, mode), (law, speed), most in zip(group, timings, servers, strict=True):
         row.weight, row.takes = speed, len({move[:2] for move in mode.takes()})

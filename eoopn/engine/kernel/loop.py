@@ -53,8 +53,8 @@ def _play_step(k: Machine, state: int, edge: int, mode: int) -> tuple[int, int, 
 def _one_run(k: Machine) -> None:
     state, mode, edge = -1, 0, 0 if k.state_room else -1
     steps = timed = still = hits = 0
-    biased = k.bias_tally >= 0
-    # The race's budget of cumulative hazard. What another clock interrupts is still exponential, and is kept.
+    biased = k.watched_count > 0
+    # The race's budget of cumulative hazard. What another clock leaves of it is still exponential.
     draws, budget = 1, nth_exponential(k, 1)
     while True:
         if edge >= 0 and k.edges[m.EDGE * edge + m.EDGE_TARGET] >= 0:
@@ -148,13 +148,16 @@ def _run_and_count(k: Machine) -> float:
         routes.set_out(k, 0, 1)
     k.now, k.heap_size, k.log_weight = 0.0, 0, 0.0
     _one_run(k)
-    return close_run(k, math.exp(k.log_weight) if k.log_weight else 1.0)
+    weight = math.exp(k.log_weight) if k.log_weight else 1.0
+    if k.lesson_room:
+        bias.close_lessons(k, weight)
+    return close_run(k, weight)
 
 
 @compiled
 def _play(k: Machine, first: int, runs: int) -> int:
     seed_key = mix(k.seed)
-    k.by_outcome &= k.bias_tally < 0
+    k.by_outcome &= k.watched_count == 0
     for done in range(runs):
         k.run_key = mix(seed_key ^ mix(first + done + 1))
         focus = _run_and_count(k)
@@ -164,8 +167,6 @@ def _play(k: Machine, first: int, runs: int) -> int:
             k.record[done] = focus
         if focus > k.heaviest:
             k.heaviest = focus
-        if k.learning:
-            bias.learn(k, focus if focus > 0 else 0.0)
     routes.settle(k)
     close_chunk(k)
     return runs

@@ -52,7 +52,7 @@ def make_machine(tables: dict[str, Any], *, cache: bool, mapped: bool = False) -
         "outcome_signature outcome_runs outcome_focus outcomes outcome_start": 2 * m.OUTCOMES,
         "kept_tally kept_value kept_partner": m.KEPT_VALUES + tallies,
         "sums": 3 * tallies,
-        "bias run_events run_exposure lessons record log_mode log_time": 0,
+        "watched lead_times context_keys bias scored lessons record log_mode log_time": 0,
     }
     kinds = dict(Machine.numba_type.fields)
     arrays = {
@@ -64,7 +64,7 @@ def make_machine(tables: dict[str, Any], *, cache: bool, mapped: bool = False) -
     k.map_size, k.new_leg, k.patience = routes.FINISH + 1, routes.LEG, routed * routes.FIRST_PATIENCE
     k.node_value[1] = 1
     k.states[m.STATE * END_STATE + m.STATE_KIND] = m.STOPPED
-    k.edges[m.EDGE_TARGET] = k.loaded = k.bias_tally = -1
+    k.edges[m.EDGE_TARGET] = k.loaded = -1
     k.state_count = k.edge_count = 1
     k.state_room, k.edge_room, k.index_mask = room * CACHED_STATES, CACHED_EDGES, 2 * CACHED_STATES - 1
     k.effect_room, k.diff_room, k.credit = CACHED_EFFECTS, CACHED_DIFFS, FIRST_CREDIT

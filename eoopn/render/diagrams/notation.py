@@ -58,7 +58,10 @@ def node(kind: str, lines: Sequence[Line] = ()) -> Shape:
         return Shape(across, across, style, lines)
     if not lines:
         return Shape(30, 18, style)
-    return Shape(max(44, width * wider + 14), max(26, height * taller + 8), style, lines)
+    width, height = max(44, width * wider + 14), max(26, height * taller + 8)
+    if style["shape"] == "ellipse":
+        width = max(width, 1.6 * height)  # a round one would pass for an information place
+    return Shape(width, height, style, lines)
 
 
 def add_bars(sheet: Sheet, place: Shape) -> None:
@@ -89,7 +92,7 @@ def net_legend(used: Container[str]) -> list[tuple[Sheet, str]]:
             if kind == "broadcast":
                 add_bars(sample, sample.shapes[0])
     if "tokens" in used:
-        entries.append((alone(count(1)), "tokens at the start"))
+        entries.append((alone(count(1)), "tokens"))
     for kind, (meaning, style) in ARCS.items():
         if f"{kind} arc" in used:
             entries.append((sample := Sheet(34, 18), meaning))
