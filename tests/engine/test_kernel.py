@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import eoopn
 from eoopn.analysis.scoring import Scoring
-from eoopn.engine import Firings, Limits, TokenGame
+from eoopn.engine import Firings, Limits, Reached, TokenGame
 from eoopn.engine.compiled import OPTIMISATIONS, CompiledEngine
 from eoopn.engine.plan import Plan
 from eoopn.petri import And, Clear, Delay, Inhibit, Match, Net, NofR, Put, Read, Take, Token
@@ -17,6 +17,7 @@ SETTINGS = [*OPTIMISATIONS, ",".join(OPTIMISATIONS)]
 VARIED = [
     "two-missions-on-demand-repairable", "two-missions-adaptive", "mixed-shock-1", "one-crew", "two-spares",
     "warm-standby-switch", "ageing-carry", "four-components-deadline-6", "recurring", "wait-for-repair",
+    "two-missions-sometimes", "bridge",
 ]  # fmt: skip
 
 
@@ -55,7 +56,15 @@ def test_cases_under_each_setting(name, disabled, monkeypatch):
     result = eoopn.simulate(model, runs=3000, seed=1)
     assert_agrees(result.reliability, expected["reliability"])
     if "race" not in disabled:  # the others leave the random numbers as they are
-        assert result.reliability.value == pytest.approx(usual.reliability.value, abs=1e-12)
+        assert result == usual
+
+
+def test_exponential_times_have_their_law():
+    law = eoopn.Exponential(1)
+    net = Net().place("up", tokens=1).place("down").add(Delay("fail", Take("up"), Put("down"), law=law))
+    for time in (0.01, 0.06, 0.5, 2, 7, 9):  # from the ziggurat's top layer to its tail
+        found = eoopn.measure(net, {"down": Reached(Read("down"))}, until=time, runs=2_000_000, seed=1)
+        assert_agrees(found["down"], law.cdf(time))
 
 
 def test_an_unknown_optimisation_is_refused(monkeypatch):

@@ -22,7 +22,7 @@ from eoopn.engine.plan import BINS, POOLED_COUNT
 
 KEY, STREAM, EDGES, TOTAL, DUE, TIMER_EXIT, EXITS = range(7)
 """A junction in `map`: these, an exit for each edge, then the edges' running sums. STREAM is -1 but for a
-choice. An exit is its leg's row times 2**32 plus the next junction; entry 0 is the exit into the first leg."""
+choice. An exit is its leg's row times 2**32 plus the next junction; entry 0 leads into the first leg."""
 LEG = 8
 SIGNATURE, STEPS, TIMELINE, TIMELINE_SIGN, COARSE, FINE, RUNS, NOTES_END = range(LEG)
 UNKNOWN, BARRED, FINISH = range(3)

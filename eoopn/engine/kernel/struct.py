@@ -40,7 +40,7 @@ class _Part(CPUDispatcher):
 
 
 class _Unoptimised(Compiler):
-    """Leaves inlining to the entry point. Numba would do it for each part anew, with all that the part calls."""
+    """Leaves inlining to the entry point. Numba would do it anew for each part and all that it calls."""
 
     def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
         library = target.codegen().create_library("part")

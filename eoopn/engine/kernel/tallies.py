@@ -1,8 +1,8 @@
 """Adding up a run's notes, as `engine/plan.py` lays them out.
 
-Two things spare most runs most of this work. Pooled tallies go straight to the sums; they are whole numbers, or
-times split into two rounded parts, so they add up exactly and in any order. For the other tallies, a run's notes
-make a signature, and the runs of a chunk that have the same one are only counted, as one outcome.
+Two things spare most runs most of this work. Pooled tallies go straight to the sums; they are whole numbers,
+or times split into two rounded parts, so they add up exactly and in any order. For the other tallies, a run's
+notes make a signature, and the runs of a chunk that have the same one are only counted, as one outcome.
 """
 
 from __future__ import annotations
