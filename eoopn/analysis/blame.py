@@ -36,7 +36,7 @@ class Blame:
     def holder(self, resource: str) -> tuple[Lane, Phase] | None:
         """The most important phase that holds a component or block, where missions overlap."""
         token = self.board.get(holder_id(resource))
-        return token and self.step(token.get("occupant"), token.get("task"))
+        return self.step(token.get("occupant"), token.get("task")) if token else None
 
     def rival(self, resource: str, lane: Lane, phase: Phase) -> Lane | None:
         """The mission that has a component or block and does not share it with this phase."""
@@ -62,7 +62,7 @@ class Blame:
             *self._are_down(n for n in cut if n not in withheld),
             *self._are_held(withheld, lane, phase),
         ]
-        return ", and ".join(clauses) or "its logic is false with everything up"
+        return ", and ".join(clauses) or "its logic is false even with everything up"
 
     def shortage(self, lane: Lane, phase: Phase) -> str:
         """Who has what the phase needs."""

@@ -64,7 +64,7 @@ def _phases(result: Result) -> Figure:
         bars = sorted(bars, key=lambda bar: -bar[1].value)[:MAX_BARS]
     figure, axes = _rows([label for label, _, _ in bars])
     values, low, high = _columns([loss for _, loss, _ in bars])
-    axes.barh(range(len(bars)), values, 0.62, color=[COLOURS[at % len(COLOURS)] for _, _, at in bars])
+    axes.barh(range(len(bars)), values, 0.62, color=_by_mission(result, [at for _, _, at in bars]))
     if result.runs:
         axes.hlines(range(len(bars)), low, high, color=INK, linewidth=1)
     axes.set(title=title, xlabel="Share of the mission's occurrences lost in the phase")
@@ -102,7 +102,7 @@ def _components(result: Result) -> Figure:
     shown = sorted(bars, key=lambda bar: -bar[0])[:MAX_BARS]
     shares, labels, missions = zip(*shown, strict=True)
     figure, axes = _rows(labels)
-    axes.barh(range(len(shown)), shares, 0.62, color=[COLOURS[at % len(COLOURS)] for at in missions])
+    axes.barh(range(len(shown)), shares, 0.62, color=_by_mission(result, missions))
     title = "What was down at the loss" + (f": the top {MAX_BARS}" if len(bars) > MAX_BARS else "")
     axes.set(title=title, xlabel="Share of the lost occurrences")
     axes.xaxis.set_major_formatter(lambda share, _: f"{share * 100:g} %")
@@ -132,9 +132,9 @@ def _completion(result: Result) -> Figure:
     curves = {name: mission.completion for name, mission in result.missions.items() if mission.completion}
     if not curves:
         raise Unsupported("completion times are measured by simulation, for missions whose length varies")
-    figure, axes = new_figure()
+    figure, axes = new_figure(height=max(3.2, 0.2 * len(curves)))
     for at, curve in enumerate(curves.values()):
-        _band(axes, curve, COLOURS[at % len(COLOURS)])
+        _band(axes, curve, COLOURS[at % len(COLOURS)], ("-", "--", ":")[at // len(COLOURS) % 3])
     if len(result.missions) > 1:
         legend = figure.legend(axes.lines, ["mission"] * len(curves), loc="outside right upper")
         for text, name in zip(legend.texts, curves, strict=True):
@@ -164,9 +164,14 @@ def _with_losses(result: Result) -> Result:
     return result
 
 
-def _band(axes: Axes, curve: Curve, colour: str) -> None:
+def _by_mission(result: Result, numbers: Sequence[int]) -> list[str]:
+    """A colour for each of a few missions. With more, colours would only distract from the labels."""
+    return [COLOURS[at if len(result.missions) <= 4 else 0] for at in numbers]
+
+
+def _band(axes: Axes, curve: Curve, colour: str, dashes: str = "-") -> None:
     axes.fill_between(curve.times, curve.low, curve.high, color=colour, alpha=0.18, linewidth=0)
-    axes.plot(curve.times, curve.values, color=colour)
+    axes.plot(curve.times, curve.values, dashes, color=colour)
     axes.margins(x=0)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from markupsafe import Markup
 
@@ -14,6 +15,7 @@ from eoopn.errors import EoopnError, ModelError, Unsupported
 from eoopn.files import PathLike, write_atomically
 from eoopn.formats.model_file import model_yaml
 from eoopn.model import Model
+from eoopn.model.system import System
 from eoopn.render.diagrams import draw
 from eoopn.render.page import fill
 from eoopn.render.plots import PLOTS, figure_svg, plot
@@ -22,6 +24,7 @@ from eoopn.results import Result
 TIME_LIMIT = 30.0
 MAX_PHASE_DIAGRAMS, MAX_BLOCKS = 8, 40
 """So many phases are drawn, if they name at most so many components: more would not be legible on paper."""
+MAX_TIMELINE_PHASES = 16
 MAX_WIDTH = 1600
 """In points. A wider picture would be printed at less than a third of its size."""
 
@@ -77,20 +80,36 @@ def _diagrams(model: Model, result: Result) -> Iterator[Markup | str]:
     """Pictures, or in the place of one that cannot be made, a sentence that says why."""
     chosen, count = _phases_to_draw(model, result), len(model.system.phases)
     blocks: Sequence[str | None] = [None] if len(chosen) == count else chosen
-    for view, phase in (("timeline", None), *(("blocks", each) for each in blocks), ("overview", None)):
-        try:
-            yield _legible(draw(model, view=view, phase=phase, legend=phase is None).svg)
-        except EoopnError as error:
-            yield f"The {view} view{f' of {phase}' if phase else ''} is left out: {error.cause}."
+    until = _timeline_end(model.system)
+    yield (timeline := _picture(model, "the schedule", view="timeline", until=until))
+    if until is not None and isinstance(timeline, Markup):
+        yield "The timeline shows only the start of the schedule."
+    for phase in blocks:
+        yield _picture(
+            model, f"the blocks of {phase or 'all phases'}", view="blocks", phase=phase, legend=not phase
+        )
+    yield _picture(model, "the net", view="overview")
     if len(chosen) < count:
         yield f"Block diagrams are left out for {count - len(chosen)} of {count} phases; see eoopn draw."
 
 
-def _legible(svg: str) -> Markup:
+def _picture(model: Model, subject: str, **options: Any) -> Markup | str:
+    try:
+        svg = draw(model, **options).svg
+    except EoopnError as error:
+        return f"There is no picture of {subject}: {error.cause}."
     _, _, width, height = map(float, svg.partition('viewBox="')[2].partition('"')[0].split())
     if width > MAX_WIDTH or height > 1.5 * MAX_WIDTH:
-        raise Unsupported("it is too large to read on a page; eoopn draw writes it to a file")
+        return f"The picture of {subject} is too large to read on a page; see eoopn draw."
     return Markup(svg)
+
+
+def _timeline_end(system: System) -> float | None:
+    """When about as many phases have run as fit across a page; None if all fit."""
+    count = sum(m.occurrences * sum(phase.repeat for phase in m.phases) for m in system.missions.values())
+    first = min(mission.start for mission in system.missions.values())
+    end = first + (system.span - first) * MAX_TIMELINE_PHASES / count
+    return end if 0 < end < system.span else None
 
 
 def _phases_to_draw(model: Model, result: Result) -> list[str]:

@@ -20,7 +20,7 @@ def figures(estimate: Estimate) -> tuple[str, str]:
     if high - low <= 1e-7 * min(value, 1 - value) + 1e-15 * value:
         nines = -math.floor(math.log10(1 - value)) if 0 < value < 1 else 0
         return f"{value:.{min(max(nines + 3, 7), 16)}g}", ""
-    decimals = 1 - math.floor(math.log10(high - low))
+    decimals = 1 - math.floor(math.log10(min(high - low, 4 * estimate.stderr or math.inf)))
     if high >= 1e-3:
         shown = [f"{each:.{min(decimals, 16)}f}" for each in (value, low, high)]
     else:

@@ -11,9 +11,9 @@ from eoopn import Model, ModelError, Unsupported
 from eoopn.analysis.tracing import NET_FIRINGS, trace
 from eoopn.engine.game import TokenGame
 from eoopn.petri import And, Clear, Delay, Net, Put, Read, Take, Token
+from tests.random_models import random_model
 from tests.support import CASES
 
-ALL_CASES = sorted(path.name for path in CASES.glob("*.yaml"))
 TIMES = {"a": 1, "b": 2, "c": 3, "d": 4}
 
 
@@ -49,11 +49,11 @@ def lossy_net():
     return net.add(And("sweep", Read("heap", count=3), Clear("heap")))
 
 
-@pytest.mark.parametrize("case", ALL_CASES)
-def test_the_story_agrees_with_the_simulation_of_the_same_run(case):
-    model = eoopn.load(CASES / case)
-    run = trace(model, seed=7)
-    result = eoopn.simulate(model, runs=1, seed=7, engine="reference")
+@pytest.mark.parametrize("number", range(60))
+def test_the_story_agrees_with_the_simulation_of_the_same_run(number):
+    model = Model.from_dict(random_model(number))
+    run = trace(model, seed=number)
+    result = eoopn.simulate(model, runs=1, seed=number, engine="reference")
     assert run.ending == "stopped"
     for name, mission in result.missions.items():
         ends = Counter(outcome.result for outcome in run.story.outcomes if outcome.mission == name)

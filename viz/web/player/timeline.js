@@ -2,6 +2,7 @@
 
 const SCRUB_STEPS = 2000;
 const CROWDED_ROWS = 24;
+const CROWDED_MARKS = 100;
 const STATE_NAMES = { running: "phase runs", waiting: "waits", paused: "paused", booked: "booked, but lost", busy: "in use", failed: "down", resting: "resting" };
 const HOLDER_COLOURS = ["#9dbde2", "#c3b2df", "#8fd0cd", "#d8c3a5", "#e5b4d1", "#b7c0cc"];
 
@@ -21,6 +22,7 @@ class Timeline {
     $("#scrub").max = this.timed ? SCRUB_STEPS : this.length;
     $("#scrub").oninput = ({ target }) => this.scrub(target.value / target.max);
     $("#fold-sign").hidden = $("#fold").disabled = !run.rows.length;
+    $("#timeline").style.setProperty("--names", `${run.rows.reduce((most, { name }) => Math.max(most, name.length), 0)}ch`);
     this.addTicks();
     const marks = new Map();
     for (const event of run.events.filter(({ kind }) => ["failure", "loss", "success"].includes(kind))) {
@@ -67,8 +69,9 @@ class Timeline {
     const add = (style, piece) => paths.set(style, (paths.get(style) ?? "") + piece);
     const x = (time) => (1000 * time) / this.length;
     for (const span of spans) add(`fill: ${this.colour(span)}`, `M${x(span.start)} 1H${x(span.end)}V9H${x(span.start)}z`);
-    for (const span of ruled) add("stroke: white", `M${x(span.start)} 1V9`);
-    for (const { time, kind } of marks) add(`stroke: var(--${kind === "success" ? "green" : "red"}); stroke-width: 3`, `M${x(time)} 0V10`);
+    for (const span of ruled.length > CROWDED_MARKS ? [] : ruled) add("stroke: white", `M${x(span.start)} 1V9`);
+    const shown = marks.length > CROWDED_MARKS ? marks.filter(({ kind }) => kind === "loss") : marks;
+    for (const { time, kind } of shown) add(`stroke: var(--${kind === "success" ? "green" : "red"}); stroke-width: 3`, `M${x(time)} 0V10`);
     const svg = svgElement("svg", { viewBox: "0 0 1000 10", preserveAspectRatio: "none" });
     for (const [style, d] of paths) svg.append(svgElement("path", { style, d }));
     return svg;
