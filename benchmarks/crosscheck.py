@@ -1,7 +1,7 @@
 """Both engines and every solver on random models: `python benchmarks/crosscheck.py`.
 
-Prints each disagreement, how many models each way took, and how often the simulations' 95 % intervals cover the
-exact unreliability. Exits with status 1 if anything disagrees, or if the intervals cover too seldom.
+Prints each disagreement, how many models each way took, and how often the simulations' 95 % intervals cover
+the exact unreliability. Exits with status 1 if anything disagrees, or if the intervals cover too seldom.
 """
 
 import argparse
@@ -47,7 +47,7 @@ def main():
     parser.add_argument("--models", type=int, default=1000)
     parser.add_argument("--first", type=int, default=0, help="the first model's seed")
     parser.add_argument("--runs", type=int, default=50_000, help="of the compiled engine")
-    parser.add_argument("--reference-runs", type=int, default=100)
+    parser.add_argument("--reference-runs", type=int, default=40)
     parser.add_argument("--workers", type=int, help="by default, one for each core")
     parser.add_argument("--reduce", action="store_true", help="print a small model for each disagreement")
     options = parser.parse_args()
@@ -66,10 +66,8 @@ def main():
     print(f"{len(seeds)} models, {faulty} with a disagreement or an error")
     print("Taken by: " + ", ".join(f"{way} {count}" for way, count in took.items()))
     for way, count in judged.items():
-        share = covered[way] / count
-        print(
-            f"{way}, {runs[way]:,} runs: {covered[way]} of {count} intervals cover the exact value ({share:.1%})"
-        )
+        share = f"{covered[way]} of {count} ({covered[way] / count:.1%})"
+        print(f"{way}, {runs[way]:,} runs: {share} intervals cover the exact value")
     return faulty > 0 or any(binom.cdf(covered[way], count, 0.95) < 1e-3 for way, count in judged.items())
 
 

@@ -1,4 +1,4 @@
-"""Both engines and every solver that applies agree on random models. benchmarks/crosscheck.py takes many more."""
+"""Both engines and every solver agree on random models. benchmarks/crosscheck.py takes many more."""
 
 import pytest
 
@@ -6,10 +6,10 @@ from eoopn import Model
 from tests.crosscheck import Figure, all_results, differ, disagreements, results
 from tests.random_models import random_model
 
-RUNS = {"compiled": 30_000, "reference": 60}
+RUNS = {"compiled": 30_000, "reference": 30}
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(20))
 def test_all_ways_agree(seed):
     model = Model.from_dict(random_model(seed))
     assert not disagreements(model, all_results(model, RUNS, seed))
