@@ -23,6 +23,8 @@ MAX_FACTORS = 300_000
 LEAST_VISITS, MEMORY = 3, 0.6
 PRIOR_RUNS = 1.0
 """What a context leans on counts as so many lost runs."""
+TRUST = (0.0, 0.75, 1.0)
+"""By tier, how far it leans on the coarser context, and not on the balanced factors."""
 MOST_FORCED = 1.5
 """Factors taken from a coarser context are scaled down to give at most so many failures per visit."""
 DEFENSIVE = 0.25
@@ -134,7 +136,7 @@ class Lessons:
         of the other items.
         """
         keys, rows = [np.zeros(0, np.int64)], [np.ones((1, len(self.sought)))]
-        for whole in self.tiers:
+        for whole, trust in zip(self.tiers, TRUST, strict=False):
             tier = whole.taken(whole.visits >= LEAST_VISITS)
             inherited = np.ones_like(tier.natural)
             if len(keys) > 1:
@@ -142,7 +144,7 @@ class Lessons:
                 inherited[known] = rows[-1][np.searchsorted(keys[-1], tier.parents[known])]
             balanced = _divided(tier.shares, tier.natural)
             if exploring is None:
-                own = self._fitted(tier, balanced, inherited if len(keys) > 1 else np.maximum(balanced, 1.0))
+                own = self._fitted(tier, balanced, inherited, trust)
             else:
                 own = np.where(self.sought, np.maximum(exploring[0] * balanced, 1.0), exploring[1])
             keys.append(tier.keys)
@@ -150,13 +152,13 @@ class Lessons:
         order = np.argsort(every := np.concatenate(keys))
         return every[order], np.concatenate(rows)[np.concatenate([[0], order + 1])]
 
-    def _fitted(self, tier: Tier, balanced: Floats, inherited: Floats) -> Floats:
+    def _fitted(self, tier: Tier, balanced: Floats, inherited: Floats, trust: float) -> Floats:
         natural = tier.natural / tier.visits[:, None]
         forced = (np.maximum(inherited - 1, 0.0) * natural).sum(axis=1, keepdims=True)
         tamed = np.minimum(
             inherited, 1 + (inherited - 1).clip(0) * MOST_FORCED / np.maximum(forced, MOST_FORCED)
         )
-        prior = (tamed + np.maximum(balanced, 1.0)) / 2
+        prior = trust * tamed + (1 - trust) * np.maximum(balanced, 1.0)
         scale = _divided(tier.score, tier.squares)[:, None]  # from scores to an effective number of runs
         leaning = PRIOR_RUNS * natural
         fitted = _divided(scale * tier.events + leaning * prior, scale * tier.exposure + leaning)

@@ -28,7 +28,11 @@ SETTLED_PILOTS, SETTLED_LOSSES = 3, 0.1
 RUNS_PER_WAY, PILOT_RUNS = 500, (2_000, 20_000)
 PILOT_STEPS, LESSON_ROOM = 400_000, 6_000_000
 """Long runs make a pilot smaller, to keep within these."""
+MOST_PHASES = 30
+"""With more, pilots could not learn each one's factors, so all phases share theirs."""
 TRUSTED_LOSSES, TRUSTED_SHARE = 100, 0.05
+TRUSTED_YIELD = 0.005
+"""With fewer equal losses per run the pilots have failed, and may have missed ways to fail altogether."""
 
 
 def tune(scoring: Scoring, engine: CompiledEngine, seed: int) -> Job:
@@ -57,7 +61,8 @@ class _Pilots:
         self.scoring, self.engine, self.seed = scoring, engine, seed
         sought, partners = hints.sought(engine.program), hints.partners(scoring.system, engine.program)
         self.lessons = Lessons(sought, partners, np.array([each.importance for each in scoring.missions]))
-        self.leads = hints.lead_times(scoring.system)
+        self.by_phase = len(scoring.system.phases) <= MOST_PHASES
+        self.leads = hints.lead_times(scoring.system) if self.by_phase else []
         self.scored = [scoring.tally[mission.name, "lost"] for mission in scoring.missions]
         self.flown, self.runs = 0, PLAIN_RUNS
         self.wanted = int(np.clip(RUNS_PER_WAY * sought.sum(), *PILOT_RUNS))
@@ -70,6 +75,7 @@ class _Pilots:
             "watched_count": len(watched),
             "scored": np.array(self.scored),
             "scored_count": len(self.scored),
+            "by_clocks": int(self.by_phase),
             "lead_times": np.array(self.leads),
             "lead_count": len(self.leads),
             "context_keys": keys,
@@ -109,14 +115,16 @@ def doubts(scoring: Scoring, batch: Batch) -> list[str]:
             "Do not trust the interval, which is that of plain sampling."
         ]
     notes, heaviest = [], batch.heaviest / batch.sums[0, scoring.tally["loss"]]
-    if losses < TRUSTED_LOSSES or heaviest > TRUSTED_SHARE:
+    least = max(TRUSTED_LOSSES, TRUSTED_YIELD * batch.runs / len(scoring.missions))
+    if losses < least or heaviest > TRUSTED_SHARE:
         notes.append(
-            f"Do not trust this estimate or its interval: the weights amount to {losses:.0f} equal losses, "
-            f"and one run carries {heaviest:.0%} of it. Make more runs, or use eoopn solve."
+            f"Do not trust this estimate or its interval: the weights of {batch.runs:,} runs amount to "
+            f"{losses:,.0f} equal losses, and one run carries {heaviest:.1%} of it. Check it with more runs, "
+            "another seed or eoopn solve."
         )
     for name in (mission.name for mission in scoring.missions if len(scoring.missions) > 1):
         if not (losses := _equal_losses(batch, scoring.tally[name, "lost"])):
             notes.append(f"Even biased runs never lost mission {name!r}. Do not trust its interval.")
-        elif losses < TRUSTED_LOSSES:
-            notes.append(f"Do not trust mission {name!r}: its weights amount to {losses:.0f} equal losses.")
+        elif losses < least:
+            notes.append(f"Do not trust mission {name!r}: its weights amount to {losses:,.0f} equal losses.")
     return notes

@@ -106,6 +106,10 @@ def find_target(
     return conduct(study, method, runs, seed, workers, rare)
 
 
+def _alike(a: Estimate, b: Estimate) -> bool:
+    return math.isclose(a.value, b.value, rel_tol=SOLVED_TOLERANCE)
+
+
 class _Search:
     """The values tried so far. Between them, reliability is taken to move one way with the parameter."""
 
@@ -149,7 +153,7 @@ class _Search:
             self.loss(value)
 
     def widen(self, start: float) -> None:
-        """Go up and down from the start, but no further in a direction that leads away from the target."""
+        """Go up and down from the start, but no further where that leads away from the target, or levels off."""
         first, scale = self.loss(start), abs(start) or 1.0
         met = first.value <= self.allowed
         ways = [
@@ -161,9 +165,10 @@ class _Search:
             for at, way in enumerate(ways):
                 if way:
                     wanted = round(way.pop(0)) if self.whole else way.pop(0)
-                    last[at] = self._furthest(last[at], wanted)
+                    before, last[at] = self.loss(last[at]), self._furthest(last[at], wanted)
                     loss = self.loss(last[at])
-                    if last[at] != wanted or (loss.high < first.low if met else loss.low > first.high):
+                    astray = loss.high < first.low if met else loss.low > first.high
+                    if last[at] != wanted or astray or (_alike(loss, before) and not _alike(loss, first)):
                         way.clear()
 
     def _furthest(self, good: float, wanted: float) -> float:

@@ -57,7 +57,7 @@ def _survey(k: Machine) -> tuple[int, int, int, float]:
             running ^= mix(-1 - k.clock_mode[clock])
             if k.law_kind[k.clock_law[clock]] == m.FIXED:
                 horizon = min(horizon, k.heap_due[k.clock_position[clock]])
-    return count, mix(which + 1) & KEY_BITS, running, horizon
+    return count, mix(which + 1) & KEY_BITS, running * k.by_clocks, horizon
 
 
 @compiled

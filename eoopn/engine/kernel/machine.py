@@ -209,6 +209,7 @@ class Machine(Struct):
     # depends on the context. `bias.py` says what contexts and lessons are.
     watched_count: int  # 0 in plain runs
     watched: Ints  # LEVEL tallies
+    by_clocks: int  # 1 if the running clocks are part of the context
     lead_count: int
     lead_times: Floats  # falling; the context changes so long before a fixed clock is due
     bias_items: int  # clocks, then modes that are chosen at random
