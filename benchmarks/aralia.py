@@ -1,4 +1,4 @@
-"""Solve the Aralia fault trees beside SCRAM, and check the answers and cut-set counts against the published ones.
+"""Solve the Aralia fault trees beside SCRAM, and check answers and cut-set counts against published ones.
 
     python benchmarks/aralia.py [TREE ...] [--public FOLDER] [--no-counts]
 
@@ -48,7 +48,7 @@ def verdict(value, references, tolerance):
 
 
 def counted(tree, references):
-    """The number of cut sets, and the verdict. SCRAM stops at order 20 unless told otherwise, as for one table."""
+    """The number of cut sets, and the verdict. One published count stops at order 20, as SCRAM does."""
     run = measure([*EOOPN, "cutsets", tree, "--limit", "0", "--json"])
     if not run.succeeded:
         return "refused", "unknown", run.seconds
@@ -72,9 +72,7 @@ def main():
     known, verdicts = expected(folder), []
     measure([*EOOPN, "cutsets", folder / "Aralia" / "chinese.xml"])  # compile once, outside the timings
     measure([*EOOPN, "solve", folder / "Aralia" / "baobab1.xml"])
-    print(
-        f"{'tree':10}{'probability':>13} {'':8}{'eoopn s':>8}{'MB':>6}{'scram s':>9}{'cut sets':>17} {'':9}{'s':>6}"
-    )
+    print(f"{'tree':10}{'probability':>13}{'eoopn s':>17}{'MB':>6}{'scram s':>9}{'cut sets':>17}{'s':>16}")
     for name in arguments.trees or sorted(path.stem for path in (folder / "Aralia").glob("*.xml")):
         tree = folder / "Aralia" / f"{name}.xml"
         run = measure([*EOOPN, "solve", tree, "--json"])

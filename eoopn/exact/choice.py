@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import replace
 from numbers import Real
 
 from eoopn.errors import ModelError, Unsupported, suggest
 from eoopn.exact import bdd
+from eoopn.exact.bdd.chances import TooLarge
 from eoopn.model import Model
 from eoopn.model.system import System
 from eoopn.results import Result
 
 METHODS = ("auto", "bdd", "markov", "sampling", "semi-markov")
 _WHOLE_CHAIN = 12
-"""With more components than this, a chain for each module is tried before one for the whole model."""
+"""Up to so many components, one Markov chain for the whole model is small, and goes before modules."""
 _BY_MODULES = "module by module"
 _SUITS = {
     "bdd": "any laws without repair",
@@ -30,7 +31,8 @@ def solve(
     """The model's reliability, with error bounds in place of an interval.
 
     `method` is one of `METHODS`; "auto" takes the first that applies, and `Result.method` says which.
-    `tolerance` is the error that the methods which discretise aim for. `over_time=False` saves the curve's cost.
+    `tolerance` is the error to aim for, as a share of the unreliability; "bdd" has none but rounding.
+    `over_time=False` saves the cost of the curve.
     Raises `Unsupported`, with each method's reason, if the model cannot be solved so.
 
     >>> model = Model(
@@ -45,53 +47,46 @@ def solve(
     if tolerance is not None and not (isinstance(tolerance, Real) and 0 < tolerance < 1):
         raise ModelError(f"the tolerance must be above 0 and below 1, got {tolerance!r}")
     reasons: dict[str, str] = {}
-    for name, attempt in _attempts(model.system, method, tolerance, over_time).items():
+    for name in _candidates(model.system) if method == "auto" else [method]:
         try:
-            result = attempt()
+            result = _solve_by(name, model.system, tolerance, over_time)
         except Unsupported as refusal:
             reasons[name] = refusal.cause
+            if isinstance(refusal, TooLarge):  # the other methods need more room still for the same logic
+                break
         else:
             return replace(result, details={**result.details, "passed_over": reasons}) if reasons else result
     raise Unsupported(_refusal(method, reasons))
 
 
-def _attempts(
-    system: System, method: str, tolerance: float | None, over_time: bool
-) -> dict[str, Callable[[], Result]]:
-    """The solvers to try, best first. Those that need SciPy are imported when their turn comes."""
+def _candidates(system: System) -> Iterator[str]:
+    """Best first. The modular solver tries a chain itself on each module, even if there is only one."""
+    yield "bdd"
+    from eoopn.exact.modular.timeline import runs_once, why_no_timetable
 
-    def by_diagrams() -> Result:
+    splits = runs_once(system) and why_no_timetable(system) is None
+    if not splits or len(system.components) <= _WHOLE_CHAIN:
+        yield "markov"
+    yield _BY_MODULES if splits else "semi-markov"
+
+
+def _solve_by(method: str, system: System, tolerance: float | None, over_time: bool) -> Result:
+    if method == "bdd":
         return bdd.solve(system, over_time=over_time)
+    from eoopn.exact import markov, modular  # loads SciPy
 
-    def by_one_chain() -> Result:
-        from eoopn.exact import markov
-
+    if method == "markov" and len(system.components) <= _WHOLE_CHAIN:
         return markov.solve(system, tolerance=tolerance, over_time=over_time)
-
-    def by_modules() -> Result:
-        from eoopn.exact import modular
-
-        result = modular.solve(
-            system, "auto" if method == "markov" else method, tolerance=tolerance, over_time=over_time
-        )
-        if method == "markov" != result.method:
-            raise Unsupported(f"the modules need the {result.method} method")
-        return result
-
-    if method not in ("auto", "markov"):
-        return {method: by_diagrams if method == "bdd" else by_modules}
-    chains = [("markov", by_one_chain), (_BY_MODULES, by_modules)]
-    if len(system.components) > _WHOLE_CHAIN:
-        chains.reverse()
-    return dict([("bdd", by_diagrams), *chains] if method == "auto" else chains)
+    asked = "auto" if method == _BY_MODULES else method
+    return modular.solve(system, asked, tolerance=tolerance, over_time=over_time)
 
 
 def _refusal(method: str, reasons: dict[str, str]) -> str:
     if method == "auto":
         listed = "".join(f"\n  {name}: {reason}" for name, reason in reasons.items())
         return f"no exact method applies to this model:{listed}\nEstimate its reliability with `eoopn run`."
-    others = ", ".join(f"{name} ({suits})" for name, suits in _SUITS.items() if name != method)
+    others = "".join(f"\n  {name}: {suits}" for name, suits in _SUITS.items() if name != method)
     return (
         f"the {method} method does not apply: {reasons[method]}.\n"
-        f"Use --method auto, which chooses among it and {others}; or `eoopn run`, which takes any model."
+        f"`eoopn run` takes any model, and `--method auto` also tries:{others}"
     )

@@ -23,8 +23,8 @@ _MAX_SCANS = 5e9
 class Chain:
     """The diagrams of some roots, each joined by AND to all before it, in one order.
 
-    A name has a variable for each root that holds it, true if it lasts from the root before to that one. So it
-    is up at a root if its variables so far are all true, which is all the dependence that there is across roots.
+    A name has a variable for each root that holds it, true if it lasts from the root before to that one.
+    It is up at a root if its variables so far are all true. There is no other dependence across roots.
     """
 
     roots: Sequence[Logic]
@@ -37,13 +37,14 @@ class Chain:
         self.store = Store(starts.pop())
         self._first = dict(zip(self.order, starts, strict=True))
         self._used: Counter[str] = Counter()
+        self._settled_size = 0
         self._up: dict[str, int] = {}
         self._gates: dict[Logic, int] = {}
 
     @property
-    def progress(self) -> tuple[int, int]:
-        """The roots that are built, and the gates of the next."""
-        return len(self.functions), len(self._gates)
+    def progress(self) -> tuple[int, int, int]:
+        """The roots that are built, the gates of the next, and how few nodes the roots took."""
+        return len(self.functions), len(self._gates), -self._settled_size
 
     def extend(self, steps: int) -> None:
         """Build on from where it had stopped. Raises `TooLarge` if the steps do not suffice."""
@@ -56,7 +57,7 @@ class Chain:
             }
             own = store.build(self.roots[at], leaves, self._gates)
             self.functions.append(store.both(self.functions[-1] if at else TRUE, own))
-            self._gates = {}
+            self._gates, self._settled_size = {}, store.size
             self._up |= leaves
             self._used.update(leaves.keys())
             if len(self.roots) * (store.size + 100 * store.levels) > _MAX_SCANS:
@@ -82,8 +83,8 @@ class Chain:
 def build_chain(roots: Sequence[Logic], steps: int | None = None) -> Chain:
     """Give each order a short trial, and the rest of the steps to the one that got furthest."""
     steps = MAX_STEPS if steps is None else min(steps, MAX_STEPS)
-    trial, best = min(_TRIAL_STEPS, steps // 8), None
-    for order in dict.fromkeys(orders(roots)):
+    trial, best = min(_TRIAL_STEPS, steps // 10), None
+    for order in orders(roots):
         chain = Chain(roots, order)
         try:
             chain.extend(trial)

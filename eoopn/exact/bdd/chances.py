@@ -22,17 +22,17 @@ CERTAIN = 800.0
 
 
 class Check(NamedTuple):
-    """Logic over elements, judged at each of some columns. The next check asks that it held at the last one."""
+    """Logic over elements, judged at some columns. Later checks ask that it held at the last of them."""
 
     logic: Logic
     columns: list[int]
 
 
 class TooLarge(Unsupported):
-    """The work or the memory would pass its limit."""
+    """A diagram would pass its limit of work or memory."""
 
-    def __init__(self, cause: str = "the logic is too entangled for a decision diagram that fits") -> None:
-        super().__init__(cause)
+    def __init__(self) -> None:
+        super().__init__("the logic is too entangled: its decision diagram outgrows the limit")
 
 
 def up_and_down(hazard: Any) -> tuple[Floats, Floats]:

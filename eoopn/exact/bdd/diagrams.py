@@ -1,4 +1,4 @@
-"""Binary decision diagrams, and zero-suppressed ones for families of sets. The rest of the package sees no more."""
+"""Binary decision diagrams, and zero-suppressed ones for families of sets."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from eoopn.model.logic import Logic, walk
 FALSE, TRUE = 0, 1
 MAX_NODES = 1 << 25
 """With their tables, about 0.8 GB."""
-MAX_STEPS = 50_000_000
+MAX_STEPS = 36_000_000
 _MAX_MEMO = 1 << 22
 _VALUES_AT_ONCE = 1 << 24
 
@@ -48,7 +48,7 @@ class Diagram:
 
 
 class Store:
-    """Functions of some variables, each known by a number. Equal functions have the same one, and `f ^ 1` is not f."""
+    """Functions, each known by a number. Equal functions have the same one, and `f ^ 1` negates f."""
 
     def __init__(self, levels: int, steps: int = MAX_STEPS) -> None:
         self.levels = levels

@@ -70,7 +70,7 @@ class MinimalSets:
         return self._cheapest_first(costs, len(self._levels) if max_order is None else max_order)
 
     def _ways(self, shift: int) -> int:
-        """The sum over all sets of 2 ** (shift × size). With a wide shift, its digits count the sets by size."""
+        """The sum over all sets of 2 ** (shift × size). With a wide shift, each digit counts one size."""
         table = self._diagram.table
         ways: dict[int, int] = defaultdict(int, {self._diagram.root: 1})
         rows = np.argsort(table[2:, 0], kind="stable") + 2
@@ -106,7 +106,7 @@ class MinimalSets:
 
 
 def cut_sets(model: Model, *, mission: str | None = None, phase: str | None = None) -> MinimalSets:
-    """The least sets of failures that make a phase's logic false; with no `phase`, that of any of the mission's.
+    """The least sets of failures that make a phase's logic false; with no `phase`, some phase's.
 
     >>> model = Model(
     ...     components={"a": {}, "b": {}, "c": {}},
@@ -130,7 +130,7 @@ def cut_sets(model: Model, *, mission: str | None = None, phase: str | None = No
 
 
 def path_sets(model: Model, *, mission: str | None = None, phase: str | None = None) -> MinimalSets:
-    """The least sets whose lasting makes a phase's logic true; with no `phase`, that of all of the mission's."""
+    """The least sets whose lasting makes a phase's logic true; with no `phase`, every phase's."""
     return minimal_sets(model.system, event_logic(model.system, phases_of(model.system, mission, phase)))
 
 
@@ -181,9 +181,9 @@ def minimal_sets(system: System, function: logic.Logic) -> MinimalSets:
 
 def _notes(system: System, function: logic.Logic) -> Iterator[str]:
     if logic.has_negation(function):
-        yield "The logic has 'not'. Each set holds with all other events reversed; they are not prime implicants."
+        yield "The logic has 'not'. The sets leave out negated events, so they are not prime implicants."
     events = logic.names(function)
     if blocks := [name for name in events if name in system.standby or name in system.priority_and]:
-        yield f"These blocks depend on the order of failures, so each counts as one event: {', '.join(blocks)}."
+        yield f"These blocks depend on the order of failures, and count as events: {', '.join(blocks)}."
     if late := [name for name in events if (part := system.components.get(name)) and part.fails_after]:
         yield f"The sets leave out what must fail before these can: {', '.join(late)}."

@@ -1,8 +1,8 @@
 """The inner loops of the decision diagrams, compiled by Numba. Only `diagrams.py` calls them.
 
-A node is a row of `nodes`: its level, its low and high edges, and the next node of its hash bucket. An edge is
-twice a node's row, plus one if it negates. Row 0 is the terminal, so the edges 0 and 1 are false and true; in
-a family of sets they are no set and the empty set. Nodes come after their children, and are never freed.
+A node is a row of `nodes`: its level, its low and high edges, and the next node of its hash bucket. An edge
+is twice a node's row, plus one if it negates. Row 0 is the terminal, so the edges 0 and 1 are false and true;
+in a family of sets they are no set and the empty set. Nodes come after their children, and are never freed.
 The loops keep stacks of their own, since a diagram can be deeper than the machine's stack.
 """
 

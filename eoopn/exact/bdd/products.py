@@ -44,8 +44,8 @@ def disjoint_products(
 ) -> DisjointProducts:
     """One phase's reliability as a formula in those of its components: K1 + not K1 K2 + …, over its paths K.
 
-    >>> model = Model(components={"a": {}, "b": {}}, phases=[{"name": "run", "duration": 1, "works": "a | b"}])
-    >>> print(disjoint_products(model))
+    >>> phases = [{"name": "run", "duration": 1, "works": "a | b"}]
+    >>> print(disjoint_products(Model(components={"a": {}, "b": {}}, phases=phases)))
     R(a)
     + (1 - R(a)) R(b)
     """

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from eoopn.exact.bdd.chances import TooLarge
+from eoopn.errors import Unsupported
 from eoopn.exact.bdd.diagrams import FALSE, Store
 from eoopn.exact.bdd.ordering import orders
 from eoopn.exact.bdd.timetable import Booking
@@ -45,7 +45,7 @@ class Rivalry:
     def choose(
         self, starter: Booking, rivals: Sequence[Booking], owners: Mapping[str, object]
     ) -> Choice | None:
-        """The allowed path that loses the least importance, then takes the fewest components, then comes first."""
+        """The allowed path that loses the least importance, then takes the fewest, then comes first."""
         ends = self._search(starter, rivals, owners)
         losers = {
             left: [rival for rival, rest in zip(rivals, left, strict=True) if rest == FALSE]
@@ -81,7 +81,7 @@ class Rivalry:
                         following[rest, after] = min(cost, following.get((rest, after), cost))
             best = following
             if len(best) > _MAX_STATES:
-                raise TooLarge(
+                raise Unsupported(
                     f"phase {starter.phase.name!r} has too many ways to take components from others"
                 )
         return best

@@ -124,7 +124,7 @@ def _check_size(missions: list[Mission], elements: int) -> None:
     for mission in missions:
         gates = sum(1 for _ in walk(*(phase.logic for phase in mission.phases)))
         copies = sum(phase.repeat for phase in mission.phases)
-        work += mission.occurrences * (copies * (elements + 10) + 10 * gates + 50)
+        work += mission.occurrences * (copies * (elements + 10) + 20 * gates + 300)
     uncertain = sum(mission.occurrences for mission in missions if mission.probability < 1)
     if work > MAX_WORK:
         raise Unsupported("there are too many phases and occurrences to follow every component through them")

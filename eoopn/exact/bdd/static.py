@@ -20,7 +20,7 @@ _VALUES_AT_ONCE = 20_000_000
 
 
 def as_fault_tree(system: System) -> tuple[Logic, dict[str, float]]:
-    """The success logic over elements, and their hazards at the end. Raises `Unsupported` for other models."""
+    """The success logic over elements, and their hazards at the end. Refuses other models."""
     relevant, due = check_scope(system), occurrences(system)
     if len(due) == 1 and not system.overlapping and not any(phase.renew for phase in system.phases):
         run = Unrolling(Timetable(system, due, None), relevant, []).of(due[0])

@@ -71,7 +71,7 @@ def polarities(logic: Logic) -> tuple[set[str], set[str]]:
 
 
 def simplified(roots: Sequence[Logic]) -> list[Logic]:
-    """The same logic, with nested gates of one kind merged, and then inputs that always go together gathered."""
+    """The same logic, with nested gates of one kind merged and inputs that always go together gathered."""
     return _gathered(_merged(roots))
 
 
@@ -111,7 +111,7 @@ def _gathered(roots: Sequence[Logic]) -> list[Logic]:
 
 
 def modules(roots: Sequence[Logic]) -> set[Logic]:
-    """The nodes through which alone all that is below them is reached, by Dutuit and Rauzy's linear method."""
+    """The nodes that are the only way to all that is below them, by Dutuit and Rauzy's linear method."""
     first: dict[Logic, int] = {}
     last: dict[Logic, int] = {}
     left: dict[Logic, int] = {}

@@ -1,4 +1,4 @@
-"""The chance that a series of checks is passed: split into modules and independent groups, each solved apart."""
+"""The chance of passing a series of checks, with modules and independent groups solved apart."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ QUICK_TABLES = 4e8
 """The cost of tables that take no longer than loading the compiled code for diagrams."""
 MAX_TABLES = 3e10
 _COST_OF_STEP = 600
-"""So much of a table's cost buys one step of the attempt at a diagram, which is then the shorter of the two."""
+"""So much of a table's cost buys one step towards a diagram, so that a vain attempt costs the less."""
 
 
 @dataclass
@@ -86,7 +86,7 @@ class Survival:
         return self._group([Check(logic, columns)], elements)[np.searchsorted(columns, same_as)]
 
     def _group(self, checks: Sequence[Check], elements: Hazards) -> Floats:
-        """The hazard of a loss at each column of each check, by a table or a diagram, whichever is cheaper."""
+        """The hazard of a loss at each column of each check, by the cheaper of a table and a diagram."""
         if len(checks) == 1 and checks[0].logic.name is not None:
             return elements[checks[0].logic.name][checks[0].columns]
         table = Table(checks)

@@ -1,7 +1,7 @@
 """Checks judged on a table of every state of their elements, carried from one check to the next.
 
-A diagram grows with the number of phases, and with every way in which they regroup the same components. A table
-does not care, but doubles with each element, so it holds only those that have been seen and will be seen again.
+A diagram grows with the number of phases, and with every way in which they regroup the same components. A
+table does not, but doubles with each element, so it holds only those that were seen and will be seen again.
 """
 
 from __future__ import annotations
@@ -148,7 +148,7 @@ def _verdicts(factor: _Factor, moves: Sequence[Floats]) -> Floats:
 
 
 def _advance(state: Floats, step: _Step, moves: Sequence[Floats]) -> Floats:
-    """The table at the end of the step, without the states that are lost. The step's axes go from first to last."""
+    """The table at the end of the step, less the lost states. The step's axes go from first to last."""
     for first in range(0, len(moves), _FACTOR_WIDTH):
         joint = np.ones((1, 1))
         for move in moves[first : first + _FACTOR_WIDTH]:

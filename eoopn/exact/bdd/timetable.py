@@ -76,7 +76,7 @@ class Refusal(NamedTuple):
 
 @dataclass
 class Timetable:
-    """The bookings of the occurrences that take place. `rivalry` is None if no two compete for a component."""
+    """The bookings of the occurrences that take place. `rivalry` may be None if no two compete."""
 
     system: System
     taking_place: Sequence[Occurrence]
@@ -135,7 +135,7 @@ class Timetable:
         self.refusals[booking.occurrence] = Refusal(booking.number, cause, self._now)
 
     def _admit(self) -> list[Booking]:
-        """Start the waiting phases that can have a path. A start may end another phase, so the rest try again."""
+        """Start the waiting phases that can have a path. A start may end a phase, so the rest try again."""
         started: list[Booking] = []
         self._hand_out()
         while True:

@@ -12,12 +12,14 @@ import numpy as np
 
 from eoopn.errors import Unsupported
 from eoopn.exact.bdd import causes, lives, structure
-from eoopn.exact.bdd.chances import Check, Floats, TooLarge
+from eoopn.exact.bdd.chances import Check, Floats
 from eoopn.exact.bdd.timetable import Booking, Occurrence, Timetable
 from eoopn.model.logic import FALSE, Logic, all_of, has_negation, leaf, names, substitute
 from eoopn.model.system import SAME_INSTANT
 
 _MAX_EPOCHS = 200
+_JUST_AFTER = 1 + 4 * SAME_INSTANT
+"""What is lost by a time includes the failures that are due at that very time."""
 
 
 def owner_of(element: str) -> str:
@@ -46,7 +48,7 @@ class Unrolling:
         starts = [stretch.start * (1 - SAME_INSTANT) for stretch in stretches]
         inside = [bisect_right(starts, time) - 1 for time in times]
         moments = [
-            (at, min(max(time - stretches[at].start, 0.0), stretches[at].length))
+            (at, min(max(time * _JUST_AFTER - stretches[at].start, 0.0), stretches[at].length))
             for at, time in zip(inside, times, strict=True)
         ]
         wanted = [{stretch.length} if self._coherent else {0.0, stretch.length} for stretch in stretches]
@@ -107,7 +109,9 @@ class Unrolling:
             births = self._births[shock]
             epochs = births[bisect_right(births, born) - 1 : bisect_right(births, at)]
             if len(epochs) > _MAX_EPOCHS:
-                raise TooLarge(f"some components that {shock!r} hits are renewed far more often than others")
+                raise Unsupported(
+                    f"some components that {shock!r} hits are renewed far more often than others"
+                )
             elements += [f"{epoch} {shock}" for epoch in epochs]
         return all_of([*map(leaf, elements)])
 
@@ -126,7 +130,7 @@ class Unrolling:
 def _both_ways(
     logic: Logic, columns: list[int], hazards: dict[str, Floats], booking: Booking
 ) -> Iterator[Check]:
-    """With `not`, a failure may also mend the logic. A part that can only mend is judged at the start instead."""
+    """With `not`, a failure may also mend the logic. A part that can only mend is judged at the start."""
     parts, lasting = structure.conjuncts(logic), []
     changing = {name for name in names(logic) if hazards[name][columns[0]] != hazards[name][columns[-1]]}
     for part in parts if changing else ():
