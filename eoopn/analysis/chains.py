@@ -7,7 +7,7 @@ do, without subtraction, so that rare states keep their digits however stiff the
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,8 +17,9 @@ from scipy.special import pdtrc
 from eoopn.engine.states.kernel import jit
 from eoopn.errors import Unsupported
 
-Floats, Mask = NDArray[np.float64], NDArray[np.bool_]
-Matrix = sparse.csr_array
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Matrix: TypeAlias = sparse.csr_array
 MAX_DENSE = 3000
 MAX_ENTRIES = 30_000_000
 MAX_WORK = 2e10

@@ -16,10 +16,10 @@ MAX_TOKENS = 10**15
 
 
 class Test(NamedTuple):
-    """The cells hold `count` tokens or more between them or, if `fewer`, they do not."""
+    """The cells hold `bound` tokens or more between them or, if `fewer`, they do not."""
 
     cells: tuple[int, ...]
-    count: int
+    bound: int
     fewer: bool = False
 
     def opposite(self) -> Test:

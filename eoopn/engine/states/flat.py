@@ -9,7 +9,7 @@ from eoopn.engine.comparison import decide
 from eoopn.engine.states.cells import Cells, Change, Test
 from eoopn.engine.unfolding import unfold
 from eoopn.errors import NetError, Unsupported
-from eoopn.laws import NEVER, Law
+from eoopn.laws import NEVER, Exponential, Fixed, Law
 from eoopn.petri.modes import Mode, Moves
 from eoopn.petri.tokens import Match
 from eoopn.petri.transitions import Compare, Delay
@@ -39,6 +39,13 @@ class Row:
     def idle(self) -> bool:
         """Whether it is a delay whose clock never runs out."""
         return self.law is not None and (self.law == NEVER or not self.weight)
+
+    @property
+    def ages(self) -> bool:
+        """Whether it is a delay for which it matters how long its clock has run."""
+        return not (
+            self.law is None or self.idle or isinstance(self.law, Exponential) or self.law == Fixed(0)
+        )
 
     @property
     def servers(self) -> float:

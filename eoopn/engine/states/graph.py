@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from eoopn.engine.states import kernel as k
-from eoopn.engine.states.cells import Change, Test
+from eoopn.engine.states.cells import Test
 from eoopn.engine.states.flat import FlatNet, Row
 from eoopn.errors import Unsupported
 
@@ -32,8 +32,6 @@ class Graph:
 
     def __init__(self, flat: FlatNet, *, timed: bool, limit: int, keep_edges: bool = False) -> None:
         self.flat, self._limit = flat, limit
-        self.consulted: list[tuple[Row, dict[int, int], list[Change] | None]] = []
-        """Each call of `FlatNet.consult`, with its answer."""
         self._start(keep_edges)
         rules = _rules(flat, timed)
         stride = _BETWEEN_PAUSES // (len(flat.rows) + len(flat.cells.room) + 1) + 1
@@ -46,6 +44,7 @@ class Graph:
         while (need := k.search(rules, self._store, self._store.progress[k.AT] + stride)) != k.DONE:
             if need != k.PAUSED:
                 needs[need]()
+        self._check_limit()
         store = self._store
         self.kinds = store.kinds[: len(self)]
         self.edge_count = int(store.progress[k.EDGES])
@@ -69,7 +68,7 @@ class Graph:
 
     def passes(self, test: Test) -> Any:
         """Whether the test holds, in each marking."""
-        return (self.total(test.cells) >= test.count) != test.fewer
+        return (self.total(test.cells) >= test.bound) != test.fewer
 
     def values(self, marking: int) -> list[int]:
         """All the cells of one marking."""
@@ -91,7 +90,7 @@ class Graph:
         markings = np.zeros((1, words), np.int64)
         for value, (word, shift, _) in zip(initial, layout, strict=True):
             markings[0, word] |= value << shift
-        self._nodes, self._answers = rows, 0
+        self._nodes, self._answers, self._consults, self._repacked = rows, 0, 0, 0
         self._store = k.Store(
             progress=np.array([0, 0, k.NO_TURN, 1, 0, 0, 0], np.int64),
             layout=layout,
@@ -103,15 +102,20 @@ class Graph:
             trie=np.full((rows, 5), -1, np.int64),
             answers=np.zeros((0, 3), np.int64),
             fired=np.zeros(rows, np.int64),
+            values=np.zeros(len(initial), np.int64),
+            clock_used=np.zeros(rows, np.int64),
             bounds=np.zeros(len(self.flat.net.places) + 1, np.int64),
         )
         self._grow()
 
+    def _check_limit(self) -> None:
+        if len(self) > self._limit:
+            raise self._too_large(f"the net has more than {self._limit:,} markings")
+
     def _grow(self) -> None:
         """The last row of `markings` is for the marking being made, so the limit leaves one spare."""
         store = self._store
-        if len(self) > self._limit:
-            raise self._too_large(f"the net has more than {self._limit:,} markings")
+        self._check_limit()
         most = (MAX_BYTES - store.edges.nbytes) // (8 * store.markings.shape[1] + 25)
         if most <= len(self):
             raise self._out_of_memory()
@@ -138,7 +142,8 @@ class Graph:
         if needed > 56:
             raise self._too_large("a place has too many tokens to count")
         self._widths[cell] = min(max(2 * self._widths[cell], needed), 56)
-        if len(self) > 100_000:  # repacking is costly by now, so leave room for the cells that may follow
+        self._repacked += len(self)
+        if self._repacked > 50_000:  # it has become costly, so leave room for the cells that may follow
             least = min(needed, 4)
             self._widths = [
                 max(w, min(least, r.bit_length())) for w, r in zip(self._widths, room, strict=True)
@@ -155,12 +160,11 @@ class Graph:
     def _ask(self) -> None:
         """Have the reference rules work out what a row does here, and remember it for all markings alike."""
         store, node = self._store, int(self._store.progress[k.ROW])
-        if len(self.consulted) >= MAX_CONSULTS:
+        self._consults += 1
+        if self._consults > MAX_CONSULTS:
             raise self._too_large(f"the net's queues and contests have more than {MAX_CONSULTS:,} states")
         row, values = self.flat.rows[node], self.values(store.progress[k.AT])
-        watched = {cell: values[cell] for cell in row.watched}
-        changes = self.flat.consult(row, watched)
-        self.consulted.append((row, watched, changes))
+        changes = self.flat.consult(row, {cell: values[cell] for cell in row.watched})
         trie = _with_room(store.trie, self._nodes + len(row.watched))
         for label in (values[cell] * len(values) + cell for cell in row.watched if values[cell]):
             parent, node = node, trie[node, k.CHILD]

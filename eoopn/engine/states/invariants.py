@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from eoopn.engine.states.flat import FlatNet
+from eoopn.petri.arcs import Take
 
 MAX_WORK = 20_000_000
 """A net can have exponentially many minimal invariants. This many steps take a few seconds."""
@@ -44,11 +46,7 @@ def _single_places(flat: FlatNet) -> list[_Sum]:
     lossy = {place for row in flat.rows for place in row.mode.node.clears}
     lossy |= {number for number, place in enumerate(places) if place.kind == "broadcast"}
     firings: dict[frozenset[tuple[int, int]], None] = {}
-    for row in flat.rows:
-        effects = Counter[int]()
-        for sign, moves in ((-1, row.mode.takes()), (1, row.puts)):
-            for place, _, count in moves:
-                effects[place] += sign * count
+    for effects in _effects(flat):
         lossy |= {place for place, effect in effects.items() if effect > 0 and places[place].capacity}
         firings[frozenset(item for item in effects.items() if item[1])] = None
     sums = [_Sum({place: 1}, {}, 1 << place) for place in range(len(places))]
@@ -56,6 +54,22 @@ def _single_places(flat: FlatNet) -> list[_Sum]:
         for place, effect in changes:
             sums[place].effects[number] = effect
     return [each for place, each in enumerate(sums) if place not in lossy]
+
+
+def _effects(flat: FlatNet) -> Iterator[Counter[int]]:
+    """Of each row on each place. A transition that no token reaches counts too, as in other tools."""
+    moves = [
+        ([(p, -n) for p, _, n in row.mode.takes()], [(p, n) for p, _, n in row.puts]) for row in flat.rows
+    ]
+    reached = {row.mode.node for row in flat.rows}
+    for node in (node for node in flat.net.nodes if node not in reached):
+        takes = [(place, -arc.count) for arc, place in node.inputs if isinstance(arc, Take)]
+        moves.append((takes, [(place, arc.count) for arc, place in node.puts]))
+    for takes, puts in moves:
+        effects = Counter[int]()
+        for place, count in (*takes, *puts):
+            effects[place] += count
+        yield effects
 
 
 def _unchanged_by(firing: int, sums: list[_Sum]) -> list[_Sum]:

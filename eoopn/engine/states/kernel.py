@@ -1,20 +1,20 @@
 """The compiled breadth-first search. Markings are packed into 64-bit words, and found again by a hash table.
 
-It allocates nothing that lasts. When it needs more room, a wider cell or a verdict, it returns and says so,
+It allocates nothing. When it needs more room, a wider cell or a verdict, it returns and says so,
 and is called again to go on from the same firing.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
-F = TypeVar("F", bound=Callable[..., Any])
-Longs, Ints = NDArray[np.int64], NDArray[np.int32]
+Longs = NDArray[np.int64]
+Ints = NDArray[np.int32]
 
 DONE, PAUSED, FULL, EDGES_FULL, NARROW, UNKNOWN = range(6)
 """Why the search returned."""
@@ -29,12 +29,13 @@ LABEL, CHILD, SIBLING, FIRST, END = range(5)
 NO_TURN, DISABLED = -1, -1
 
 
-def jit(function: F) -> F:
-    """Compiled on first use, and cached if there is anywhere to write."""
+def jit(function: Callable[..., Any]) -> Any:
+    """For a function that allocates nothing. It is cached if there is anywhere to write."""
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "forceinline": True}
     try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        return numba.njit(cache=True, **options)(function)
     except RuntimeError:
-        return numba.njit(nogil=True, error_model="numpy")(function)
+        return numba.njit(**options)(function)
 
 
 class Rules(NamedTuple):
@@ -55,7 +56,7 @@ class Store(NamedTuple):
     """What has been found.
 
     `layout` has each cell's word, shift and mask. `trie` leads from a row's number, through its watched cells
-    that are not 0, to its share of `answers`.
+    that are not 0, to its share of `answers`. `values` and `clock_used` are scratch space.
     """
 
     progress: Longs
@@ -68,6 +69,8 @@ class Store(NamedTuple):
     trie: Longs
     answers: Longs
     fired: Longs
+    values: Longs
+    clock_used: Longs
     bounds: Longs
 
 
@@ -139,8 +142,23 @@ def _apply(
 def search(rules: Rules, store: Store, pause_at: int) -> int:
     """Follow every firing from each marking in turn. Edges are kept if there is any room for them."""
     rows, tests, votes, stop, test_cells, changes, watched, room, place_start = rules
-    progress, layout, markings, table, origins, kinds, edges, trie, answers, fired, bounds = store
-    values, clock_used = np.zeros(len(layout), np.int64), np.full(len(rows), -1, np.int64)
+    (
+        progress,
+        layout,
+        markings,
+        table,
+        origins,
+        kinds,
+        edges,
+        trie,
+        answers,
+        fired,
+        values,
+        clock_used,
+        bounds,
+    ) = store
+    for clock in range(len(clock_used)):
+        clock_used[clock] = -1
     while progress[AT] < progress[COUNT]:
         at, turn = progress[AT], progress[TURN]
         if at >= pause_at:

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, TypeVar
 
-from eoopn.errors import EoopnError, ModelError, suggest
+from eoopn.errors import EoopnError, KeyPath, ModelError, suggest
 from eoopn.files import PathLike
 from eoopn.formats.nets.json_writer import ARCS
 from eoopn.formats.nets.values import FORMAT, NUMBER, at, decode, expect, pairs, record
 from eoopn.formats.text import read_text
 from eoopn.formats.yaml_data import Document
+from eoopn.laws import Law
 from eoopn.petri import (
     And,
     Branch,
@@ -33,6 +34,8 @@ from eoopn.petri.tokens import Condition
 from eoopn.petri.transitions import Transition
 
 T = TypeVar("T")
+MAX_LOCATED = 200_000
+"""The characters in a file whose errors are given a line."""
 MAX_LISTED = 1_000_000
 """Tokens in a place that keeps them in order."""
 _TRANSITIONS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
@@ -68,15 +71,22 @@ def read_json(path: PathLike) -> Net:
         with at("net"):
             return reader.net(data["net"])
     except EoopnError as error:
-        line = None
-        with suppress(EoopnError):
-            line = Document(text).line(error.path) if len(text) < 200_000 else None
+        line = _line(text, error.path)
         raise ModelError(error.cause, path=error.path, file=str(path), line=line) from None
     except ValueError as error:
         cause, line = getattr(error, "msg", "a number is too long"), getattr(error, "lineno", None)
         raise ModelError(f"not valid JSON: {cause}", file=str(path), line=line) from None
     except RecursionError:
         raise ModelError("the file is nested too deeply", file=str(path)) from None
+
+
+def _line(text: str, path: KeyPath) -> int | None:
+    """Of a key, or of the nearest above it. JSON is also YAML, whose slow reader knows lines."""
+    try:
+        lines = Document(text).lines if len(text) < MAX_LOCATED else {}
+    except EoopnError as error:
+        return error.line
+    return next((lines[path[:end]] for end in range(len(path), -1, -1) if path[:end] in lines), None)
 
 
 def _distinct(items: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -188,6 +198,9 @@ class _Reader:
         for key in (key for key in ("law", *optional) if key in data):
             with at(key):
                 options[key] = _texts(data, key) if key == "restarts" else decode(data[key])
+        law = options.get("law", 0)
+        if not (isinstance(law, Law) or callable(law) or (type(law) in NUMBER and 0 <= law < math.inf)):
+            raise ModelError(f"expected a law or a time, got {data['law']!r:.60}", path=("law",))
         name, arcs, votes = data["name"], _each(data, "arcs", self.arc), _each(data, "votes", self.arc)
         match kind:
             case "or":

@@ -68,7 +68,11 @@ class _Writer:
         )
 
     def transition(self, transition: Transition, path: str) -> dict[str, Any]:
-        data = {"name": transition.name, "kind": transition.kind, "arcs": self.arcs(transition.arcs, path)}
+        data: dict[str, Any] = {
+            "name": transition.name,
+            "kind": transition.kind,
+            "arcs": self.arcs(transition.arcs, path),
+        }
         data |= _given(
             votes=self.arcs(transition.votes, path),
             n=transition.quorum if transition.kind == "n-of-r" else None,

@@ -23,7 +23,7 @@ def import_snakes() -> ModuleType:
             import snakes.nets
     except ImportError:
         raise Unsupported('SNAKES is not installed; install it with: pip install ".[snakes]"') from None
-    return snakes.nets  # type: ignore[no-any-return]
+    return snakes.nets
 
 
 class Target:

@@ -43,7 +43,7 @@ class _Unfolder:
                 self._place((self.cells.number[number, token],))
         firings = list(variants(flat))
         if flat.stop and flat.stop.cells:
-            plain.stop = self._place(flat.stop.cells), flat.stop.count
+            plain.stop = self._place(flat.stop.cells), flat.stop.bound
         tests = [self._tests(each) for each in firings]  # all places must exist before any is changed
         priorities = _priorities(flat.rows)
         for each, (needs, bars) in zip(firings, tests, strict=True):
@@ -170,11 +170,9 @@ def _priorities(rows: Sequence[Row]) -> dict[Row, int]:
 def _check_clocks(rows: Sequence[Row]) -> None:
     """A plain transition has a clock of its own, which starts anew whenever it has been disabled."""
     restarted = {number for row in rows for number in row.mode.node.restarts}
-    for row in (row for row in rows if row.law):
-        node, delay = row.mode.node, row.mode.node.transition
-        assert isinstance(delay, Delay)
-        if not (isinstance(row.law, Exponential) or row.idle or row.law == Fixed(0)):
-            if delay.memory != "restart":
-                raise lost(f"the clock of {node.path!r} keeps its age under the law {row.law}")
-            if node.number in restarted:
-                raise lost(f"the clock of {node.path!r} is restarted by another transition")
+    for row in (row for row in rows if row.ages):
+        node = row.mode.node
+        if row.mode.clock != row.mode.key:
+            raise lost(f"the clock of {node.path!r} keeps its age under the law {row.law}")
+        if node.number in restarted:
+            raise lost(f"the clock of {node.path!r} is restarted by another transition")

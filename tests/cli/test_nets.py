@@ -1,0 +1,77 @@
+"""The commands on net files."""
+
+import json
+from math import exp
+
+import pytest
+
+from eoopn import Estimate, Exponential, save_net
+from eoopn.petri import Delay, Net, Put, Take
+from tests.support import CASES, assert_agrees
+
+
+@pytest.fixture(params=["unit.pnml", "unit.net.json"])
+def unit(request, tmp_path):
+    net = Net("[bold]unit").place("up", tokens=1).place("down").place("spares", tokens=2)
+    net.add(Delay("fail", Take("up"), Put("down"), law=Exponential(1)))
+    net.add(Delay("swap", Take("down"), Take("spares"), Put("up"), law=Exponential(3)))
+    save_net(net, tmp_path / request.param)
+    return tmp_path / request.param
+
+
+def test_states_as_json(cli, unit):
+    found = json.loads(cli("states", unit, "--json").stdout)
+    assert [found[key] for key in ("format", "places", "transitions", "markings", "dead_markings")] == [
+        1,
+        3,
+        2,
+        6,
+        1,
+    ]
+    assert found["invariants"] == [{"weights": {"up": 1, "down": 1}, "tokens": 1}]
+    assert [step["transition"] for step in found["deadlock"]["path"]] == ["fail", "swap"] * 2 + ["fail"]
+
+
+def test_states_as_a_table(cli, unit):
+    lines = [" ".join(line.split()) for line in cli("states", unit).stdout.splitlines()]
+    assert {"[bold]unit", "Markings 6", "2: spares", "up + down = 1", "5. fail", "down: 1"} <= set(lines)
+
+
+def test_states_of_a_model_respect_priorities(cli):
+    found = json.loads(cli("states", CASES / "rare-triple.yaml", "--json").stdout)
+    assert found["timed"]
+    # Runs end with any of the 7 sets of components that work, or with all three down.
+    assert (found["stopped_markings"], found["dead_markings"]) == (8, 0)
+
+
+def test_solve_and_run_agree(cli, unit):
+    exact = json.loads(cli("solve", unit, "--time", 2, "--json").stdout)
+    found = json.loads(cli("run", unit, "--time", 2, "--seed", 1, "--workers", 1, "--json").stdout)
+    assert (exact["time"], found["runs"], list(found["firings"])) == (2, 10_000, ["fail", "swap"])
+    assert exact["firings"]["fail"]["value"] == pytest.approx(2 * exact["tokens"]["up"]["value"])
+    assert exact["firings"]["fail"]["value"] > 1 - exp(-2)
+    for group in ("tokens", "firings"):
+        for name, estimate in found[group].items():
+            assert_agrees(Estimate(**estimate), exact[group][name]["value"])
+
+
+def test_solve_without_a_time_gives_the_steady_state(cli, unit):
+    lines = [" ".join(line.split()) for line in cli("solve", unit).stdout.splitlines()]
+    assert {"Method markov, steady state", "down 1", "Transition Firings per unit of time", "fail 0"} <= set(
+        lines
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["states", "--limit", 5], "more than 5 markings"),
+        (["states", "--set", "a=1"], "--set applies to a model"),
+        (["run"], "--time"),
+        (["solve", "--time", "nan"], "a number above 0"),
+    ],
+)
+def test_refusals(cli, unit, arguments, cause):
+    result = cli(*arguments, unit)
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert cause in result.stderr
