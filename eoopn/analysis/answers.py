@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import logging
+import math
+import re
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -28,8 +30,8 @@ from eoopn.results import Estimate, Result
 
 METHODS = (*SOLVERS, "exact", "simulation")
 DEFAULT_RUNS = 100_000
-BLOCKS = 250
-"""Runs are summed in so many blocks, from which the correlation of two simulations is read."""
+BLOCKS = 100
+"""Runs are summed in at most so many blocks, from which the correlation of two simulations is read."""
 Scope = str | None
 """A mission's name, or None for the system."""
 T = TypeVar("T")
@@ -55,7 +57,8 @@ class Answerer:
     rare: bool = False
     answered: int = 0
     methods: dict[str, None] = field(default_factory=dict)
-    notes: dict[str, None] = field(default_factory=dict)
+    notes: dict[str, str] = field(default_factory=dict)
+    """By their words: of those that differ only in figures, the first is kept."""
 
     @property
     def simulates(self) -> bool:
@@ -66,7 +69,8 @@ class Answerer:
         """Simulations with the same `stream` share their random numbers, and others are independent."""
         answer = self._simulated(model, stream) if self.simulates else self._solved(model)
         self.methods[answer.result.method] = None
-        self.notes.update(dict.fromkeys(answer.result.notes))
+        for note in answer.result.notes:
+            self.notes.setdefault(re.sub(r"[\d.,]+", "", note), note)
         self.answered += 1
         progress.info("Answered %d variants by %s", self.answered, answer.result.method)
         return answer
@@ -94,7 +98,7 @@ class Answerer:
         job = biasing.tune(scoring, engine, self.seed) if self.rare else None
         blocks = _play(engine, self.seed, stream * self.runs, self.runs, self.workers, job)
         batch = reduce(add, blocks)
-        notes = biasing.doubts(scoring, batch) if self.rare else []
+        notes = [f"For some variants: {each}" for each in biasing.doubts(scoring, batch)] if self.rare else []
         result = scoring.result(batch, seed=self.seed, engine=engine.name, notes=notes)
         sides = {None: (result.unreliability, scoring.tally["loss"])} | {
             m.name: (
@@ -118,7 +122,7 @@ def _play(
     engine: CompiledEngine, seed: int, first: int, runs: int, workers: int | None, job: Job | None
 ) -> list[Batch]:
     """Unlike `workers.chunks`, this cuts the runs of every net alike."""
-    count = min(BLOCKS, runs)
+    count = min(BLOCKS, 3 * math.isqrt(runs), runs)
     edges = [first + runs * at // count for at in range(count + 1)]
     pool = ThreadPoolExecutor(workers or all_cores())
     try:

@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from eoopn.engine.kernel.bias import EVENTS, EXPOSURE, NATURAL, TIERS
 
 Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
 MAX_FACTORS = 300_000
 """In each tier. The contexts that matter least are forgotten."""
 LEAST_VISITS, MEMORY = 3, 0.6
@@ -35,14 +36,15 @@ AFTER_RARE_LOSS = 0.1
 PARTNERS_CLAIM = 3.0
 """The partners of the components that are down get so many times as much as is shared equally."""
 STEADY_LOSSES = 60
+"""Weights are evened out until they amount to so many."""
 
 
 @dataclass
 class Tier:
     """Sums by context, and within it by item. Those from `events` on are weighted by the runs' scores."""
 
-    keys: NDArray[np.int64]
-    parents: NDArray[np.int64]
+    keys: Ints
+    parents: Ints
     visits: Floats
     natural: Floats
     shares: Floats
@@ -84,14 +86,10 @@ class Lessons:
         """Learn from a pilot, and return how many runs it held. With `fade`, earlier losses count less."""
         for tier in self.tiers if fade else ():
             tier.fade()
-        table = lessons.reshape(
-            -1, 1 + TIERS + len(self.importances) + len(self.partners) + 3 * len(self.sought)
-        )
-        runs, keys = table[:, 0].astype(np.int64), table[:, 1 : 1 + TIERS].astype(np.int64)
-        lost, down, items = np.split(
-            table[:, 1 + TIERS :], [len(self.importances), -3 * len(self.sought)], axis=1
-        )
-        items = items.reshape(len(table), 3, -1)
+        widths = np.cumsum([1, TIERS, len(self.importances), len(self.partners), 3 * len(self.sought)])
+        runs, keys, lost, down, items = np.split(lessons.reshape(-1, widths[-1]), widths[:-1], axis=1)
+        runs, keys = runs[:, 0].astype(np.int64), keys.astype(np.int64)
+        items = items.reshape(len(runs), 3, -1)
         starts = np.flatnonzero(np.diff(runs, prepend=-1))
         # The system has half the say, and the missions share the rest however rare their losses are.
         scores = _tempered(lost @ self.importances, starts)
@@ -99,37 +97,24 @@ class Lessons:
         if not self.tiers:  # the first pilot is plain
             self.after_loss = 1.0 if lost.any() else AFTER_RARE_LOSS
         shares = self._shares(runs, keys[:, 0], down, items[:, NATURAL])
-        found = []
-        for at in range(TIERS):
-            # A run may have several lessons under one coarser key, and is one visit to it.
-            first, add = _groups(keys[:, at])
-            visit, _ = _groups(keys[:, at] * 1_000_003 + runs)
-            once = np.zeros(len(table))
-            once[visit] = 1.0
-            weighted = (add * scores).tocsr()
-            sums = (add @ once, add @ items[:, NATURAL], add @ shares, weighted @ items[:, EVENTS])
-            sums += (weighted @ items[:, EXPOSURE], weighted @ once, weighted @ (once * scores))
-            found.append(Tier(keys[first, at], keys[first, max(at - 1, 0)], *sums))
-        self.tiers = [
-            a.pooled(b) for a, b in zip(self.tiers or [t.taken([]) for t in found], found, strict=True)
+        found = [
+            _tier(keys[:, at], keys[:, max(at - 1, 0)], runs, items, shares, scores) for at in range(TIERS)
         ]
+        known = self.tiers or [each.taken([]) for each in found]
+        self.tiers = [old.pooled(new) for old, new in zip(known, found, strict=True)]
         return len(starts)
 
-    def _shares(
-        self, runs: NDArray[np.int64], levels: NDArray[np.int64], down: Floats, natural: Floats
-    ) -> Floats:
+    def _shares(self, runs: Ints, levels: Ints, down: Floats, natural: Floats) -> Floats:
         """One failure for each run and level, shared out among its lessons and their items."""
         exposed = (natural > 0) & self.sought
         near = (down @ self.partners) * exposed
-        claims = (
-            exposed
-            + PARTNERS_CLAIM * _divided(near, near.sum(axis=1)[:, None]) * exposed.sum(axis=1)[:, None]
-        )
+        near = _divided(near, near.sum(axis=1, keepdims=True))
+        claims = exposed + PARTNERS_CLAIM * near * exposed.sum(axis=1, keepdims=True)
         _, add = _groups(runs << 20 | levels)
         shares = _divided(claims, (add.T @ (add @ claims.sum(axis=1)))[:, None])
         return shares * np.where(levels % 2, self.after_loss, 1.0)[:, None]
 
-    def factors(self, exploring: tuple[float, float] | None) -> tuple[NDArray[np.int64], Floats]:
+    def factors(self, exploring: tuple[float, float] | None) -> tuple[Ints, Floats]:
         """The sorted keys, and a row of ones followed by a row for each.
 
         `exploring` leaves the lost runs aside. It holds a multiplier for the balanced factors, and the factor
@@ -165,6 +150,25 @@ class Lessons:
         return np.maximum(fitted, np.where(self.sought, np.maximum(DEFENSIVE * balanced, 1.0), SLOWEST))
 
 
+def _tier(keys: Ints, parents: Ints, runs: Ints, items: Floats, shares: Floats, scores: Floats) -> Tier:
+    """The sums of one pilot's lessons by key. Several lessons of a run under one key are one visit."""
+    first, add = _groups(keys)
+    visits = np.zeros(len(keys))
+    visits[_groups(keys * 1_000_003 + runs)[0]] = 1.0
+    weighted = (add * scores).tocsr()
+    return Tier(
+        keys=keys[first],
+        parents=parents[first],
+        visits=add @ visits,
+        natural=add @ items[:, NATURAL],
+        shares=add @ shares,
+        events=weighted @ items[:, EVENTS],
+        exposure=weighted @ items[:, EXPOSURE],
+        score=weighted @ visits,
+        squares=weighted @ (visits * scores),
+    )
+
+
 def _effective(weights: Floats) -> Floats:
     """How many equal weights they amount to."""
     return _divided(weights.sum() ** 2, (weights**2).sum())
@@ -177,7 +181,7 @@ def _tempered(weights: Floats, starts: NDArray[np.intp]) -> Floats:
     return _divided(weights**power, (weights[starts] ** power).sum())
 
 
-def _groups(keys: NDArray[np.int64]) -> tuple[NDArray[np.intp], Any]:
+def _groups(keys: Ints) -> tuple[NDArray[np.intp], Any]:
     """Where each different key first occurs, in order of keys, and a matrix that adds up the rows of each."""
     from scipy.sparse import csr_array
 

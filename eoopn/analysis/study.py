@@ -88,7 +88,7 @@ def heading(
         "method": ", ".join(answer.methods),
         "runs": answer.runs,
         "seed": answer.seed,
-        "notes": list(dict.fromkeys([*answer.notes, *notes, *means_taken(model, varied)])),
+        "notes": list(dict.fromkeys([*answer.notes.values(), *notes, *means_taken(model, varied)])),
     }
 
 

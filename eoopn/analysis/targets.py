@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from numbers import Real
 
+from scipy.optimize import brentq
+
 from eoopn.analysis.answers import Answerer, conduct
 from eoopn.analysis.study import accepts, heading, must_be_whole, with_values
 from eoopn.analysis.sweeps import Point, Sweep
@@ -79,11 +81,8 @@ def find_target(
     def study(answer: Answerer) -> Target:
         search = _Search(model, parameter, mission, 1 - target, whole, answer)
         search.scan(*ends) if between else search.widen(ends[0])
-        value, notes = search.threshold(lambda loss: loss.value), search.notes()
-        bounds = (
-            search.threshold(lambda loss: loss.low, value),
-            search.threshold(lambda loss: loss.high, value),
-        )
+        value, notes = search.threshold("value"), search.notes()
+        bounds = search.threshold("low"), search.threshold("high")
         low, high = bounds if search.rising else bounds[::-1]
         if whole and value is not None and low != high:
             notes.append(
@@ -153,7 +152,7 @@ class _Search:
             self.loss(value)
 
     def widen(self, start: float) -> None:
-        """Go up and down from the start, but no further where that leads away from the target, or levels off."""
+        """Go up and down from the start, until that leads away from the target or levels off."""
         first, scale = self.loss(start), abs(start) or 1.0
         met = first.value <= self.allowed
         ways = [
@@ -176,7 +175,7 @@ class _Search:
         if accepts(self.model, self.parameter, wanted):
             return wanted
         for _ in range(30):
-            middle = self._between(*sorted((good, wanted)), 0.5)  # type: ignore[call-arg]
+            middle = self._between(min(good, wanted), max(good, wanted), 0.5)
             good, wanted = (middle, wanted) if accepts(self.model, self.parameter, middle) else (good, middle)
         return good
 
@@ -188,20 +187,36 @@ class _Search:
             return not verdicts[0]
         return self.loss(max(self.points)).value <= self.loss(min(self.points)).value
 
-    def threshold(self, side: Callable[[Estimate], float], near: float | None = None) -> float | None:
-        """The first value at which that side of the estimate meets the target, found by halving."""
-        order = sorted(self.points, reverse=not self.rising)
-        at = next((at for at, value in enumerate(order) if side(self.loss(value)) <= self.allowed), None)
-        if not at:
-            return None if at is None else order[0]
-        bad, good = order[at - 1], order[at]
-        least = abs(good - bad) * 1e-12
+    def _bracket(self, excess: Callable[[float], float]) -> tuple[float | None, float | None]:
+        """The first value tried that has no excess, after the one before it."""
+        before = None
+        for value in sorted(self.points, reverse=not self.rising):
+            if excess(value) <= 0:
+                return before, value
+            before = value
+        return before, None
+
+    def threshold(self, side: str) -> float | None:
+        """The first value at which the "value", "low" or "high" of the unreliability meets the target."""
+
+        def excess(value: float) -> float:
+            return getattr(self.loss(value), side) - self.allowed
+
         tolerance = SIMULATED_TOLERANCE if self.answer.simulates else SOLVED_TOLERANCE
-        if near is not None:  # an end of the interval needs fewer digits than the value
-            least = max(least, min(abs(bad - near), abs(good - near)) / 20)
-        while abs(good - bad) > (1 if self.whole else max(tolerance * abs(good), least)):
-            middle = self._between(min(good, bad), max(good, bad), 0.5)
-            bad, good = (bad, middle) if side(self.loss(middle)) <= self.allowed else (middle, good)
+        bad, good = self._bracket(excess)
+        if bad is None or good is None:
+            return good
+        least = abs(good - bad) * 1e-15
+        while abs(good - bad) > (1 if self.whole else tolerance * abs(good) + least):
+            low, high = sorted((bad, good))
+            if self.whole or not 0 < high < 10 * low:
+                self.loss(self._between(low, high, 0.5))
+            else:  # its trials close the bracket
+                brentq(excess, low, high, xtol=tolerance * low / 2, disp=False)
+            found = self._bracket(excess)
+            if found[0] is None or found[1] is None or found == (bad, good):
+                break
+            bad, good = found[0], found[1]
         return good
 
     def notes(self) -> list[str]:

@@ -8,7 +8,6 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -20,22 +19,6 @@ if TYPE_CHECKING:
     from eoopn.results import Estimate
 
 METHODS = ("auto", "exact", "simulation", "bdd", "markov", "sampling", "semi-markov")
-
-
-def _writable(ctx: click.Context, option: click.Parameter, path: str | None) -> str | None:
-    """Checked first, so that a long study is not lost to a slip in a file's name."""
-    if path is not None and not Path(path).absolute().parent.is_dir():
-        raise click.BadParameter(f"the folder of {path!r} does not exist")
-    if (
-        path is not None
-        and option.name == "plot"
-        and Path(path).suffix.lower() not in (".svg", ".png", ".pdf")
-    ):
-        raise click.BadParameter(f"a plot is saved as .svg, .png or .pdf, got {path!r}")
-    return path
-
-
-_FILE: dict[str, Any] = {"type": click.Path(dir_okay=False), "metavar": "FILE", "callback": _writable}
 _OPTIONS = (
     click.option(
         "--method",
@@ -43,13 +26,13 @@ _OPTIONS = (
         default="auto",
         help="auto uses a solver if one applies, and otherwise simulates. [auto]",
     ),
-    click.option("--rare", is_flag=True, help="Simulate with runs biased towards failure."),
+    options.rare,
     options.runs,
     options.seed,
     options.workers,
     options.as_json,
-    click.option("--csv", **_FILE, help="Also write the table here."),
-    click.option("--plot", **_FILE, help="Also write a plot here: .svg, .png or .pdf."),
+    options.csv,
+    options.plot,
 )
 
 
