@@ -46,24 +46,24 @@ def independent(rates: Matrix, allowed: Mask) -> Mask:
     return chosen
 
 
-def bypass(rates: Matrix, gone: Mask) -> tuple[Matrix, Matrix]:
+def bypass(rates: Matrix, gone: Mask, most: int = MAX_ENTRIES) -> tuple[Matrix, Matrix]:
     """The chain without some `independent` states, and the time in those per unit of time in the rest."""
     leaving, staying = rates[gone], rates[~gone]
     visits = Matrix(staying[:, gone] @ sparse.diags_array(1 / leaving.sum(axis=1)))
-    if np.diff(leaving.indptr)[visits.indices].sum() > MAX_ENTRIES:
-        raise Unsupported(f"the chain has more than {MAX_ENTRIES:,} rates")
+    if np.diff(leaving.indptr)[visits.indices].sum() > most:
+        raise Unsupported(f"the chain has more than {most:,} rates")
     return without_loops(staying[:, ~gone] + visits @ leaving[:, ~gone]), visits
 
 
 def stationary(rates: Matrix) -> Floats:
     """The long-run share of time in each state of an irreducible chain."""
-    steps, most = [], max(3 * rates.nnz, 1_000_000)
+    steps, most = [], max(rates.nnz + 1, 1_000_000)
     while rates.shape[0] > 200 and rates.nnz < most:
         gone = independent(rates, rates.sum(axis=1) > 1e-100)
         if gone.mean() < 0.02:
             break
         try:
-            rates, visits = bypass(rates, gone)
+            rates, visits = bypass(rates, gone, most)
         except Unsupported:
             break
         steps.append((gone, visits))

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from eoopn.engine.comparison import decide
 from eoopn.engine.states.cells import Cells, Change, Test
-from eoopn.engine.unfolding import unfold
+from eoopn.engine.unfolding import Unfolding, unfold
 from eoopn.errors import NetError, Unsupported
 from eoopn.laws import NEVER, Exponential, Fixed, Law
 from eoopn.petri.modes import Mode, Moves
-from eoopn.petri.tokens import Match
-from eoopn.petri.transitions import Compare, Delay
-from eoopn.petri.wiring import BuiltNet
+from eoopn.petri.tokens import PLAIN, Match
+from eoopn.petri.transitions import Compare, Delay, Probability
+from eoopn.petri.wiring import BuiltNet, Node
 
 
 @dataclass(eq=False, slots=True)
@@ -59,7 +59,7 @@ class FlatNet:
 
     def __init__(self, net: BuiltNet) -> None:
         self.net = net
-        self.cells = Cells(unfold(net))
+        self.cells = Cells(_unfold(net))
         self.stop = self.cells.test(net.stop) if net.stop else None
         rows = [row for mode in self.cells.unfolding.modes for row in self._rows(mode)]
         self.rows = sorted(rows, key=lambda row: row.law is not None)
@@ -112,3 +112,20 @@ class FlatNet:
         except NetError as error:
             raise node.error(error.cause) from None
         return changes + cells.changes([], [], [(board, token, 1) for token in verdict]) if verdict else None
+
+
+def _unfold(net: BuiltNet) -> Unfolding:
+    """A net without colours keeps all its structure, even the arcs at places that no token reaches."""
+    plain = all(token is PLAIN for place in net.places for token, _ in place.tokens)
+    if not (plain and all(map(_is_plain, net.nodes))):
+        return unfold(net)
+    marked = replace(net, places=[replace(place, tokens=((PLAIN, 1),)) for place in net.places])
+    return replace(unfold(marked), net=net)
+
+
+def _is_plain(node: Node) -> bool:
+    transition = node.transition
+    values = [transition.law, transition.speed] if isinstance(transition, Delay) else []
+    if isinstance(transition, Compare | Probability) or transition.guard or any(map(callable, values)):
+        return False
+    return all(arc.token in (None, PLAIN) for arc, _ in node.puts)

@@ -3,22 +3,56 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from itertools import product
 
 from eoopn.engine.states.flat import FlatNet
-from eoopn.petri.arcs import Take
 
-MAX_WORK = 20_000_000
+MAX_WORK = 30_000_000
 """A net can have exponentially many minimal invariants. This many steps take a few seconds."""
 
 
-class _Sum(NamedTuple):
+@dataclass(eq=False, slots=True)
+class _Sum:
     weights: dict[int, int]
     effects: dict[int, int]
     """By how much each firing changes it."""
     support: int
+    """A bit for each of its places."""
+
+
+class _Tableau:
+    """The sums that no firing so far changes and, for each firing left, those that it raises and lowers."""
+
+    def __init__(self) -> None:
+        self.sums: set[_Sum] = set()
+        self.changed: dict[int, tuple[set[_Sum], set[_Sum]]] = defaultdict(lambda: (set(), set()))
+
+    def add(self, new: _Sum) -> None:
+        self.sums.add(new)
+        for firing, effect in new.effects.items():
+            self.changed[firing][effect < 0].add(new)
+
+    def growth(self, firing: int) -> int:
+        rising, falling = map(len, self.changed[firing])
+        return rising * falling - rising - falling
+
+    def eliminate(self, firing: int) -> None:
+        """Two sums combine into a minimal one unless a third lies within their places."""
+        rising, falling = self.changed[firing]
+        supports, combined = [each.support for each in self.sums] if rising and falling else [], []
+        for up, down in product(rising, falling):
+            both = up.support | down.support
+            if [support | both for support in supports].count(both) == 2:
+                combined.append(_cancelled(up, down, firing))
+        for old in rising | falling:
+            self.sums.remove(old)
+            for each, effect in old.effects.items():
+                self.changed[each][effect < 0].remove(old)
+        del self.changed[firing]
+        for new in combined:
+            self.add(new)
 
 
 def place_invariants(flat: FlatNet) -> list[dict[int, int]] | None:
@@ -26,19 +60,17 @@ def place_invariants(flat: FlatNet) -> list[dict[int, int]] | None:
 
     Colours are counted together. A place whose tokens can be replaced or cleared takes no part.
     """
-    sums, work = _single_places(flat), 0
-    while True:
-        rises, falls = Counter[int](), Counter[int]()
-        for each in sums:
-            work += 10 * len(each.effects)
-            for firing, effect in each.effects.items():
-                (rises if effect > 0 else falls)[firing] += 1
-        if not (firings := rises.keys() | falls.keys()):
-            return sorted((dict(sorted(each.weights.items())) for each in sums), key=list)
-        firing = min(firings, key=lambda f: (rises[f] * falls[f] - rises[f] - falls[f], f))
-        if (work := work + rises[firing] * falls[firing] * len(sums)) > MAX_WORK:
+    tableau, work = _Tableau(), 0
+    for each in _single_places(flat):
+        tableau.add(each)
+    while firings := tableau.changed:
+        shrinking = (firing for firing in firings if tableau.growth(firing) < 0)
+        if (firing := next(shrinking, None)) is None:
+            firing, work = min(firings, key=tableau.growth), work + 10 * len(firings)
+        if (work := work + math.prod(map(len, firings[firing])) * (len(tableau.sums) + 100)) > MAX_WORK:
             return None
-        sums = _unchanged_by(firing, sums)
+        tableau.eliminate(firing)
+    return sorted((dict(sorted(each.weights.items())) for each in tableau.sums), key=list)
 
 
 def _single_places(flat: FlatNet) -> list[_Sum]:
@@ -46,7 +78,11 @@ def _single_places(flat: FlatNet) -> list[_Sum]:
     lossy = {place for row in flat.rows for place in row.mode.node.clears}
     lossy |= {number for number, place in enumerate(places) if place.kind == "broadcast"}
     firings: dict[frozenset[tuple[int, int]], None] = {}
-    for effects in _effects(flat):
+    for row in flat.rows:
+        effects = Counter[int]()
+        for sign, moves in ((-1, row.mode.takes()), (1, row.puts)):
+            for place, _, count in moves:
+                effects[place] += sign * count
         lossy |= {place for place, effect in effects.items() if effect > 0 and places[place].capacity}
         firings[frozenset(item for item in effects.items() if item[1])] = None
     sums = [_Sum({place: 1}, {}, 1 << place) for place in range(len(places))]
@@ -56,41 +92,14 @@ def _single_places(flat: FlatNet) -> list[_Sum]:
     return [each for place, each in enumerate(sums) if place not in lossy]
 
 
-def _effects(flat: FlatNet) -> Iterator[Counter[int]]:
-    """Of each row on each place. A transition that no token reaches counts too, as in other tools."""
-    moves = [
-        ([(p, -n) for p, _, n in row.mode.takes()], [(p, n) for p, _, n in row.puts]) for row in flat.rows
-    ]
-    reached = {row.mode.node for row in flat.rows}
-    for node in (node for node in flat.net.nodes if node not in reached):
-        takes = [(place, -arc.count) for arc, place in node.inputs if isinstance(arc, Take)]
-        moves.append((takes, [(place, arc.count) for arc, place in node.puts]))
-    for takes, puts in moves:
-        effects = Counter[int]()
-        for place, count in (*takes, *puts):
-            effects[place] += count
-        yield effects
+def _cancelled(up: _Sum, down: _Sum, firing: int) -> _Sum:
+    """The least mix of two sums that the firing does not change."""
 
+    def mixed(a: dict[int, int], b: dict[int, int]) -> dict[int, int]:
+        of_a, of_b = -down.effects[firing], up.effects[firing]
+        return {key: n for key in a.keys() | b.keys() if (n := of_a * a.get(key, 0) + of_b * b.get(key, 0))}
 
-def _unchanged_by(firing: int, sums: list[_Sum]) -> list[_Sum]:
-    """Two sums combine into a minimal one unless a third lies within their places."""
-    kept = [each for each in sums if firing not in each.effects]
-    falling = [each for each in sums if each.effects.get(firing, 0) < 0]
-    for up in (each for each in sums if each.effects.get(firing, 0) > 0):
-        for down in falling:
-            support = up.support | down.support
-            if any(o.support | support == support and o is not up and o is not down for o in sums):
-                continue
-            factors = -down.effects[firing], up.effects[firing]
-            weights, effects = (
-                _mix(up.weights, down.weights, *factors),
-                _mix(up.effects, down.effects, *factors),
-            )
-            common = math.gcd(*weights.values())
-            weights, effects = ({key: n // common for key, n in each.items()} for each in (weights, effects))
-            kept.append(_Sum(weights, effects, support))
-    return kept
-
-
-def _mix(a: dict[int, int], b: dict[int, int], of_a: int, of_b: int) -> dict[int, int]:
-    return {key: n for key in a.keys() | b.keys() if (n := of_a * a.get(key, 0) + of_b * b.get(key, 0))}
+    weights, effects = mixed(up.weights, down.weights), mixed(up.effects, down.effects)
+    common = math.gcd(*weights.values())
+    weights, effects = ({key: n // common for key, n in each.items()} for each in (weights, effects))
+    return _Sum(weights, effects, up.support | down.support)

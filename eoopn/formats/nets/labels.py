@@ -48,7 +48,8 @@ class Numbers:
 
     def real(self, element: Element, what: str, text: str, *, signed: bool = False) -> float:
         """A finite number, which is not negative unless `signed`."""
-        parts = [self._constants.get(part.strip(), part).strip() for part in text.split("/")]
+        given = self._constants.get(text.strip(), text)
+        parts = [self._constants.get(part.strip(), part).strip() for part in given.split("/")]
         if len(parts) > 2 or not all(map(_NUMBER.fullmatch, parts)):
             raise error(
                 element,

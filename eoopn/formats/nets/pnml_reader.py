@@ -10,7 +10,7 @@ from eoopn.formats.nets import stochastic
 from eoopn.formats.nets.labels import Numbers, Remarks, children, flag, label
 from eoopn.formats.nets.plain import UNTIMED, Counts, PlainArc, PlainNet, PlainPlace, PlainTransition
 from eoopn.formats.safe_xml import Element, attribute, error, file_of, tag
-from eoopn.laws import Exponential
+from eoopn.laws import Exponential, Uniform
 
 OWN_TOOL = "eoopn"
 ARC_KINDS = {
@@ -54,6 +54,7 @@ class _Reader:
         elements = self._contents(top)
         definitions = [each for each in elements if tag(each) == "definition"]
         self.numbers = Numbers({e.get("name", e.get("id")): e.get("expression", "") for e in definitions})
+        self.own = _tool(top, OWN_TOOL)
         self.nodes: dict[str, Element] = {}
         for each in (each for each in elements if tag(each) in ("place", "transition", *_REFERENCES)):
             if self.nodes.setdefault(id := attribute(each, "id"), each) is not each:
@@ -63,7 +64,7 @@ class _Reader:
         for each in elements:
             if tag(each) in _ARCS:
                 self._add_arc(each)
-        for own in _tool(top, OWN_TOOL):
+        for own in self.own:
             self._read_own(own)
 
     def _contents(self, page: Element) -> list[Element]:
@@ -79,7 +80,7 @@ class _Reader:
             elif tool == "WoPeD" and children(each, "operator"):
                 self.remarks.once(each, "WoPeD's operators are read as the transitions that they stand for")
             elif tool == stochastic.TOOL and tag(element) != "transition":
-                self.remarks.once(each, "ProM's time unit and policies are not read; see docs/net-files.md")
+                self.remarks.once(each, "the time unit and firing policies are not read")
 
     def _counts(self, element: Element, what: str, text: str) -> Counts:
         """A number, or pairs of a colour and a number, as in "Default,1,Red,2"."""
@@ -105,15 +106,19 @@ class _Reader:
     def _add_transitions(self, elements: dict[str, Element]) -> None:
         timing = ("timed", "rate", "priority", "weight", "infiniteServer")
         timed = any(
-            _tool(each, stochastic.TOOL) or any(children(each, name) for name in timing)
+            _tool(each, stochastic.TOOL) or each.get("rate") or any(children(each, name) for name in timing)
             for each in elements.values()
         )
         self.net.kind = "" if timed else UNTIMED
         for id, element in elements.items():
             self._check(element, *timing, "orientation")
+            if element.get("distribution", "exponential") != "exponential":
+                self.remarks.once(element, "the attribute 'distribution' is not supported, and is left out")
             self.net.transitions[id] = transition = PlainTransition(label(element, "name") or "")
             if extension := _tool(element, stochastic.TOOL):
                 stochastic.read_timing(extension[0], transition, self.numbers, self.remarks)
+                if not self.own and isinstance(transition.law, Uniform):
+                    self.remarks.once(element, "UNIFORM is read as start;width, as PM4Py writes it")
             elif timed:
                 self._read_timing(element, transition)
             if flag(element, "infiniteServer") and transition.law is not None:
@@ -161,9 +166,10 @@ class _Reader:
             raise error(element, "an inhibitor or read arc must run from a place to a transition")
         else:
             place, transition, kind = target, source, "put" if kind == "take" else kind
-        if not counts and kind != "clear":
-            if kind == "inhibit":
-                raise error(element, "the weight of an inhibitor arc must be above 0")
+        if not counts and kind == "inhibit":
+            self.remarks.once(element, "an inhibitor arc of weight 0 is read as one of weight 1")
+            counts = {"": 1}
+        elif not counts and kind != "clear":
             self.remarks.once(element, "arcs of weight 0 do nothing, and are left out")
         self.net.transitions[transition].arcs.append(PlainArc(kind, place, counts))
 

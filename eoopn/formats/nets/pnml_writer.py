@@ -21,7 +21,7 @@ _SPACING = 90
 
 
 def net_pnml(net: Net) -> bytes:
-    """Timing goes in PIPE's labels and, if some law is not exponential, in ProM's too."""
+    """Timing goes in PIPE's labels and, if some law is not exponential, in PM4Py's too."""
     plain = unfolded(net)
     transitions = plain.transitions.values()
     untimed = plain.kind == UNTIMED and all(
@@ -31,7 +31,8 @@ def net_pnml(net: Net) -> bytes:
     root = etree.Element(f"{{{_GRAMMAR}/pnml}}pnml", nsmap={None: f"{_GRAMMAR}/pnml"})
     top = _add(root, "net", id="net", type=f"{_GRAMMAR}/ptnet")
     _label(top, "name", plain.name)
-    _add_own(top, plain)
+    if general or plain.stop or plain.kind not in ("", UNTIMED):
+        _add_own(top, plain)
     page, arc_numbers = _add(top, "page", id="page"), count()
     columns = math.isqrt(len(plain.places) + len(transitions)) + 1
     for id, place in plain.places.items():
@@ -58,19 +59,21 @@ def _label(parent: Element, name: str, text: str, inner: str = "text") -> None:
 
 def _add_own(top: Element, plain: PlainNet) -> None:
     """Other tools can do without these: inhibitor arcs halt the net where it stops."""
-    if plain.stop or plain.kind not in ("", UNTIMED):
-        own = _add(top, "toolspecific", tool=OWN_TOOL, version="1")
-        _label(own, "kind", "" if plain.kind == UNTIMED else plain.kind)
-        if plain.stop:
-            _add(own, "stop", place=plain.stop[0], count=str(plain.stop[1]))
+    own = _add(top, "toolspecific", tool=OWN_TOOL, version="1")
+    _label(own, "kind", "" if plain.kind == UNTIMED else plain.kind)
+    if plain.stop:
+        _add(own, "stop", place=plain.stop[0], count=str(plain.stop[1]))
 
 
 def _node(page: Element, kind: str, id: str, name: str, columns: int) -> Element:
-    """Nodes stand on a grid, as some editors will not open a net without positions."""
+    """Nodes stand on a grid, as some editors will not open a net without positions.
+
+    The steps of a path are joined by dots, and what `node_name` escaped is restored.
+    """
     element = _add(page, kind, id=id)
     row, column = divmod(int(id[1:]), columns)
     y = 2 * row + (1 if kind == "place" else 2)
-    _label(element, "name", name)
+    _label(element, "name", name.replace("/", ".").replace("%2F", "/").replace("%252F", "%2F"))
     _add(_add(element, "graphics"), "position", x=str(_SPACING * (column + 1)), y=str(_SPACING * y))
     return element
 

@@ -32,7 +32,8 @@ def from_snakes(source: Any, *, limit: int = MAX_MARKINGS) -> Net:
     """A net with the same reachable markings, in which every transition fires at rate 1.
 
     `dot` becomes the plain token, and any other value `v` becomes `Token(str(v), value=v)`. The values that
-    can arise are found by playing the net, in at most `limit` markings, unless all its arcs are constants.
+    can arise are found by playing the net, in at most `limit` markings, unless all its arcs are constants. A
+    transition that never fires is left out.
     """
     sn = import_snakes()
     if not isinstance(source, sn.PetriNet):

@@ -1,4 +1,4 @@
-"""Laws as the "StochasticPetriNet" extension of PNML gives them. ProM and PM4Py write it."""
+"""Laws as the "StochasticPetriNet" extension of PNML gives them, with parameters as in PM4Py."""
 
 from __future__ import annotations
 

@@ -27,7 +27,7 @@ def ring(stations, tokens):
     return net
 
 
-@pytest.mark.parametrize(("stations", "tokens"), [(1, 1), (3, 400), (70, 2), (12, 7)])
+@pytest.mark.parametrize(("stations", "tokens"), [(1, 1), (3, 400), (70, 2), (1200, 1), (12, 7)])
 def test_tokens_in_a_ring(stations, tokens):
     space = state_space(ring(stations, tokens))
     assert space.markings == space.tangible_markings == math.comb(stations + tokens - 1, tokens)
@@ -160,7 +160,7 @@ def test_an_empty_net_has_one_dead_marking():
 
 
 @needs_public
-@pytest.mark.filterwarnings("ignore:.*weights are not used")
+@pytest.mark.filterwarnings("ignore:.*(weights are not used|UNIFORM is read)")
 def test_every_public_count():
     with open(PUBLIC / "pnml" / "expected.csv", newline="", encoding="utf-8") as file:
         rows = list(csv.DictReader(file))

@@ -123,8 +123,27 @@ def test_priorities_and_weights(load, engine):
 @pytest.mark.parametrize(("infinite", "left"), [("true", 50 * math.exp(-0.5)), ("false", 49.5)])
 def test_server_semantics_and_named_rates(load, infinite, left):
     timed = transition("t", timed="true", rate="mu", infiniteServer=infinite)
-    net = load('<definition name="mu" expression="0.25"/>', place("p", 50), timed, arc("p", "t"))
+    net = load('<definition name="mu" expression="1/4"/>', place("p", 50), timed, arc("p", "t"))
     assert solve_net(net, {"p": Tokens("p")}, at=2)["p"].value == pytest.approx(left, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("kind", "parameters", "mean"),
+    [
+        ("EXPONENTIAL", "0.25", 4),
+        ("UNIFORM", "10;4", 12),
+        ("GAMMA", "2;0;3", 6),
+        ("LOGNORMAL", "2;0;3", 3 * math.exp(2)),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*UNIFORM is read")
+def test_laws_as_pm4py_writes_them(load, kind, parameters, mean):
+    given = {"distributionType": kind, "distributionParameters": parameters}
+    inner = "".join(f'<property key="{key}">{value}</property>' for key, value in given.items())
+    net = load(
+        f'<transition id="t"><toolspecific tool="StochasticPetriNet">{inner}</toolspecific></transition>'
+    )
+    assert net.transitions["t"].law.expectation() == pytest.approx(mean)
 
 
 def test_pipes_colours(load):
@@ -279,6 +298,16 @@ def test_a_net_without_timing_is_written_as_standard_pnml(load, tmp_path):
     }
 
 
+def test_arcs_that_no_token_reaches_are_kept(load, tmp_path):
+    arcs = arc("empty", "u", 2) + arc("u", "p") + arc("empty", "t", attributes='type="inhibitor"')
+    net = load(MOVE, place("empty", name="in/out"), transition("u"), arcs)
+    back = exported(net, tmp_path)
+    assert back.places == net.places
+    assert [set(each.arcs) for each in back.transitions.values()] == [
+        set(each.arcs) for each in net.transitions.values()
+    ]
+
+
 def test_random_nets_keep_their_markings_and_rates(tmp_path):
     compared = 0
     for seed in range(25):
@@ -300,7 +329,7 @@ def test_random_nets_keep_their_markings_and_rates(tmp_path):
 def test_an_exported_model_has_its_reliability(tmp_path):
     net = exported(eoopn.assemble(eoopn.load(CASES / "four-components.yaml")), tmp_path)
     success = next(
-        name for name in net.places if name.startswith("multi-mission%2Fresult") and "success" in name
+        name for name in net.places if name.startswith("multi-mission.result") and "success" in name
     )
     found = eoopn.measure(net, {"r": Reached(Read(success))}, runs=100_000, seed=1, workers=1)
     assert_agrees(found["r"], EXPECTED["four-components"]["reliability"])
@@ -359,7 +388,7 @@ def test_hostile_names_stay_text(tmp_path):
 
 
 @needs_public
-@pytest.mark.filterwarnings("ignore:.*weights are not used")
+@pytest.mark.filterwarnings("ignore:.*(weights are not used|UNIFORM is read)")
 def test_public_nets_run_and_survive_export(tmp_path):
     paths = [path for path in (PUBLIC / "pnml").iterdir() if is_net_file(path)]
     assert len(paths) == 10
