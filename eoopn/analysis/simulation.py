@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any
 
 from eoopn.analysis import rare as biasing
 from eoopn.analysis.checkpoint import Checkpoint, History, fingerprint
 from eoopn.analysis.measuring import DEFAULT_RUNS, check_counts, choose_seed, make_engine
 from eoopn.analysis.scoring import Scoring
+from eoopn.analysis.verification import verified
 from eoopn.analysis.workers import Engine, chunks, connected
 from eoopn.engine.compiled import CompiledEngine
 from eoopn.engine.reference import Batch
@@ -34,6 +35,7 @@ def simulate(
     workers: int | None = None,
     engine: str = "compiled",
     rare: bool = False,
+    verify: bool = False,
     precision: float | None = None,
     max_time: float | None = None,
     checkpoint: PathLike | None = None,
@@ -43,6 +45,7 @@ def simulate(
 ) -> Result:
     """Estimate the model's reliability. A seed gives the same result with any workers, local or remote.
 
+    `rare` biases the runs towards failure, and `verify` adds a solver's answer as `details["exact"]`.
     `precision` stops once the 95 % interval is no wider than that, and `max_time` after so many seconds; with
     either, `runs` is only a limit. Ctrl-C gives the estimate so far, marked as partial. `scheduler` is a Dask
     client or address. `net` is the model's net where it has been changed by hand. `progress` is told the runs
@@ -52,9 +55,13 @@ def simulate(
     for name, bound in (("precision", precision), ("max_time", max_time)):
         if bound is not None and not 0 < bound < math.inf:
             raise ModelError(f"{name} must be a finite number above 0, got {bound!r}")
+    if verify and net is not None:
+        raise Unsupported("solvers read the model, so they cannot verify a net that was changed by hand")
     scoring = Scoring(model, net, weighted=rare)
     player = make_engine(scoring.plan, engine, disable=["race"] if rare else [])
-    saved = None if checkpoint is None else Checkpoint(checkpoint, _identity(scoring, player), seed)
+    saved = (
+        None if checkpoint is None else Checkpoint(checkpoint, _identity(model, net, scoring, player), seed)
+    )
     seed = choose_seed(saved.seed if saved else seed)
     job = None
     if rare:
@@ -102,7 +109,7 @@ def simulate(
     notes += biasing.doubts(scoring, batch) if rare else _plain_notes(scoring, batch)
     if model.system.uncertain:
         notes.append(f"Uncertain parameters are taken at their means: {', '.join(model.system.uncertain)}.")
-    return scoring.result(
+    result = scoring.result(
         batch,
         seed=seed,
         engine=player.name,
@@ -114,6 +121,7 @@ def simulate(
         details={"rare": True} if rare else {},
         notes=notes,
     )
+    return verified(model, result) if verify else result
 
 
 class _Tally:
@@ -148,10 +156,15 @@ class _Tally:
         return self.batch
 
 
-def _identity(scoring: Scoring, player: Engine) -> str:
-    """What a checkpoint must match. The compiled tables hold all of a net that bears on its runs."""
-    compiled = player if isinstance(player, CompiledEngine) else CompiledEngine(scoring.plan)
-    return fingerprint(player.name, scoring.weighted, list(scoring.tally), compiled.player.tables)
+def _identity(model: Model, net: Net | None, scoring: Scoring, player: Engine) -> str:
+    """What a checkpoint must match: the model as a file holds it, or else the compiled tables."""
+    settings = (player.name, scoring.weighted, list(scoring.tally))
+    if net is None:
+        with suppress(Unsupported):
+            return fingerprint(*settings, ascii(model.to_dict()))
+    if not isinstance(player, CompiledEngine):
+        raise Unsupported("a checkpoint of a changed net, or of scipy.stats laws, needs the compiled engine")
+    return fingerprint(*settings, player.player.tables)
 
 
 def _plain_notes(scoring: Scoring, batch: Batch) -> list[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container
 from functools import reduce, wraps
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -40,6 +41,23 @@ seed = click.option(
     "--seed", type=click.IntRange(0, 2**63 - 1), metavar="S", help="Seed; drawn and printed if left out."
 )
 workers = click.option("--workers", type=click.IntRange(min=1), metavar="W", help="Cores to use [all].")
+
+
+def _writable(ctx: click.Context, option: click.Parameter, path: str | None) -> str | None:
+    """Checked first, so that long work is not lost to a slip in a file's name."""
+    if path is None:
+        return None
+    if not Path(path).absolute().parent.is_dir():
+        raise click.BadParameter(f"the folder of {path!r} does not exist")
+    if option.name == "plot" and Path(path).suffix.lower() not in (".svg", ".png", ".pdf"):
+        raise click.BadParameter(f"a plot is saved as .svg, .png or .pdf, got {path!r}")
+    return path
+
+
+_OUTPUT: dict[str, Any] = {"type": click.Path(dir_okay=False), "metavar": "FILE", "callback": _writable}
+csv = click.option("--csv", **_OUTPUT, help="Also write the figures here, as a table.")
+plot = click.option("--plot", **_OUTPUT, help="Also write a plot here: .svg, .png or .pdf.")
+rare = click.option("--rare", is_flag=True, help="Bias runs towards failure, for very small unreliabilities.")
 
 
 ModelSource = Callable[[], "Model"]

@@ -15,7 +15,7 @@ def prepare_kernel() -> None:
     """Load the kernel, and say so if it must be compiled first."""
     from eoopn.engine.kernel.loop import prepare
 
-    prepare(lambda: click.echo("Compiling the kernel. This is done once, and takes about 15 s.", err=True))
+    prepare(lambda: click.echo("Compiling the kernel. This is done once, and takes about 20 s.", err=True))
 
 
 def print_json(data: Any) -> None:
@@ -45,7 +45,23 @@ def _cell(value: object) -> str:
     return "" if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)
 
 
-def print_result(result: Result) -> None:
+def hand_over(result: Result, *, as_json: bool, csv: str | None, plot: str | None) -> None:
+    """Write the files that were asked for, and print the result."""
+    if csv is not None:
+        from eoopn.render.tables import result_csv
+
+        result_csv(result, csv)
+    if plot is not None:
+        from eoopn.render import plots
+
+        plots.plot(result, "over-time", plot)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        _print_result(result)
+
+
+def _print_result(result: Result) -> None:
     """The answer, then missions, phases and causes."""
     if result.name:
         click.secho(result.name, bold=True)
@@ -56,6 +72,10 @@ def print_result(result: Result) -> None:
     click.echo(f"{'PARTIAL: ' if result.partial else ''}{how}, allocation {result.allocation}\n")
     click.secho(f"Reliability    {_shown(result.reliability, result)}", bold=True)
     click.echo(f"Unreliability  {_shown(result.unreliability, result)}")
+    if exact := result.details.get("exact"):
+        values = " and ".join(f"{exact[side]['value']:.9g}" for side in ("reliability", "unreliability"))
+        apart = f"{exact['standard_errors_apart']:.1f} standard errors away"
+        click.echo(f"Exact          {values}, by {exact['method']}; {apart}")
     rows: list[list[object]] = []
     for name, mission in result.missions.items():
         rows.append([name, _shown(mission.reliability, result), mission.unreliability.value])

@@ -20,15 +20,20 @@ POSITIVE = click.FloatRange(min=0, min_open=True)
 @options.seed
 @options.workers
 @click.option("--engine", type=click.Choice(["compiled", "reference"]), default="compiled", help="[compiled]")
-@click.option("--rare", is_flag=True, help="Bias the runs towards failure, for very small unreliabilities.")
+@options.rare
+@click.option("--verify", is_flag=True, help="Put the exact value beside the estimate, if a solver applies.")
 @click.option(
     "--precision", type=POSITIVE, metavar="W", help="Run until the 95 % interval is at most this wide."
 )
 @click.option("--max-time", type=POSITIVE, metavar="SECONDS", help="Stop after this long.")
 @click.option("--checkpoint", metavar="FILE", help="Save progress here, and go on from it if it exists.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@options.csv
+@options.plot
 @options.as_json
-def command(model: options.ModelSource, as_json: bool, **settings: Any) -> None:
+def command(
+    model: options.ModelSource, as_json: bool, csv: str | None, plot: str | None, **settings: Any
+) -> None:
     """Estimate the reliability of the model in FILE by playing its token game."""
     loaded = model()
     from eoopn.analysis.simulation import simulate
@@ -38,10 +43,7 @@ def command(model: options.ModelSource, as_json: bool, **settings: Any) -> None:
         output.prepare_kernel()
     with _progress_bar() as progress:
         result = simulate(loaded, progress=progress, **settings)
-    if as_json:
-        output.print_json(result.to_dict())
-    else:
-        output.print_result(result)
+    output.hand_over(result, as_json=as_json, csv=csv, plot=plot)
 
 
 @contextmanager

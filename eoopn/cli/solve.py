@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import click
 
 from eoopn.cli import options
@@ -21,22 +23,14 @@ from eoopn.cli import options
     metavar="E",
     help="The error to aim for, as a share of the unreliability.",
 )
-@click.option("--csv", "csv_path", metavar="FILE", help="Also write the figures here.")
+@options.csv
+@options.plot
 @options.as_json
-def command(
-    model: options.ModelSource, method: str, tolerance: float | None, csv_path: str | None, as_json: bool
-) -> None:
+def command(model: options.ModelSource, method: str, tolerance: float | None, **outputs: Any) -> None:
     """Calculate the reliability of the model or fault tree in FILE, without sampling."""
     loaded = model()
     from eoopn.cli import output
     from eoopn.exact import solve
 
-    result = solve(loaded, method=method, tolerance=tolerance, over_time=as_json)
-    if csv_path is not None:
-        from eoopn.render.tables import result_csv
-
-        result_csv(result, csv_path)
-    if as_json:
-        output.print_json(result.to_dict())
-    else:
-        output.print_result(result)
+    over_time = outputs["as_json"] or outputs["plot"] is not None
+    output.hand_over(solve(loaded, method=method, tolerance=tolerance, over_time=over_time), **outputs)

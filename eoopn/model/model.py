@@ -9,7 +9,7 @@ from typing import Any
 
 from eoopn.display import Displayed
 from eoopn.errors import ModelError, suggest
-from eoopn.laws import Chance, Law
+from eoopn.laws import Chance, Law, as_law
 from eoopn.model import parts
 from eoopn.model.resolve import resolve
 from eoopn.model.system import System
@@ -124,4 +124,5 @@ def _thawed(data: Any, spell_laws: bool) -> Any:
         return {key: _thawed(value, spell_laws) for key, value in data.items()}
     if isinstance(data, tuple):
         return [_thawed(each, spell_laws) for each in data]
-    return data.to_dict() if spell_laws and isinstance(data, Law | Chance) else data
+    law = data if isinstance(data, Chance) else as_law(data)
+    return law.to_dict() if spell_laws and law is not None else data

@@ -6,6 +6,7 @@ import sys
 import pytest
 
 import eoopn
+from eoopn.analysis.verification import verified
 from tests.support import EXPECTED, ROOT
 
 TWO = ROOT / "nets" / "two-missions.yaml"
@@ -15,9 +16,7 @@ def test_run_prints_the_answer_and_how_it_was_made(cli):
     printed = cli("run", TWO, "--runs", 20_000, "--seed", 5)
     assert printed.exit_code == 0
     assert "20,000 runs, seed 5, compiled engine, allocation planned" in printed.stdout
-    assert all(
-        word in printed.stdout for word in ("Reliability    0.5", "B3", "activation", "95 % interval")
-    )
+    assert all(word in printed.stdout for word in ("Reliability    0.5", "B3", "activation", "95 % interval"))
 
 
 def test_json_keeps_the_contract(cli):
@@ -85,3 +84,25 @@ def test_help_and_version_import_nothing_heavy():
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     ).stdout
     assert printed.splitlines()[-2:] == [f"eoopn {eoopn.__version__}", "[]"]
+
+
+def test_verify_puts_the_exact_value_beside_the_estimate(cli, tmp_path):
+    files = ("--csv", tmp_path / "figures.csv", "--plot", tmp_path / "curve.svg")
+    printed = cli("run", TWO, "--runs", 20_000, "--seed", 5, "--verify", *files).stdout
+    assert f"Exact          {EXPECTED['two-missions']['reliability']:.9g}" in printed
+    assert "DISAGREE" not in printed
+    assert "unreliability" in (tmp_path / "figures.csv").read_text("utf-8")
+    assert "<svg" in (tmp_path / "curve.svg").read_text("utf-8")
+
+
+def test_verify_notices_a_wrong_estimate():
+    model = eoopn.example("two-missions")
+    wrong = verified(model, eoopn.simulate(model.replace(allocation="on_demand"), runs=20_000, seed=1))
+    assert not wrong.details["exact"]["agrees"]
+    assert "DISAGREE" in wrong.notes[-1]
+
+
+def test_verify_says_when_no_solver_applies():
+    result = eoopn.simulate(eoopn.example("tractor"), runs=100, seed=1, verify=True)
+    assert "exact" not in result.details
+    assert result.notes[-1].startswith("Not verified: no exact method")

@@ -1,0 +1,37 @@
+"""Setting the exact value beside a simulation's estimate."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, replace
+
+from eoopn.analysis.estimates import Z
+from eoopn.errors import Unsupported
+from eoopn.exact import solve
+from eoopn.model import Model
+from eoopn.results import Result
+
+ALARM = 4.5
+"""Standard errors. Chance takes an estimate this far once in 150,000 times."""
+
+
+def verified(model: Model, result: Result) -> Result:
+    """The result with `details["exact"]`, or with a note on why there is no exact value."""
+    try:
+        exact = solve(model, over_time=False)
+    except Unsupported as error:
+        reasons = error.cause.removesuffix("\nEstimate its reliability with `eoopn run`.")
+        return replace(result, notes=[*result.notes, f"Not verified: {reasons}"])
+    ours, true = result.unreliability, exact.unreliability
+    gap = max(ours.value - true.high, true.low - ours.value, 0.0)
+    # The interval's reach on that side stands for the standard error, which is 0 where no run was lost.
+    reach = ours.value - ours.low if ours.value > true.high else ours.high - ours.value
+    apart = Z * gap / reach if gap else 0.0
+    found = {
+        "method": exact.method,
+        "reliability": asdict(exact.reliability),
+        "unreliability": asdict(true),
+        "standard_errors_apart": apart,
+        "agrees": apart <= ALARM,
+    }
+    alarm = [] if apart <= ALARM else ["The estimate and the exact value DISAGREE; trust neither."]
+    return replace(result, details={**result.details, "exact": found}, notes=[*result.notes, *alarm])
