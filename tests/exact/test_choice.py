@@ -1,19 +1,25 @@
+from functools import partial
+
 import pytest
 
 import eoopn
 from eoopn import Model, ModelError, Unsupported, solve
 from tests.support import CASES, EXPECTED, EXPECTED_SCALE, SCALE
 
-KNOWN = {CASES / f"{name}.yaml": known for name, known in EXPECTED.items() if name != "two-spares"}
+APART = ("two-spares", "rare-triple")
+KNOWN = {CASES / f"{name}.yaml": known for name, known in EXPECTED.items() if name not in APART}
 KNOWN |= {SCALE / f"{name}.yaml": known for name, known in EXPECTED_SCALE.items()}
 
 
 @pytest.mark.parametrize("path", KNOWN, ids=lambda path: path.stem)
 def test_known_answers(path):
     known, result = KNOWN[path], solve(eoopn.load(path), over_time=False)
-    assert result.reliability.value == pytest.approx(
-        known["reliability"], abs=1e-6 + 4 * known.get("stderr", 0)
-    )
+    close = partial(pytest.approx, abs=1e-6 + 4 * known.get("stderr", 0))
+    assert result.reliability.value == close(known["reliability"])
+    for mission, phases in known.get("phases", {}).items():
+        assert {name: result.missions[mission].phases[name].reliability.value for name in phases} == close(
+            phases
+        )
     assert result.over_time is None
 
 

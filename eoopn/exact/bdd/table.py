@@ -20,6 +20,8 @@ from eoopn.model.logic import Logic, all_of, fold, names, negation
 MAX_WIDTH = 25
 """A table of 2 ** 25 states takes 0.27 GB, and a few are held at once."""
 _FACTOR_WIDTH = 6
+_MOVED_AT_ONCE = 3
+_ROW_WIDTH = 12
 _VALUES_AT_ONCE = 1 << 23
 
 
@@ -87,13 +89,13 @@ class Table:
 
     def hazards(self, hazards: Hazards) -> Floats:
         """The hazard of a loss at or before each column of each check, in a row."""
-        state: Floats = np.ones(())
+        state: Floats = np.ones(1)
         lost, found = 0.0, []
         seen: dict[str, float] = {}  # by axis of `state`, the hazard when the element was last seen
         for at, step in enumerate(self._steps):
             idle = [name for name in seen if name not in step.names]
             axis = {name: number for number, name in enumerate(seen)}
-            state = state.transpose([axis[name] for name in step.names + idle if name in seen]).ravel()
+            state = _transposed(state, [axis[name] for name in step.names + idle if name in seen])
             since = {n: np.maximum(hazards[n][step.columns] - seen.get(n, 0.0), 0.0) for n in step.names}
             moves = {name: _moves(since[name], name in seen) for name in step.names}
             good, bad = _judge(state.reshape(-1, 2 ** len(idle)).sum(axis=1) if idle else state, step, moves)
@@ -107,8 +109,24 @@ class Table:
                 if self._last_seen[name] == at:
                     state = np.add(*state.reshape(2**number, 2, -1).transpose(1, 0, 2))
                     del seen[name]
-            state = state.reshape((2,) * len(seen))
+            state = state.ravel()
         return np.concatenate(found)
+
+
+def _transposed(state: Floats, axes: Sequence[int]) -> Floats:
+    """Gathered row by row, which is five times as fast as NumPy's transposition of so many short axes."""
+
+    def offsets(part: Sequence[int]) -> Any:
+        found = np.zeros(1, np.intp)
+        for axis in part:
+            found = np.add.outer(found, [0, state.size >> (axis + 1)]).ravel()
+        return found
+
+    starts, within = offsets(axes[:-_ROW_WIDTH]), offsets(axes[-_ROW_WIDTH:])
+    rows = np.empty((len(starts), len(within)))
+    for row in np.argsort(starts):
+        state[starts[row] :].take(within, out=rows[row], mode="wrap")  # which spares a check and a copy
+    return rows.ravel()
 
 
 def _moves(hazard: Floats, in_table: bool) -> Floats:
@@ -149,9 +167,9 @@ def _verdicts(factor: _Factor, moves: Sequence[Floats]) -> Floats:
 
 def _advance(state: Floats, step: _Step, moves: Sequence[Floats]) -> Floats:
     """The table at the end of the step, less the lost states. The step's axes go from first to last."""
-    for first in range(0, len(moves), _FACTOR_WIDTH):
+    for first in range(0, len(moves), _MOVED_AT_ONCE):
         joint = np.ones((1, 1))
-        for move in moves[first : first + _FACTOR_WIDTH]:
+        for move in moves[first : first + _MOVED_AT_ONCE]:
             joint = (joint[:, None, :, None] * move[None, :, None, :]).reshape(len(joint) * len(move), -1)
         state = state.reshape(len(joint), -1).T @ joint
     truth = np.ones(1, bool)

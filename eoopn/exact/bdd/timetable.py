@@ -101,9 +101,7 @@ class Timetable:
         ended = [booking for booking in self._running if self._has_come(booking.until)]
         self._running = [booking for booking in self._running if booking not in ended]
         due = [following for booking in ended for following in self._after(booking)]
-        # Where missions do not overlap, even a last phase of no length ends before the next mission starts.
-        while self._ahead and self._has_come(self._ahead[-1].start) and (self.system.overlapping or not due):
-            due.append(self._book(self._ahead.pop(), 0, 0))
+        due += [self._book(occurrence, 0, 0) for occurrence in self._arrivals(due)]
         self._waiting = _ranked(self._waiting + due)
         starting = self._admit()
         if not any(self._has_come(booking.until) for booking in self._running):
@@ -116,6 +114,24 @@ class Timetable:
         return Stretch(
             start, self._now - start, tuple(self._running), self._holders(), renewed, bool(due), starting
         )
+
+    def _arrivals(self, due: Sequence[Booking]) -> list[Occurrence]:
+        """The occurrences that start now. One that is meant to follow another lets its last instant pass."""
+        come = []
+        while self._ahead and self._has_come(self._ahead[-1].start):
+            come.append(self._ahead.pop())
+        busy = {booking.occurrence.mission.name for booking in (*due, *self._running, *self._waiting)}
+        deferred = [
+            each
+            for each in come
+            if busy
+            and (
+                not self.system.overlapping
+                or (each.mission.name in busy and not each.mission.overlaps_itself)
+            )
+        ]
+        self._ahead += reversed(deferred)
+        return [each for each in come if each not in deferred]
 
     def _book(self, occurrence: Occurrence, number: int, copy: int) -> Booking:
         phase = occurrence.mission.phases[number]

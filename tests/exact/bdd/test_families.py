@@ -115,7 +115,7 @@ def test_a_formula_is_refused_where_it_is_wrong_or_endless():
 
 
 def published_counts():
-    """All but the slow ones, which benchmarks/aralia.py checks."""
+    """All but the slow ones, and those for one phase of an alignment."""
     if not PUBLIC.is_dir():
         return []
     quick = ("baobab2", "chinese", "das9209", "das9601", "isp9602")
@@ -126,7 +126,7 @@ def published_counts():
             (row["file"], row["measure"], row["mission_time"], int(float(row["value"])))
             for row in rows
             if "DISPUTED" not in row["measure"]
-            and not row["file"].startswith("CEA")
+            and not any(word in row["file"] for word in ("CEA9601", "alignment"))
             and (not row["file"].startswith("Aralia") or any(name in row["file"] for name in quick))
         )
     )

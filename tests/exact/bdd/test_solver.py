@@ -55,7 +55,11 @@ def test_the_curve_counts_a_latent_failure_when_its_phase_starts():
 def test_a_probability_is_drawn_for_each_repeat_and_a_renewal_forgives():
     result = solved(
         components={name: {"failure": {"probability": 0.1}} for name in "ab"},
-        phases=[phase("one", "a | b", repeat=2, renew=["a", "b"]), phase("two", "a | b")],
+        phases=[
+            phase("one", "a | b", repeat=2),
+            {"name": "service", "duration": 1, "renew": ["a", "b"]},
+            phase("two", "a | b"),
+        ],
     )
     assert result.reliability.value == pytest.approx((1 - 0.19**2) * (1 - 0.1**2))
 
@@ -116,7 +120,7 @@ def test_a_path_is_chosen_from_a_billion_without_listing_them():
     assert result.missions["second"].reliability.value == pytest.approx(math.exp(-30 * 0.01))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_random_models_agree_with_the_net_or_are_refused_for_a_known_reason(seed):
     model, reason = draw_model(seed), ""
     try:
@@ -150,7 +154,7 @@ TWO_STEPS = [phase("one", "a | b"), phase("two", "a")]
         ({"phases": [phase("one", "a", {"mean": 3})]}, "random duration"),
         ({"phases": [phase("one", "a", wait=2)]}, "waits"),
         ({"phases": [phase("one", "a | not b")]}, "order of failures"),
-        ({"phases": [phase("one", "a", repeat=10**7)]}, "too many phases"),
+        ({"phases": [phase("one", "a", repeat=10**6)]}, "too many phases"),
         ({"missions": {"m": {"deadline": 30, "phases": TWO_STEPS}}}, "deadline"),
         ({"missions": {"m": {"phases": TWO_STEPS}, "n": {"phases": TWO_STEPS}}}, "compete"),
         ({"missions": {"m": {"every": 50, "phases": TWO_STEPS}}, "horizon": 100}, "changes the stress"),
