@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from pathlib import Path
 from typing import Any
 
 from eoopn.display import Displayed
@@ -125,6 +126,14 @@ class Result(Displayed):
     def save(self, path: PathLike) -> None:
         """Write the result as JSON."""
         write_atomically(path, json.dumps(self.to_dict(), indent=1) + "\n")
+
+    @classmethod
+    def load(cls, path: PathLike) -> Result:
+        """The result in a file that `save` or `--json` wrote."""
+        try:
+            return cls.from_dict(json.loads(Path(path).read_bytes()))
+        except (OSError, ValueError, TypeError, RecursionError) as error:
+            raise ModelError(f"cannot read a result: {error}", file=str(path)) from None
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Result:

@@ -36,7 +36,7 @@ def test_json_keeps_the_contract(cli):
 def test_a_saved_result_opens_whole(tmp_path):
     result = eoopn.simulate(eoopn.example("tractor"), runs=1000, seed=1)
     result.save(tmp_path / "result.json")
-    assert eoopn.Result.from_dict(json.loads((tmp_path / "result.json").read_text())) == result
+    assert eoopn.Result.load(tmp_path / "result.json") == result
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,33 @@
+"""The public surface. A name may be added here, but never taken away."""
+
+import importlib
+import re
+
+import pytest
+
+from tests.support import ROOT
+
+PUBLIC = {
+    "eoopn": """
+        __version__ EoopnError EoopnWarning ModelError NetError RunawayError Unsupported
+        NEVER Chance Exponential Fixed Gamma Law Lognormal Normal Uniform Weibull
+        CommonCause Component Dependency Mission Model Phase Standby Estimate Result load save example examples
+        simulate solve cut_sets path_sets disjoint_products importance sweep find_target compare uncertainty
+        assemble measure solve_net state_space load_net save_net to_snakes from_snakes
+        draw trace save_player report plot plot_study result_csv""",
+    "eoopn.petri": """
+        Net Token Match Except Take Read Inhibit Put Copy Clear Delay And Or NofR Probability Branch By
+        Compare Contest Claimant Claim Need""",
+    "eoopn.engine": "TokenGame Firing Limits Reached Tokens TokenTime Firings Arrivals",
+    "eoopn.templates": """
+        assemble component phase_logic phase_execution mission multi_mission Layout Lane BOARD health Request
+        Turn""",
+}
+
+
+@pytest.mark.parametrize("package", PUBLIC)
+def test_public_names_are_pinned_importable_and_in_the_manual(package):
+    module, names = importlib.import_module(package), PUBLIC[package].split()
+    assert sorted(module.__all__) == sorted(names)
+    assert not [name for name in names if isinstance(getattr(module, name), type(module))]
+    assert set(names) <= set(re.findall(r"`(\w+)`", (ROOT / "docs" / "api.md").read_text("utf-8")))
