@@ -2,6 +2,7 @@ import json
 
 import jsonschema
 import pytest
+from scipy import stats
 
 import eoopn
 from eoopn import Exponential, Fixed
@@ -118,6 +119,13 @@ def test_every_case_is_saved_and_read_back_whole(tmp_path, suffix):
     for case in CASES.glob("*.yaml"):
         eoopn.save(model := eoopn.load(case), tmp_path / f"copy{suffix}")
         assert eoopn.load(tmp_path / f"copy{suffix}").system == model.system
+
+
+def test_a_scipy_law_cannot_be_saved(tmp_path):
+    phases = [{"name": "go", "duration": 1, "works": "a"}]
+    model = eoopn.Model(components={"a": {"failure": stats.pareto(3)}}, phases=phases)
+    with pytest.raises(eoopn.Unsupported, match=r"pareto.* cannot be written"):
+        eoopn.save(model, tmp_path / "m.yaml")
 
 
 def test_the_schema_accepts_every_case_and_example(cli):

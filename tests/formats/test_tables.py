@@ -247,7 +247,8 @@ def test_values_says_what_the_numbers_are(by_phase, kind, values, law):
 
 
 def test_a_table_fills_one_phase_of_an_alias_and_yields_to_the_file(by_phase):
-    model = "phases:\n- &p {name: fill, duration: 1, works: a, failure: {b: {rate: 9}}}\n- {<<: *p, name: boost}\n"
+    model = "phases:\n- &p {name: fill, duration: 1, works: a, failure: {b: {rate: 9}}}\n"
+    model += "- {<<: *p, name: boost}\n"
     found = by_phase("name,fill,boost\na,1,\nb,2,2\n", model=model)
     assert found == [{"a": Exponential(1), "b": Exponential(9)}, {"b": Exponential(9)}]
 

@@ -59,12 +59,10 @@ class Tree(Draft):
     def mission_time(self, asker: Origin) -> float:
         """The time, for something that cannot do without it."""
         if self.time is None:
-            mend = "put 'time' beside 'file' in the model" if self.request.prefix else "give it with --time"
-            raise MissingTime(
-                f"the probabilities depend on the mission time, which the file does not hold; {mend}",
-                file=asker.file,
-                line=asker.line,
-            )
+            cause = "the probabilities depend on the mission time, which the file does not hold"
+            if self.request.prefix:
+                raise asker.error(f"{cause}; put 'time' beside 'file' in the model")
+            raise MissingTime(f"{cause}; give it with --time", file=asker.file, line=asker.line)
         return self.time
 
     def add(self, section: str, name: str, value: Any, origin: Origin) -> str:

@@ -60,6 +60,7 @@ def top_probability(model):
         (element('cardinality min="1" max="2"', A, B, C), lambda *x: 1 <= sum(x) <= 2),
         (element("and", A, '<constant value="true"/>'), lambda a, b, c: a),
         ('<constant value="false"/>', lambda *x: False),
+        pytest.param(f"<or>{A}<not>" * 100 + B + "</not></or>" * 100, lambda a, b, c: a or b, id="deep"),
     ],
 )
 def test_each_formula_against_its_truth_table(tree, formula, truth):

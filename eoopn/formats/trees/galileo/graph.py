@@ -48,6 +48,7 @@ class Graph:
             if name not in self.modules:
                 module = reach([name], self._joined)
                 self.modules.update(dict.fromkeys(module, module))
+        self._governors = self._find_governors()
         self.relevant = reach([self.top], self._influences)
         idle = [each for name, each in self.elements.items() if name not in self.relevant]
         if idle and tree.request.top is None:
@@ -72,10 +73,20 @@ class Graph:
         if element.kind != "event":
             return
         yield from (each.name for each in self.users(name, ("fdep",)) if name in each.inputs[1:])
-        above = reach([name], lambda each: (p.name for p in self.parents[each] if p.kind != "fdep"))
-        yield from (each for each in above if self.elements[each].kind in (*RULES, *SPARES))
-        if self.top not in self.modules[name]:
-            yield from (gate.name for each in self.modules[name] for gate in self.users(each, SPARES))
+        yield from self._governors[name]
+
+    def _find_governors(self) -> dict[str, set[str]]:
+        """For each element, the spare gates that wake its module, and the spare gates and rules above it."""
+        found: dict[str, set[str]] = {name: set() for name in self.elements}
+        for gate in (each for each in self.elements.values() if each.kind in SPARES):
+            for module in (self.modules[unit] for unit in gate.inputs):
+                for name in () if self.top in module else module:
+                    found[name].add(gate.name)
+        for name in reversed(self.order):
+            for parent in (each for each in self.parents[name] if each.kind != "fdep"):
+                found[name] |= found[parent.name]
+                found[name].update([parent.name] if parent.kind in (*RULES, *SPARES) else [])
+        return found
 
     def _replicate(self, tree: Tree) -> None:
         copies: dict[str, list[str]] = {}

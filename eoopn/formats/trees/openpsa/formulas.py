@@ -8,6 +8,7 @@ from eoopn.errors import suggest
 from eoopn.formats.safe_xml import Element, error, tag
 from eoopn.formats.trees.openpsa.document import EVENTS, boolean, content, whole
 from eoopn.formats.trees.tree import ALWAYS, NEVER
+from eoopn.model.syntax import MAX_NESTING
 
 REFERENCES = ("event", *EVENTS)
 NEGATING = ("not", "nand", "nor", "xor", "iff", "imply", "cardinality")
@@ -20,7 +21,7 @@ def references(formula: Element) -> Iterator[Element]:
 
 
 def spell(formula: Element, event: Callable[[Element], str], block: Callable[[str], str]) -> str:
-    """The logic of a formula. `event` spells a reference, and `block` names logic that is needed twice."""
+    """A formula's logic. `event` spells a reference; `block` names a part that is repeated or lies deep."""
     kind = tag(formula)
     if kind in (*REFERENCES, "constant"):
         if content(formula):
@@ -33,7 +34,8 @@ def spell(formula: Element, event: Callable[[Element], str], block: Callable[[st
     arguments = content(formula)
     if not arguments or (kind == "not" and len(arguments) > 1) or (kind == "imply" and len(arguments) < 2):
         raise error(formula, f"<{kind}> cannot take {len(arguments)} arguments")
-    enclose = block if kind in ("xor", "iff", "cardinality") else "({})".format
+    too_deep = sum(1 for _ in formula.iterancestors()) % (MAX_NESTING // 3) == 0
+    enclose = block if too_deep or kind in ("xor", "iff", "cardinality") else "({})".format
     inputs = []
     for each in arguments:
         text = spell(each, event, block)
