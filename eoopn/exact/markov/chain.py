@@ -64,9 +64,11 @@ class Operator:
         self.outcomes = list(dict.fromkeys(each for edge in edges for each in edge.link.outcomes))
         moves, counts = [], []
         for edge in edges:
-            part = edge.link.matrix[:, : sizes[edge.source]].tocoo()
-            weights, columns = part.data * edge.factor, part.col + self.offsets[edge.source]
-            moves.append((weights, part.row + self.offsets[edge.target], columns))
+            matrix, first = edge.link.matrix, self.offsets[edge.source]
+            entries = np.diff(matrix.indptr[: sizes[edge.source] + 1])
+            columns = np.repeat(np.arange(first, first + len(entries), dtype=np.int32), entries)
+            weights, rows = matrix.data[: len(columns)] * edge.factor, matrix.indices[: len(columns)]
+            moves.append((weights, rows + self.offsets[edge.target], columns))
             counts += [
                 (weights, np.full_like(columns, self.outcomes.index(o)), columns) for o in edge.link.outcomes
             ]

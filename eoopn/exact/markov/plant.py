@@ -37,7 +37,7 @@ class Plant:
             self._fail(states.cells[:, part], failed, np.True_)
             if repaired is not None:
                 rests = self.system.components[repaired].reuse == "next_phase"
-                states.cells[self.at.health[repaired], part] = RESTING if rests else UP
+                self._restore(states.cells[:, part], repaired, RESTING if rests else UP)
                 if repaired in self.at.repairs:
                     states.cells[self.at.repairs[repaired], part] += 1
         self.settle(states, regime)
@@ -60,8 +60,14 @@ class Plant:
     def renew(self, states: States, components: Iterable[str]) -> None:
         """Make components as good as new."""
         for name in components:
-            health = states.cells[self.at.health[name]]
-            health[health != GONE] = UP
+            self._restore(states.cells, name, UP)
+
+    def _restore(self, cells: Array, name: str, health: int) -> None:
+        """It leaves its crew's queue now, so that it joins at the back if it fails again at once."""
+        row = cells[self.at.health[name]]
+        row[row != GONE] = health
+        if name in self.at.queue:
+            cells[self.at.queue[name]] = 0
 
     def wake(self, states: States) -> None:
         """End the rest of repaired components, as a phase is due."""

@@ -8,6 +8,9 @@ import eoopn
 from eoopn import Model
 from eoopn.errors import Unsupported
 from eoopn.exact import markov
+from eoopn.exact.markov.relevance import Relevance
+from tests.crosscheck import disagreements
+from tests.random_models import random_model
 from tests.support import CASES, SCALE
 
 
@@ -69,6 +72,16 @@ def test_components_that_no_longer_matter_are_dropped():
     result = markov.solve(model.system)
     assert result.unreliability.value == pytest.approx((-expm1(-0.75)) ** 3, rel=1e-12)
     assert result.details["states"] < 12
+
+
+@pytest.mark.parametrize("seed", [6, 7, 8, 9, 10, 11, 12, 13])
+def test_dropping_components_changes_nothing(seed, monkeypatch):
+    model = Model.from_dict(random_model(seed))
+    dropped = markov.solve(model.system)
+    monkeypatch.setattr(Relevance, "merge", lambda self, cells: None)
+    whole = markov.solve(model.system)
+    assert dropped.details["states"] < whole.details["states"]
+    assert not disagreements(model, {"dropped": dropped, "whole": whole})
 
 
 def test_the_curves_can_be_left_out():

@@ -179,3 +179,14 @@ def test_a_wait_for_components_that_a_loss_sets_free(allocation):
     assert second.failures["activation"] == pytest.approx(exp(-1.0))
     robbed = quad(lambda t: 0.2 * exp(-0.2 * t) * exp(-0.1 * (7 - t)), 3, 5)[0]
     assert second.failures["conflict"] == pytest.approx(robbed, rel=1e-7)
+
+
+def test_a_unit_that_fails_as_it_takes_over_queues_behind_the_others():
+    unit = {"failure": {"probability": 1}, "repair": {"rate": 0.5}, "crew": "shop"}
+    result = solve(
+        components={"a": unit, "b": unit, "c": {}},
+        crews={"shop": 1},
+        standby={"S": {"units": ["a"]}},
+        phases=[phase("S | b | c", 4), phase("b", 0, "q", failure={"b": "never"})],
+    )
+    assert_brackets(result.reliability, gamma.cdf(4, 2, scale=2))
