@@ -1,0 +1,37 @@
+"""Files as each format version wrote them. Add a folder for a new version, and never rewrite an old one."""
+
+import json
+import shutil
+
+import pytest
+
+import eoopn
+from tests.support import ROOT, assert_agrees
+
+FOLDERS = pytest.mark.parametrize(
+    "folder", sorted((ROOT / "tests" / "saved").iterdir()), ids=lambda f: f.name
+)
+
+
+@FOLDERS
+def test_a_result_opens_whole(folder):
+    saved, opened = (
+        json.loads((folder / "result.json").read_text()),
+        eoopn.Result.load(folder / "result.json"),
+    )
+    assert json.loads(json.dumps(opened.to_dict())).items() >= saved.items()
+
+
+@FOLDERS
+def test_a_model_and_its_net_give_the_saved_answer(folder):
+    model, saved = eoopn.load(folder / "model.yaml"), eoopn.Result.load(folder / "result.json").reliability
+    for net in (None, eoopn.load_net(folder / "model.net.json")):
+        result = eoopn.simulate(model, net=net, runs=50_000, seed=2)
+        assert_agrees(result.reliability, saved.value, other_stderr=saved.stderr)
+
+
+@FOLDERS
+def test_a_checkpoint_holds_the_saved_result(folder, tmp_path):
+    saved, path = eoopn.Result.load(folder / "result.json"), shutil.copy(folder / "checkpoint.json", tmp_path)
+    resumed = eoopn.simulate(eoopn.load(folder / "model.yaml"), runs=saved.runs, checkpoint=path)
+    assert (resumed.missions, resumed.components) == (saved.missions, saved.components)
