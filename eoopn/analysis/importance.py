@@ -9,7 +9,7 @@ from eoopn.analysis import what_if
 from eoopn.analysis.answers import Answerer, Scope, conduct
 from eoopn.analysis.estimates import clipped
 from eoopn.analysis.study import Study, Table, by_scope, cells, columns, heading
-from eoopn.analysis.variants import Extremes, Answered, Variants
+from eoopn.analysis.variants import Answered, Extremes, Variants
 from eoopn.errors import ModelError, suggest
 from eoopn.model import Model
 from eoopn.results import Estimate
