@@ -29,7 +29,7 @@ FORMAT = 1
 @click.option(
     "--limit", type=click.IntRange(min=0), default=20, metavar="N", help="List at most N each [20]."
 )
-@click.option("--csv", "csv_path", metavar="FILE", help="Also write the listed sets here.")
+@options.csv
 @options.as_json
 def command(
     model: options.ModelSource,
@@ -39,7 +39,7 @@ def command(
     formula: bool,
     max_order: int | None,
     limit: int,
-    csv_path: str | None,
+    csv: str | None,
     as_json: bool,
 ) -> None:
     """Count the minimal cut sets of each mission and phase in FILE, and list the likeliest or smallest."""
@@ -56,7 +56,7 @@ def command(
         if formula and scope["phase"] is not None:
             entries[-1]["formula"] = str(exact.disjoint_products(loaded, **scope))
         notes |= dict.fromkeys(sets.notes)
-    if csv_path is not None:
+    if csv is not None:
         from eoopn.render.tables import write_csv
 
         rows = [
@@ -64,7 +64,7 @@ def command(
             for entry in entries
             for each in entry["sets"]
         ]
-        write_csv(csv_path, ["mission", "phase", "order", "probability", "members"], rows)
+        write_csv(csv, ["mission", "phase", "order", "probability", "members"], rows)
     if as_json:
         output.print_json(
             {"format": FORMAT, "kind": kind, "max_order": max_order, "results": entries, "notes": list(notes)}

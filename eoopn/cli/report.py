@@ -15,18 +15,16 @@ from eoopn.cli import options
 @options.runs
 @options.seed
 @options.workers
-@click.option("--rare", is_flag=True, help="Bias the runs towards failure, for very small unreliabilities.")
+@options.rare
 @click.option(
     "--time-limit",
     type=click.FloatRange(min=0),
     metavar="SECONDS",
     help="Time for the exact value, and for the importance ranking; 0 leaves them out [30].",
 )
-@click.option("--csv", "table", metavar="FILE", help="Write the figures as a table too.")
+@options.csv
 @options.as_json
-def command(
-    model: options.ModelSource, target: str, table: str | None, as_json: bool, **settings: Any
-) -> None:
+def command(model: options.ModelSource, target: str, csv: str | None, as_json: bool, **settings: Any) -> None:
     """Write a self-contained, printable report on the model in FILE."""
     loaded = model()
     from eoopn.cli import output
@@ -35,10 +33,10 @@ def command(
 
     output.prepare_kernel()
     result = report(loaded, target, **{name: value for name, value in settings.items() if value is not None})
-    if table is not None:
-        result_csv(result, table)
+    if csv is not None:
+        result_csv(result, csv)
     if as_json:
         output.print_json(result.to_dict())
         return
     click.echo(f"Reliability {result.reliability}, from {result.runs:,} runs with seed {result.seed}")
-    click.echo(f"Wrote {' and '.join(filter(None, (target, table)))}")
+    click.echo(f"Wrote {' and '.join(filter(None, (target, csv)))}")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from eoopn.petri import And, Clear, Copy, Delay, Inhibit, Net, Put, Read, Take, Token
+from eoopn.petri import And, Clear, Copy, Delay, Inhibit, Match, Net, Put, Read, Take, Token
 from eoopn.petri.arcs import Arc
 from eoopn.petri.net import node_name
 from eoopn.templates.layout import Lane, Layout
@@ -21,15 +21,20 @@ def mission(layout: Layout, lane: Lane, phase: PhaseTemplate = phase_execution) 
     net = Net(lane.name, kind="mission").broadcast(BOARD, tokens=idle)
     net.port("start", tokens=1).port("report").place("alive").place("outcome")
     counters = [Clear(f"copies {name}") for name, each in zip(names, phases, strict=True) if each.repeat > 1]
-    first = (Put("alive"), Put(f"request {names[0]}"))
-    net.add(
-        And("begin", Take("start"), Inhibit("alive"), *counters, *first, priority=Turn.MISSION),
-        And(
-            "conclude", Take("outcome"), Take("alive"), Put("report", Copy("outcome")), priority=Turn.MISSION
-        ),
-    )
+    begin: list[Arc] = [Take("start"), Inhibit("alive"), *counters, Put("alive"), Put(f"request {names[0]}")]
+    report: list[Arc] = [Take("alive"), Put("report", Copy("outcome"))]
     if layout.system.allocation == "planned":
-        net.add(And("end timetable", Take("outcome"), Inhibit("alive"), priority=Turn.MISSION))
+        # A loss to a component leaves the timetable running, and the next occurrence waits for its end.
+        begin += [Inhibit("booked"), Put("booked")]
+        net.place("booked").add(
+            And("report loss", Take("outcome", Match(state="component")), *report, priority=Turn.MISSION),
+            And("end timetable", Take("outcome"), Inhibit("alive"), Take("booked"), priority=Turn.MISSION),
+        )
+        report = [*report, Take("booked")]
+    net.add(
+        And("begin", *begin, priority=Turn.MISSION),
+        And("conclude", Take("outcome"), *report, priority=Turn.MISSION),
+    )
     if lane.mission.deadline is not None:
         arcs: list[Arc] = [Read("alive"), Inhibit("overdue"), Put("overdue"), *layout.opens]
         net.place("overdue").add(Delay("deadline", *arcs, law=lane.mission.deadline, priority=Tie.DEADLINE))

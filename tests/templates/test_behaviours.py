@@ -186,6 +186,16 @@ dependencies: {d: {trigger: b, hits: [x]}}
 phases: [{name: p, duration: 1, works: a | b}, {name: q, duration: 1, works: x & (a | b)}]""",
         0.5,
     ),
+    "a planned occurrence follows the whole timetable of a lost one": (
+        """
+allocation: planned
+horizon: 30
+components: {a: {failure: {rate: 0.05}}, b: {failure: {probability: 0.2}}}
+missions:
+  r: {every: 10, phases: [{name: p, duration: 10, works: a}, {name: z, duration: 0, works: b}]}
+  w: {importance: 1e-9, phases: [{name: q, duration: 40, works: b}]}""",
+        sum(exp(-0.5 * n) * 0.8 ** (n + 1) for n in (1, 2, 3)) / 3,
+    ),
     "an enforced order": (
         """
 components: {a: {failure: {rate: 0.2}}, b: {failure: {rate: 0.2}, fails_after: a}}
