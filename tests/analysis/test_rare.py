@@ -44,8 +44,16 @@ def test_a_common_loss_is_sampled_plainly():
     assert found.stderr == pytest.approx((found.value * (1 - found.value) / 20_000) ** 0.5)
 
 
-def test_workers_do_not_change_the_result():
-    assert rare(MODELS["landing"], workers=2) == rare(MODELS["landing"])
+def test_a_common_conflict_beside_a_rare_loss_with_any_workers():
+    def mission(works, **keys):
+        return {**keys, "phases": [{"name": "p", "duration": 10, "works": works}]}
+
+    missions = {"A": mission("a"), "B": mission("a & b", importance=2, probability=0.6, start=5)}
+    model = Model(components=alike("ab", failure={"rate": 1e-9}), missions=missions)
+    result = rare(model)
+    assert_agrees(result.missions["A"].unreliability, 0.6)
+    assert_agrees(result.missions["B"].unreliability, 2.5e-8)
+    assert rare(model, workers=2) == result
 
 
 def test_warns_of_too_few_losses():

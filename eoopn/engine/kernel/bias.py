@@ -136,7 +136,7 @@ def redraw(k: Machine) -> None:
     for stage in range(k.lead_count + 1):
         last = stage == k.lead_count or horizon == math.inf
         end = horizon if last else min(horizon - k.lead_times[stage], k.until)
-        if last and end - k.now < BRIEF * end:
+        if last and end * (1 - BRIEF) <= k.now:
             k.bias_row, k.lesson = 0, -1
         elif end > k.now:
             _enter(k, count, which, running + stage)
