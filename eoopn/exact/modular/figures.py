@@ -15,8 +15,8 @@ from eoopn.model.system import Mission, System
 from eoopn.results import CURVE_STEPS, Result
 
 Array = NDArray[np.float64]
-USELESS = 1e-2
-"""An answer whose error is a larger share of the unreliability is not given."""
+_USEFUL, _HARMLESS = 1e-2, 1e-7
+"""No answer is given unless its error is within that share of the unreliability, or that small in itself."""
 
 
 def missions_of(system: System) -> list[Mission]:
@@ -90,18 +90,15 @@ def refine(answers: Iterable[Answer], tolerance: float | None, default: float) -
 
     If they run out, the best one is given with a note, unless a tolerance was asked for.
     """
-    best, least = None, USELESS
+    best = None
     for answer in answers:
-        error, total = answer.figures.error, answer.figures.total
-        if error <= (tolerance or default) * total:
+        if answer.figures.error <= (tolerance or default) * answer.figures.total:
             return answer
-        if error < least * total:
-            best, least = answer, error / total
-    if best is None:
+        if best is None or answer.figures.error < best.figures.error:
+            best = answer
+    if best is None or not best.figures.error <= max(_USEFUL * best.figures.total, _HARMLESS):
         raise Unsupported("the approximations do not settle within the limit on work")
-    reached = f"an error of {least:.1e} of the unreliability"
+    reached = f"an error of {best.figures.error:.1e} in an unreliability of {max(best.figures.total, 0):.1e}"
     if tolerance:
         raise Unsupported(f"the tolerance {tolerance:g} is out of reach: refinement ends at {reached}")
-    return replace(
-        best, notes=(*best.notes, f"Refinement ended at {reached}, short of the usual {default:.0e}.")
-    )
+    return replace(best, notes=(*best.notes, f"Refinement met its limit on work at {reached}."))

@@ -129,6 +129,7 @@ FIXED = {"type": "fixed", "value": 5}
 @pytest.mark.parametrize(
     ("model", "cause"),
     [
+        (alike(2, "a | b", 20, {"failure": {"rate": 1}, "repair": {**FIXED, "value": 0}}), "no time at all"),
         (standby(2, 20, {"failure": FIXED}), "the life of 'a' takes a fixed time"),
         (
             alike(2, "a | b", 20, {"failure": {"probability": 0.1}, "repair": FIXED}),

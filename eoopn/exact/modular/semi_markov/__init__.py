@@ -44,6 +44,7 @@ class Process:
         self.clocks = Clocks(timeline, Rules(timeline.system))
         self.graphs = Explorer(self.clocks).graphs()
         self.axes = max((len(each) for graph in self.graphs for each in graph.axes), default=0)
+        # It takes three levels to judge the error.
         if (nonzeros := max(each.nonzeros for each in self._equations(2))) > MAX_NONZEROS:
             raise Unsupported(
                 f"with {self.axes} ages uncertain at once, the equations have {nonzeros:,} terms, "
@@ -52,10 +53,10 @@ class Process:
 
     def _equations(self, level: int) -> list[Equations]:
         system = self.timeline.system
-        times = [stage.duration for stage in self.timeline.stages if stage.duration]
         laws = {law for graph in self.graphs for axes in graph.axes for _, law, _ in axes}
         laws = laws.union(*(system.repair_laws(name) for name in system.components))
-        shortest = min([*times, system.span / 10, *(float(law.inverse(1.0)) for law in laws)])
+        times = [system.span / 10, *(stage.duration for stage in self.timeline.stages)]
+        shortest = min(filter(None, [*times, *(float(law.inverse(1.0)) for law in laws)]), default=1.0)
         axes = Axes(self.clocks, Resolution(min(level + 1, 9), shortest / 2**level, 0.3**level, 0.75**level))
         stages: list[Equations] = []
         for graph in self.graphs:
@@ -63,13 +64,14 @@ class Process:
         return stages
 
     def answers(self, goal: float, *, patient: bool) -> Iterator[Answer]:
-        """Ever finer in both age and time, while the work allows. Only if `patient` is all of it spent on
-        an answer that is good enough already.
+        """Ever finer in both age and time, while the work allows.
+
+        Unless `patient`, only a part of the work is spent on improving an answer that is good already.
         """
         from eoopn.exact.modular.semi_markov.stepping import Budget, OutOfWork, losses  # loads Numba
 
         budget, work, nonzeros = Budget(MAX_WORK), 0.0, 1
-        last, spare = None, 0.0
+        last, floor, spare = None, 1.0, 0.0
         changes = [math.inf] * 2
         for level in range(LEVELS):
             stages = self._equations(level)
@@ -79,11 +81,12 @@ class Process:
             accuracy = max(1e-3 / 20**level, goal / 10, _FINEST)
             before = budget.left
             try:
-                lost = losses(stages, accuracy, max(last.total, 1e-100) if last else 1.0, budget)
+                lost = losses(stages, accuracy, floor, budget)
             except OutOfWork:
                 return
             work, nonzeros, figures = before - budget.left, size, self.timeline.figures(lost)
             changes.append(figures.distance(last) if last else math.inf)
+            floor = max(abs(figures.total), changes[-1] if last else 0.0) or 1.0
             last = figures
             error = _remainder(*changes[-3:]) + accuracy * abs(figures.total)
             details = {
@@ -99,4 +102,4 @@ class Process:
 def _remainder(earliest: float, earlier: float, change: float) -> float:
     """Twice the sum of the changes from the last one on, at their present rate; more if it fell by luck."""
     rate = change / earlier if change < 0.8 * earlier else 0.8
-    return max(2 * change / (1 - rate), earlier / 10, earliest / 1000)
+    return max(2 * change / (1 - rate), earlier / 10, earliest / 1000 if earliest < math.inf else earlier)

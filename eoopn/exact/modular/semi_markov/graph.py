@@ -167,6 +167,8 @@ class Explorer:
             (law, speed, _), reading = self.clocks.pace(clock, stage, node.state), readings.get(clock)
             if not speed or (isinstance(law, Exponential) and not law.rate):
                 continue
+            if law == Fixed(0):
+                raise Unsupported(f"the {clock[0]} of {clock[1]!r} takes no time at all")
             if reading is None:
                 assert isinstance(law, Exponential)
                 yield clock, law.rate * speed, None
