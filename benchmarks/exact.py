@@ -2,8 +2,9 @@
 
     python benchmarks/exact.py [MODEL ...]
 
-Each figure comes from a process of its own, on one thread. "solve" is the CPU time of the call alone, which for
-eoopn includes the curve over time; "process" adds start-up and reading the file. Needs `pip install ".[bench]"`.
+Each figure comes from a process of its own, on one thread. "solve" is the CPU time of the call alone;
+"process" adds start-up and reading the file. RePyability gives no curve over time, so eoopn is timed both
+without and with one. Needs `pip install ".[bench]"`.
 """
 
 import json
@@ -19,12 +20,12 @@ WITHOUT_REPAIR = ("twelve", "reshuffled-20x6", "reshuffled-24x8")
 
 
 def solve_once(program, name):
-    import eoopn
+    from eoopn import load, solve
 
-    model = eoopn.load(SCALE / f"{name}.yaml")
-    if program == "eoopn":
+    model = load(SCALE / f"{name}.yaml")
+    if program != "repyability":
         began = time.process_time()
-        result = eoopn.solve(model)
+        result = solve(model, over_time=program == "with curve")
         method, value = result.method, result.reliability.value
     else:
         from peers import repyability_mission
@@ -38,14 +39,14 @@ def main(names):
     print(f"{'model':19}{'program':13}{'method':10}{'error':>8}{'solve s':>9}{'process s':>11}{'MB':>7}")
     wrong = False
     for name in names or EXPECTED:
-        for program in ("eoopn", "repyability") if name in WITHOUT_REPAIR else ("eoopn",):
+        for program in ["eoopn", "with curve"] + ["repyability"] * (name in WITHOUT_REPAIR):
             run = measure([sys.executable, __file__, "--once", program, name])
             figures, error = f"{'no answer':27}", 1.0
             if run.succeeded:
                 method, value, seconds = json.loads(run.output)
                 error = abs(value - EXPECTED[name]["reliability"])
                 figures = f"{method:10}{error:8.0e}{seconds:9.2f}"
-            wrong |= program == "eoopn" and error > 1e-6
+            wrong |= program != "repyability" and error > 1e-6
             print(f"{name:19}{program:13}{figures}{run.seconds:11.2f}{run.megabytes:7.0f}", flush=True)
     return int(wrong)
 

@@ -16,7 +16,7 @@ from eoopn.model.logic import Logic, all_of, has_negation, leaf, names, walk
 QUICK_TABLES = 4e8
 """The cost of tables that take no longer than loading the compiled code for diagrams."""
 MAX_TABLES = 3e10
-_COST_OF_STEP = 600
+_COST_OF_STEP = 1000
 """So much of a table's cost buys one step towards a diagram, so that a vain attempt costs the less."""
 
 

@@ -167,14 +167,18 @@ def _verdicts(factor: _Factor, moves: Sequence[Floats]) -> Floats:
 
 def _advance(state: Floats, step: _Step, moves: Sequence[Floats]) -> Floats:
     """The table at the end of the step, less the lost states. The step's axes go from first to last."""
+    spare = np.empty(0)  # two tables take turns, since fresh memory costs more than the arithmetic
     for first in range(0, len(moves), _MOVED_AT_ONCE):
         joint = np.ones((1, 1))
         for move in moves[first : first + _MOVED_AT_ONCE]:
             joint = (joint[:, None, :, None] * move[None, :, None, :]).reshape(len(joint) * len(move), -1)
-        state = state.reshape(len(joint), -1).T @ joint
+        size = state.size // len(joint) * joint.shape[1]
+        moved = spare if spare.size == size else np.empty(size)
+        np.matmul(state.reshape(len(joint), -1).T, joint, out=moved.reshape(-1, joint.shape[1]))
+        state, spare = moved, state
     truth = np.ones(1, bool)
-    for factor in step.factors:
-        truth = np.logical_and.outer(truth, factor.truth).ravel()
+    for factor in reversed(step.factors):
+        truth = np.logical_and.outer(factor.truth, truth).ravel()
     state = state.reshape(-1, len(truth))
     state *= truth != step.negated
     return state
