@@ -49,10 +49,10 @@ def test_a_common_conflict_beside_a_rare_loss_with_any_workers():
         return {**keys, "phases": [{"name": "p", "duration": 10, "works": works}]}
 
     missions = {"A": mission("a"), "B": mission("a & b", importance=2, probability=0.6, start=5)}
-    model = Model(components=alike("ab", failure={"rate": 1e-9}), missions=missions)
+    model = Model(components=alike("ab", failure={"rate": 1e-9}, idle_failure="same"), missions=missions)
     result = rare(model)
     assert_agrees(result.missions["A"].unreliability, 0.6)
-    assert_agrees(result.missions["B"].unreliability, 2.5e-8)
+    assert_agrees(result.missions["B"].unreliability, 3e-8)
     assert rare(model, workers=2) == result
 
 
