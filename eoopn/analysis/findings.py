@@ -60,9 +60,10 @@ def complete(model: Model, result: Result, *, time_limit: float, workers: int | 
     )
     began = monotonic()
     try:
-        ranking = within(time_limit, rank)
+        # Under "auto", solvers that are too slow would hand over to a simulation that is no quicker.
+        ranking = within(time_limit, partial(rank, method="exact") if exact else rank)
     except Unsupported as error:
-        gaps["ranking"] = error.cause
+        gaps["ranking"] = error.cause.partition("\n")[0].rstrip(".:")
         # Before it gave up it answered the model, and two variants for at least one component.
         affordable = (3 * time_limit / max(monotonic() - began, 1e-3) - 1) / 2
         if suspects := [part for at, part in enumerate(_suspects(model, result), 1) if at <= affordable]:
