@@ -13,7 +13,7 @@ class OnDemand(Control):
     """A phase counts only what it holds, and takes a path from others without regard to health."""
 
     def step(self, case: Case) -> list[Case] | None:
-        if case.trying or case.expired:
+        if case.trying:
             self._allocate(case)
         self.draw(case)
         now = self.reading(case)
@@ -21,8 +21,7 @@ class OnDemand(Control):
             if run.lost:
                 continue
             works = now.true(self.phase(run).logic, run.held)
-            stays = run.status is Status.BLOCKED and self.may_wait(case, run)
-            if (works.all() and run.status is Status.RUNNING) or (stays and not works.any()):
+            if works.all() if run.status is Status.RUNNING else not works.any():
                 continue
             good, bad = case.part(works), case.part(~works)
             good.change(run, status=Status.RUNNING)
@@ -32,7 +31,7 @@ class OnDemand(Control):
 
     def _fail(self, case: Case, run: Run) -> None:
         """Deal with a phase whose logic is false."""
-        if self.may_wait(case, run):
+        if self.may_wait(run):
             case.change(run, status=Status.BLOCKED)
         else:
             self.end(case, run, "component")
@@ -46,7 +45,7 @@ class OnDemand(Control):
             case.trying.remove(run.key)
             self._start(case, run)
         for run in due:
-            if not self.may_wait(case, run):
+            if not self.may_wait(run):
                 self.end(case, run, "activation")
         case.trying.clear()
 
@@ -65,18 +64,18 @@ class OnDemand(Control):
         if (taken := self.sharing.choose(phase, self.mission(run).importance, claims)) is None:
             return
         held = frozenset(phase.named).difference(*(rival.held for rival in rivals)) | taken
-        case.change(run, held=held, status=Status.BLOCKED if self._waits(case, run) else Status.RUNNING)
+        case.change(run, held=held, status=Status.BLOCKED if self._waits(run) else Status.RUNNING)
         for rival in (rival for rival in rivals if rival.held & taken):
             if holds(self.phase(rival).logic, rival.held - taken):
                 case.change(rival, held=rival.held - taken)
-            elif rival.status is Status.BLOCKED or self.may_wait(case, rival):
+            elif self.may_wait(rival):
                 case.change(rival, held=frozenset(), status=Status.DUE)
             else:
                 self.end(case, rival, "conflict")
 
-    def _waits(self, case: Case, run: Run) -> bool:
+    def _waits(self, run: Run) -> bool:
         """Whether a phase that gets its components can wait for its logic."""
-        return self.may_wait(case, run)
+        return self.may_wait(run)
 
 
 class Planned(OnDemand):
@@ -86,7 +85,7 @@ class Planned(OnDemand):
         case.outcomes += (Outcome(run.key[0], run.phase, "component"),)
         case.change(run, lost=True)
 
-    def _waits(self, case: Case, run: Run) -> bool:
+    def _waits(self, run: Run) -> bool:
         return False
 
 
@@ -107,7 +106,7 @@ class Adaptive(Control):
             verdicts[run] = Status.RUNNING if fits[0] else Status.DUE if works[0] else Status.BLOCKED
         drawing = [run for run, status in verdicts.items() if status is not Status.DUE and not run.drawn]
         for run, status in verdicts.items():
-            if status is Status.RUNNING or run in drawing or self.may_wait(case, run):
+            if status is Status.RUNNING or run in drawing or self.may_wait(run):
                 self._keep(case, run, status, for_now=bool(drawing))
             else:
                 self.end(case, run, self._cause(case, run, status))

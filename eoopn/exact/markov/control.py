@@ -23,7 +23,6 @@ class Case:
 
     states: States
     runs: dict[Key, Run]
-    expired: tuple[Key, ...]
     outcomes: tuple[Outcome, ...] = ()
     trying: set[Key] = field(default_factory=set)
     """The phases that will try to get components."""
@@ -65,7 +64,7 @@ class Control(ABC):
         self, mode: Mode, event: Event, states: States
     ) -> Iterator[tuple[Mode, tuple[Outcome, ...], States]]:
         """Where the event leads from these states, and which occurrences end on the way."""
-        first = Case(states, {run.key: run for run in mode.runs}, event.expired)
+        first = Case(states, {run.key: run for run in mode.runs})
         if event != Event():
             self._open(first, event)
         coming = mode.coming if event.coming is None else event.coming
@@ -77,6 +76,12 @@ class Control(ABC):
                 cases += parts
                 continue
             runs = tuple(case.runs.values())
+            # Waits run out last, in rank order: each loss may yet let a later phase start.
+            late = [run for run in runs if run.key in event.expired and run.status is not Status.RUNNING]
+            if late:
+                self.end(case, late[0], "activation" if late[0].status is Status.DUE else "component")
+                cases.append(case)
+                continue
             over = not coming and all(run.lost for run in runs)
             yield Mode(() if over else runs, coming), case.outcomes, case.states
 
@@ -127,11 +132,11 @@ class Control(ABC):
         del case.runs[run.key]
         case.trying.update(case.runs)
 
-    def may_wait(self, case: Case, run: Run) -> bool:
+    def may_wait(self, run: Run) -> bool:
         """Whether a phase that cannot run now is still not lost."""
         if self.mission(run).deadline is not None:
             return True
-        return run.status is not Status.RUNNING and self.phase(run).wait > 0 and run.key not in case.expired
+        return run.status is not Status.RUNNING and self.phase(run).wait > 0
 
     def reading(self, case: Case) -> Reading:
         """The health of the components."""

@@ -190,3 +190,11 @@ def test_a_unit_that_fails_as_it_takes_over_queues_behind_the_others():
         phases=[phase("S | b | c", 4), phase("b", 0, "q", failure={"b": "never"})],
     )
     assert_brackets(result.reliability, gamma.cdf(4, 2, scale=2))
+
+
+def test_waits_that_run_out_together_do_so_in_rank_order():
+    missions = {
+        name: {"start": 1, "phases": [phase(works, wait=2)]} for name, works in (("A", "a & b"), ("B", "b"))
+    }
+    result = solve(components={"a": {"failure": {"probability": 0.3}}, "b": {}}, missions=missions)
+    assert_brackets(result.missions["B"].reliability, 0.3)
