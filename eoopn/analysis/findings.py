@@ -17,6 +17,8 @@ from eoopn.model import Model
 from eoopn.results import Result
 
 RANKING_RUNS = 50_000
+MARGIN = 0.8
+"""The share of the time limit that a second attempt at the ranking plans to use."""
 
 
 @dataclass(frozen=True)
@@ -65,8 +67,9 @@ def complete(model: Model, result: Result, *, time_limit: float, workers: int | 
     except Unsupported as error:
         gaps["ranking"] = error.cause.partition("\n")[0].rstrip(".:")
         # Before it gave up it answered the model, and two variants for at least one component.
-        affordable = (3 * time_limit / max(monotonic() - began, 1e-3) - 1) / 2
-        if suspects := [part for at, part in enumerate(_suspects(model, result), 1) if at <= affordable]:
+        affordable = (3 * MARGIN * time_limit / max(monotonic() - began, 1e-3) - 1) / 2
+        suspects = [part for at, part in enumerate(_suspects(model, result), 1) if at <= affordable]
+        if len(suspects) > 1:
             with suppress(Unsupported):
                 ranking = within(time_limit, partial(rank, components=suspects))
     return Findings(result, exact, ranking, gaps)

@@ -1,4 +1,4 @@
-"""Runs one by one: each run's loss, and a single run replayed token by token."""
+"""Finding one run among the compiled engine's, and replaying it token by token."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from contextlib import closing
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from eoopn.analysis import rare
 from eoopn.analysis.scoring import Scoring
@@ -29,22 +28,6 @@ class LostRun(NamedTuple):
     biased: bool
 
 
-def _recording(scoring: Scoring) -> Job:
-    return {"focus": scoring.tally["loss"], "recording": 1}
-
-
-def run_losses(model: Model, *, runs: int, seed: int, workers: int | None = None) -> NDArray[np.float64]:
-    """Each run's lost share of importance; NaN where no mission took place.
-
-    Every clock has its own stream of random numbers, keyed by its name. So two models share the numbers of
-    the components that they share, which sharpens their difference.
-    """
-    scoring = Scoring(model)
-    engine = CompiledEngine(scoring.plan, disable=["race"])
-    parts = chunks(engine, seed, 0, runs, workers=workers, job=_recording(scoring))
-    return np.concatenate([part.record for part in parts if part.record is not None])
-
-
 def replay(engine: CompiledEngine, seed: int, run: int, job: Job | None = None) -> TokenGame:
     """One of the kernel's runs, made again on the reference engine, which refuses any illegal firing."""
     game = TokenGame(engine.plan.net)
@@ -62,7 +45,8 @@ def failing_run(model: Model, *, seed: int, until: float = math.inf, workers: in
         scoring = Scoring(model, weighted=biased)
         engine = CompiledEngine(scoring.plan, until=until, disable=["race"] if biased else [])
         job = rare.tune(scoring, engine, seed) if biased else {}
-        if (number := _first_loss(engine, seed, {**job, **_recording(scoring)}, workers)) is not None:
+        recording = {**job, "focus": scoring.tally["loss"], "recording": 1}
+        if (number := _first_loss(engine, seed, recording, workers)) is not None:
             return LostRun(replay(engine, seed, number, job), number, biased)
     when = "" if until == math.inf else f" by time {until:g}"
     raise Unsupported(f"no run lost a mission{when}, even with failures made far likelier")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,7 @@ from eoopn.errors import ModelError
 
 if TYPE_CHECKING:
     from eoopn.analysis.tracing import Trace
+    from eoopn.engine.game import Firing, NamedMoves
 
 SCREENFUL, MAX_LOSSES = 25, 10
 """Where the story is longer than a screenful, or left out, the first losses are repeated at the end."""
@@ -82,7 +84,7 @@ def _print_story(run: Trace, every_firing: bool) -> None:
     if every_firing:
         indent, style = ("    ", {"dim": True}) if lines else ("", {})
         lines += [
-            (step, firing.time, indent + str(firing).partition("  ")[2], style)
+            (step, firing.time, indent + _briefly(firing), style)
             for step, firing in enumerate(run.firings, 1)
         ]
     heading = f"Time ({run.time_unit})" if run.time_unit else "Time"
@@ -92,3 +94,12 @@ def _print_story(run: Trace, every_firing: bool) -> None:
     for _, time, text, style in sorted(lines, key=lambda line: line[0]):
         click.echo(f"{'' if time == last else format(time, '.6g'):>{width}}  {click.style(text, **style)}")
         last = time
+
+
+def _briefly(firing: Firing) -> str:
+    """A firing without its time, and with the places of its own subnet by their bare names."""
+
+    def local(moves: NamedMoves) -> NamedMoves:
+        return tuple((path.removeprefix(f"{firing.mode.node.subnet}/"), token, n) for path, token, n in moves)
+
+    return str(replace(firing, taken=local(firing.taken), put=local(firing.put))).partition("  ")[2]

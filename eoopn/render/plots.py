@@ -10,10 +10,8 @@ from matplotlib.figure import Figure
 
 from eoopn.errors import ModelError, Unsupported, suggest
 from eoopn.files import PathLike
-from eoopn.render.figures import COLOURS, INK, figure_svg, new_figure, save_figure, short, styled
+from eoopn.render.figures import COLOURS, INK, new_figure, save_figure, short, styled
 from eoopn.results import CAUSES, Curve, Estimate, Result
-
-__all__ = ["COLOURS", "figure_svg", "new_figure", "plot", "save_figure", "short", "styled"]
 
 MAX_BARS = 15
 NEARLY_CERTAIN = 1e-4

@@ -17,8 +17,9 @@ from eoopn.formats.model_file import model_yaml
 from eoopn.model import Model
 from eoopn.model.system import System
 from eoopn.render.diagrams import draw
+from eoopn.render.figures import figure_svg
 from eoopn.render.page import fill
-from eoopn.render.plots import PLOTS, figure_svg, plot
+from eoopn.render.plots import PLOTS, plot
 from eoopn.results import Result
 
 TIME_LIMIT = 30.0

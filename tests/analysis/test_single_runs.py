@@ -7,7 +7,7 @@ import eoopn
 from eoopn import Model, Unsupported
 from eoopn.analysis import single_runs
 from eoopn.analysis.scoring import Scoring
-from eoopn.analysis.single_runs import failing_run, replay, run_losses
+from eoopn.analysis.single_runs import failing_run, replay
 from eoopn.analysis.tracing import trace
 from eoopn.engine.compiled import CompiledEngine
 from tests.support import CASES
@@ -23,8 +23,9 @@ def brief_search(monkeypatch):
 )
 def test_a_replayed_run_ends_with_the_loss_that_the_kernel_counted(case):
     model = eoopn.load(CASES / f"{case}.yaml")
-    engine = CompiledEngine(Scoring(model).plan, disable=["race"])
-    losses = run_losses(model, runs=500, seed=4, workers=1)
+    scoring = Scoring(model)
+    engine = CompiledEngine(scoring.plan)
+    losses = engine.player.play(4, 0, 500, {"focus": scoring.tally["loss"], "recording": 1}).record
     for number in (*np.flatnonzero(losses > 0)[:3], *np.flatnonzero(losses == 0)[:3]):
         game = replay(engine, 4, int(number))
         results = [t for f in game.trace for place, t, _ in f.put if place.startswith("multi-mission/result")]

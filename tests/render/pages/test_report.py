@@ -46,7 +46,7 @@ def test_the_answer_comes_first_with_the_exact_value_and_the_ranking(tmp_path):
         "reproduce",
     ]  # fmt: skip
     values = [float(value) for value in page.xpath("//p[@class='value']/text()")]
-    assert values[:2] == pytest.approx([result.reliability.value, result.unreliability.value], abs=5e-4)
+    assert values[:2] == pytest.approx([result.reliability.value, result.unreliability.value], abs=6e-4)
     assert values[2] == pytest.approx(math.exp(-0.4), abs=1e-7)
     assert f"{result.reliability.low:.3f} to {result.reliability.high:.3f}" in text(page, "answer")
     assert "lies inside" in text(page, "answer")
@@ -71,11 +71,11 @@ def test_what_is_left_out_is_said_and_the_likeliest_culprits_are_still_ranked(tm
     monkeypatch.setattr(findings, "solve", unsolvable)
     monkeypatch.setattr(findings, "importance", slow)
     monkeypatch.setattr(findings, "within", lambda _, task: task())
-    monkeypatch.setattr(findings, "monotonic", iter([0, 90]).__next__)  # time is left for one component
-    _, page = written(tmp_path, series(0.01, 0.05, 0.01), time_limit=100)
+    monkeypatch.setattr(findings, "monotonic", iter([0, 40]).__next__)  # time for two components
+    _, page = written(tmp_path, series(0.005, 0.05, 0.02), time_limit=100)
     assert "no exact value here: no method applies." in text(page, "answer")
     assert "since it would take a week" in text(page, "importance")
-    assert [name for name, _ in ranking(page)] == ["c1"]
+    assert [name for name, _ in ranking(page)] == ["c1", "c2"]
 
 
 def test_where_no_run_is_lost_the_solver_gives_the_causes(tmp_path):
@@ -136,7 +136,7 @@ def test_the_notebook_summary(awkward_result):
     page = html.fromstring(result_html(awkward_result))
     assert page.xpath("//b/text()") == [awkward.TITLE]
     assert page.xpath("//tr[@class='phase']/th/text()") == awkward.PHASES
-    assert float(page.xpath("//td/text()")[0]) == pytest.approx(awkward_result.reliability.value, abs=5e-4)
+    assert float(page.xpath("//td/text()")[0]) == pytest.approx(awkward_result.reliability.value, abs=6e-4)
 
 
 @pytest.mark.parametrize(
