@@ -120,6 +120,15 @@ def test_a_guard(certain):
     assert certain(net, Firings("t")) == 2
 
 
+def test_a_transition_notices_that_a_place_it_takes_from_has_drained(certain):
+    net = places("", p=3, q=1).add(
+        Delay("drain", Take("p"), law=1),
+        And("when low", Take("p"), Inhibit("p", count=3), Take("q")),
+        And("never", Take("p"), Take("q", count=2)),
+    )
+    assert certain(net, Firings("when low")) == 1
+
+
 def test_or_and_n_of_r(certain):
     net = places("c", a=2, b=1).add(
         NofR("two", 2, Take("a"), Take("b"), Take("c")), Or("one", Take("a"), Take("c"))

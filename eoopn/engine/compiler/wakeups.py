@@ -81,7 +81,7 @@ class Wakeups:
             guard = next((each for each in guards if each != cell), ALWAYS)
             self.top[cell] = max(self.top[cell], abs(bound))
             side = RISE if bound > 0 else FALL
-            if scope < 0:
+            if scope < 0 or (cell == switch and bound != 1):
                 self.direct[2 * cell + side].setdefault(slot, guard)
             elif cell != switch:
                 self.scoped[cell][2 * scope + side][slot] = guard
