@@ -123,6 +123,16 @@ def test_random_models_against_simulation(seed):
             assert_agrees(simulated.missions[name].phases[key].failure, phase.failure.value)
 
 
+def test_a_renewal_settles_before_the_next_draw():
+    """So `c` comes up and fails again, after `a` if that failed in the first phase."""
+    model = eoopn.Model(
+        components={"a": {"failure": weibull(2, 10)}, "c": {"failure": {"probability": 0.5}}},
+        blocks={"order": {"priority_and": ["a", "c"]}},
+        phases=[{"name": "run", "duration": 10, "works": "order", "renew": ["c"], "repeat": 2}],
+    )
+    assert_bounds(solve(model), -0.5 * math.expm1(-1))
+
+
 FIXED = {"type": "fixed", "value": 5}
 
 

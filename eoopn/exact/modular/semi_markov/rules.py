@@ -92,18 +92,26 @@ class Rules:
         return part.name in state.queues[list(self.crews).index(part.crew)][: self.system.crews[part.crew]]
 
     def enter(self, state: State, stage: Stage, before: Stage | None) -> list[Outcome]:
-        """The stage `before` ends, and `stage` begins."""
+        """The stage `before` ends and `stage` begins. Renewals settle, then returns from rest, then draws."""
+        ended = self.in_force(before or IDLE, state)
+        renewed = frozenset(ended.phase.renew if ended.phase else ())
+        goes_on = stage.phase is not None and not stage.opens
+        between = ended if goes_on else IDLE
+        outcome = Outcome(1.0, state, frozenset((kind, name) for name in renewed for kind in (LIFE, REPAIR)))
+        outcome = outcome.but(
+            failed=state.failed - renewed, resting=state.resting - renewed, lost=state.lost and goes_on
+        )
+        outcomes = self._calm([outcome], between)
+        if (phase := self.in_force(stage, outcome.state).phase) is None:
+            return self._settled(outcomes, stage)
         components = self.system.components
-        ended = self.in_force(before, state).phase if before else None
-        renewed = frozenset(ended.renew if ended else ())
-        lost = state.lost and stage.phase is not None and not stage.opens
-        state = state._replace(failed=state.failed - renewed, resting=state.resting - renewed, lost=lost)
-        reset = {(kind, name) for name in renewed for kind in (LIFE, REPAIR)}
-        if (phase := self.in_force(stage, state).phase) is None:
-            return self._settled([Outcome(1.0, state, frozenset(reset))], stage)
-        reset |= {(LIFE, name) for name, part in components.items() if part.ageing == "restart"}
-        begun = Outcome(1.0, state._replace(resting=frozenset()), frozenset(reset))
-        outcomes = self._drawn(begun, stage, tuple(components))
+        restarted = {(LIFE, name) for name, part in components.items() if part.ageing == "restart"}
+        woken = [each.but(resting=frozenset())._replace(reset=each.reset | restarted) for each in outcomes]
+        outcomes = [
+            drawn
+            for each in self._calm(woken, between)
+            for drawn in self._drawn(each, stage, tuple(components))
+        ]
         for name, shock in self.system.shocks.items():
             if isinstance(law := phase.failure.get(name, shock.failure), Chance):
                 outcomes = _risk(outcomes, law.probability, shock.hits)
@@ -135,17 +143,23 @@ class Rules:
                 outcomes = _risk(outcomes, law.probability, (part.name,))
         return outcomes
 
-    def _settled(self, pending: list[Outcome], stage: Stage) -> list[Outcome]:
-        done = []
+    def _settled(self, outcomes: list[Outcome], stage: Stage) -> list[Outcome]:
+        """Once all is calm, the phase is judged and the crews are handed out."""
+        judged = [
+            each if holds(stage.logic, self.up(each.state)) else each.but(lost=True)
+            for each in self._calm(outcomes, stage)
+        ]
+        return [each.but(queues=self._queues(each.state, stage)) for each in judged]
+
+    def _calm(self, outcomes: list[Outcome], stage: Stage) -> list[Outcome]:
+        pending, done = list(outcomes), []
         while pending:
             outcome = pending.pop()
             following = next(self._consequences(outcome, self.in_force(stage, outcome.state)), None)
-            if following is not None:
+            if following is None:
+                done.append(outcome)
+            else:
                 pending += [each for each in following if each.chance]
-                continue
-            if not holds(stage.logic, self.up(outcome.state)):
-                outcome = outcome.but(lost=True)
-            done.append(outcome.but(queues=self._queues(outcome.state, stage)))
         return done
 
     def _consequences(self, outcome: Outcome, stage: Stage) -> Iterator[list[Outcome]]:
