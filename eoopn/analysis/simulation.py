@@ -23,8 +23,8 @@ from eoopn.petri import Net
 from eoopn.results import Result
 
 UNLIMITED = 2**62
-DEFAULT_STEPS = 50_000_000
-"""Without a number of runs, a model with long runs makes fewer than the default, but at least this work."""
+DEFAULT_CHUNKS = 30
+"""Without a number of runs, a model with long runs makes fewer than the default, after this much work."""
 
 
 def simulate(
@@ -80,7 +80,8 @@ def simulate(
             return False
         if precision:
             return tally.is_within(precision)
-        return runs is None and not max_time and tally.runs >= 10_000 and tally.batch.steps >= DEFAULT_STEPS
+        worked = tally.runs >= 10_000 and tally.batch.steps >= DEFAULT_CHUNKS * player.chunk_steps
+        return runs is None and not max_time and worked
 
     stop_at, partial, notes = time.monotonic() + (max_time or math.inf), False, []
     try:
