@@ -1,8 +1,15 @@
-"""Notebook display: the one door from plain objects up to `eoopn.render`, opened only when asked."""
+"""Display: the one door from plain objects up to `eoopn.render`, opened only when asked."""
 
 from __future__ import annotations
 
 from typing import Any
+
+
+def result_text(result: Any) -> str:
+    """A result as the commands print it."""
+    from eoopn.render import text
+
+    return text.result_text(result)
 
 
 class Displayed:

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from eoopn.display import Displayed
+from eoopn.display import Displayed, result_text
 from eoopn.errors import ModelError
 from eoopn.files import PathLike, write_atomically
 from eoopn.version import __version__
@@ -40,6 +40,9 @@ class Estimate:
 
     def __float__(self) -> float:
         return self.value
+
+    def __format__(self, form: str) -> str:
+        return format(self.value, form) if form else str(self)
 
     def __str__(self) -> str:
         if self.low == self.high:
@@ -91,7 +94,7 @@ class ComponentResult:
     use_time: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result(Displayed):
     """The reliability of a model. `method` is "simulation" or the name of a solver."""
 
@@ -118,6 +121,12 @@ class Result(Displayed):
     notes: list[str] = field(default_factory=list)
     """What the reader must know to trust the figures."""
     version: str = __version__
+
+    def __repr__(self) -> str:
+        return f"<Result by {self.method}: reliability {self.reliability}>"
+
+    def __str__(self) -> str:
+        return result_text(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""

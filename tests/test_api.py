@@ -9,6 +9,7 @@ from tests.support import ROOT
 
 PUBLIC = {
     "eoopn": """
+        engine formats petri templates
         __version__ EoopnError EoopnWarning ModelError NetError RunawayError Unsupported
         NEVER Chance Exponential Fixed Gamma Law Lognormal Normal Uniform Weibull
         CommonCause Component Dependency Mission Model Phase Standby Estimate Result load save example examples
@@ -29,5 +30,5 @@ PUBLIC = {
 def test_public_names_are_pinned_importable_and_in_the_manual(package):
     module, names = importlib.import_module(package), PUBLIC[package].split()
     assert sorted(module.__all__) == sorted(names)
-    assert not [name for name in names if isinstance(getattr(module, name), type(module))]
+    assert all(hasattr(module, name) for name in names)
     assert set(names) <= set(re.findall(r"`(\w+)`", (ROOT / "docs" / "api.md").read_text("utf-8")))

@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from eoopn.errors import EoopnError, EoopnWarning
+from eoopn.errors import EoopnError, EoopnWarning, suggest
 from eoopn.version import __version__
 
 COMMANDS = {
@@ -37,7 +37,9 @@ class _Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"eoopn.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+        if cmd_name not in COMMANDS:
+            raise click.UsageError(f"unknown command {cmd_name!r}{suggest(cmd_name, COMMANDS)}", ctx)
+        return import_module(f"eoopn.cli.{cmd_name}").command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):

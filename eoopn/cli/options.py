@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Container
+from fractions import Fraction
 from functools import reduce, wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -29,6 +31,14 @@ def _assignments(ctx: click.Context, option: click.Parameter, given: tuple[str, 
     return values
 
 
+class _Count(click.IntRange):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if found := re.fullmatch(r"(\d+(?:\.\d*)?)[eE]\+?(\d\d?)", str(value)):
+            number = Fraction(found[1]) * 10 ** int(found[2])
+            value = int(number) if number.denominator == 1 else value
+        return super().convert(value, param, ctx)
+
+
 def assignments(flag: str, name: str, help: str) -> Any:
     """An option that may be repeated and gives a dictionary."""
     return click.option(flag, name, multiple=True, metavar="NAME=VALUE", callback=_assignments, help=help)
@@ -36,7 +46,9 @@ def assignments(flag: str, name: str, help: str) -> Any:
 
 settings = assignments("--set", "settings", "Give a parameter another value. May be repeated.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
-runs = click.option("--runs", type=click.IntRange(min=1), metavar="N", help="Number of runs.")
+runs = click.option(
+    "--runs", type=_Count(1, 2**62), metavar="N", help="Number of runs, such as 50000 or 2e7."
+)
 seed = click.option(
     "--seed", type=click.IntRange(0, 2**63 - 1), metavar="S", help="Seed; drawn and printed if left out."
 )
@@ -117,13 +129,16 @@ def _load(
     top: str | None,
     allocation: str | None,
 ) -> Model:
-    from eoopn.formats import load
+    from eoopn.formats import examples, load
     from eoopn.formats.trees.tree import MissingTime
 
     if _net_file() is not None:
         raise ModelError(
             f"this is a net, and `eoopn {_command_name()}` needs a model or a tree", file=files[0]
         )
+    if not Path(files[0]).exists() and files[0] in examples():
+        mend = f"copy the example with: eoopn example {files[0]} -o {files[0]}.yaml"
+        raise ModelError(f"there is no such file; {mend}", file=files[0])
     try:
         model = load(files, parameters=settings, time=time, top=top)
     except MissingTime:

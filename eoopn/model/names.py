@@ -82,7 +82,10 @@ class Names:
             return self.blocks[name]
         kind = self.kinds.get(name)
         if kind is None:
-            raise ModelError(f"unknown name {name!r} in the logic{suggest(name, self.kinds)}")
+            cut = [each for each in self.kinds if each.startswith(name) and not each[len(name)].isalnum()]
+            cut = [each for each in cut if syntax.quote(each) != each]
+            hint = f"; write {syntax.quote(cut[0])}, with the quotes" if cut else suggest(name, self.kinds)
+            raise ModelError(f"unknown name {name!r} in the logic{hint}")
         if kind not in ("component", "block", "standby block"):
             raise ModelError(f"{name!r} is a {kind}, and cannot stand in logic")
         named[name] = None

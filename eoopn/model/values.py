@@ -89,7 +89,9 @@ class Value:
         for name, value in self.items():
             key = spelled_key(name)
             if key not in known:
-                raise value.error(f"unknown key {name!r}{suggest(name, known)}")
+                split = value.data is None and any("(" in str(each) for each in self.data.values())
+                hint = "; within { }, put logic that has commas in quotes" if split else suggest(name, known)
+                raise value.error(f"unknown key {name!r}{hint}")
             if key in found:
                 raise value.error(f"duplicate key {key!r}")
             found[key] = value

@@ -106,3 +106,27 @@ def test_verify_says_when_no_solver_applies():
     result = eoopn.simulate(eoopn.example("tractor"), runs=100, seed=1, verify=True)
     assert "exact" not in result.details
     assert result.notes[-1].startswith("Not verified: no exact method")
+
+
+def test_a_result_prints_in_python_as_on_the_command_line(cli):
+    result = eoopn.simulate(eoopn.load(TWO), runs=2500, seed=1)
+    assert cli("run", TWO, "--runs", "2.5e3", "--seed", 1).stdout == f"{result}\n"
+    assert f"{result.reliability:.1f}" == "0.6"
+
+
+@pytest.mark.parametrize(
+    ("logic", "mend"),
+    [
+        ("fuel-pump", 'write "fuel-pump", with the quotes'),
+        ("atleast(1, a)", "logic that has commas in quotes"),
+    ],
+)
+def test_common_slips_in_logic_get_their_mend(cli, tmp_path, logic, mend):
+    text = f"components: {{a: {{}}, fuel-pump: {{}}}}\nphases: [{{name: p, duration: 1, works: {logic}}}]"
+    (tmp_path / "m.yaml").write_text(text)
+    assert mend in cli("check", tmp_path / "m.yaml").stderr
+
+
+def test_common_slips_on_the_command_line_get_their_mend(cli):
+    assert "did you mean 'solve'" in cli("slove").stderr
+    assert "eoopn example pump -o pump.yaml" in cli("run", "pump").stderr
