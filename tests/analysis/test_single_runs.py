@@ -35,7 +35,7 @@ def test_a_replayed_run_ends_with_the_loss_that_the_kernel_counted(case):
 
 def test_the_failing_run_is_the_first_that_the_simulation_loses():
     model = eoopn.load(CASES / "warm-standby-switch.yaml").replace(
-        phases=[{"name": "p", "duration": 10, "works": "supply"}]
+        phases=[{"name": "p", "duration": 1, "works": "supply"}]
     )
     _, number, biased = failing_run(model, seed=1, workers=1)
     assert (number > 16, biased) == (True, False)
