@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from eoopn.exact.markov.limits import MAX_TRANSITIONS
 from eoopn.exact.markov.states import Array, Table
 from eoopn.model.logic import Logic, fold, names
 from eoopn.model.system import System
@@ -27,7 +26,7 @@ class Cells:
         components = system.components
         repairable = [components[name] for name in components if system.repairable(name)]
         self.health = {name: self._add(3 + (c.reuse == "next_phase")) for name, c in components.items()}
-        self.spares = {c.name: min(c.spares, MAX_TRANSITIONS) for c in repairable if c.spares is not None}
+        self.spares = {c.name: c.spares for c in repairable if c.spares is not None}
         self.repairs = {name: self._add(spares + 1) for name, spares in self.spares.items()}
         self.repairable = {c.name for c in repairable}
         crews = {crew: [c.name for c in repairable if c.crew == crew] for crew in system.crews}

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 
 from eoopn.errors import Unsupported
-from eoopn.model.logic import Logic, all_of, any_of, fold, holds, leaf, names
+from eoopn.model.logic import FALSE, Logic, all_of, any_of, fold, holds, leaf, names
 from eoopn.model.system import Phase, System
 
 Names = frozenset[str]
@@ -22,6 +22,7 @@ class Sharing:
         self._place = {
             name: min((place[p] for p in parts), default=0) for name, parts in system.parts.items()
         }
+        self._overlapping = system.overlapping
         self.paths = cache(_minimal_paths)
         self.together = cache(self._together)
 
@@ -36,6 +37,8 @@ class Sharing:
         self, phase: Phase, importance: float, rivals: Sequence[tuple[Phase, float, Names]]
     ) -> Names | None:
         """What a phase takes from rivals with these importances and holdings; None if it may not start."""
+        if self._overlapping and phase.logic is FALSE:
+            return None
         theirs = frozenset().union(*(held for _, _, held in rivals))
         if theirs.isdisjoint(phase.named) or holds(phase.logic, set(phase.named) - theirs):
             return frozenset()
