@@ -192,6 +192,10 @@ def _demand(
         )
         on_demand = stress.where(lambda setting: isinstance(setting.law, Chance), "use")
         arcs: list[Arc] = [*taken_up, Read("stress", on_demand, name="stress"), *exposed]
+        if (
+            name in layout.drawn_units and layout.contested
+        ):  # an ended phase is its holder until the comparison
+            arcs.append(Read(BOARD, Match.union(lane.running([phase]) for lane, phase in layout.users[name])))
         branches = [Branch(chance, Request("hit", name).send()), Branch(None)]
         net.add(Probability("draw", *arcs, branches=branches, priority=Turn.REQUEST))
     if restarted:

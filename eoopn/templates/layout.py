@@ -162,6 +162,11 @@ class Layout:
         return {n for n in names if any(isinstance(law, Chance) for law in self.system.failure_laws(n))}
 
     @cached_property
+    def drawn_units(self) -> set[str]:
+        """Those of them that are in a standby unit, and so are also drawn when it takes over."""
+        return self.drawn & self.unit_of.keys()
+
+    @cached_property
     def restarting(self) -> set[str]:
         """The components whose clocks a new phase sets back."""
         components = self.system.components.items()

@@ -82,10 +82,15 @@ class _Execution:
         restarts = ["finish"] if self.pauses else []
         claim = Put(BOARD, lane.token(ASKING if layout.contested else HOLDING, phase))
         if not layout.contested:
+            if layout.drawn_units:  # one that takes over between two phases is drawn under neither
+                last = Read(BOARD, Match(id=lane.id, state=HOLDING))
+                net.add(
+                    And(
+                        "let go", Read("request"), last, Put(BOARD, lane.token("idle")), priority=Turn.MISSION
+                    )
+                )
             asked: list[Arc] = [Take("request"), *due]
-            if (
-                layout.told_when_due and take_up[1:]
-            ):  # what a due phase wakes is seen to be up before any draw
+            if layout.told_when_due and take_up[1:]:  # what a due phase wakes is up before any draw
                 net.place("waiting").add(And("ask", *asked, Put("waiting"), priority=Turn.NEXT_PHASE))
                 asked = [Take("waiting")]
             net.add(And("activate", *asked, claim, *take_up, restarts=restarts, priority=Turn.NEXT_PHASE))

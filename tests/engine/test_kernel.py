@@ -67,6 +67,11 @@ def test_exponential_times_have_their_law():
         assert_agrees(found["down"], law.cdf(time))
 
 
+def test_no_two_seeds_share_a_run():
+    engine = CompiledEngine(Plan(Net().add(Delay("tick", law=eoopn.Exponential(1))).build(), []), until=30)
+    assert len({engine.log(seed, run)[0][0] for seed in range(8) for run in range(8)}) == 64
+
+
 def test_an_unknown_optimisation_is_refused(monkeypatch):
     monkeypatch.setenv("EOOPN_DISABLE", "cash")
     with pytest.raises(eoopn.ModelError, match="did you mean 'cache'"):

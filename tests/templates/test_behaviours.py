@@ -196,6 +196,19 @@ missions:
   w: {importance: 1e-9, phases: [{name: q, duration: 40, works: b}]}""",
         sum(exp(-0.5 * n) * 0.8 ** (n + 1) for n in (1, 2, 3)) / 3,
     ),
+    **{
+        f"a unit that takes over between phases is drawn once, {alone}": (
+            f"""
+defaults: {{failure: {{probability: 0.5}}}}
+components: {{a: {{}}, b: {{}}, c: {{failure: never}}, d: {{failure: never}}}}
+standby: {{s: {{units: [a, b]}}}}
+missions:
+  m: {{phases: [{{name: p, duration: 1, works: s | c, renew: [a]}}, {{name: q, duration: 1, works: s}}]}}
+  other: {{importance: 1e-12, start: {start}, phases: [{{name: p, duration: 1, works: d}}]}}""",
+            11 / 16,
+        )
+        for alone, start in (("alone", 5), ("beside another mission", 0.5))
+    },
     "an enforced order": (
         """
 components: {a: {failure: {rate: 0.2}}, b: {failure: {rate: 0.2}, fails_after: a}}

@@ -34,7 +34,7 @@ def digest(number: float) -> int:
 
 
 @compiled
-def _hash(key: int, count: int) -> int:
+def nth_bits(key: int, count: int) -> int:
     return mix(np.uint64(key) + np.uint64(count) * np.uint64(GOLDEN))  # type: ignore[arg-type]
 
 
@@ -46,7 +46,7 @@ def _unit(bits: int) -> float:
 @compiled
 def nth(key: int, count: int) -> float:
     """A number strictly between 0 and 1."""
-    return _unit(_hash(key, count))
+    return _unit(nth_bits(key, count))
 
 
 def ziggurat() -> list[float]:
@@ -60,7 +60,7 @@ def ziggurat() -> list[float]:
 @compiled
 def nth_exponential(k: Machine, count: int) -> float:
     """A standard exponential number, by Marsaglia and Tsang's ziggurat, which seldom needs a logarithm."""
-    bits = _hash(k.run_key, count)
+    bits = nth_bits(k.run_key, count)
     while True:
         layer = (bits >> 56) & 255
         wide, narrow = k.ziggurat[layer], k.ziggurat[layer + 1]
@@ -71,7 +71,7 @@ def nth_exponential(k: Machine, count: int) -> float:
             return _TAIL - math.log(nth(bits, 1))
         if math.exp(-wide) + nth(bits, 1) * (math.exp(-narrow) - math.exp(-wide)) < math.exp(-number):
             return number
-        bits = _hash(bits, 2)
+        bits = nth_bits(bits, 2)
 
 
 @compiled

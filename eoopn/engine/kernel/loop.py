@@ -16,7 +16,7 @@ from eoopn.engine.clock import SAME_INSTANT
 from eoopn.engine.kernel import bias, routes
 from eoopn.engine.kernel import machine as m
 from eoopn.engine.kernel.cache import HIT_CREDIT, STEP_CREDIT, copy_work, list_rivals, load, pick, remember
-from eoopn.engine.kernel.chance import mix, nth, nth_exponential, uniform
+from eoopn.engine.kernel.chance import nth, nth_bits, nth_exponential, uniform
 from eoopn.engine.kernel.clocks import first_due, set_clock
 from eoopn.engine.kernel.firing import advance, write_effects
 from eoopn.engine.kernel.machine import Machine
@@ -156,10 +156,10 @@ def _run_and_count(k: Machine) -> float:
 
 @compiled
 def _play(k: Machine, first: int, runs: int) -> int:
-    seed_key = mix(k.seed)
+    seed_key = nth_bits(k.seed, 1)
     k.by_outcome &= k.watched_count == 0
     for done in range(runs):
-        k.run_key = mix(seed_key ^ mix(first + done + 1))
+        k.run_key = nth_bits(seed_key, first + done + 1)
         focus = _run_and_count(k)
         if k.fault:
             return done
