@@ -96,21 +96,18 @@ class Rules:
         ended = self.in_force(before or IDLE, state)
         renewed = frozenset(ended.phase.renew if ended.phase else ())
         goes_on = stage.phase is not None and not stage.opens
-        between = ended if goes_on else IDLE
         outcome = Outcome(1.0, state, frozenset((kind, name) for name in renewed for kind in (LIFE, REPAIR)))
         outcome = outcome.but(
             failed=state.failed - renewed, resting=state.resting - renewed, lost=state.lost and goes_on
         )
-        outcomes = self._calm([outcome], between)
+        outcomes = self._calm([outcome], IDLE)
         if (phase := self.in_force(stage, outcome.state).phase) is None:
             return self._settled(outcomes, stage)
         components = self.system.components
         restarted = {(LIFE, name) for name, part in components.items() if part.ageing == "restart"}
         woken = [each.but(resting=frozenset())._replace(reset=each.reset | restarted) for each in outcomes]
         outcomes = [
-            drawn
-            for each in self._calm(woken, between)
-            for drawn in self._drawn(each, stage, tuple(components))
+            drawn for each in self._calm(woken, IDLE) for drawn in self._drawn(each, stage, tuple(components))
         ]
         for name, shock in self.system.shocks.items():
             if isinstance(law := phase.failure.get(name, shock.failure), Chance):
