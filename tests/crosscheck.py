@@ -53,6 +53,8 @@ def figures(model, result):
             add(f"{name} at {curve.times[at]:.6g}", curve.values[at], curve.low[at], curve.high[at], share)
 
     missions, loss = model.system.missions, result.unreliability
+    if loss.high - loss.low == 1:  # no mission took place in any run
+        return found
     likeliest = max(mission.probability for mission in missions.values())
     add("unreliability", loss.value, loss.low, loss.high, likeliest)
     for name, mission in result.missions.items():

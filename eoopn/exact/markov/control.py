@@ -96,6 +96,8 @@ class Control(ABC):
                 self.end(case, run, None)
         for key in event.overdue:
             self.end(case, case.runs[key], "deadline")
+        if event.ends:
+            self.settle(case)
         due = [key for key, _ in event.ends if key in case.runs]
         for rank in event.begins:
             due.append(key := next((rank, number) for number in count() if (rank, number) not in taken))

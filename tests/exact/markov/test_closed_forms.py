@@ -198,3 +198,10 @@ def test_waits_that_run_out_together_do_so_in_rank_order():
     }
     result = solve(components={"a": {"failure": {"probability": 0.3}}, "b": {}}, missions=missions)
     assert_brackets(result.missions["B"].reliability, 0.3)
+
+
+def test_a_renewed_unit_takes_over_before_a_resting_one_wakes():
+    components = {"a": MENDED | {"reuse": "next_phase"}, "b": {"failure": {"rate": 1}}, "c": {}}
+    phases = [phase("S | c", 400, renew=["b"]), phase("S & a", name="q", failure={"b": "never"})]
+    result = solve(components=components, standby={"S": {"units": ["a", "b"]}}, phases=phases)
+    assert_brackets(result.reliability, 1.0)
