@@ -87,8 +87,8 @@ class Lessons:
         for tier in self.tiers if fade else ():
             tier.fade()
         widths = np.cumsum([1, TIERS, len(self.importances), len(self.partners), 3 * len(self.sought)])
-        runs, keys, lost, down, items = np.split(lessons.reshape(-1, widths[-1]), widths[:-1], axis=1)
-        runs, keys = runs[:, 0].astype(np.int64), keys.astype(np.int64)
+        numbers, codes, lost, down, items = np.split(lessons.reshape(-1, widths[-1]), widths[:-1], axis=1)
+        runs, keys = numbers[:, 0].astype(np.int64), codes.astype(np.int64)
         items = items.reshape(len(runs), 3, -1)
         starts = np.flatnonzero(np.diff(runs, prepend=-1))
         # The system has half the say, and the missions share the rest however rare their losses are.
