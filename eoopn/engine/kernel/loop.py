@@ -23,6 +23,11 @@ from eoopn.engine.kernel.machine import Machine
 from eoopn.engine.kernel.struct import compiled
 from eoopn.engine.kernel.tallies import add_note, close_chunk, close_run
 
+_HERE = Path(__file__).parent
+_SOURCES = [*sorted(_HERE.glob("*.py")), *(_HERE.parent / f"{n}.py" for n in ("plan", "clock", "comparison"))]
+_DIGEST = int(hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:12], 16)
+"""Taken on import, so that an upgrade under a running program cannot file old code under the new digest."""
+
 
 @compiled
 def _race_winner(k: Machine, point: float) -> int:
@@ -175,13 +180,7 @@ def _play(k: Machine, first: int, runs: int) -> int:
 @cache
 def kernel() -> Any:
     """`play(machine, first, runs)`, which returns how many runs ended without a fault."""
-    folder = Path(__file__).parent
-    sources = [
-        *sorted(folder.glob("*.py")),
-        *(folder.parent / f"{name}.py" for name in ("plan", "clock", "comparison")),
-    ]
-    # Numba watches only this file for changes, but its cache also goes by the values in a closure.
-    digest = int(hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12], 16)
+    digest = _DIGEST  # Numba watches only this file, but its cache also goes by the values in a closure
 
     def play(k: Machine, first: int, runs: int) -> int:
         return _play(k, first, runs) if digest else 0
