@@ -82,10 +82,22 @@ def against_peers():
         model = load(name)
         mine, theirs = speeds(ours(model), make(model.system), exact=KNOWN[name][1])
         row(name, mine, rival, theirs)
-    (large,), (small,) = (
-        speeds(ours(load(n)), exact=KNOWN[n][1]) for n in ("modular-200x100", "modular-20x100")
-    )
-    row("modular-200x100", large, "modular-20x100", small)
+
+
+def by_size():
+    """The small model's markings come to fit the cache, and the large one's never do."""
+    names = ("modular-200x100", "modular-20x100")
+    large, small = (speeds(ours(load(name)), exact=KNOWN[name][1])[0] for name in names)
+    row(f"{names[0]}, in the long run", large, names[1], small)
+
+    def first(name, runs):
+        play, start = ours(load(name)), time.process_time()
+        play(runs)
+        return runs / (time.process_time() - start)
+
+    for runs in (10_000, 100_000):
+        large, small = (first(name, runs) for name in names)
+        row(f"{names[0]}, the first {runs:,} runs", large, names[1], small)
 
 
 def with_and_without_the_cache():
@@ -138,5 +150,6 @@ def against_snakes():
 if __name__ == "__main__":
     print("| model | eoopn, a second | against | its speed | ratio |\n|---|--:|---|--:|--:|")
     against_peers()
+    by_size()
     with_and_without_the_cache()
     against_snakes()

@@ -13,6 +13,7 @@ import numpy as np
 
 from eoopn.analysis import estimates
 from eoopn.engine import measures as m
+from eoopn.engine.collector import collector_paused
 from eoopn.engine.plan import Plan
 from eoopn.engine.reference import Batch
 from eoopn.model import Model
@@ -38,6 +39,7 @@ LOST = list(CAUSES)
 class Scoring:
     """`weighted` is for importance sampling, which leaves out the components' figures."""
 
+    @collector_paused()
     def __init__(self, model: Model, net: Net | None = None, *, weighted: bool = False) -> None:
         self.system, self.weighted = model.system, weighted
         self.net = (net or assemble(model)).build()

@@ -16,7 +16,7 @@ def prepare_kernel() -> None:
     """Load the kernel, and say so if it must be compiled first."""
     from eoopn.engine.kernel.loop import prepare
 
-    prepare(lambda: click.echo("Compiling the kernel. This is done once, and takes about 20 s.", err=True))
+    prepare(lambda: click.echo("Compiling the kernel. This is done once, and takes about 15 s.", err=True))
 
 
 def print_json(data: Any) -> None:

@@ -87,7 +87,9 @@ class Mode:
         if not isinstance(self.node.transition, Probability):
             return {None: 1.0}
         given = [self.value(branch.chance) for branch in self.node.transition.branches]
-        if not all(chance is None or (isinstance(chance, Real) and 0 <= float(chance) <= 1) for chance in given):
+        if not all(
+            chance is None or (isinstance(chance, Real) and 0 <= float(chance) <= 1) for chance in given
+        ):
             raise self.node.error(f"chances lie from 0 to 1, got {given}")
         left = 1 - math.fsum(chance or 0 for chance in given)
         if left < -1e-9 or (left > 1e-9 and None not in given):

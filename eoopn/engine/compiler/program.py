@@ -10,6 +10,7 @@ from itertools import groupby
 
 import numpy as np
 
+from eoopn.engine.collector import collector_paused
 from eoopn.engine.compiler.arrays import Tables, columns, joined, starts
 from eoopn.engine.compiler.cells import ALWAYS, NEVER, Cells, Op
 from eoopn.engine.compiler.contests import Contests
@@ -28,6 +29,7 @@ from eoopn.petri.transitions import Compare
 class Program:
     """Raises `Unsupported`, saying why, for a net that cannot be compiled."""
 
+    @collector_paused()
     def __init__(self, plan: Plan, limits: Limits, disabled: Collection[str]) -> None:
         self.plan = plan
         self.cells = Cells(unfold(plan.net), limits.tokens)
@@ -188,7 +190,7 @@ class Program:
             "clock_kind": [clock.kind for clock in self.clocks],
             "clock_start": starts(modes),
             "clock_modes": joined(modes),
-            "leaves": 1 << max(racing - 1, 0).bit_length(),
+            "leaves": 4 ** -(-max(racing - 1, 0).bit_length() // 2),
             "mode_stream": [
                 streams[choosers[row.number]] if row.number in choosers else -1 for row in self.rows
             ],

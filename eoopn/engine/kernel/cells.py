@@ -46,9 +46,10 @@ def note(k: Machine, tally: int, amount: float) -> None:
 
 @compiled
 def _wake_each(k: Machine, first: int, end: int) -> None:
-    for at in range(first, end, 2):
-        if k.cells[k.listeners[at + 1]]:
-            wake(k, k.listeners[at])
+    while first < end:
+        if k.cells[k.listeners[first + 1]]:
+            wake(k, k.listeners[first])
+        first += 2
 
 
 @compiled

@@ -31,12 +31,18 @@ _DIGEST = int(hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).h
 
 @compiled
 def _race_winner(k: Machine, point: float) -> int:
+    """Down the tree two levels at a time, since each waits for the last. A rate of 0 never wins."""
     at = 1
     while at < k.leaves:
-        left = k.rates[2 * at]
-        right = (point >= left) & (k.rates[2 * at + 1] > 0)
-        point -= left * right
-        at = 2 * at + right
+        first, half = k.rates[4 * at], k.rates[2 * at]
+        third = half + k.rates[4 * at + 2]
+        past = (point >= first) + (point >= half) + (point >= third)
+        point -= max(
+            first if point >= first else 0.0, half if point >= half else 0.0, third if point >= third else 0.0
+        )
+        at = 4 * at + past
+        while not k.rates[at]:  # rounding can carry the point past the last rate
+            at -= 1
     return k.active[at - k.leaves]
 
 

@@ -87,7 +87,7 @@ class Machine(Struct):
     clock_kind: Ints
     clock_start: Ints
     clock_modes: Ints
-    leaves: int  # racing clocks are numbered first, and are the leaves of `rates`
+    leaves: int  # racing clocks are numbered first, and are the leaves of `rates`; a power of 4
     law_kind: Ints
     law_a: Floats
     law_b: Floats
