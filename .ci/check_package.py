@@ -1,4 +1,4 @@
-"""Build the sdist, and the wheel from it; install that outside the checkout, and use it where no cache can be kept."""
+"""Build the sdist and, from it, the wheel. Use that outside the checkout, where no cache can be written."""
 
 import json
 import os

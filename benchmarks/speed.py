@@ -1,7 +1,7 @@
 """The compiled token game beside its rivals, on one core, start-up apart: `python benchmarks/speed.py`.
 
-Each figure is the best of three rounds of about half a second of processor time, taken in turn with its rival's.
-Every answer that is known is checked.
+Each figure is the best of three rounds of about half a second of processor time, taken in turn with its
+rival's. Every answer that is known is checked.
 """
 
 import json

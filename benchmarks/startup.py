@@ -1,4 +1,4 @@
-"""Start-up, memory and the gain from a second core, by the clock on the wall: `python benchmarks/startup.py`."""
+"""Start-up, memory and the gain from a second core, in wall time: `python benchmarks/startup.py`."""
 
 import os
 import sys

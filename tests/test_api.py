@@ -12,7 +12,8 @@ PUBLIC = {
         engine formats petri templates
         __version__ EoopnError EoopnWarning ModelError NetError RunawayError Unsupported
         NEVER Chance Exponential Fixed Gamma Law Lognormal Normal Uniform Weibull
-        CommonCause Component Dependency Mission Model Phase Standby Estimate Result load save example examples
+        CommonCause Component Dependency Mission Model Phase Standby Estimate Result
+        load save example examples
         simulate solve cut_sets path_sets disjoint_products importance sweep find_target compare uncertainty
         assemble measure solve_net state_space load_net save_net to_snakes from_snakes
         draw trace save_player report plot plot_study result_csv""",
