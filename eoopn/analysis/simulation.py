@@ -23,7 +23,7 @@ from eoopn.petri import Net
 from eoopn.results import Result
 
 UNLIMITED = 2**62
-DEFAULT_CHUNKS = 30
+DEFAULT_STEPS = 20_000_000
 """Without a number of runs, a model with long runs makes fewer than the default, after this much work."""
 
 
@@ -80,7 +80,7 @@ def simulate(
             return False
         if precision:
             return tally.is_within(precision)
-        worked = tally.runs >= 10_000 and tally.batch.steps >= DEFAULT_CHUNKS * player.chunk_steps
+        worked = tally.runs >= 10_000 and tally.batch.steps >= DEFAULT_STEPS
         return runs is None and not max_time and worked
 
     stop_at, partial, notes = time.monotonic() + (max_time or math.inf), False, []
