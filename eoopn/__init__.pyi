@@ -1,13 +1,13 @@
 from . import engine, formats, petri, templates
-from .analysis.comparison import compare
-from .analysis.importance import importance
 from .analysis.measuring import measure
 from .analysis.net_markov import solve_net
 from .analysis.simulation import simulate
-from .analysis.sweeps import sweep
-from .analysis.targets import find_target
-from .analysis.tracing import trace
-from .analysis.uncertainty import uncertainty
+from .analysis.studies.comparison import compare
+from .analysis.studies.importance import importance
+from .analysis.studies.sweeps import sweep
+from .analysis.studies.targets import find_target
+from .analysis.studies.uncertainty import uncertainty
+from .analysis.traces.tracing import trace
 from .engine.states import state_space
 from .errors import EoopnError, EoopnWarning, ModelError, NetError, RunawayError, Unsupported
 from .exact import cut_sets, disjoint_products, path_sets, solve

@@ -9,7 +9,7 @@ from functools import partial
 from numbers import Real
 from time import monotonic
 
-from eoopn.analysis.importance import Importance, importance
+from eoopn.analysis.studies.importance import Importance, importance
 from eoopn.analysis.time_limit import within
 from eoopn.errors import ModelError, Unsupported
 from eoopn.exact import solve

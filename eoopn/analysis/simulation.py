@@ -8,9 +8,9 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from typing import Any
 
-from eoopn.analysis import rare as biasing
 from eoopn.analysis.checkpoint import Checkpoint, History, fingerprint
 from eoopn.analysis.measuring import DEFAULT_RUNS, check_counts, choose_seed, make_engine
+from eoopn.analysis.rare import tuning
 from eoopn.analysis.scoring import Scoring
 from eoopn.analysis.verification import verified
 from eoopn.analysis.workers import Engine, chunks, connected
@@ -67,7 +67,7 @@ def simulate(
     if rare:
         if not isinstance(player, CompiledEngine):
             raise Unsupported("rare events need the compiled engine")
-        job = biasing.tune(scoring, player, seed)
+        job = tuning.tune(scoring, player, seed)
     limit = runs or (UNLIMITED if precision or max_time else DEFAULT_RUNS[player.name])
     tally = _Tally(scoring, saved, seed)
     if saved and tally.runs > limit:
@@ -107,7 +107,7 @@ def simulate(
     batch = tally.finish()
     if precision and not tally.is_within(precision):
         notes.append(f"The interval is still wider than the {precision:g} asked for.")
-    notes += biasing.doubts(scoring, batch) if rare else _plain_notes(scoring, batch)
+    notes += tuning.doubts(scoring, batch) if rare else _plain_notes(scoring, batch)
     if model.system.uncertain:
         notes.append(f"Uncertain parameters are taken at their means: {', '.join(model.system.uncertain)}.")
     result = scoring.result(

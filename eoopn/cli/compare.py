@@ -9,7 +9,7 @@ import click
 from eoopn.cli import options, studies
 
 if TYPE_CHECKING:
-    from eoopn.analysis.comparison import Comparison
+    from eoopn.analysis.studies.comparison import Comparison
     from eoopn.model import Model
 
 
@@ -51,7 +51,7 @@ def command(
     """Compare the model in FILE with the one in OTHER, or with itself under other settings."""
     if other is None and not changes:
         raise click.UsageError("give a second file, or --against NAME=VALUE")
-    from eoopn.analysis.comparison import compare
+    from eoopn.analysis.studies.comparison import compare
     from eoopn.formats import load
 
     def model(path: str, given: dict[str, str]) -> Model:

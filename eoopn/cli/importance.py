@@ -9,7 +9,7 @@ import click
 from eoopn.cli import options, studies
 
 if TYPE_CHECKING:
-    from eoopn.analysis.importance import Importance
+    from eoopn.analysis.studies.importance import Importance
 
 COLUMNS = {
     "Birnbaum": "birnbaum",
@@ -42,6 +42,6 @@ def _show(study: Importance) -> None:
 def command(model: options.ModelSource, names: tuple[str, ...], **settings: Any) -> Importance:
     """Rank the components of the model in FILE by six measures of importance."""
     loaded = model()
-    from eoopn.analysis.importance import importance
+    from eoopn.analysis.studies.importance import importance
 
     return importance(loaded, components=names or None, **settings)

@@ -15,7 +15,7 @@ import click
 from eoopn.cli import options
 
 if TYPE_CHECKING:
-    from eoopn.analysis.study import Study
+    from eoopn.analysis.studies.study import Study
     from eoopn.results import Estimate
 
 METHODS = ("auto", "exact", "simulation", "bdd", "markov", "sampling", "semi-markov")

@@ -10,15 +10,15 @@ import click
 from eoopn.cli import options, studies
 
 if TYPE_CHECKING:
-    from eoopn.analysis.sweeps import Sweep
-    from eoopn.analysis.targets import Target
+    from eoopn.analysis.studies.sweeps import Sweep
+    from eoopn.analysis.studies.targets import Target
     from eoopn.model import Model
 
 DEFAULT_COUNT = 11
 
 
 def _show(study: Sweep) -> None:
-    from eoopn.analysis.targets import Target
+    from eoopn.analysis.studies.targets import Target
     from eoopn.cli.output import print_table
 
     if isinstance(study, Target):
@@ -63,8 +63,8 @@ def _values(model: Model, name: str, text: str) -> list[Any]:
     """`A,B,C`, or `FROM:TO[:COUNT][:log]`."""
     import numpy as np
 
-    from eoopn.analysis.study import must_be_whole, with_values
-    from eoopn.analysis.sweeps import MAX_POINTS
+    from eoopn.analysis.studies.study import must_be_whole, with_values
+    from eoopn.analysis.studies.sweeps import MAX_POINTS
 
     if ":" not in text:
         return [each.strip() for each in text.split(",")]
@@ -122,14 +122,14 @@ def command(
         if mission is not None or whole or not all(texts.values()):
             raise click.UsageError("--mission, --whole and a --vary without values go with --target")
         loaded = model()
-        from eoopn.analysis.sweeps import sweep
+        from eoopn.analysis.studies.sweeps import sweep
 
         return sweep(loaded, {name: _values(loaded, name, text) for name, text in texts.items()}, **settings)
     (name, text), *others = texts.items()
     if others or (text and text.count(":") != 1):
         raise click.UsageError("--target takes one --vary, as NAME or NAME=FROM:TO")
     loaded, (low, _, high) = model(), text.partition(":")
-    from eoopn.analysis.targets import find_target
+    from eoopn.analysis.studies.targets import find_target
 
     between = (low, high) if text else None
     return find_target(loaded, name, target, between=between, mission=mission, whole=whole, **settings)

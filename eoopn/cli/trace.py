@@ -12,7 +12,7 @@ from eoopn.cli import options
 from eoopn.errors import ModelError
 
 if TYPE_CHECKING:
-    from eoopn.analysis.tracing import Trace
+    from eoopn.analysis.traces.tracing import Trace
     from eoopn.engine.game import Firing, NamedMoves
 
 SCREENFUL, MAX_LOSSES = 25, 10
@@ -50,7 +50,7 @@ def command(
     if draw_all and suffix in (None, ".json"):
         raise click.UsageError("--draw-all is for a player; add -o run.html")
     subject = options.model_or_net(model)
-    from eoopn.analysis.tracing import trace
+    from eoopn.analysis.traces.tracing import trace
     from eoopn.cli import output
 
     if settings["failing"]:

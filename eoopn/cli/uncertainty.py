@@ -9,7 +9,7 @@ import click
 from eoopn.cli import options, studies
 
 if TYPE_CHECKING:
-    from eoopn.analysis.uncertainty import Uncertainty
+    from eoopn.analysis.studies.uncertainty import Uncertainty
 
 SHOWN = ("5", "50", "95")
 
@@ -55,6 +55,6 @@ def _show(study: Uncertainty) -> None:
 def command(model: options.ModelSource, samples: int | None, **settings: Any) -> Uncertainty:
     """Show how far reliability spreads over the laws that the model in FILE gives its parameters."""
     loaded = model()
-    from eoopn.analysis.uncertainty import DEFAULT_SAMPLES, uncertainty
+    from eoopn.analysis.studies.uncertainty import DEFAULT_SAMPLES, uncertainty
 
     return uncertainty(loaded, samples=samples or DEFAULT_SAMPLES, **settings)

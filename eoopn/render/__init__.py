@@ -17,8 +17,8 @@ def mimebundle(subject: Any) -> dict[str, str]:
 
 
 def _shown(subject: Any) -> dict[str, str]:
-    from eoopn.analysis.study import Study
-    from eoopn.analysis.tracing import Trace
+    from eoopn.analysis.studies.study import Study
+    from eoopn.analysis.traces.tracing import Trace
 
     if isinstance(subject, Result):
         from eoopn.render.summary import result_html

@@ -8,7 +8,7 @@ from dataclasses import asdict
 from html import escape
 from typing import Any
 
-from eoopn.analysis.tracing import Trace, token_fields
+from eoopn.analysis.traces.tracing import Trace, token_fields
 from eoopn.engine.game import NamedMoves
 from eoopn.errors import Unsupported
 from eoopn.files import PathLike, write_atomically

@@ -10,12 +10,12 @@ from matplotlib import colormaps, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from eoopn.analysis.comparison import Comparison
-from eoopn.analysis.importance import Importance
-from eoopn.analysis.study import Study
-from eoopn.analysis.sweeps import Sweep
-from eoopn.analysis.targets import Target
-from eoopn.analysis.uncertainty import Uncertainty
+from eoopn.analysis.studies.comparison import Comparison
+from eoopn.analysis.studies.importance import Importance
+from eoopn.analysis.studies.study import Study
+from eoopn.analysis.studies.sweeps import Sweep
+from eoopn.analysis.studies.targets import Target
+from eoopn.analysis.studies.uncertainty import Uncertainty
 from eoopn.errors import ModelError
 from eoopn.files import PathLike
 from eoopn.render.figures import COLOURS, INK, new_figure, save_figure, short, styled

@@ -22,6 +22,7 @@ from eoopn.engine.kernel.firing import advance, write_effects
 from eoopn.engine.kernel.machine import Machine
 from eoopn.engine.kernel.struct import compiled
 from eoopn.engine.kernel.tallies import add_note, close_chunk, close_run
+from eoopn.jit import cached
 
 _HERE = Path(__file__).parent
 _SOURCES = [*sorted(_HERE.glob("*.py")), *(_HERE.parent / f"{n}.py" for n in ("plan", "clock", "comparison"))]
@@ -191,10 +192,7 @@ def kernel() -> Any:
     def play(k: Machine, first: int, runs: int) -> int:
         return _play(k, first, runs) if digest else 0
 
-    try:
-        return numba.njit(nogil=True, cache=True)(play)
-    except RuntimeError:  # neither the installation nor the user's cache folder can be written to
-        return numba.njit(nogil=True)(play)
+    return cached(play)
 
 
 def prepare(on_compile: Callable[[], None] | None = None) -> None:

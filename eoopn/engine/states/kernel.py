@@ -9,9 +9,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from eoopn.jit import cached
 
 Longs = NDArray[np.int64]
 Ints = NDArray[np.int32]
@@ -30,12 +31,8 @@ NO_TURN, DISABLED = -1, -1
 
 
 def jit(function: Callable[..., Any]) -> Any:
-    """For a function that allocates nothing. It is cached if there is anywhere to write."""
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "forceinline": True}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:
-        return numba.njit(**options)(function)
+    """For a function that allocates nothing."""
+    return cached(function, error_model="numpy", _nrt=False, forceinline=True)
 
 
 class Rules(NamedTuple):

@@ -8,11 +8,12 @@ The loops keep stacks of their own, since a diagram can be deeper than the machi
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from numba import njit
+
+from eoopn.jit import cached
 
 LEVEL, LOW, HIGH, NEXT = range(4)
 USED, STEPS_LEFT = range(2)
@@ -22,14 +23,7 @@ STOPPED = -1
 FRAME = 6
 """The width of `stack`."""
 _PENDING, _HALF_DONE = -2, -3
-_OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False}  # nothing allocates, so nothing counts references
-
-
-def _compiled(function: Callable[..., Any]) -> Any:
-    dispatcher = njit(**_OPTIONS)(function)
-    with suppress(RuntimeError):  # no folder can be written: compile in each process
-        dispatcher.enable_caching()
-    return dispatcher
+_compiled = partial(cached, _nrt=False)  # nothing allocates, so nothing counts references
 
 
 @njit(inline="always")
@@ -102,7 +96,7 @@ def conjoin(nodes: Any, buckets: Any, memo: Any, stack: Any, counts: Any, f: int
         f, g = stack[depth - 1, 4], stack[depth - 1, 5]
 
 
-@njit(**_OPTIONS)
+@njit(_nrt=False)
 def _without(nodes: Any, buckets: Any, memo: Any, stack: Any, counts: Any, a: int, b: int) -> int:
     """The sets of the family `a` that contain no set of the minimal family `b`."""
     depth = 0

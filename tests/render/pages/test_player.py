@@ -3,14 +3,14 @@
 from collections import Counter
 
 import pytest
+from tests.analysis.test_tracing import lossy_net
 
 import eoopn
-from eoopn.analysis.tracing import trace
+from eoopn.analysis.traces.tracing import trace
 from eoopn.engine.game import TokenGame
 from eoopn.petri import And, Net, Put, Take
 from eoopn.render import player
 from eoopn.render.player import player_frame, save_player
-from tests.analysis.test_tracing import lossy_net
 from tests.render.pages import awkward
 from tests.support import CASES
 

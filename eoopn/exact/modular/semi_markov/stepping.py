@@ -9,14 +9,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
-import numba
 import numpy as np
 
 from eoopn.exact.modular.figures import Array
 from eoopn.exact.modular.semi_markov.equations import Equations
+from eoopn.jit import cached
 
 _GAMMA = 1 / 4
 _TABLEAU = np.array(
@@ -162,8 +161,4 @@ def _sweeps(
     return _MAX_SWEEPS
 
 
-_compiled: Any = partial(numba.njit, _sweeps, nogil=True, fastmath={"reassoc", "contract"})
-try:
-    _solve = _compiled(cache=True)
-except RuntimeError:  # there is nowhere to keep the compiled code
-    _solve = _compiled()
+_solve = cached(_sweeps, fastmath={"reassoc", "contract"})

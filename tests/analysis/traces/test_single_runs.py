@@ -5,10 +5,10 @@ import pytest
 
 import eoopn
 from eoopn import Model, Unsupported
-from eoopn.analysis import single_runs
 from eoopn.analysis.scoring import Scoring
-from eoopn.analysis.single_runs import failing_run, replay
-from eoopn.analysis.tracing import trace
+from eoopn.analysis.traces import single_runs
+from eoopn.analysis.traces.single_runs import failing_run, replay
+from eoopn.analysis.traces.tracing import trace
 from eoopn.engine.compiled import CompiledEngine
 from tests.support import CASES
 

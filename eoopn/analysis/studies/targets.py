@@ -10,9 +10,9 @@ from numbers import Real
 
 from scipy.optimize import brentq
 
-from eoopn.analysis.answers import Answerer, conduct
-from eoopn.analysis.study import accepts, heading, must_be_whole, with_values
-from eoopn.analysis.sweeps import Point, Sweep
+from eoopn.analysis.studies.answers import Answerer, conduct
+from eoopn.analysis.studies.study import accepts, heading, must_be_whole, with_values
+from eoopn.analysis.studies.sweeps import Point, Sweep
 from eoopn.errors import ModelError, suggest
 from eoopn.model import Model
 from eoopn.model.parts import Number

@@ -5,7 +5,7 @@ from dataclasses import fields
 import pytest
 
 from eoopn import Model, ModelError, Unsupported, importance, load
-from eoopn.analysis.importance import Measures
+from eoopn.analysis.studies.importance import Measures
 from tests.rare_models import MODELS, alike, one_phase
 from tests.support import CASES, PUBLIC, assert_agrees, needs_public
 

@@ -14,10 +14,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from eoopn.analysis import rare as biasing
-from eoopn.analysis.losses import Loss
 from eoopn.analysis.measuring import check_counts, choose_seed
+from eoopn.analysis.rare import tuning
 from eoopn.analysis.scoring import Scoring
+from eoopn.analysis.studies.losses import Loss
 from eoopn.analysis.workers import Job, all_cores
 from eoopn.engine.compiled import CompiledEngine, Fault
 from eoopn.engine.kernel.loop import prepare
@@ -95,10 +95,10 @@ class Answerer:
         scoring = Scoring(model, weighted=self.rare)
         # Outside the race every clock draws from a stream of its own, keyed by its name.
         engine = CompiledEngine(scoring.plan, disable=["race"])
-        job = biasing.tune(scoring, engine, self.seed) if self.rare else None
+        job = tuning.tune(scoring, engine, self.seed) if self.rare else None
         blocks = _play(engine, self.seed, stream * self.runs, self.runs, self.workers, job)
         batch = reduce(add, blocks)
-        notes = [f"For some variants: {each}" for each in biasing.doubts(scoring, batch)] if self.rare else []
+        notes = [f"For some variants: {each}" for each in tuning.doubts(scoring, batch)] if self.rare else []
         result = scoring.result(batch, seed=self.seed, engine=engine.name, notes=notes)
         sides = {None: (result.unreliability, scoring.tally["loss"])} | {
             m.name: (

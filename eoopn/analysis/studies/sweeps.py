@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from eoopn.analysis.answers import Answerer, Scope, conduct
-from eoopn.analysis.study import Study, Table, by_scope, cells, columns, heading, with_values
+from eoopn.analysis.studies.answers import Answerer, Scope, conduct
+from eoopn.analysis.studies.study import Study, Table, by_scope, cells, columns, heading, with_values
 from eoopn.errors import ModelError
 from eoopn.model import Model
 from eoopn.model.parts import Number

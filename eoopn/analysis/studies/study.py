@@ -16,7 +16,7 @@ from eoopn.results import FORMAT, Estimate
 from eoopn.version import __version__
 
 if TYPE_CHECKING:
-    from eoopn.analysis.answers import Answerer, Scope
+    from eoopn.analysis.studies.answers import Answerer, Scope
     from eoopn.model import Model
     from eoopn.model.parts import Number
 

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from eoopn.analysis.answers import Answerer, Scope, conduct
 from eoopn.analysis.estimates import clipped
 from eoopn.analysis.measuring import check_counts, choose_seed
-from eoopn.analysis.study import Study, Table, by_scope, cells, columns, heading, with_values
+from eoopn.analysis.studies.answers import Answerer, Scope, conduct
+from eoopn.analysis.studies.study import Study, Table, by_scope, cells, columns, heading, with_values
 from eoopn.errors import ModelError
 from eoopn.model import Model
 from eoopn.results import Estimate

@@ -12,9 +12,9 @@ from numbers import Real
 from typing import Any
 
 from eoopn.analysis.measuring import check_counts, choose_seed
-from eoopn.analysis.narration import tell
-from eoopn.analysis.single_runs import failing_run
-from eoopn.analysis.story import Story
+from eoopn.analysis.traces.narration import tell
+from eoopn.analysis.traces.single_runs import failing_run
+from eoopn.analysis.traces.story import Story
 from eoopn.display import Displayed
 from eoopn.engine.game import Firing, NamedMoves, TokenGame
 from eoopn.engine.marking import Marking

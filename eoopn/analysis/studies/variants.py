@@ -8,9 +8,9 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
-from eoopn.analysis import what_if
-from eoopn.analysis.answers import Answerer, Scope
-from eoopn.analysis.losses import Loss
+from eoopn.analysis.studies import what_if
+from eoopn.analysis.studies.answers import Answerer, Scope
+from eoopn.analysis.studies.losses import Loss
 from eoopn.errors import Unsupported
 from eoopn.exact import conditionals
 from eoopn.model import Model

@@ -8,7 +8,7 @@ import pytest
 
 import eoopn
 from eoopn import Model, ModelError, Unsupported
-from eoopn.analysis.tracing import NET_FIRINGS, trace
+from eoopn.analysis.traces.tracing import NET_FIRINGS, trace
 from eoopn.engine.game import TokenGame
 from eoopn.petri import And, Clear, Delay, Net, Put, Read, Take, Token
 from tests.random_models import random_model

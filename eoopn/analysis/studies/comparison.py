@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from eoopn.analysis.answers import Answerer, Scope, conduct
-from eoopn.analysis.losses import Loss
-from eoopn.analysis.study import Study, Table, by_scope, cells, columns, heading, means_taken
+from eoopn.analysis.studies.answers import Answerer, Scope, conduct
+from eoopn.analysis.studies.losses import Loss
+from eoopn.analysis.studies.study import Study, Table, by_scope, cells, columns, heading, means_taken
 from eoopn.model import Model
 from eoopn.results import Estimate
 

@@ -5,7 +5,7 @@ import pytest
 
 from eoopn import Estimate, compare
 from eoopn.analysis.estimates import wilson
-from eoopn.analysis.losses import Loss
+from eoopn.analysis.studies.losses import Loss
 from tests.rare_models import MODELS, one_phase
 from tests.support import assert_agrees
 

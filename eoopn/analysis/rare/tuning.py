@@ -10,8 +10,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from eoopn.analysis import hints
-from eoopn.analysis.lessons import Lessons
+from eoopn.analysis.rare import hints
+from eoopn.analysis.rare.lessons import Lessons
 from eoopn.analysis.scoring import Scoring
 from eoopn.analysis.workers import Job
 from eoopn.engine.compiled import CompiledEngine, Fault

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eoopn.analysis import rare
+from eoopn.analysis.rare import tuning
 from eoopn.analysis.scoring import Scoring
 from eoopn.analysis.workers import Job, chunks
 from eoopn.engine.compiled import CompiledEngine
@@ -44,7 +44,7 @@ def failing_run(model: Model, *, seed: int, until: float = math.inf, workers: in
     for biased in (False, True):
         scoring = Scoring(model, weighted=biased)
         engine = CompiledEngine(scoring.plan, until=until, disable=["race"] if biased else [])
-        job = rare.tune(scoring, engine, seed) if biased else {}
+        job = tuning.tune(scoring, engine, seed) if biased else {}
         recording = {**job, "focus": scoring.tally["loss"], "recording": 1}
         if (number := _first_loss(engine, seed, recording, workers)) is not None:
             return LostRun(replay(engine, seed, number, job), number, biased)

@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
-from eoopn.analysis.blame import Blame, listed
-from eoopn.analysis.story import Event, Outcome, Span, Story
+from eoopn.analysis.traces.blame import Blame, listed
+from eoopn.analysis.traces.story import Event, Outcome, Span, Story
 from eoopn.engine.game import Firing
 from eoopn.model import Model
 from eoopn.model.system import Phase

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
-from eoopn.analysis import what_if
-from eoopn.analysis.answers import Answerer, Scope, conduct
 from eoopn.analysis.estimates import clipped
-from eoopn.analysis.study import Study, Table, by_scope, cells, columns, heading
-from eoopn.analysis.variants import Answered, Extremes, Variants
+from eoopn.analysis.studies import what_if
+from eoopn.analysis.studies.answers import Answerer, Scope, conduct
+from eoopn.analysis.studies.study import Study, Table, by_scope, cells, columns, heading
+from eoopn.analysis.studies.variants import Answered, Extremes, Variants
 from eoopn.errors import ModelError, suggest
 from eoopn.model import Model
 from eoopn.results import Estimate

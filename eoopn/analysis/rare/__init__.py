@@ -1,0 +1,1 @@
+"""Rare events. `tuning.py` is the place to start."""

@@ -1,0 +1,1 @@
+"""Single runs, found, replayed and told as stories."""
