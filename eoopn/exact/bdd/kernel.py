@@ -96,7 +96,7 @@ def conjoin(nodes: Any, buckets: Any, memo: Any, stack: Any, counts: Any, f: int
         f, g = stack[depth - 1, 4], stack[depth - 1, 5]
 
 
-@njit(_nrt=False)
+@njit(_nrt=False)  # type: ignore[call-overload]
 def _without(nodes: Any, buckets: Any, memo: Any, stack: Any, counts: Any, a: int, b: int) -> int:
     """The sets of the family `a` that contain no set of the minimal family `b`."""
     depth = 0

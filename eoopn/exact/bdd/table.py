@@ -89,13 +89,16 @@ class Table:
 
     def hazards(self, hazards: Hazards) -> Floats:
         """The hazard of a loss at or before each column of each check, in a row."""
+        # Two tables take turns, since fresh memory costs more than the arithmetic.
         state: Floats = np.ones(1)
+        spare: Floats = np.empty(0)
         lost, found = 0.0, []
         seen: dict[str, float] = {}  # by axis of `state`, the hazard when the element was last seen
         for at, step in enumerate(self._steps):
             idle = [name for name in seen if name not in step.names]
             axis = {name: number for number, name in enumerate(seen)}
-            state = _transposed(state, [axis[name] for name in step.names + idle if name in seen])
+            axes = [axis[name] for name in step.names + idle if name in seen]
+            state, spare = _transposed(state, axes, _room(spare, state.size)), state
             since = {n: np.maximum(hazards[n][step.columns] - seen.get(n, 0.0), 0.0) for n in step.names}
             moves = {name: _moves(since[name], name in seen) for name in step.names}
             good, bad = _judge(state.reshape(-1, 2 ** len(idle)).sum(axis=1) if idle else state, step, moves)
@@ -103,7 +106,7 @@ class Table:
             if step is self._steps[-1]:
                 break
             lost += bad[-1]
-            state = _advance(state, step, [moves[name][-1] for name in step.names])
+            state, spare = _advance(state, step, [moves[name][-1] for name in step.names], spare)
             seen = {n: seen[n] for n in idle} | {n: hazards[n][step.columns[-1]] for n in step.names}
             for number, name in reversed(list(enumerate(seen))):
                 if self._last_seen[name] == at:
@@ -113,7 +116,11 @@ class Table:
         return np.concatenate(found)
 
 
-def _transposed(state: Floats, axes: Sequence[int]) -> Floats:
+def _room(spare: Floats, size: int) -> Floats:
+    return spare if spare.size == size else np.empty(size)
+
+
+def _transposed(state: Floats, axes: Sequence[int], into: Floats) -> Floats:
     """Gathered row by row, which is five times as fast as NumPy's transposition of so many short axes."""
 
     def offsets(part: Sequence[int]) -> Any:
@@ -123,7 +130,7 @@ def _transposed(state: Floats, axes: Sequence[int]) -> Floats:
         return found
 
     starts, within = offsets(axes[:-_ROW_WIDTH]), offsets(axes[-_ROW_WIDTH:])
-    rows = np.empty((len(starts), len(within)))
+    rows = into.reshape(len(starts), len(within))
     for row in np.argsort(starts):
         state[starts[row] :].take(within, out=rows[row], mode="wrap")  # which spares a check and a copy
     return rows.ravel()
@@ -165,20 +172,32 @@ def _verdicts(factor: _Factor, moves: Sequence[Floats]) -> Floats:
     return values.reshape(len(values), 2, -1)
 
 
-def _advance(state: Floats, step: _Step, moves: Sequence[Floats]) -> Floats:
-    """The table at the end of the step, less the lost states. The step's axes go from first to last."""
-    spare = np.empty(0)  # two tables take turns, since fresh memory costs more than the arithmetic
+def _advance(state: Floats, step: _Step, moves: Sequence[Floats], spare: Floats) -> tuple[Floats, Floats]:
+    """The table at the end of the step, less the lost states, and a spare one. Its axes go from first to last."""
     for first in range(0, len(moves), _MOVED_AT_ONCE):
         joint = np.ones((1, 1))
         for move in moves[first : first + _MOVED_AT_ONCE]:
             joint = (joint[:, None, :, None] * move[None, :, None, :]).reshape(len(joint) * len(move), -1)
         size = state.size // len(joint) * joint.shape[1]
-        moved = spare if spare.size == size else np.empty(size)
+        moved = _room(spare, size)
         np.matmul(state.reshape(len(joint), -1).T, joint, out=moved.reshape(-1, joint.shape[1]))
         state, spare = moved, state
-    truth = np.ones(1, bool)
+    return _without_losses(state, step), spare.ravel()
+
+
+def _without_losses(state: Floats, step: _Step) -> Floats:
+    """The first factors choose rows and the last ones columns, which spares a mask as large as the table."""
+    rows, columns = np.ones(1, bool), np.ones(1, bool)
     for factor in reversed(step.factors):
-        truth = np.logical_and.outer(factor.truth, truth).ravel()
-    state = state.reshape(-1, len(truth))
-    state *= truth != step.negated
+        if len(columns) < 2**_ROW_WIDTH:
+            columns = np.logical_and.outer(factor.truth, columns).ravel()
+        else:
+            rows = np.logical_and.outer(factor.truth, rows).ravel()
+    state = state.reshape(-1, len(rows), len(columns))
+    kept = (columns != step.negated).astype(float)
+    for row, true in enumerate(rows):
+        if true:
+            state[:, row] *= kept
+        elif not step.negated:
+            state[:, row] = 0.0
     return state
