@@ -173,7 +173,7 @@ def _verdicts(factor: _Factor, moves: Sequence[Floats]) -> Floats:
 
 
 def _advance(state: Floats, step: _Step, moves: Sequence[Floats], spare: Floats) -> tuple[Floats, Floats]:
-    """The table at the end of the step, less the lost states, and a spare one. Its axes go from first to last."""
+    """The table at the step's end, less lost states, and a spare. The step's axes go from first to last."""
     for first in range(0, len(moves), _MOVED_AT_ONCE):
         joint = np.ones((1, 1))
         for move in moves[first : first + _MOVED_AT_ONCE]:
