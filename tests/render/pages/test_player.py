@@ -3,7 +3,7 @@
 from collections import Counter
 
 import pytest
-from tests.analysis.test_tracing import lossy_net
+from tests.analysis.traces.test_tracing import lossy_net
 
 import eoopn
 from eoopn.analysis.traces.tracing import trace
