@@ -3,7 +3,6 @@
 from collections import Counter
 
 import pytest
-from tests.analysis.traces.test_tracing import lossy_net
 
 import eoopn
 from eoopn.analysis.traces.tracing import trace
@@ -11,6 +10,7 @@ from eoopn.engine.game import TokenGame
 from eoopn.petri import And, Net, Put, Take
 from eoopn.render import player
 from eoopn.render.player import player_frame, save_player
+from tests.analysis.traces.test_tracing import lossy_net
 from tests.render.pages import awkward
 from tests.support import CASES
 
