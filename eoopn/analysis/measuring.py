@@ -29,7 +29,7 @@ DEFAULT_RUNS = {"compiled": 1_000_000, "reference": 1_000}
 
 def measure(
     net: Net | BuiltNet,
-    measures: Mapping[str, m.Reached | m.Tokens | m.TokenTime | m.Firings | m.Arrivals],
+    measures: Mapping[str, m.Public],
     *,
     until: float = math.inf,
     runs: int | None = None,

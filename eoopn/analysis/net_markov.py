@@ -24,12 +24,11 @@ from eoopn.results import Estimate
 
 MAX_MARKINGS = 1_000_000
 RELATIVE_ERROR = 10 * chains.TOLERANCE
-Measure = m.Reached | m.Tokens | m.TokenTime | m.Firings | m.Arrivals
 
 
 def solve_net(
     net: Net | BuiltNet,
-    measures: Mapping[str, Measure],
+    measures: Mapping[str, m.Public],
     *,
     until: float = math.inf,
     at: float | None = None,
@@ -45,7 +44,7 @@ def solve_net(
     if at is not None and not (at >= 0 and until == math.inf):
         raise ModelError(f"at is a time, 0 or more, and cannot be given with until; got {at!r}")
     for each in measures.values():
-        if not isinstance(each, Measure):
+        if not isinstance(each, m.Public):
             raise NetError(f"expected Reached, Tokens, TokenTime, Firings or Arrivals, got {each!r}")
     try:
         process = _Process(FlatNet(net.build()), limit)
@@ -107,7 +106,7 @@ class _Process:
         chain = self._chain(Matrix((entries * ~reached)[:, None]), final=reached)
         return float(chain.first[0] + (_times(chain, time)[1] @ chain.counts)[0])
 
-    def means(self, measures: Mapping[str, Measure], until: float, at: float | None) -> dict[str, float]:
+    def means(self, measures: Mapping[str, m.Public], until: float, at: float | None) -> dict[str, float]:
         size, cells = len(self.graph), self.flat.cells
         by_row = Matrix((self.rates, (self.sources, self.rows)), shape=(size, len(self.flat.rows)))
         chain = self._chain(by_row @ self._amounts(list(measures.values())), final=np.zeros(size, bool))
@@ -137,7 +136,7 @@ class _Process:
             values[name] = float(counts[number])
         return values
 
-    def _amounts(self, measures: Sequence[Measure]) -> Matrix:
+    def _amounts(self, measures: Sequence[m.Public]) -> Matrix:
         """What a firing of each row adds to each measure."""
         net, rows = self.flat.net, self.flat.rows
         amounts = sparse.dok_array((len(rows), len(measures)))

@@ -100,7 +100,7 @@ class Scoring:
                 start, result = (f"{MULTI_MISSION}/{lane.node(word)}" for word in ("start", "result"))
                 done = m.Arrivals(result, Match(state="success"))
                 wanted[name, "done", lane.name] = m.Timeline(
-                    done, _longest(mission), CURVE_STEPS, m.Arrivals(start)
+                    done, mission.longest, CURVE_STEPS, m.Arrivals(start)
                 )
         return wanted
 
@@ -204,12 +204,8 @@ class Scoring:
             return None
         done: Any = sum(self._cumulative(batch, key) for key in keys)
         return _curve(
-            _longest(mission), [estimates.wilson(each / begun, begun**2 / squares) for each in done.tolist()]
+            mission.longest, [estimates.wilson(each / begun, begun**2 / squares) for each in done.tolist()]
         )
-
-
-def _longest(mission: Mission) -> float:
-    return mission.length(math.log(1000))
 
 
 def _curve(end: float, points: Sequence[Estimate]) -> Curve:

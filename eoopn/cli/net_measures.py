@@ -15,6 +15,7 @@ from eoopn.errors import ModelError
 from eoopn.formats.nets import load_net
 from eoopn.formats.nets.plain import UNTIMED
 from eoopn.petri import Net
+from eoopn.petri.wiring import BuiltNet
 from eoopn.results import FORMAT, Estimate
 
 DEFAULT_RUNS = {"compiled": 10_000, "reference": 1_000}
@@ -42,7 +43,8 @@ def run_net(
     if engine == "compiled":
         output.prepare_kernel()
     runs, seed = runs or DEFAULT_RUNS[engine], choose_seed(seed)
-    found = measure(net, _measures(net), until=until, runs=runs, seed=seed, engine=engine, **settings)
+    built = net.build()
+    found = measure(built, _measures(built), until=until, runs=runs, seed=seed, engine=engine, **settings)
     _print(
         net,
         found,
@@ -58,7 +60,8 @@ def solve_net_file(file: str, *, time: str | float | None, as_json: bool) -> Non
     from eoopn.analysis.net_markov import solve_net
 
     steady = until == math.inf and net.stop is None
-    found = solve_net(net, _measures(net), until=until, at=math.inf if steady else None)
+    built = net.build()
+    found = solve_net(built, _measures(built), until=until, at=math.inf if steady else None)
     _print(net, found, until, as_json, {"method": "markov", "steady_state": steady})
 
 
@@ -73,8 +76,7 @@ def _until(time: str | float | None) -> float:
     raise ModelError(f"--time for a net is a number above 0, in the unit of its rates; got {time!r}")
 
 
-def _measures(net: Net) -> dict[str, Tokens | Firings]:
-    built = net.build()
+def _measures(built: BuiltNet) -> dict[str, Tokens | Firings]:
     tokens: dict[str, Tokens | Firings] = {f"tokens:{each.name}": Tokens(each.name) for each in built.places}
     return tokens | {f"firings:{node.path}": Firings(node.path) for node in built.nodes}
 

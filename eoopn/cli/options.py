@@ -72,6 +72,8 @@ plot = click.option("--plot", **_OUTPUT, help="Also write a plot here: .svg, .pn
 rare = click.option("--rare", is_flag=True, help="Bias runs towards failure, for very small unreliabilities.")
 
 
+SOLVERS = ("bdd", "markov", "sampling", "semi-markov")
+"""Named here too, since importing the solvers would slow down --help."""
 ModelSource = Callable[[], "Model"]
 _ALTERATIONS = ("settings", "time", "top", "allocation")
 _SOURCE = (

@@ -13,7 +13,7 @@ from eoopn.cli import options
 @options.model_source
 @click.option(
     "--method",
-    type=click.Choice(["auto", "bdd", "markov", "sampling", "semi-markov"]),
+    type=click.Choice(["auto", *options.SOLVERS]),
     default="auto",
     help="[auto: the best that applies]",
 )

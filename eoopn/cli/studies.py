@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from eoopn.analysis.studies.study import Study
     from eoopn.results import Estimate
 
-METHODS = ("auto", "exact", "simulation", "bdd", "markov", "sampling", "semi-markov")
+METHODS = ("auto", "exact", "simulation", *options.SOLVERS)
 _OPTIONS = (
     click.option(
         "--method",

@@ -109,4 +109,6 @@ class Mean:
     of: TokenTime | Firings | Arrivals | Snapshot
 
 
+Public = Reached | Tokens | TokenTime | Firings | Arrivals
+"""What `measure` and `solve_net` take."""
 Measure = Mean | Reached | Tokens | TokenTime | Count | Ratio | Share | Snapshot | Timeline

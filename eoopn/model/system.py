@@ -126,6 +126,11 @@ class Mission:
         return math.fsum(p.repeat * (float(p.duration.inverse(hazard)) + p.wait) for p in self.phases)
 
     @property
+    def longest(self) -> float:
+        """Where its curves end: its length with random durations at their 99.9 % point."""
+        return self.length(math.log(1000))
+
+    @property
     def length_varies(self) -> bool:
         """Whether a successful occurrence can take more or less time."""
         varied = any(phase.wait or not isinstance(phase.duration, Fixed) for phase in self.phases)
@@ -196,8 +201,8 @@ class System:
 
     @cached_property
     def span(self) -> float:
-        """When the last mission ends at the latest, with random durations at their 99.9 % point."""
-        return max(mission.starts[-1] + mission.length(math.log(1000)) for mission in self.missions.values())
+        """When the last mission ends at the latest, by `Mission.longest`."""
+        return max(mission.starts[-1] + mission.longest for mission in self.missions.values())
 
     def failure_laws(self, name: str) -> set[Failure]:
         """Every failure law that the component or shock can come under."""

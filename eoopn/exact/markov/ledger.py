@@ -152,7 +152,7 @@ class Ledger:
 
 def completion_grid(mission: Mission) -> Array:
     """The times of a mission's completion curve, the same as a simulation's."""
-    return np.linspace(0, mission.length(math.log(1000)), CURVE_STEPS + 1)
+    return np.linspace(0, mission.longest, CURVE_STEPS + 1)
 
 
 def _completion_times(mission: Mission) -> Array:
