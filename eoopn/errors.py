@@ -58,3 +58,9 @@ def suggest(word: object, known: Iterable[str]) -> str:
     if not names:
         return ""
     return "; choose from " + ", ".join(names[:16]) + (", …" if len(names) > 16 else "")
+
+
+def listed(names: Iterable[str], most: int = 8) -> str:
+    """Some names, for a message."""
+    shown = [repr(name) for name in names]
+    return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if len(shown) > most else "")

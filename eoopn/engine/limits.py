@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from eoopn.errors import RunawayError
+from eoopn.errors import RunawayError, listed
 
 RECENT = 2000
 """How many of its last firings name the transitions of a run that does not end."""
@@ -49,5 +49,4 @@ def endless_run(recent: Iterable[str], limits: Limits) -> RunawayError:
 
 
 def _listed(paths: Iterable[str]) -> str:
-    names = sorted(set(paths))
-    return ", ".join(map(repr, names[:12])) + (f" and {len(names) - 12} more" if len(names) > 12 else "")
+    return listed(sorted(set(paths)), 12)

@@ -6,8 +6,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
-from eoopn.errors import Unsupported
-from eoopn.formats.trees.tree import listed
+from eoopn.errors import Unsupported, listed
 from eoopn.laws import NEVER, Chance, Exponential, Fixed, Gamma, Law, Lognormal, Weibull
 from eoopn.model import logic
 from eoopn.model.logic import Logic

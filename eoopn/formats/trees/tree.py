@@ -98,12 +98,6 @@ def hours_in(unit: str) -> float:
     return SECONDS.get(unit.casefold(), SECONDS["h"]) / SECONDS["h"]
 
 
-def listed(names: Iterable[str], most: int = 8) -> str:
-    """Some names, for a message."""
-    shown = [repr(name) for name in names]
-    return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if len(shown) > most else "")
-
-
 def inputs_first(graph: Mapping[str, Iterable[str]], origin: Callable[[str], Origin]) -> list[str]:
     """The names in a graph of gates, each after its inputs. A cycle is an error."""
     try:

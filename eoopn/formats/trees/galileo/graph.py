@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from eoopn.errors import suggest
+from eoopn.errors import listed, suggest
 from eoopn.formats.trees.galileo.syntax import ORDERED, PLAIN, RULES, SPARES, Element
-from eoopn.formats.trees.tree import Tree, inputs_first, listed
+from eoopn.formats.trees.tree import Tree, inputs_first
 
 
 def reach(starts: Iterable[str], neighbours: Callable[[str], Iterable[str]]) -> dict[str, None]:

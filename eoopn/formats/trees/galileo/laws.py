@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
+from eoopn.errors import listed
 from eoopn.formats.trees.galileo.syntax import Element
-from eoopn.formats.trees.tree import listed
 
 _FORMS = (("prob",), ("lambda",), ("lambda", "phases"), ("rate", "shape"), ("mean", "stddev"))
 

@@ -9,9 +9,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from eoopn.errors import listed
 from eoopn.formats.trees.galileo.graph import Graph
 from eoopn.formats.trees.galileo.syntax import PLAIN, SPARES, Element
-from eoopn.formats.trees.tree import NEVER, Tree, listed
+from eoopn.formats.trees.tree import NEVER, Tree
 from eoopn.model.syntax import quote
 
 Awake = tuple[str, ...]

@@ -6,11 +6,11 @@ import math
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from eoopn.errors import ModelError, suggest
+from eoopn.errors import ModelError, listed, suggest
 from eoopn.formats.safe_xml import Element, attribute, error, origin, tag, warn
 from eoopn.formats.trees.openpsa.document import Definition, Document, boolean, content, only
 from eoopn.formats.trees.openpsa.functions import FUNCTIONS, deviate_law
-from eoopn.formats.trees.tree import Tree, listed
+from eoopn.formats.trees.tree import Tree
 from eoopn.model.values import Value
 
 MAX_DEPTH = 150

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from eoopn.errors import suggest
+from eoopn.errors import listed, suggest
 from eoopn.files import PathLike
 from eoopn.formats.safe_xml import Element, attribute, error, origin, tag, warn
 from eoopn.formats.trees.openpsa import formulas
@@ -12,7 +12,7 @@ from eoopn.formats.trees.openpsa.common_cause import joint_failures
 from eoopn.formats.trees.openpsa.document import Definition, Document, boolean, content, only, parts
 from eoopn.formats.trees.openpsa.expressions import Expressions
 from eoopn.formats.trees.openpsa.settings import Settings
-from eoopn.formats.trees.tree import ALWAYS, MISSION_TIME, NEVER, Request, Tree, inputs_first, listed
+from eoopn.formats.trees.tree import ALWAYS, MISSION_TIME, NEVER, Request, Tree, inputs_first
 from eoopn.model.syntax import quote
 
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from eoopn.errors import ModelError, suggest
+from eoopn.errors import ModelError, listed, suggest
 from eoopn.formats.safe_xml import Element, attribute, error, tag, warn
 from eoopn.formats.trees.openpsa.document import Definition, Document, boolean, content, parts
-from eoopn.formats.trees.tree import Tree, listed
+from eoopn.formats.trees.tree import Tree
 from eoopn.model.values import Scope, Value
 
 
