@@ -20,7 +20,7 @@ from eoopn.engine.kernel.chance import nth, nth_bits, nth_exponential, uniform
 from eoopn.engine.kernel.clocks import first_due, set_clock
 from eoopn.engine.kernel.firing import advance, write_effects
 from eoopn.engine.kernel.machine import Machine
-from eoopn.engine.kernel.struct import compiled
+from eoopn.engine.kernel.struct import WholeCompiler, compiled
 from eoopn.engine.kernel.tallies import add_note, close_chunk, close_run
 from eoopn.jit import cached
 
@@ -192,7 +192,7 @@ def kernel() -> Any:
     def play(k: Machine, first: int, runs: int) -> int:
         return _play(k, first, runs) if digest else 0
 
-    return cached(play)
+    return cached(play, pipeline_class=WholeCompiler)
 
 
 def prepare(on_compile: Callable[[], None] | None = None) -> None:

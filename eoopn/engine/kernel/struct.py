@@ -39,19 +39,47 @@ class _Part(CPUDispatcher):
         return super().get_call_template(declared, keywords)
 
 
-class _Unoptimised(Compiler):
-    """Leaves inlining to the entry point. Numba would do it anew for each part and all that it calls."""
+def _relink(module: Any, linkage: str, spared: str = "") -> Any:
+    for function in module.functions:
+        if not function.is_declaration and function.linkage.name != spared:
+            function.linkage = linkage
+    return module
+
+
+class _PartCompiler(Compiler):
+    """Stops short of machine code, which Numba would make anew for each part and all that it calls."""
 
     def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
         library = target.codegen().create_library("part")
-        library._optimize_final_module = lambda: None
+
+        def set_aside() -> None:
+            library._shared_module = _relink(library._final_module.clone(), "linkonce_odr", "internal")
+            _relink(library._final_module, "available_externally")
+
+        library._optimize_final_module = set_aside
+        super().__init__(typing, target, library, *others)
+
+
+class WholeCompiler(Compiler):
+    """For an entry point. Its parts become private to it, so that LLVM can optimise across their calls."""
+
+    def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
+        library = target.codegen().create_library("whole")
+        library.enable_object_caching()
+        optimise = library._optimize_final_module
+
+        def as_a_whole() -> None:
+            _relink(library._final_module, "internal", "external")
+            optimise()
+
+        library._optimize_final_module = as_a_whole
         super().__init__(typing, target, library, *others)
 
 
 def compiled(function: F) -> F:
     """A part of the kernel. It allocates nothing and raises nothing, so it needs no run-time support."""
     options = {"nopython": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return _Part(function, targetoptions={**options, "error_model": "numpy"}, pipeline_class=_Unoptimised)  # type: ignore[return-value]
+    return _Part(function, targetoptions={**options, "error_model": "numpy"}, pipeline_class=_PartCompiler)  # type: ignore[return-value]
 
 
 class StructType(types.Type):
