@@ -23,7 +23,7 @@ from eoopn.engine.reference import Batch
 from eoopn.errors import EoopnError, ModelError, Unsupported, suggest
 from eoopn.petri.modes import Mode
 
-OPTIMISATIONS = ("cache", "routes", "race", "scopes", "listeners")
+OPTIMISATIONS = ("cache", "routes", "shortcuts", "race", "scopes", "listeners")
 MAX_LOG = 2_000_000
 
 
@@ -51,7 +51,10 @@ class Player:
         if not hasattr(self._local, "machine"):
             prepare()
             self._local.machine = make_machine(
-                self.tables, cache="cache" not in self.disabled, mapped="routes" not in self.disabled
+                self.tables,
+                cache="cache" not in self.disabled,
+                mapped="routes" not in self.disabled,
+                short="shortcuts" not in self.disabled,
             )
         return self._local.machine
 

@@ -190,6 +190,7 @@ class Program:
             "clock_kind": [clock.kind for clock in self.clocks],
             "clock_start": starts(modes),
             "clock_modes": joined(modes),
+            "racing": racing,
             "leaves": 4 ** -(-max(racing - 1, 0).bit_length() // 2),
             "mode_stream": [
                 streams[choosers[row.number]] if row.number in choosers else -1 for row in self.rows

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from eoopn.engine.compiler.arrays import HUGE, Tables, columns, joined, starts
-from eoopn.engine.compiler.cells import ALWAYS
+from eoopn.engine.compiler.cells import ALWAYS, NEVER
 from eoopn.engine.compiler.rows import Clock, Row
 from eoopn.engine.kernel import machine as m
 
@@ -103,6 +103,8 @@ class Wakeups:
         listener_start = starts(direct)
         sizes = np.zeros(2 * len(self.scopes) * len(wide) + 1, np.int32)
         sizes[np.array(list(heard), int) + 1] = [len(slots) for slots in heard.values()]
+        guards = np.full(len(sizes), NEVER, np.int32)
+        guards[list(heard)] = [pairs[1] if len(pairs) == 2 else ALWAYS for pairs in heard.values()]
         items = np.zeros(max(self.slot.values(), default=0) + 1, np.int32)
         items[list(self.slot.values())] = list(self.slot)
         masks = [_masks(cells) for cells in self.triggers]
@@ -122,6 +124,7 @@ class Wakeups:
             ],
             "column_count": len(wide),
             "heard_start": sizes.cumsum() + listener_start[-1],
+            "heard_guard": guards,
             "listeners": joined(direct) + joined([heard[key] for key in sorted(heard)]),
             "trigger_start": starts(masks),
             **columns(joined(masks), "trigger_word", "trigger_mask"),

@@ -17,7 +17,7 @@ from eoopn.engine.kernel import machine as m
 from eoopn.engine.kernel.chance import cumulative, inverse, mix, uniform
 from eoopn.engine.kernel.clocks import age_now, due_time, schedule
 from eoopn.engine.kernel.machine import Machine
-from eoopn.engine.kernel.struct import compiled
+from eoopn.engine.kernel.struct import compiled, compiled_apart
 
 PLAIN = 0.05
 """This share of spells and choices is played without bias, which bounds what any one can add to a weight."""
@@ -129,7 +129,7 @@ def _draw(k: Machine, end: float) -> None:
                 )
 
 
-@compiled
+@compiled_apart
 def redraw(k: Machine) -> None:
     """Begin the spell in which the next clock fires. Time moves on past any lead times before it."""
     count, which, running, horizon = _survey(k)
@@ -149,7 +149,7 @@ def redraw(k: Machine) -> None:
         account(k, -1)
 
 
-@compiled
+@compiled_apart
 def account(k: Machine, fired: int) -> None:
     """Weigh the spell, which has ended with the firing of a clock, or of none (-1)."""
     log_likelihood = 0.0
@@ -167,7 +167,7 @@ def account(k: Machine, fired: int) -> None:
         k.log_weight -= math.log(PLAIN + (1 - PLAIN) * math.exp(log_likelihood))
 
 
-@compiled
+@compiled_apart
 def choose(k: Machine, first: int, end: int, point: float) -> int:
     """One of the edges of a random choice, for a point between 0 and 1."""
     count, which, running, _ = _survey(k)

@@ -13,7 +13,7 @@ from eoopn.engine.kernel.cells import change
 from eoopn.engine.kernel.chance import mix
 from eoopn.engine.kernel.firing import advance, enabled, write_effects
 from eoopn.engine.kernel.machine import Machine
-from eoopn.engine.kernel.struct import Floats, Longs, compiled
+from eoopn.engine.kernel.struct import Floats, Longs, compiled, compiled_apart
 
 END_STATE = 0
 """The one state of all the markings in which the net has stopped."""
@@ -26,7 +26,7 @@ def copy_work(k: Machine, source: Longs, target: Longs) -> None:
         target[at] = source[at]
 
 
-@compiled
+@compiled_apart
 def load(k: Machine, state: int) -> None:
     """Make the working marking that of a state."""
     if k.loaded != state:
@@ -103,8 +103,8 @@ def _find_state(k: Machine, kind: int) -> int:
     return k.index[at]
 
 
-@compiled
-def remember(k: Machine, edge: int, kind: int, effects_end: int) -> int:
+@compiled_apart
+def remember(k: Machine, edge: int, kind: int, effects: int, effects_end: int) -> int:
     """Keep the step just played along an edge. Returns its state, or -1 if it cannot be kept."""
     cost = 1000 + k.work_size + 4 * k.clock_count
     full = k.state_count >= k.state_room or k.edge_count > k.edge_room or k.diff_count > k.diff_room
@@ -116,8 +116,8 @@ def remember(k: Machine, edge: int, kind: int, effects_end: int) -> int:
     state = END_STATE if kind == m.STOPPED else _find_state(k, kind)
     row = m.EDGE * edge
     k.edges[row + m.EDGE_TARGET] = state
-    k.edges[row + m.EDGE_FIRST], k.edges[row + m.EDGE_END] = k.effect_count, effects_end
-    k.effect_count = effects_end
+    k.edges[row + m.EDGE_FIRST], k.edges[row + m.EDGE_END] = effects, effects_end
+    k.effect_count = max(k.effect_count, effects_end)  # a shortcut's effects are kept already
     return state
 
 

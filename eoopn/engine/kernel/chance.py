@@ -12,7 +12,7 @@ import numpy as np
 
 from eoopn.engine.kernel import machine as m
 from eoopn.engine.kernel.machine import Machine
-from eoopn.engine.kernel.struct import compiled
+from eoopn.engine.kernel.struct import compiled, compiled_apart
 
 GOLDEN = -0x61C8864680B583EB
 _TAIL = 7.69711747013104972
@@ -57,10 +57,8 @@ def ziggurat() -> list[float]:
     return [*widths, 0.0]
 
 
-@compiled
-def nth_exponential(k: Machine, count: int) -> float:
-    """A standard exponential number, by Marsaglia and Tsang's ziggurat, which seldom needs a logarithm."""
-    bits = nth_bits(k.run_key, count)
+@compiled_apart
+def _exponential(k: Machine, bits: int) -> float:
     while True:
         layer = (bits >> 56) & 255
         wide, narrow = k.ziggurat[layer], k.ziggurat[layer + 1]
@@ -72,6 +70,15 @@ def nth_exponential(k: Machine, count: int) -> float:
         if math.exp(-wide) + nth(bits, 1) * (math.exp(-narrow) - math.exp(-wide)) < math.exp(-number):
             return number
         bits = nth_bits(bits, 2)
+
+
+@compiled
+def nth_exponential(k: Machine, count: int) -> float:
+    """A standard exponential number, by Marsaglia and Tsang's ziggurat. Its usual case is made here."""
+    bits = nth_bits(k.run_key, count)
+    layer = (bits >> 56) & 255
+    number = _unit(bits) * k.ziggurat[layer]
+    return number if number < k.ziggurat[layer + 1] else _exponential(k, bits)
 
 
 @compiled

@@ -8,7 +8,7 @@ from eoopn.engine.clock import SAME_INSTANT
 from eoopn.engine.kernel import machine as m
 from eoopn.engine.kernel.chance import cumulative, inverse, uniform
 from eoopn.engine.kernel.machine import Machine
-from eoopn.engine.kernel.struct import compiled
+from eoopn.engine.kernel.struct import compiled, compiled_apart
 
 
 @compiled
@@ -89,7 +89,7 @@ def _enter(k: Machine, clock: int, law: int) -> None:
         k.clock_age[clock] = inverse(k, law, used) if used else 0.0
 
 
-@compiled
+@compiled_apart
 def _set_ageing(k: Machine, clock: int, mode: int, anew: bool) -> None:
     if anew:  # the budget is drawn only once a random law needs it
         k.clock_age[clock], k.clock_law[clock], k.clock_budget[clock] = 0.0, -1, -1.0

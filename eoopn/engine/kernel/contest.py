@@ -10,7 +10,8 @@ import math
 from eoopn.engine.comparison import LOSS_TOLERANCE
 from eoopn.engine.kernel import machine as m
 from eoopn.engine.kernel.machine import Machine
-from eoopn.engine.kernel.struct import compiled
+from eoopn.engine.kernel.struct import compiled, compiled_apart
+from eoopn.engine.kernel.tape import read
 
 FREE, USABLE = -1, -2
 """Owners that are no family."""
@@ -128,7 +129,7 @@ def _best_path(k: Machine, contest: int, users: int, starter: int) -> bool:
 def _settle_claims(k: Machine, contest: int) -> None:
     first, end = k.resource_start[contest], k.resource_start[contest + 1]
     for resource in range(first, end):
-        task = k.colour_task[k.cells[k.resource_cell[resource]]]
+        task = k.colour_task[read(k, k.resource_cell[resource])]
         k.owner[resource] = k.task_family[task] if task >= 0 else FREE
     users = _hand_out(k, contest)
     for starter in range(k.claimant_start[contest], k.claimant_start[contest + 1]):
@@ -201,7 +202,7 @@ def _adapt_one(k: Machine, claimant: int, kept: int) -> int:
 @compiled
 def _adapt(k: Machine, contest: int) -> None:
     for resource in range(k.resource_start[contest], k.resource_start[contest + 1]):
-        k.owner[resource] = USABLE if k.cells[k.resource_usable[resource]] else FREE
+        k.owner[resource] = USABLE if read(k, k.resource_usable[resource]) else FREE
     kept, first, end = 0, k.claimant_start[contest], k.claimant_start[contest + 1]
     while first < end:
         peers = first
@@ -218,14 +219,14 @@ def _adapt(k: Machine, contest: int) -> None:
 @compiled
 def _propose(k: Machine, cell: int, colour: int) -> None:
     k.verdict_cell[k.verdict_count], k.verdict_colour[k.verdict_count] = cell, colour
-    k.verdict_count += k.cells[cell] != colour
+    k.verdict_count += read(k, cell) != colour
 
 
-@compiled
+@compiled_apart
 def decide(k: Machine, contest: int) -> bool:
     """Work out the verdict, and return whether it changes anything."""
     for claimant in range(k.claimant_start[contest], k.claimant_start[contest + 1]):
-        colour = k.cells[k.claimant_cell[claimant]]
+        colour = read(k, k.claimant_cell[claimant])
         k.claim_state[claimant], k.claim_task[claimant] = k.colour_claim[colour], k.colour_task[colour]
     adapts = k.contest_adapts[contest] != 0
     if adapts:

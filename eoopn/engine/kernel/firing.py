@@ -9,13 +9,14 @@ from eoopn.engine.kernel import machine as m
 from eoopn.engine.kernel.cells import change, next_slot, note, pull, push, set_register, wake
 from eoopn.engine.kernel.contest import decide
 from eoopn.engine.kernel.machine import Machine
-from eoopn.engine.kernel.struct import compiled
+from eoopn.engine.kernel.struct import compiled, compiled_apart
+from eoopn.engine.kernel.tape import CLOCK, read, record
 
 
 @compiled
 def _passes(k: Machine, test: int) -> bool:
     bound = k.code[test + 1]
-    return (k.cells[k.code[test]] >= abs(bound)) == (bound > 0)
+    return (read(k, k.code[test]) >= abs(bound)) == (bound > 0)
 
 
 @compiled
@@ -35,29 +36,30 @@ def enabled(k: Machine, mode: int) -> bool:
 @compiled
 def _touch(k: Machine, clock: int, how: int) -> None:
     if not k.touch[clock]:
+        read(k, k.first_active + clock)  # its mode is among the step's effects
         k.touched[k.touched_count] = clock
         k.touched_count += 1
     k.touch[clock] = max(k.touch[clock], how)
 
 
-@compiled
+@compiled_apart
 def _rare_operation(k: Machine, code: int, target: int, value: int) -> None:
     if code == m.PEEK:
         for at in range(target, value):
-            if k.cells[k.peek_cell[at]]:
+            if read(k, k.peek_cell[at]):
                 note(k, k.peek_tally[at], float(k.cells[k.peek_cell[at]]))
     elif code == m.VERDICT:
         for at in range(k.verdict_count):
             set_register(k, k.verdict_cell[at], k.verdict_colour[at])
     elif code == m.ZERO:
-        change(k, target, -k.cells[target])
+        change(k, target, -read(k, target))
     elif code == m.PUSH:
         push(k, target, value)
     elif code == m.PULL:
         pull(k, target, value)
     elif code == m.EMPTY:
-        while k.cells[k.queue_cell[target]]:
-            pull(k, target, k.cells[k.queue_cell[target] + 2])
+        while read(k, k.queue_cell[target]):
+            pull(k, target, read(k, k.queue_cell[target] + 2))
     else:
         k.halted = 1
 
@@ -103,6 +105,13 @@ def _set_rate(k: Machine, clock: int, mode: int) -> None:
 
 
 @compiled
+def set_mode(k: Machine, clock: int, mode: int) -> None:
+    k.active[clock] = mode
+    if clock < k.racing:
+        _set_rate(k, clock, mode)
+
+
+@compiled
 def _refresh(k: Machine, clock: int) -> None:
     """Find the clock's first enabled mode."""
     mode = -1
@@ -110,11 +119,13 @@ def _refresh(k: Machine, clock: int) -> None:
         if enabled(k, k.clock_modes[at]):
             mode = k.clock_modes[at]
             break
-    if k.clock_kind[clock] == m.RACE:
-        _set_rate(k, clock, mode)
-    elif mode != k.active[clock]:
+    if clock >= k.racing:
+        if mode == read(k, k.first_active + clock):
+            return
         _touch(k, clock, 2 if k.clock_kind[clock] <= m.FORGET else 1)
-    k.active[clock] = mode
+    set_mode(k, clock, mode)
+    if k.taping:
+        record(k, CLOCK, clock, mode)
 
 
 @compiled
@@ -126,7 +137,7 @@ def _refresh_rest(k: Machine) -> None:
         _refresh(k, ~k.slot_item[slot])
 
 
-@compiled
+@compiled_apart
 def advance(k: Machine, mode: int) -> int:
     """Fire the mode (none if it is negative) and what follows at once. Returns what comes next."""
     kind, fired, k.halted = m.TIMED, 0, 0

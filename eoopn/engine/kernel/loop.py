@@ -18,9 +18,9 @@ from eoopn.engine.kernel import machine as m
 from eoopn.engine.kernel.cache import HIT_CREDIT, STEP_CREDIT, copy_work, list_rivals, load, pick, remember
 from eoopn.engine.kernel.chance import nth, nth_bits, nth_exponential, uniform
 from eoopn.engine.kernel.clocks import first_due, set_clock
-from eoopn.engine.kernel.firing import advance, write_effects
 from eoopn.engine.kernel.machine import Machine
-from eoopn.engine.kernel.struct import WholeCompiler, compiled
+from eoopn.engine.kernel.shortcuts import step
+from eoopn.engine.kernel.struct import WholeCompiler, compiled, compiled_apart
 from eoopn.engine.kernel.tallies import add_note, close_chunk, close_run
 from eoopn.jit import cached
 
@@ -38,9 +38,8 @@ def _race_winner(k: Machine, point: float) -> int:
         first, half = k.rates[4 * at], k.rates[2 * at]
         third = half + k.rates[4 * at + 2]
         past = (point >= first) + (point >= half) + (point >= third)
-        point -= max(
-            first if point >= first else 0.0, half if point >= half else 0.0, third if point >= third else 0.0
-        )
+        k.passed[1], k.passed[2], k.passed[3] = first, half, third
+        point -= k.passed[past]  # looked up, not chosen: no branch to mispredict
         at = 4 * at + past
         while not k.rates[at]:  # rounding can carry the point past the last rate
             at -= 1
@@ -54,14 +53,13 @@ def _play_step(k: Machine, state: int, edge: int, mode: int) -> tuple[int, int, 
         copy_work(k, k.blank, k.work)
     elif state >= 0:
         load(k, state)
-    kind = advance(k, mode)
-    first, end = k.effect_count, write_effects(k)
-    k.loaded = remember(k, edge, kind, end) if edge >= 0 else -1
+    kind, first, end = step(k, mode)
+    k.loaded = remember(k, edge, kind, first, end) if edge >= 0 else -1
     k.credit += STEP_CREDIT
     return k.loaded, kind, first, end
 
 
-@compiled
+@compiled_apart
 def _one_run(k: Machine) -> None:
     state, mode, edge = -1, 0, 0 if k.state_room else -1
     steps = timed = still = hits = 0

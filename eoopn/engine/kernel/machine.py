@@ -24,6 +24,7 @@ TIME_STEP = 2.0**-28
 """Pooled times are rounded to this share of their scale, and what is left to this share again."""
 OUTCOMES, KEPT_VALUES = 1 << 12, 1 << 16
 MAP_WORDS, MAP_LEGS, MAP_NOTES = 1 << 22, 1 << 18, 1 << 21
+TAPE, SHORTCUTS, SHORTCUT_WORDS, SHORTCUT_EFFECTS = 3 << 12, 1 << 18, 1 << 22, 1 << 19
 # Numbers that are read together lie together, as rows of `cell_rows`, `mode_rows`, `edges` and `states`.
 CELL, MODE, EDGE, STATE = 8, 8, 4, 8
 (
@@ -79,6 +80,9 @@ class Machine(Struct):
     # in a table by scope and column, and woken only while it is awake.
     column_count: int
     heard_start: Ints
+    heard_guard: (
+        Ints  # a cell that is marked if any of them is worth waking; it spares most a look at the list
+    )
     trigger_start: Ints  # the cells, as words and masks, of which one must be marked for it to have work
     trigger_word: Ints
     trigger_mask: Longs
@@ -87,7 +91,8 @@ class Machine(Struct):
     clock_kind: Ints
     clock_start: Ints
     clock_modes: Ints
-    leaves: int  # racing clocks are numbered first, and are the leaves of `rates`; a power of 4
+    racing: int  # so many clocks race; they are numbered first
+    leaves: int  # of `rates`: a power of 4
     law_kind: Ints
     law_a: Floats
     law_b: Floats
@@ -138,6 +143,7 @@ class Machine(Struct):
     summary: Longs
     awake: Ints  # a count, then the scopes
     active: Ints  # each clock's enabled mode, or -1
+    first_active: int  # `active` can be read as further cells, from this one on
     rates: Floats  # a binary tree of sums, whose root is entry 1
 
     # One step: a timed firing or a choice, and all that follows at once.
@@ -165,6 +171,21 @@ class Machine(Struct):
     frame_stage: Ints
     frame_loss: Floats
     frame_kept: Ints
+
+    # Shortcuts, and the tape of the step that is being recorded.
+    shortcut_size: int
+    shortcuts: Ints
+    shortcut_index: Ints
+    shortcut_effects: int
+    mode_shortcut: Ints
+    mode_patience: Ints
+    tapes: int
+    taping: int  # the tape's number, or 0
+    tape_size: int
+    tape: Ints
+    cell_tape: Longs  # the last tape that read it
+    broadcasts: int  # in this step, counting each scope that wakes as one
+    heard: int  # a hash of the slots that each has woken
 
     # The cache of steps. A step's effects are notes (a tally and an amount) and clock changes (~clock, its
     # mode, and 1 to start anew). Steps that are not kept borrow the free ends of the same arrays.
@@ -235,6 +256,7 @@ class Machine(Struct):
     heap_size: int
     heap: Ints
     heap_due: Floats
+    passed: Floats  # the sums of the first 0 to 3 rates under a node of the race
     value: Floats
     level: Floats  # or, for a STAMP tally, its time
     final: Floats

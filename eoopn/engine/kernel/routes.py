@@ -16,7 +16,7 @@ from eoopn.engine.kernel import machine as m
 from eoopn.engine.kernel.cache import pick
 from eoopn.engine.kernel.chance import digest, mix, nth, nth_exponential, uniform
 from eoopn.engine.kernel.machine import Machine
-from eoopn.engine.kernel.struct import compiled
+from eoopn.engine.kernel.struct import compiled, compiled_apart
 from eoopn.engine.kernel.tallies import bin_of, find_outcome, pool, split_time
 from eoopn.engine.plan import BINS, POOLED_COUNT
 
@@ -34,19 +34,32 @@ _LOW = 2**32 - 1
 
 
 @compiled
-def _walk(k: Machine) -> int:
-    """Returns the length of the trail, or 0 if the run leaves the map."""
+def _count(k: Machine, leg: int, time: float, runs: int) -> None:
+    coarse, fine = split_time(k, time)
+    k.leg_floats[leg + COARSE] += runs * coarse
+    k.leg_floats[leg + FINE] += runs * fine
+    k.legs[leg + RUNS] += runs
+
+
+@compiled
+def _walk(k: Machine) -> tuple[int, bool, int, int]:
+    """Count the run on each leg. Returns how many, whether it stayed on the map, its signature and steps."""
     way, now, draws, budget = k.map[0], 0.0, 1, nth_exponential(k, 1)
-    last = k.until * (1 + SAME_INSTANT)
-    for length in range(TRAIL):
-        k.trail[length], k.trail_time[length], at = way >> 32, now, way & _LOW
+    last, signature, steps = k.until * (1 + SAME_INSTANT), 0, 0
+    for length in range(1, TRAIL + 1):
+        leg, at = way >> 32, way & _LOW
+        k.trail[length - 1], k.trail_time[length - 1] = leg, now
+        _count(k, leg, now, 1)
+        signature, steps = signature + k.legs[leg + SIGNATURE], steps + k.legs[leg + STEPS]
+        if k.legs[leg + TIMELINE]:
+            signature += k.tally_key[bin_of(k, k.legs[leg + TIMELINE], now)] * k.legs[leg + TIMELINE_SIGN]
         if at <= FINISH:
-            return length + 1 if at == FINISH else 0
+            return length, at == FINISH, signature, steps
         total, due = k.map_floats[at + TOTAL], k.map_floats[at + DUE]
         if k.map[at + STREAM] >= 0:
             point = total * uniform(k, k.map[at + STREAM])
         elif now > due:
-            return 0
+            return length, False, 0, 0
         elif total > 0 and budget < total * (due - now) and now + budget / total <= last:
             now += budget / total
             point, budget = total * nth(k.run_key, draws + 1), nth_exponential(k, draws + 2)
@@ -61,34 +74,24 @@ def _walk(k: Machine) -> int:
         edges = k.map[at + EDGES]
         way = k.map[pick(k.map_floats, at + EXITS + edges, at + EXITS + 2 * edges, point) - edges]
     k.patience -= TRAIL
-    return 0
+    return TRAIL, False, 0, 0
 
 
-@compiled
+@compiled_apart
 def follow(k: Machine) -> int:
     """Play a run on the map. Returns its outcome, or -1, having counted nothing, if that is not known."""
-    length, signature, steps = _walk(k), 0, 0
-    for each in range(length):
-        leg = k.trail[each]
-        signature, steps = signature + k.legs[leg + SIGNATURE], steps + k.legs[leg + STEPS]
-        if k.legs[leg + TIMELINE]:
-            tally = bin_of(k, k.legs[leg + TIMELINE], k.trail_time[each])
-            signature += k.tally_key[tally] * k.legs[leg + TIMELINE_SIGN]
+    length, finished, signature, steps = _walk(k)
     outcome = find_outcome(k, signature)
-    if not length or not k.outcome_runs[outcome] or steps > min(k.instant_limit, k.timed_limit):
-        return -1
-    k.outcome_runs[outcome] += 1
-    k.steps += steps
-    for each in range(length):
-        leg = k.trail[each]
-        coarse, fine = split_time(k, k.trail_time[each])
-        k.leg_floats[leg + COARSE] += coarse
-        k.leg_floats[leg + FINE] += fine
-        k.legs[leg + RUNS] += 1
-    return outcome
+    if finished and k.outcome_runs[outcome] and steps <= min(k.instant_limit, k.timed_limit):
+        k.outcome_runs[outcome] += 1
+        k.steps += steps
+        return outcome
+    for each in range(length):  # the parts of times add up exactly, so they can be taken back
+        _count(k, k.trail[each], k.trail_time[each], -1)
+    return -1
 
 
-@compiled
+@compiled_apart
 def settle(k: Machine) -> None:
     """Make the pooled notes of the legs that were followed."""
     for leg in range(LEG, k.new_leg, LEG):
@@ -125,7 +128,7 @@ def _keep_note(k: Machine, tally: int, amount: float) -> None:
         k.map[k.exit] = BARRED
 
 
-@compiled
+@compiled_apart
 def survey(k: Machine, first: int, end: int) -> None:
     """Add a step's effects to the leg, if that is new."""
     if k.map[k.exit] == UNKNOWN:
@@ -145,7 +148,7 @@ def _keep_leg(k: Machine, target: int) -> None:
         k.new_leg += LEG
 
 
-@compiled
+@compiled_apart
 def arrive(k: Machine, state: int, kind: int) -> int:
     """The junction that the leg leads to, which is added if it is new; 0 if the map ends here."""
     if k.map[k.exit] != UNKNOWN:
@@ -172,7 +175,7 @@ def arrive(k: Machine, state: int, kind: int) -> int:
     return k.junctions[at]
 
 
-@compiled
+@compiled_apart
 def finish(k: Machine) -> None:
     """The run ends on this leg, and its levels fall to 0."""
     for tally in range(k.level_count):

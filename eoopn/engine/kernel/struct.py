@@ -49,15 +49,24 @@ def _relink(module: Any, linkage: str, spared: str = "") -> Any:
 class _PartCompiler(Compiler):
     """Stops short of machine code, which Numba would make anew for each part and all that it calls."""
 
+    apart = False
+
     def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
         library = target.codegen().create_library("part")
 
         def set_aside() -> None:
+            for function in library._final_module.functions:
+                if self.apart and not function.is_declaration and function.linkage.name == "external":
+                    function.add_function_attribute("noinline")
             library._shared_module = _relink(library._final_module.clone(), "linkonce_odr", "internal")
             _relink(library._final_module, "available_externally")
 
         library._optimize_final_module = set_aside
         super().__init__(typing, target, library, *others)
+
+
+class _ApartCompiler(_PartCompiler):
+    apart = True
 
 
 class WholeCompiler(Compiler):
@@ -76,10 +85,15 @@ class WholeCompiler(Compiler):
         super().__init__(typing, target, library, *others)
 
 
-def compiled(function: F) -> F:
+def compiled(function: F, compiler: type[Compiler] = _PartCompiler) -> F:
     """A part of the kernel. It allocates nothing and raises nothing, so it needs no run-time support."""
     options = {"nopython": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return _Part(function, targetoptions={**options, "error_model": "numpy"}, pipeline_class=_PartCompiler)  # type: ignore[return-value]
+    return _Part(function, targetoptions={**options, "error_model": "numpy"}, pipeline_class=compiler)  # type: ignore[return-value]
+
+
+def compiled_apart(function: F) -> F:
+    """A part that is never inlined, so that it and its caller each have the processor's registers."""
+    return compiled(function, _ApartCompiler)
 
 
 class StructType(types.Type):

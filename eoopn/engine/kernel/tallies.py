@@ -12,7 +12,7 @@ import math
 from eoopn.engine.kernel import machine as m
 from eoopn.engine.kernel.chance import digest
 from eoopn.engine.kernel.machine import Machine
-from eoopn.engine.kernel.struct import compiled
+from eoopn.engine.kernel.struct import compiled, compiled_apart
 from eoopn.engine.plan import BINS, LEVEL, ON_THE_STEP, POOLED_COUNT, POOLED_LEVEL, STAMP
 
 
@@ -111,7 +111,7 @@ def _new_outcome(k: Machine, outcome: int, weight: float) -> None:
         _add_values(k, first, end, 1)
 
 
-@compiled
+@compiled_apart
 def close_run(k: Machine, weight: float) -> float:
     """Count the run, and clear its values. Returns the focus tally's: NaN if its divisor is 0."""
     for tally in range(k.level_count):
@@ -129,7 +129,7 @@ def close_run(k: Machine, weight: float) -> float:
     return k.outcome_focus[outcome]
 
 
-@compiled
+@compiled_apart
 def close_chunk(k: Machine) -> None:
     """Add the outcomes to the sums, in the order in which they first came, and join the parts of times."""
     for at in range(k.outcome_count):

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from eoopn.engine.kernel import machine as m
-from eoopn.engine.kernel import routes
+from eoopn.engine.kernel import routes, shortcuts
 from eoopn.engine.kernel.cache import END_STATE, FIRST_CREDIT
 from eoopn.engine.kernel.chance import ziggurat
 from eoopn.engine.kernel.machine import Machine
@@ -19,14 +19,16 @@ CACHED_STATES, CACHED_EDGES, CACHED_EFFECTS, CACHED_DIFFS = 1 << 18, 1 << 22, 1 
 """With the map, at most 260 MB for each worker. Pages that are never written take no memory."""
 
 
-def make_machine(tables: dict[str, Any], *, cache: bool, mapped: bool = False) -> Machine:
+def make_machine(
+    tables: dict[str, Any], *, cache: bool, mapped: bool = False, short: bool = False
+) -> Machine:
     """A machine that has not yet run. Its tables are only read, so workers can share them."""
     size = {name: len(value) for name, value in tables.items() if not isinstance(value, int | float)}
     cells, clocks, tallies = tables["cell_count"], tables["clock_count"], tables["tally_count"]
     claimants, resources = size["claimant_cell"] + 1, size["resource_cell"] + 1
     room, routed = int(cache), int(cache and mapped)
     # Beyond its room, each array of the cache holds the root's state, one last state and one step not kept.
-    effects = room * CACHED_EFFECTS + 3 * (tallies + clocks) + 1
+    effects = room * CACHED_EFFECTS + short * m.SHORTCUT_EFFECTS + 4 * (tallies + clocks) + 1
     edges = room * CACHED_EDGES + 3 * (clocks + size["mode_weight"]) + 1
     lengths = {
         "noted is_noted note_amount value level final counted": tallies,
@@ -44,6 +46,12 @@ def make_machine(tables: dict[str, Any], *, cache: bool, mapped: bool = False) -
         "state_total": room * CACHED_STATES + 2,
         "diffs": room * CACHED_DIFFS + 4 * (cells + 1),
         "index": room * 2 * CACHED_STATES + 1,
+        "shortcuts": short * (m.SHORTCUT_WORDS + shortcuts.HEAD + m.TAPE),
+        "shortcut_index": short * m.SHORTCUTS,
+        "mode_shortcut mode_patience": size["mode_weight"],
+        "tape": m.TAPE,
+        "passed": 4,
+        "cell_tape": cells + 1 + clocks,
         "map": routed * m.MAP_WORDS,
         "junctions": routed * 2 * m.MAP_LEGS,
         "legs": routed * routes.LEG * m.MAP_LEGS,
@@ -63,6 +71,8 @@ def make_machine(tables: dict[str, Any], *, cache: bool, mapped: bool = False) -
     k = Machine(**given, **arrays, **views, ziggurat=ziggurat(), **_marking(tables))
     k.map_size, k.new_leg, k.patience = routes.FINISH + 1, routes.LEG, routed * routes.FIRST_PATIENCE
     k.node_value[1] = 1
+    k.shortcut_size = shortcuts.HEAD
+    k.mode_patience[tables["mode_clock"] >= 0] = short * shortcuts.FIRST_PATIENCE
     k.states[m.STATE * END_STATE + m.STATE_KIND] = m.STOPPED
     k.edges[m.EDGE_TARGET] = k.loaded = -1
     k.state_count = k.edge_count = 1
@@ -75,11 +85,11 @@ def _marking(tables: dict[str, Any]) -> dict[str, Any]:
     """The views of `work`, set as they are before the initial marking: empty, with every slot pending."""
     parts = {
         "cells": (np.int32, tables["cell_count"]),
+        "active": (np.int32, tables["clock_count"]),
         "marked": (np.int64, tables["cell_count"] // 64 + 1),
         "pending": (np.int64, 64 * tables["summary_count"]),
         "summary": (np.int64, tables["summary_count"]),
         "awake": (np.int32, len(tables["trigger_start"])),
-        "active": (np.int32, tables["clock_count"]),
         "rates": (np.float64, 2 * tables["leaves"]),
     }
     words = [-(-length * np.dtype(kind).itemsize // 8) for kind, length in parts.values()]
@@ -88,7 +98,7 @@ def _marking(tables: dict[str, Any]) -> dict[str, Any]:
     views: dict[str, Any] = {
         name: piece.view(parts[name][0]) for name, piece in zip(parts, pieces, strict=True)
     }
-    views["active"][:] = -1
+    views["active"][:], views["first_active"] = -1, len(views["cells"])
     slots = np.asarray(tables["slots"], np.int64)
     np.bitwise_or.at(views["pending"], slots >> 6, 1 << (slots & 63))
     np.bitwise_or.at(views["summary"], slots >> 12, 1 << (slots >> 6 & 63))
