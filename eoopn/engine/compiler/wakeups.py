@@ -132,10 +132,11 @@ class Wakeups:
 
 
 def _switch(rows: Sequence[Row]) -> int | None:
-    """A cell that most of a subnet's modes need marked, if there is one."""
+    """A cell that most of a subnet's modes need marked, if there is one: rather not one that they change."""
     needed = Counter(cell for row in rows for cell, bound in set(row.tests) if bound == 1)
-    cell, count = max(needed.items(), key=lambda item: (item[1], -item[0]), default=(0, 0))
-    return cell if count >= max(2, len(rows) * 2 / 3) else None
+    changed = {target for row in rows for code, target, *_ in row.ops if code == m.ADD}
+    cell = max(needed, key=lambda cell: (needed[cell], cell not in changed, -cell), default=0)
+    return cell if needed[cell] >= max(2, len(rows) * 2 / 3) else None
 
 
 def _masks(cells: set[int]) -> list[tuple[int, int]]:
