@@ -5,6 +5,7 @@ rival's. Every answer that is known is checked.
 """
 
 import json
+import math
 import random
 import time
 from functools import reduce
@@ -22,6 +23,7 @@ from eoopn.engine.plan import Plan
 from eoopn.petri import Delay, Net, Put, Take, Token
 
 TESTS = Path(__file__).parent.parent / "tests"
+NO_CACHES = ["cache", "shortcuts"]
 KNOWN = {
     name: (TESTS / folder / f"{name}.yaml", answer.get("reliability"))
     for folder in ("cases", "scale")
@@ -40,21 +42,26 @@ def ours(model, disable=()):
     return lambda runs: 1 - scoring.loss(reduce(add, chunks(engine, next(seeds), 0, runs, workers=1))).value
 
 
-def speeds(*rivals, exact=None):
-    """Runs a second of each. Every round has runs of its own, so a cache gains nothing from repeats."""
+def checked(play, name):
+    """The same, but a wrong answer for the named model ends the script."""
+    exact = KNOWN[name][1]
 
-    def timed(play, runs):
-        start = time.process_time()
+    def checking(runs):
         answer = play(runs)
-        seconds = time.process_time() - start
-        if (
-            exact is not None
-            and runs > 5000
-            and abs(answer - exact) > 5 * (exact * (1 - exact) / runs) ** 0.5
-        ):
-            raise SystemExit(f"wrong answer: {answer} from {runs} runs, not {exact}")
-        return seconds
+        if runs > 5000 and abs(answer - exact) > 5 * (exact * (1 - exact) / runs) ** 0.5:
+            raise SystemExit(f"wrong answer for {name}: {answer} from {runs} runs, not {exact}")
 
+    return checking
+
+
+def timed(play, runs):
+    start = time.process_time()
+    play(runs)
+    return time.process_time() - start
+
+
+def speeds(*rivals):
+    """Runs a second of each. Every round has runs of its own, so a cache gains nothing from repeats."""
     sizes = []
     for play in rivals:
         runs = 16
@@ -80,27 +87,22 @@ def against_peers():
         ("two-missions", "Numba loop", peers.numba_loop_two_missions),
     ):
         model = load(name)
-        mine, theirs = speeds(ours(model), make(model.system), exact=KNOWN[name][1])
+        mine, theirs = speeds(checked(ours(model), name), checked(make(model.system), name))
         row(name, mine, rival, theirs)
 
 
 def by_size():
     """The small model's markings come to fit the cache, and the large one's never do."""
     names = ("modular-200x100", "modular-20x100")
-    large, small = (speeds(ours(load(name)), exact=KNOWN[name][1])[0] for name in names)
-    row(f"{names[0]}, in the long run", large, names[1], small)
-
-    def first(name, runs):
-        play, start = ours(load(name)), time.process_time()
-        play(runs)
-        return runs / (time.process_time() - start)
-
-    for runs in (10_000, 100_000):
-        large, small = (first(name, runs) for name in names)
+    for runs in (10_000, 100_000, 1_000_000):
+        plays = [checked(ours(load(name)), name) for name in names]
+        large, small = (runs / timed(play, runs) for play in plays)
         row(f"{names[0]}, the first {runs:,} runs", large, names[1], small)
+    large, small = speeds(*plays)
+    row(f"{names[0]}, after those", large, names[1], small)
 
 
-def with_and_without_the_cache():
+def with_and_without_caches():
     def weibull(name):
         model = load(name)
         laws = {n: eoopn.Weibull(1.5, 0.7 / c.failure.rate) for n, c in model.system.components.items()}
@@ -112,12 +114,31 @@ def with_and_without_the_cache():
     for rule in ("planned", "on_demand", "adaptive"):
         models[f"ground-stations, {rule}"] = stations.replace(allocation=rule)
     for name, model in models.items():
-        cached, uncached = speeds(ours(model), ours(model, ["cache"]))
-        row(name, cached, "no cache", uncached)
+        cached, uncached = speeds(ours(model), ours(model, NO_CACHES))
+        row(name, cached, "no caches", uncached)
+
+
+def firings_of(plan, until, disable):
+    """Here a "run" is one firing. The net's rates must add up to 1."""
+    player = CompiledEngine(plan, until=until, disable=disable).player
+    return lambda firings: player.play(firings, 0, -(-firings // until))
+
+
+def where_no_cache_pays():
+    """Tokens roam a ring. No marking recurs, and a step seldom finds its two places as before."""
+    net = Net()
+    for n in range(20):
+        net.place(f"p{n}", tokens=5000)
+    for n in range(20):
+        law = eoopn.Exponential(1 / 100_000)
+        net.add(Delay(f"t{n}", Take(f"p{n}"), Put(f"p{(n + 1) % 20}"), law=law, servers=math.inf))
+    plan = Plan(net.build(), [Firings("t0")])
+    cached, uncached = speeds(firings_of(plan, 100_000, []), firings_of(plan, 100_000, NO_CACHES))
+    row("firings of a ring of 100,000 tokens", cached, "no caches", uncached)
 
 
 def against_snakes():
-    """Twelve coloured tokens fail and are repaired. Here a "run" is one firing."""
+    """Twelve coloured tokens fail and are repaired."""
     from snakes.nets import PetriNet, Place, Transition, Variable
 
     moves = {"fail": ("up", "down"), "repair": ("down", "up")}
@@ -136,14 +157,13 @@ def against_snakes():
             transition, mode = random.choice([(t, mode) for t in twin.transition() for mode in t.modes()])
             transition.fire(mode)
 
-    def compiled(disable):  # the rates add up to 1, so a run of 16 time units makes 16 firings on average
-        player = CompiledEngine(plan, until=16, disable=disable).player
-        return lambda firings: player.play(firings, 0, firings // 16)
-
     *mine, theirs = speeds(
-        compiled([]), compiled(["cache"]), lambda n: [game.step() for _ in range(n)], snakes
+        firings_of(plan, 16, []),
+        firings_of(plan, 16, NO_CACHES),
+        lambda n: [game.step() for _ in range(n)],
+        snakes,
     )
-    for name, speed in zip(("compiled", "compiled, no cache", "reference"), mine, strict=True):
+    for name, speed in zip(("compiled", "compiled, no caches", "reference"), mine, strict=True):
         row(f"firings of a 12-token net, {name}", speed, "SNAKES", theirs)
 
 
@@ -151,5 +171,6 @@ if __name__ == "__main__":
     print("| model | eoopn, a second | against | its speed | ratio |\n|---|--:|---|--:|--:|")
     against_peers()
     by_size()
-    with_and_without_the_cache()
+    with_and_without_caches()
+    where_no_cache_pays()
     against_snakes()
