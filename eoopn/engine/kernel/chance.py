@@ -73,9 +73,9 @@ def _exponential(k: Machine, bits: int) -> float:
 
 
 @compiled
-def nth_exponential(k: Machine, count: int) -> float:
+def nth_exponential(k: Machine, key: int, count: int) -> float:
     """A standard exponential number, by Marsaglia and Tsang's ziggurat. Its usual case is made here."""
-    bits = nth_bits(k.run_key, count)
+    bits = nth_bits(key, count)
     layer = (bits >> 56) & 255
     number = _unit(bits) * k.ziggurat[layer]
     return number if number < k.ziggurat[layer + 1] else _exponential(k, bits)

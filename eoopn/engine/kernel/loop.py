@@ -13,7 +13,7 @@ import numba
 from numba.core import event
 
 from eoopn.engine.clock import SAME_INSTANT
-from eoopn.engine.kernel import bias, routes
+from eoopn.engine.kernel import bias, routes, walks
 from eoopn.engine.kernel import machine as m
 from eoopn.engine.kernel.cache import HIT_CREDIT, STEP_CREDIT, copy_work, list_rivals, load, pick, remember
 from eoopn.engine.kernel.chance import nth, nth_bits, nth_exponential, uniform
@@ -65,7 +65,7 @@ def _one_run(k: Machine) -> None:
     steps = timed = still = hits = 0
     biased = k.watched_count > 0
     # The race's budget of cumulative hazard. What another clock leaves of it is still exponential.
-    draws, budget = 1, nth_exponential(k, 1)
+    draws, budget = 1, nth_exponential(k, k.run_key, 1)
     while True:
         if edge >= 0 and k.edges[m.EDGE * edge + m.EDGE_TARGET] >= 0:
             state = k.edges[m.EDGE * edge + m.EDGE_TARGET]
@@ -121,7 +121,7 @@ def _one_run(k: Machine) -> None:
             break
         k.now, timed, still, edge = then, timed + 1, still * (then == now), -1
         if race_wins:
-            point, budget = total * nth(k.run_key, draws + 1), nth_exponential(k, draws + 2)
+            point, budget = total * nth(k.run_key, draws + 1), nth_exponential(k, k.run_key, draws + 2)
             draws += 2
             if state >= 0:
                 edge = pick(k.edge_sum, first, end, point)
@@ -144,17 +144,11 @@ def _one_run(k: Machine) -> None:
     k.credit += HIT_CREDIT * hits
 
 
-@compiled
-def _run_and_count(k: Machine) -> float:
-    """Returns the value of the focus tally."""
-    k.run, k.exit = k.run + 1, -1
-    if k.patience > 0 and k.by_outcome:
-        outcome = routes.follow(k)
-        if outcome >= 0:
-            k.patience += routes.PATIENCE_PER_HIT
-            k.credit += HIT_CREDIT
-            return k.outcome_focus[outcome]
-        k.run, k.patience = k.run + 1, k.patience - 1
+@compiled_apart
+def _run_and_count(k: Machine, key: int, mapped: bool) -> float:
+    """Play a run step by step. Returns the value of the focus tally."""
+    k.run, k.run_key, k.exit = k.run + 1, key, -1
+    if mapped:
         routes.set_out(k, 0, 1)
     k.now, k.heap_size, k.log_weight = 0.0, 0, 0.0
     _one_run(k)
@@ -168,16 +162,26 @@ def _run_and_count(k: Machine) -> float:
 def _play(k: Machine, first: int, runs: int) -> int:
     seed_key = nth_bits(k.seed, 1)
     k.by_outcome &= k.watched_count == 0
+    mapped = False
     for done in range(runs):
-        k.run_key = nth_bits(seed_key, first + done + 1)
-        focus = _run_and_count(k)
-        if k.fault:
-            return done
+        lane = done & (walks.LANES - 1)
+        if lane == 0:
+            mapped = k.patience > 0 and k.by_outcome != 0
+            if mapped:
+                walks.walk(k, seed_key, first + done, min(runs - done, walks.LANES))
+        outcome = walks.outcome_of(k, lane) if mapped else -1
+        if outcome >= 0:
+            focus = k.outcome_focus[outcome]
+            k.credit += HIT_CREDIT
+        else:
+            focus = _run_and_count(k, nth_bits(seed_key, first + done + 1), mapped)
+            if k.fault:
+                return done
         if k.recording:
             k.record[done] = focus
         if focus > k.heaviest:
             k.heaviest = focus
-    routes.settle(k)
+    walks.settle(k)
     close_chunk(k)
     return runs
 

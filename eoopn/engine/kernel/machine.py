@@ -210,7 +210,7 @@ class Machine(Struct):
     loaded: int  # the state that `work` holds, or -1
     credit: int
 
-    # The map of whole runs. `map_floats` and `leg_floats` are views of `map` and `legs`.
+    # The map of whole runs. Each `x_floats` is a view of the array before it.
     patience: int
     map_size: int
     map: Longs
@@ -223,6 +223,13 @@ class Machine(Struct):
     leg_amount: Floats
     exit: int  # the one that a run of steps last took, or -1 off the map
     on_time: int
+
+    # The runs that walk the map abreast.
+    lanes: Longs
+    lane_floats: Floats
+    walking: Ints  # the lanes that are under way
+    turns: Ints  # for each of those, 1 if a timer moves it on, 2 if chance does, or 0
+    drawing: Ints  # those that chance moves on
     trail: Longs
     trail_time: Floats
 

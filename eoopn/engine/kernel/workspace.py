@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from eoopn.engine.kernel import machine as m
-from eoopn.engine.kernel import routes, shortcuts
+from eoopn.engine.kernel import routes, shortcuts, walks
 from eoopn.engine.kernel.cache import END_STATE, FIRST_CREDIT
 from eoopn.engine.kernel.chance import ziggurat
 from eoopn.engine.kernel.machine import Machine
@@ -56,7 +56,9 @@ def make_machine(
         "junctions": routed * 2 * m.MAP_LEGS,
         "legs": routed * routes.LEG * m.MAP_LEGS,
         "leg_tally leg_amount": routed * m.MAP_NOTES,
-        "trail trail_time": routes.TRAIL,
+        "lanes": walks.LANE * walks.LANES,
+        "walking drawing turns": walks.LANES,
+        "trail trail_time": routes.TRAIL * walks.LANES,
         "outcome_signature outcome_runs outcome_focus outcomes outcome_start": 2 * m.OUTCOMES,
         "kept_tally kept_value kept_partner": m.KEPT_VALUES + tallies,
         "sums": 3 * tallies,
@@ -67,9 +69,9 @@ def make_machine(
         name: np.zeros(length, kinds[name]) for names, length in lengths.items() for name in names.split()
     }
     given = {name: value for name, value in tables.items() if name != "slots"}
-    views = {"map_floats": arrays["map"].view(np.float64), "leg_floats": arrays["legs"].view(np.float64)}
+    views = {f"{name.rstrip('s')}_floats": arrays[name].view(np.float64) for name in ("map", "legs", "lanes")}
     k = Machine(**given, **arrays, **views, ziggurat=ziggurat(), **_marking(tables))
-    k.map_size, k.new_leg, k.patience = routes.FINISH + 1, routes.LEG, routed * routes.FIRST_PATIENCE
+    k.map_size, k.new_leg, k.patience = routes.FINISH + 1, routes.LEG, routed * walks.FIRST_PATIENCE
     k.node_value[1] = 1
     k.shortcut_size = shortcuts.HEAD
     k.mode_patience[tables["mode_clock"] >= 0] = short * shortcuts.FIRST_PATIENCE

@@ -1,4 +1,4 @@
-"""A step repeated by a shortcut must be the step that the kernel would have worked out."""
+"""What comes from a shortcut, the cache or the map must be what the kernel would have worked out."""
 
 import random
 
@@ -10,9 +10,9 @@ from eoopn.analysis.scoring import Scoring
 from eoopn.engine import Limits
 from eoopn.engine.compiled import CompiledEngine, Fault, Player
 from eoopn.engine.kernel import machine
-from eoopn.engine.measures import Firings, Snapshot, TokenTime
+from eoopn.engine.measures import Firings, Mean, Snapshot, TokenTime
 from eoopn.engine.plan import Plan
-from eoopn.petri import And, Clear, Delay, Inhibit, Match, Net, Put, Read, Take, Token
+from eoopn.petri import And, Branch, Clear, Delay, Inhibit, Match, Net, Probability, Put, Read, Take, Token
 from tests.random_models import random_model
 from tests.random_nets import random_net
 
@@ -20,7 +20,7 @@ ONCE_A_UNIT = eoopn.Exponential(1)
 
 
 def compared(plan, runs, job=None, **options):
-    """Plays with shortcuts, with the cache and without. Returns the share of steps that were recorded."""
+    """Plays with no caches, all, and shortcuts alone. Returns the share of steps that the last recorded."""
     tables = CompiledEngine(plan, **options).player.tables
     players = [Player(tables, frozenset(off)) for off in (["cache", "shortcuts"], [], ["cache"])]
     outcomes = []
@@ -64,6 +64,27 @@ def test_random_nets(seed):
     measures = [*(Firings(node.path) for node in net.nodes), *(TokenTime(place) for place in "pqr")]
     measures.append(Snapshot(Firings("t0"), "q", Match(id="a")))
     compared(Plan(net, measures), 100, until=10, limits=Limits(instant_firings=50))
+
+
+@pytest.mark.parametrize("seed", range(50))
+def test_random_nets_on_the_map(seed):
+    net = random_net(seed).build()
+    measures = [Firings("t0"), Mean(Firings("t1")), *(Mean(TokenTime(place)) for place in "pqr")]
+    compared(Plan(net, measures), 3000, until=0.5, limits=Limits(instant_firings=500))
+
+
+def test_most_runs_follow_the_map_through_choices_and_timers():
+    net = Net().place("idle", tokens=1).place("tried").place("won")
+    net.add(
+        Delay("try", Take("idle"), Put("tried"), law=ONCE_A_UNIT),
+        Probability("toss", Take("tried"), Put("idle"), branches=[Branch(0.3, Put("won")), Branch(None)]),
+        Delay("sweep", Clear("won"), law=1.5),
+    )
+    plan = Plan(net.build(), [Firings("try"), Mean(TokenTime("won"))])
+    compared(plan, 5000, until=4)
+    player = Player(CompiledEngine(plan, until=4).player.tables, frozenset())
+    player.play(1, 0, 5000)
+    assert player.machine.run < 500  # played step by step
 
 
 @pytest.mark.parametrize("allocation", ["planned", "on_demand", "adaptive"])
