@@ -49,15 +49,10 @@ def _relink(module: Any, linkage: str, spared: str = "") -> Any:
 class _PartCompiler(Compiler):
     """Stops short of machine code, which Numba would make anew for each part and all that it calls."""
 
-    apart = False
-
     def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
         library = target.codegen().create_library("part")
 
         def set_aside() -> None:
-            for function in library._final_module.functions:
-                if self.apart and not function.is_declaration and function.linkage.name == "external":
-                    function.add_function_attribute("noinline")
             library._shared_module = _relink(library._final_module.clone(), "linkonce_odr", "internal")
             _relink(library._final_module, "available_externally")
 
@@ -66,7 +61,17 @@ class _PartCompiler(Compiler):
 
 
 class _ApartCompiler(_PartCompiler):
-    apart = True
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        library, add = self.state.library, self.state.library.add_ir_module
+
+        def add_apart(module: ir.Module) -> None:
+            for function in module.functions:
+                if not function.is_declaration and not function.linkage:
+                    function.attributes.add("noinline")
+            add(module)
+
+        library.add_ir_module = add_apart
 
 
 class WholeCompiler(Compiler):
