@@ -31,7 +31,9 @@ def test_a_model_and_its_net_give_the_saved_answer(folder):
 
 
 @FOLDERS
-def test_a_checkpoint_holds_the_saved_result(folder, tmp_path):
-    saved, path = eoopn.Result.load(folder / "result.json"), shutil.copy(folder / "checkpoint.json", tmp_path)
-    resumed = eoopn.simulate(eoopn.load(folder / "model.yaml"), runs=saved.runs, checkpoint=path)
+@pytest.mark.parametrize("file", ["checkpoint.json", "checkpoint-of-net.json"])
+def test_a_checkpoint_holds_the_saved_result(folder, file, tmp_path):
+    saved, path = eoopn.Result.load(folder / "result.json"), shutil.copy(folder / file, tmp_path)
+    net = eoopn.load_net(folder / "model.net.json") if "net" in file else None
+    resumed = eoopn.simulate(eoopn.load(folder / "model.yaml"), net=net, runs=saved.runs, checkpoint=path)
     assert (resumed.missions, resumed.components) == (saved.missions, saved.components)

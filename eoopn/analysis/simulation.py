@@ -158,13 +158,22 @@ class _Tally:
 
 
 def _identity(model: Model, net: Net | None, scoring: Scoring, player: Engine) -> str:
-    """What a checkpoint must match: the model as a file holds it, or else the compiled tables."""
+    """What a checkpoint must match: the model or net as a file holds it, or else the compiled tables.
+
+    A file's form outlasts a release, and the tables may not.
+    """
     settings = (player.name, scoring.weighted, list(scoring.tally))
-    if net is None:
-        with suppress(Unsupported):
+    with suppress(Unsupported):
+        if net is None:
             return fingerprint(*settings, ascii(model.to_dict()))
+        if isinstance(net, Net):
+            from eoopn.formats.nets.json_writer import net_json
+
+            return fingerprint(*settings, ascii(model.to_dict()), net_json(net))
     if not isinstance(player, CompiledEngine):
-        raise Unsupported("a checkpoint of a changed net, or of scipy.stats laws, needs the compiled engine")
+        raise Unsupported(
+            "a checkpoint of what no file can hold, such as scipy.stats laws, needs the compiled engine"
+        )
     return fingerprint(*settings, player.player.tables)
 
 

@@ -6,8 +6,10 @@ import sys
 import time
 
 import pytest
+from scipy import stats
 
 import eoopn
+from eoopn.petri import Delay, Take
 from tests.support import CASES, EXPECTED
 
 FILE = CASES / "two-missions-on-demand-repairable.yaml"
@@ -86,6 +88,19 @@ def test_a_checkpoint_that_does_not_fit_is_refused_and_kept(change, words, tmp_p
     with pytest.raises(eoopn.ModelError, match=words):
         eoopn.simulate(MODEL.replace(allocation=options.pop("allocation")), checkpoint=path, **options)
     assert path.read_bytes() == saved
+
+
+@pytest.mark.parametrize("law", [lambda mean: eoopn.Exponential(1 / mean), lambda mean: stats.expon(0, mean)])
+def test_a_checkpoint_knows_a_changed_net(law, tmp_path):
+    def simulate(mean, runs, **options):
+        net = eoopn.assemble(MODEL).place("spare", tokens=1).add(Delay("rust", Take("spare"), law=law(mean)))
+        return eoopn.simulate(MODEL, net=net, runs=runs, seed=1, **options).reliability.value
+
+    path = tmp_path / "checkpoint.json"
+    simulate(5, 100, checkpoint=path)
+    with pytest.raises(eoopn.ModelError, match="another model"):
+        simulate(6, 300, checkpoint=path)
+    assert simulate(5, 300, checkpoint=path) == pytest.approx(simulate(5, 300), abs=1e-12)
 
 
 def test_a_file_that_is_no_checkpoint_is_left_alone(tmp_path):
