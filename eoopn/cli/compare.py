@@ -38,6 +38,7 @@ def _show(study: Comparison) -> None:
 @options.assignments("--against", "changes", "The same, in the second model only.")
 @click.option("--time", metavar="T", help="Mission time of fault trees, or of models with one phase.")
 @click.option("--top", metavar="NAME", help="Top event of fault trees.")
+@options.allocation
 @studies.reported(_show)
 def command(
     file: str,
@@ -46,17 +47,21 @@ def command(
     changes: dict[str, str],
     time: str | None,
     top: str | None,
+    allocation: str | None,
     **settings: Any,
 ) -> Comparison:
     """Compare the model in FILE with the one in OTHER, or with itself under other settings."""
     if other is None and not changes:
         raise click.UsageError("give a second file, or --against NAME=VALUE")
+    if allocation and "allocation" in shared:
+        raise click.UsageError("give --allocation or --set allocation=RULE, not both")
     from eoopn.analysis.studies.comparison import compare
     from eoopn.formats import load
 
     def model(path: str, given: dict[str, str]) -> Model:
         values = {name: value for name, value in given.items() if name != "allocation"}
         loaded = load(path, parameters=values, time=time, top=top)
+        loaded = loaded if allocation is None else loaded.replace(allocation=allocation)
         if "allocation" in loaded.system.parameters.keys() & given:
             return loaded.set(allocation=given["allocation"])
         return loaded.replace(allocation=given["allocation"]) if "allocation" in given else loaded

@@ -71,6 +71,11 @@ csv = click.option("--csv", **_OUTPUT, help="Also write the figures here, as a t
 plot = click.option("--plot", **_OUTPUT, help="Also write a plot here: .svg, .png or .pdf.")
 rare = click.option("--rare", is_flag=True, help="Bias runs towards failure, for very small unreliabilities.")
 
+allocation = click.option(
+    "--allocation",
+    type=click.Choice(["on_demand", "planned", "adaptive"]),
+    help="How overlapping missions share components, in place of what the model says.",
+)
 
 SOLVERS = ("bdd", "markov", "sampling", "semi-markov")
 """Named here too, since importing the solvers would slow down --help."""
@@ -81,11 +86,7 @@ _SOURCE = (
     settings,
     click.option("--time", metavar="T", help="Mission time of a fault tree, or of a model with one phase."),
     click.option("--top", metavar="NAME", help="Top event of a fault tree."),
-    click.option(
-        "--allocation",
-        type=click.Choice(["on_demand", "planned", "adaptive"]),
-        help="How overlapping missions share components, in place of what the model says.",
-    ),
+    allocation,
 )
 _NO_NUMBERS = ("check", "draw")
 """The commands whose output hardly depends on a tree's mission time, so that it may be left out."""

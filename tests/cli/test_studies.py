@@ -5,6 +5,8 @@ from xml.etree import ElementTree
 
 import pytest
 
+from tests.support import CASES
+
 MODEL = """
 time_unit: h
 parameters: {lam: {type: uniform, low: 0.005, high: 0.015}, t: 10, n: 1}
@@ -79,6 +81,17 @@ def test_two_files_with_shared_settings(cli, model, tmp_path):
     assert data["better"] == "first"
 
 
+def test_compare_takes_an_allocation_as_other_commands_do(cli):
+    def compared(*options):
+        path = CASES / "two-missions-adaptive.yaml"
+        return strict(cli("compare", path, "--against", "allocation=adaptive", "--json", *options).stdout)
+
+    assert compared()["difference"]["value"] == 0
+    difference = compared("--allocation", "planned")["difference"]
+    assert difference == compared("--set", "allocation=planned")["difference"]
+    assert difference["value"] > 0.01
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -91,6 +104,10 @@ def test_two_files_with_shared_settings(cli, model, tmp_path):
         (["sweep", "--vary", "t", "--target", "most"], "0.99 or 99%"),
         (["sweep", "--vary", "t=1,2", "--target", "0.5"], "NAME=FROM:TO"),
         (["compare"], "second file"),
+        (
+            ["compare", "--against", "t=5", "--allocation", "planned", "--set", "allocation=planned"],
+            "not both",
+        ),
         (["compare", "--against", "allocation=fair"], "on_demand"),
         (["importance", "--plot", "out.gif"], ".svg"),
         (["importance", "--csv", "no/such/out.csv"], "does not exist"),
