@@ -7,6 +7,7 @@ from dataclasses import asdict, replace
 from eoopn.analysis.estimates import Z
 from eoopn.errors import Unsupported
 from eoopn.exact import solve
+from eoopn.exact.choice import SIMULATE_INSTEAD
 from eoopn.model import Model
 from eoopn.results import Result
 
@@ -19,7 +20,7 @@ def verified(model: Model, result: Result) -> Result:
     try:
         exact = solve(model, over_time=False)
     except Unsupported as error:
-        reasons = error.cause.removesuffix("\nEstimate its reliability with `eoopn run`.")
+        reasons = error.cause.removesuffix(SIMULATE_INSTEAD).rstrip()
         return replace(result, notes=[*result.notes, f"Not verified: {reasons}"])
     ours, true = result.unreliability, exact.unreliability
     gap = max(ours.value - true.high, true.low - ours.value, 0.0)

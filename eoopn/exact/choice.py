@@ -14,6 +14,7 @@ from eoopn.model.system import System
 from eoopn.results import Result
 
 METHODS = ("auto", "bdd", "markov", "sampling", "semi-markov")
+SIMULATE_INSTEAD = "Estimate its reliability with `eoopn run`."
 _WHOLE_CHAIN = 12
 """Up to so many components, one Markov chain for the whole model is small, and goes before modules."""
 _BY_MODULES = "module by module"
@@ -84,7 +85,7 @@ def _solve_by(method: str, system: System, tolerance: float | None, over_time: b
 def _refusal(method: str, reasons: dict[str, str]) -> str:
     if method == "auto":
         listed = "".join(f"\n  {name}: {reason}" for name, reason in reasons.items())
-        return f"no exact method applies to this model:{listed}\nEstimate its reliability with `eoopn run`."
+        return f"no exact method applies to this model:{listed}\n{SIMULATE_INSTEAD}"
     others = "".join(f"\n  {name}: {suits}" for name, suits in _SUITS.items() if name != method)
     return (
         f"the {method} method does not apply: {reasons[method]}.\n"
