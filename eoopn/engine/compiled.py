@@ -50,12 +50,7 @@ class Player:
         """The calling thread's."""
         if not hasattr(self._local, "machine"):
             prepare()
-            self._local.machine = make_machine(
-                self.tables,
-                cache="cache" not in self.disabled,
-                mapped="routes" not in self.disabled,
-                short="shortcuts" not in self.disabled,
-            )
+            self._local.machine = make_machine(self.tables, self.disabled)
         return self._local.machine
 
     def play(self, seed: int, first: int, runs: int, job: dict[str, Any] | None = None) -> Batch:
@@ -145,7 +140,7 @@ class CompiledEngine:
 
     def _logged(self, seed: int, run: int, room: int, job: dict[str, Any] | None) -> Machine:
         prepare()
-        k = make_machine(self.player.tables, cache=False)
+        k = make_machine(self.player.tables, ("cache", "shortcuts"))
         times: NDArray[np.float64] = np.zeros(room)
         for name, value in {
             **(job or {}),

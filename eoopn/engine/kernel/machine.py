@@ -304,7 +304,7 @@ class Machine(Struct):
     focus: int  # the tally to record run by run
     recording: int
     record: Floats
-    log_room: int  # above 0, firings are logged in a ring; steps taken from the cache are not
+    log_room: int  # above 0, firings are logged in a ring; those of cached steps and shortcuts are not
     log_count: int
     log_mode: Ints
     log_time: Floats

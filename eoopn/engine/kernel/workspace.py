@@ -5,6 +5,7 @@ The kernel checks no bounds, so each size here is the most that it can use.
 
 from __future__ import annotations
 
+from collections.abc import Container
 from typing import Any
 
 import numpy as np
@@ -16,18 +17,18 @@ from eoopn.engine.kernel.chance import ziggurat
 from eoopn.engine.kernel.machine import Machine
 
 CACHED_STATES, CACHED_EDGES, CACHED_EFFECTS, CACHED_DIFFS = 1 << 18, 1 << 22, 1 << 21, 1 << 23
-"""With the map, at most 260 MB for each worker. Pages that are never written take no memory."""
+"""With the map and shortcuts, at most 290 MB for each worker. Pages never written take no memory."""
 
 
-def make_machine(
-    tables: dict[str, Any], *, cache: bool, mapped: bool = False, short: bool = False
-) -> Machine:
+def make_machine(tables: dict[str, Any], disabled: Container[str]) -> Machine:
     """A machine that has not yet run. Its tables are only read, so workers can share them."""
     size = {name: len(value) for name, value in tables.items() if not isinstance(value, int | float)}
     cells, clocks, tallies = tables["cell_count"], tables["clock_count"], tables["tally_count"]
     claimants, resources = size["claimant_cell"] + 1, size["resource_cell"] + 1
-    room, routed = int(cache), int(cache and mapped)
+    room, short = int("cache" not in disabled), int("shortcuts" not in disabled)
+    routed = room * ("routes" not in disabled)
     # Beyond its room, each array of the cache holds the root's state, one last state and one step not kept.
+    # The effects hold those of one last shortcut too.
     effects = room * CACHED_EFFECTS + short * m.SHORTCUT_EFFECTS + 4 * (tallies + clocks) + 1
     edges = room * CACHED_EDGES + 3 * (clocks + size["mode_weight"]) + 1
     lengths = {
