@@ -26,7 +26,7 @@ MODE, EFFECTS, EFFECTS_END, HEARD_LOW, HEARD_HIGH, CHANGES, CLOCKS, END = range(
 changes, a broadcast's column c stands as ~(2 c), and a scope s as ~(2 s + 1)."""
 DEPTH = 8
 FIRST_PATIENCE, MOST_PATIENCE, PATIENCE_PER_HIT = 100, 1000, 3
-"""A mode earns one for a hit, and pays for a miss that it cannot record. With none left, it stops trying."""
+"""A miss that cannot be recorded costs its mode one. With none left, the mode stops trying."""
 _HALF = 2**31 - 1
 
 
@@ -91,11 +91,8 @@ def _keep(k: Machine, mode: int, effects_end: int) -> int:
     k.shortcuts[at + CHANGES] = _copy_tape(k, at + HEAD, EXPECT, EXPECT)
     k.shortcuts[at + CLOCKS] = _copy_tape(k, k.shortcuts[at + CHANGES], SHIFT, SCOPE)
     k.shortcuts[at + END] = _copy_tape(k, k.shortcuts[at + CLOCKS], CLOCK, CLOCK)
-    k.shortcut_size, k.shortcut_effects = (
-        k.shortcuts[at + END],
-        k.shortcut_effects + effects_end - k.effect_count,
-    )
-    k.effect_count = effects_end
+    k.shortcut_effects += effects_end - k.effect_count
+    k.shortcut_size, k.effect_count = k.shortcuts[at + END], effects_end
     return at
 
 
