@@ -60,8 +60,7 @@ def command(
 
     def model(path: str, given: dict[str, str]) -> Model:
         values = {name: value for name, value in given.items() if name != "allocation"}
-        loaded = load(path, parameters=values, time=time, top=top)
-        loaded = loaded if allocation is None else loaded.replace(allocation=allocation)
+        loaded = options.allocated(load(path, parameters=values, time=time, top=top), allocation, path)
         if "allocation" in loaded.system.parameters.keys() & given:
             return loaded.set(allocation=given["allocation"])
         return loaded.replace(allocation=given["allocation"]) if "allocation" in given else loaded

@@ -149,10 +149,15 @@ def _load(
             raise
         click.echo("warning: without --time, the mission is taken to last 1", err=True)
         model = load(files, parameters=settings, time=1, top=top)
+    return allocated(model, allocation, files[0])
+
+
+def allocated(model: Model, allocation: str | None, file: str) -> Model:
+    """The model under the rule that --allocation gives, if any."""
     try:
         return model if allocation is None else model.replace(allocation=allocation)
     except ModelError as error:
-        raise ModelError(f"with --allocation {allocation}: {error}", file=files[0]) from None
+        raise ModelError(f"with --allocation {allocation}: {error}", file=file) from None
 
 
 def _command_name() -> str:
