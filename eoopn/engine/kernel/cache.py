@@ -65,11 +65,12 @@ def _new_state(k: Machine, kind: int, diffs_end: int) -> int:
         k.state_total[state] = k.edge_sum[end - 1]
     else:
         total = 0.0
-        for clock in range(k.clock_count):  # the racing ones come first
-            if k.clock_kind[clock] == m.RACE and k.rates[k.leaves + clock] > 0:
+        for clock in range(k.racing):
+            if k.rates[k.leaves + clock] > 0:
                 total += k.rates[k.leaves + clock]
                 end = clocks = _add_edge(k, end, k.active[clock], total)
-            elif k.clock_kind[clock] != m.RACE and k.active[clock] >= 0:
+        for clock in range(k.racing, k.clock_count):
+            if k.active[clock] >= 0:
                 end = _add_edge(k, end, k.active[clock], total)
         k.state_total[state] = k.rates[1]
     k.states[row + m.STATE_KIND], k.states[row + m.STATE_EDGES] = kind, k.edge_count

@@ -80,9 +80,7 @@ class Machine(Struct):
     # in a table by scope and column, and woken only while it is awake.
     column_count: int
     heard_start: Ints
-    heard_guard: (
-        Ints  # a cell that is marked if any of them is worth waking; it spares most a look at the list
-    )
+    heard_guard: Ints  # while this cell is 0, none of them is worth waking
     trigger_start: Ints  # the cells, as words and masks, of which one must be marked for it to have work
     trigger_word: Ints
     trigger_mask: Longs

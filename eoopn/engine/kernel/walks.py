@@ -120,9 +120,8 @@ def outcome_of(k: Machine, lane: int) -> int:
         k.outcome_runs[outcome] += 1
         k.patience += PATIENCE_PER_HIT
         return outcome
-    for at in range(
-        lane, LANES * r.TRAIL, LANES
-    ):  # the parts of times add up exactly, so this leaves no trace
+    # The parts of times add up exactly, so this leaves no trace.
+    for at in range(lane, LANES * r.TRAIL, LANES):
         _count(k, k.trail[at] >> 32, k.trail_time[at], -1)
         if k.trail[at] & r.JUNCTION <= r.FINISH:
             break

@@ -70,7 +70,8 @@ def make_machine(tables: dict[str, Any], disabled: Container[str]) -> Machine:
         name: np.zeros(length, kinds[name]) for names, length in lengths.items() for name in names.split()
     }
     given = {name: value for name, value in tables.items() if name != "slots"}
-    views = {f"{name.rstrip('s')}_floats": arrays[name].view(np.float64) for name in ("map", "legs", "lanes")}
+    viewed = {"map_floats": "map", "leg_floats": "legs", "lane_floats": "lanes"}
+    views = {name: arrays[array].view(np.float64) for name, array in viewed.items()}
     k = Machine(**given, **arrays, **views, ziggurat=ziggurat(), **_marking(tables))
     k.map_size, k.new_leg, k.patience = routes.FINISH + 1, routes.LEG, routed * walks.FIRST_PATIENCE
     k.node_value[1] = 1
