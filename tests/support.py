@@ -8,6 +8,7 @@ import pytest
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
 SCALE = ROOT / "tests" / "scale"
+FAULTS = ROOT / "tests" / "faults"
 PUBLIC = ROOT.parent / "shared" / "public"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 EXPECTED_SCALE = json.loads((SCALE / "expected.json").read_text())

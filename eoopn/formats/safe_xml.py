@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 from typing import TypeAlias
 
 from lxml import etree
 
-from eoopn.errors import ModelError
+from eoopn.errors import ModelError, suggest
 from eoopn.files import PathLike
 from eoopn.formats.draft import Origin
 from eoopn.formats.text import decode, read_bytes
@@ -15,6 +16,7 @@ from eoopn.formats.text import decode, read_bytes
 Element: TypeAlias = etree._Element
 _DECLARATION = re.compile(r"\A(\s*)<\?xml\s[^>]*\?>")
 _ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
+_OWN_ATTRIBUTES = ("{http://www.w3.org/2001/XMLSchema-instance}", "{http://www.w3.org/XML/1998/namespace}")
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -78,6 +80,29 @@ def attribute(element: Element, name: str) -> str:
     if not (value := element.get(name, "").strip()):
         raise error(element, f"<{tag(element)}> needs the attribute {name!r}")
     return str(value)
+
+
+def account_for(
+    element: Element, attributes: Collection[str] = (), children: Collection[str] = (), text: bool = False
+) -> None:
+    """Refuse, by name, whatever an element holds that its reader has not listed.
+
+    A reader lists what it uses and what it knows to carry no meaning, so that nothing is dropped unseen.
+    `text` says whether the element may hold any. XML's own attributes, such as `xsi:schemaLocation`, pass.
+    """
+    for name in element.attrib:
+        if name not in attributes and not name.startswith(_OWN_ATTRIBUTES):
+            own = name.rpartition("}")[2]
+            raise error(
+                element, f"<{tag(element)}> has the unknown attribute {own!r}{suggest(own, attributes)}"
+            )
+    for child in element:
+        if tag(child) not in children:
+            hint = suggest(tag(child), children)
+            raise error(child, f"<{tag(element)}> holds the unknown element <{tag(child)}>{hint}")
+    stray = "".join(each or "" for each in (element.text, *(child.tail for child in element))).strip()
+    if stray and not text:
+        raise error(element, f"<{tag(element)}> holds the text {stray[:40]!r}, which has no meaning there")
 
 
 def writable(text: str) -> str:
