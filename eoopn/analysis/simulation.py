@@ -19,6 +19,7 @@ from eoopn.engine.reference import Batch
 from eoopn.errors import ModelError, Unsupported
 from eoopn.files import PathLike
 from eoopn.model import Model
+from eoopn.model.advice import cautions
 from eoopn.petri import Net
 from eoopn.results import Result
 
@@ -108,8 +109,7 @@ def simulate(
     if precision and not tally.is_within(precision):
         notes.append(f"The interval is still wider than the {precision:g} asked for.")
     notes += tuning.doubts(scoring, batch) if rare else _plain_notes(scoring, batch)
-    if model.system.uncertain:
-        notes.append(f"Uncertain parameters are taken at their means: {', '.join(model.system.uncertain)}.")
+    notes += cautions(model.system)
     result = scoring.result(
         batch,
         seed=seed,

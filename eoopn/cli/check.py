@@ -13,7 +13,7 @@ from eoopn.cli import options
 def command(model: options.ModelSource, as_json: bool) -> None:
     """Check the model in FILE and assemble its net, without running it."""
     from eoopn.cli import output
-    from eoopn.model.advice import advice
+    from eoopn.model.advice import advice, cautions
     from eoopn.templates import assemble
 
     loaded = model()
@@ -24,12 +24,13 @@ def command(model: options.ModelSource, as_json: bool) -> None:
         "phases": len(system.phases),
     }
     counts |= {"subnets": len(net.subnets), "places": len(net.places), "transitions": len(net.nodes)}
+    notes = advice(system) + cautions(system)
     if as_json:
-        output.print_json({**counts, "overlapping": system.overlapping, "notes": advice(system)})
+        output.print_json({**counts, "overlapping": system.overlapping, "notes": notes})
         return
     click.echo(
         "OK: " + ", ".join(f"{n} {what.removesuffix('s') if n == 1 else what}" for what, n in counts.items())
     )
     if system.overlapping:
         click.echo(f"Missions can overlap; allocation is {system.allocation}.")
-    output.print_notes(advice(system))
+    output.print_notes(notes)

@@ -10,6 +10,7 @@ from eoopn.errors import ModelError, Unsupported, suggest
 from eoopn.exact import bdd
 from eoopn.exact.bdd.chances import TooLarge
 from eoopn.model import Model
+from eoopn.model.advice import cautions
 from eoopn.model.system import System
 from eoopn.results import Result
 
@@ -47,10 +48,16 @@ def solve(
         raise ModelError(f"unknown method {method!r}{suggest(method, METHODS)}")
     if tolerance is not None and not (isinstance(tolerance, Real) and 0 < tolerance < 1):
         raise ModelError(f"the tolerance must be above 0 and below 1, got {tolerance!r}")
+    result = solve_system(model.system, method, tolerance, over_time)
+    return replace(result, notes=[*result.notes, *cautions(model.system)])
+
+
+def solve_system(system: System, method: str, tolerance: float | None, over_time: bool) -> Result:
+    """`solve` without the model's `cautions`, which a study gives once and not for each of its variants."""
     reasons: dict[str, str] = {}
-    for name in _candidates(model.system) if method == "auto" else [method]:
+    for name in _candidates(system) if method == "auto" else [method]:
         try:
-            result = _solve_by(name, model.system, tolerance, over_time)
+            result = _solve_by(name, system, tolerance, over_time)
         except Unsupported as refusal:
             reasons[name] = refusal.cause
             if isinstance(refusal, TooLarge):  # the other methods need more room still for the same logic

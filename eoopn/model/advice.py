@@ -1,13 +1,30 @@
-"""Parts of a valid model that can have no effect, and so may be mistakes."""
+"""What to tell the author of a valid model: parts that may be mistakes, and cautions about its figures."""
 
 from __future__ import annotations
 
+from collections.abc import Container
+
 from eoopn.laws import NEVER
+from eoopn.model.logic import TRUE
 from eoopn.model.system import System
 
 
+def cautions(system: System, varied: Container[str] = ()) -> list[str]:
+    """The notes that go with every figure for this model, by any method. A study names what it `varied`."""
+    notes = []
+    if means := [name for name in system.uncertain if name not in varied]:
+        notes.append(f"Uncertain parameters are taken at their means: {', '.join(means)}.")
+    occurring = [mission for mission in system.missions.values() if mission.probability]
+    if sure := [m.name for m in occurring if all(phase.logic is TRUE for phase in m.phases)]:
+        notes.append(
+            f"These missions need no component, yet count as successes in the overall reliability: "
+            f"{', '.join(sure)}. Read the other missions' own figures."
+        )
+    return notes
+
+
 def advice(system: System) -> list[str]:
-    """One sentence for each finding."""
+    """One sentence for each kind of part that can have no effect."""
     used = {name for phase in system.phases for name in system.used_by(phase)}
     hit = {name for cause in system.shocks.values() for name in cause.hits}
     hit |= {name for cause in system.dependencies.values() for name in cause.hits}

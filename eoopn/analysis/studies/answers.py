@@ -23,8 +23,8 @@ from eoopn.engine.compiled import CompiledEngine, Fault
 from eoopn.engine.kernel.loop import prepare
 from eoopn.engine.reference import Batch
 from eoopn.errors import ModelError, Unsupported, suggest
-from eoopn.exact import solve
 from eoopn.exact.choice import METHODS as SOLVERS
+from eoopn.exact.choice import solve_system
 from eoopn.model import Model
 from eoopn.results import Estimate, Result
 
@@ -84,7 +84,8 @@ class Answerer:
         return []
 
     def _solved(self, model: Model) -> Answer:
-        result = solve(model, method=self.method if self.method in SOLVERS else "auto", over_time=False)
+        method = self.method if self.method in SOLVERS else "auto"
+        result = solve_system(model.system, method, tolerance=None, over_time=False)
         losses: dict[Scope, Loss] = {None: Loss(result.unreliability)}
         return Answer(result, losses | {name: Loss(m.unreliability) for name, m in result.missions.items()})
 

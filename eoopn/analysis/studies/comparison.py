@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from eoopn.analysis.studies.answers import Answerer, Scope, conduct
 from eoopn.analysis.studies.losses import Loss
-from eoopn.analysis.studies.study import Study, Table, by_scope, cells, columns, heading, means_taken
+from eoopn.analysis.studies.study import Study, Table, by_scope, cells, columns, heading
 from eoopn.model import Model
+from eoopn.model.advice import cautions
 from eoopn.results import Estimate
 
 ROUNDING = 1e-12
@@ -79,7 +80,7 @@ def compare(
     def study(answer: Answerer) -> Comparison:
         a, b = answer(first).losses, answer(second).losses
         notes = answer.unseen(each[None].estimate for each in (a, b))
-        notes += [each for each in means_taken(second) if each not in means_taken(first)]
+        notes += [each for each in cautions(second.system) if each not in cautions(first.system)]
         if alone := sorted(repr(name) for name in a.keys() ^ b.keys()):
             notes.append(f"These missions take place in one of the models only: {', '.join(alone)}.")
         units = {model.system.time_unit for model in (first, second)}

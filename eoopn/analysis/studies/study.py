@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 from eoopn.display import Displayed
 from eoopn.errors import ModelError
 from eoopn.files import PathLike, write_atomically
+from eoopn.model.advice import cautions
 from eoopn.results import FORMAT, Estimate
 from eoopn.version import __version__
 
@@ -73,12 +74,6 @@ def must_be_whole(model: Model, parameter: str, value: float) -> bool:
     return float(value).is_integer() and not any(accepts(model, parameter, value + d) for d in (1e-3, -1e-3))
 
 
-def means_taken(model: Model, varied: Container[str] = ()) -> list[str]:
-    """A note on the uncertain parameters that a study does not vary, if there are any."""
-    names = [name for name in model.system.uncertain if name not in varied]
-    return [f"Uncertain parameters are taken at their means: {', '.join(names)}."] if names else []
-
-
 def heading(
     model: Model, answer: Answerer, notes: Iterable[str], varied: Container[str] = ()
 ) -> dict[str, Any]:
@@ -88,7 +83,7 @@ def heading(
         "method": ", ".join(answer.methods),
         "runs": answer.runs,
         "seed": answer.seed,
-        "notes": list(dict.fromkeys([*answer.notes.values(), *notes, *means_taken(model, varied)])),
+        "notes": list(dict.fromkeys([*answer.notes.values(), *notes, *cautions(model.system, varied)])),
     }
 
 
