@@ -12,18 +12,8 @@ from typing import Any
 
 from eoopn.errors import KeyPath, ModelError, suggest
 from eoopn.laws import KINDS, NEVER, Chance, Exponential, Law, as_law
+from eoopn.model.units import SECONDS as SECONDS
 
-_UNITS = {
-    1e-3: "ms millisecond milliseconds",
-    1.0: "s sec secs second seconds",
-    60.0: "min mins minute minutes",
-    3600.0: "h hr hrs hour hours",
-    86400.0: "d day days",
-    604800.0: "wk week weeks",
-    31536000.0: "y yr year years",
-}
-SECONDS = {unit: seconds for seconds, units in _UNITS.items() for unit in units.split()}
-"""The length of each time unit. A year has 365 days."""
 _QUANTITY = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\W\d]*)")
 
 
