@@ -12,7 +12,8 @@ from operator import add
 from typing import Any
 
 from eoopn.analysis import estimates
-from eoopn.analysis.workers import Engine, chunks, connected
+from eoopn.analysis.cluster import connected
+from eoopn.analysis.workers import Engine, chunks
 from eoopn.engine import measures as m
 from eoopn.engine.compiled import CompiledEngine
 from eoopn.engine.limits import Limits

@@ -9,11 +9,12 @@ from contextlib import closing, suppress
 from typing import Any
 
 from eoopn.analysis.checkpoint import Checkpoint, History, fingerprint
+from eoopn.analysis.cluster import connected
 from eoopn.analysis.measuring import DEFAULT_RUNS, check_counts, choose_seed, make_engine
 from eoopn.analysis.rare import tuning
 from eoopn.analysis.scoring import Scoring
 from eoopn.analysis.verification import verified
-from eoopn.analysis.workers import Engine, chunks, connected
+from eoopn.analysis.workers import Engine, chunks
 from eoopn.engine.compiled import CompiledEngine
 from eoopn.engine.reference import Batch
 from eoopn.errors import ModelError, Unsupported

@@ -13,9 +13,10 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
-from eoopn.engine.compiled import CompiledEngine, Fault, Player
+from eoopn.analysis.cluster import submitter
+from eoopn.engine.compiled import CompiledEngine, Fault
 from eoopn.engine.reference import Batch, ReferenceEngine
-from eoopn.errors import ModelError, Unsupported
+from eoopn.errors import Unsupported
 
 Engine = CompiledEngine | ReferenceEngine
 Job = dict[str, Any]
@@ -76,10 +77,7 @@ def _pool(engine: Engine, workers: int, client: Any) -> Iterator[tuple[Callable[
     if client is not None:
         if not isinstance(engine, CompiledEngine):
             raise Unsupported("only the compiled engine runs on a cluster")
-        # A task, not scattered data: the scheduler can make it again for the heir of a worker that dies.
-        player = client.submit(Player, engine.player.tables, engine.player.disabled, pure=False)
-        depth = 3 * max(sum(client.nthreads().values()), 2)
-        yield (lambda *chunk: client.submit(Player.play, player, *chunk, pure=False)), depth
+        yield submitter(client, engine.player)
     elif workers == 1 or isinstance(engine, ReferenceEngine):
         yield (lambda *chunk: _Deferred(engine, *chunk)), 1
     else:
@@ -88,21 +86,3 @@ def _pool(engine: Engine, workers: int, client: Any) -> Iterator[tuple[Callable[
             yield (lambda *chunk: pool.submit(_play, engine, *chunk)), 3 * workers
         finally:
             pool.shutdown(cancel_futures=True)
-
-
-@contextmanager
-def connected(scheduler: Any) -> Iterator[Any]:
-    """A Dask client: the one given, or one for the time being to the address given. None stays None."""
-    if not isinstance(scheduler, str):
-        yield scheduler
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise Unsupported('a cluster needs Dask; in the eoopn folder, run: pip install ".[dask]"') from None
-    try:
-        client = Client(scheduler, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ModelError(f"cannot reach a Dask scheduler at {scheduler!r}: {error}") from None
-    with client:
-        yield client
