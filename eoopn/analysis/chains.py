@@ -27,11 +27,19 @@ MAX_WORK = 2e10
 TOLERANCE = 1e-10
 
 
+def matrix(values: Floats, rows: Any, columns: Any, shape: tuple[int, int]) -> Matrix:
+    """The values at their rows and columns. Those at one position are summed.
+
+    SciPy 1.13.0 does that only by way of `coo_array`, and its graph searches can hang on duplicates.
+    """
+    return sparse.coo_array((values, (rows, columns)), shape=shape).tocsr()
+
+
 def without_loops(rates: Matrix) -> Matrix:
     """A jump to the same state changes nothing."""
     entries = rates.tocoo()
     keep = (entries.row != entries.col) & (entries.data > 0)
-    return Matrix((entries.data[keep], (entries.row[keep], entries.col[keep])), shape=rates.shape)
+    return matrix(entries.data[keep], entries.row[keep], entries.col[keep], rates.shape)
 
 
 def independent(rates: Matrix, allowed: Mask) -> Mask:

@@ -108,7 +108,7 @@ class _Process:
 
     def means(self, measures: Mapping[str, m.Public], until: float, at: float | None) -> dict[str, float]:
         size, cells = len(self.graph), self.flat.cells
-        by_row = Matrix((self.rates, (self.sources, self.rows)), shape=(size, len(self.flat.rows)))
+        by_row = chains.matrix(self.rates, self.sources, self.rows, (size, len(self.flat.rows)))
         chain = self._chain(by_row @ self._amounts(list(measures.values())), final=np.zeros(size, bool))
         end, spent = _times(chain, until if at is None else at)
         kinds = self.graph.kinds[chain.markings]
@@ -156,7 +156,7 @@ class _Process:
         size, live = len(final), ~final[self.sources]
         ends = np.append(self.sources[live], size), np.append(self.targets[live], 0)
         rates = chains.without_loops(
-            Matrix((np.append(self.rates[live], 1.0), ends), shape=(size + 1, size + 1))
+            chains.matrix(np.append(self.rates[live], 1.0), *ends, (size + 1, size + 1))
         )
         markings = np.sort(csgraph.breadth_first_order(rates, size, return_predecessors=False))
         vanishing = np.append((self.graph.kinds == k.VANISHING) & ~final, False)[markings]

@@ -139,3 +139,10 @@ def test_refusals():
         values(machines(1, 1, 1), Tokens("upp"))
     with pytest.raises(ModelError, match="cannot be given with until"):
         values(machines(1, 1, 1), Tokens("up"), until=1, at=1)
+
+
+def test_two_delays_between_the_same_places_add_their_rates():
+    net = Net().place("up", tokens=1).place("down")
+    net.add(move("wear", "up", "down", 1), move("shock", "up", "down", 2), move("mend", "down", "up", 9))
+    assert values(net, Tokens("up"), Firings("shock"), at=inf) == pytest.approx([0.75, 1.5])
+    assert values(net, Tokens("up"), at=0.1) == pytest.approx([0.75 + 0.25 * exp(-1.2)])

@@ -91,7 +91,7 @@ def _assemble(parts: list[tuple[Array, Array, Array]], shape: tuple[int, int]) -
     if not parts:
         return sparse.csr_array(shape)
     weights, rows, columns = map(np.concatenate, zip(*parts, strict=True))
-    return sparse.csr_array((weights, (rows, columns)), shape)
+    return sparse.coo_array((weights, (rows, columns)), shape).tocsr()  # sums duplicates in every SciPy
 
 
 class Chain(NamedTuple):

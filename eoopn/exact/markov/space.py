@@ -58,7 +58,7 @@ class Link:
             self._matrix.resize(shape)
         if self._parts:
             weights, rows, columns = map(np.concatenate, zip(*self._parts, strict=True))
-            added = sparse.csc_array((weights, (rows, columns)), shape)
+            added = sparse.coo_array((weights, (rows, columns)), shape).tocsc()  # sums duplicates
             self._matrix = self._matrix + added if self._matrix.nnz else added
             self._parts.clear()
         return self._matrix
