@@ -18,9 +18,10 @@ from eoopn.engine.kernel import machine as m
 from eoopn.engine.kernel.cache import HIT_CREDIT, STEP_CREDIT, copy_work, list_rivals, load, pick, remember
 from eoopn.engine.kernel.chance import nth, nth_bits, nth_exponential, uniform
 from eoopn.engine.kernel.clocks import first_due, set_clock
+from eoopn.engine.kernel.linking import WholeCompiler
 from eoopn.engine.kernel.machine import Machine
 from eoopn.engine.kernel.shortcuts import step
-from eoopn.engine.kernel.struct import WholeCompiler, compiled, compiled_apart
+from eoopn.engine.kernel.struct import compiled, compiled_apart
 from eoopn.engine.kernel.tallies import add_note, close_chunk, close_run
 from eoopn.jit import cached
 

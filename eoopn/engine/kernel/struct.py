@@ -19,6 +19,8 @@ from numba.core.typing import templates
 from numba.extending import NativeValue, models, register_model, typeof_impl, unbox
 from numpy.typing import NDArray
 
+from eoopn.engine.kernel.linking import ApartCompiler, PartCompiler
+
 if TYPE_CHECKING:  # compiled code widens what it reads, which a type checker would not allow
     Ints = Any
     Longs = Any
@@ -39,58 +41,7 @@ class _Part(CPUDispatcher):
         return super().get_call_template(declared, keywords)
 
 
-def _relink(module: Any, linkage: str, spared: str = "") -> Any:
-    for function in module.functions:
-        if not function.is_declaration and function.linkage.name != spared:
-            function.linkage = linkage
-    return module
-
-
-class _PartCompiler(Compiler):
-    """Stops short of machine code, which Numba would make anew for each part and all that it calls."""
-
-    def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
-        library = target.codegen().create_library("part")
-
-        def set_aside() -> None:
-            library._shared_module = _relink(library._final_module.clone(), "linkonce_odr", "internal")
-            _relink(library._final_module, "available_externally")
-
-        library._optimize_final_module = set_aside
-        super().__init__(typing, target, library, *others)
-
-
-class _ApartCompiler(_PartCompiler):
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
-        library, add = self.state.library, self.state.library.add_ir_module
-
-        def add_apart(module: ir.Module) -> None:
-            for function in module.functions:
-                if not function.is_declaration and not function.linkage:
-                    function.attributes.add("noinline")
-            add(module)
-
-        library.add_ir_module = add_apart
-
-
-class WholeCompiler(Compiler):
-    """For an entry point. Its parts become private to it, so that LLVM can optimise across their calls."""
-
-    def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
-        library = target.codegen().create_library("whole")
-        library.enable_object_caching()
-        optimise = library._optimize_final_module
-
-        def as_a_whole() -> None:
-            _relink(library._final_module, "internal", "external")
-            optimise()
-
-        library._optimize_final_module = as_a_whole
-        super().__init__(typing, target, library, *others)
-
-
-def compiled(function: F, compiler: type[Compiler] = _PartCompiler) -> F:
+def compiled(function: F, compiler: type[Compiler] = PartCompiler) -> F:
     """A part of the kernel. It allocates nothing and raises nothing, so it needs no run-time support."""
     options = {"nopython": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
     return _Part(function, targetoptions={**options, "error_model": "numpy"}, pipeline_class=compiler)  # type: ignore[return-value]
@@ -98,7 +49,7 @@ def compiled(function: F, compiler: type[Compiler] = _PartCompiler) -> F:
 
 def compiled_apart(function: F) -> F:
     """A part that is never inlined, so that it and its caller each have the processor's registers."""
-    return compiled(function, _ApartCompiler)
+    return compiled(function, ApartCompiler)
 
 
 class StructType(types.Type):
