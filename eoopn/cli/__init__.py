@@ -10,7 +10,9 @@ from typing import Any
 
 import click
 
+from eoopn.cli import failures
 from eoopn.errors import EoopnError, EoopnWarning, suggest
+from eoopn.files import guarded
 from eoopn.version import __version__
 
 COMMANDS = {
@@ -38,6 +40,8 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
+            if ctx.resilient_parsing:  # the shell is completing a word
+                return None
             raise click.UsageError(f"unknown command {cmd_name!r}{suggest(cmd_name, COMMANDS)}", ctx)
         return import_module(f"eoopn.cli.{cmd_name}").command
 
@@ -45,11 +49,15 @@ class _Commands(click.Group):
         with formatter.section("Commands"):
             formatter.write_dl(list(COMMANDS.items()))
 
+    def main(self, *arguments: Any, **settings: Any) -> Any:
+        with failures.as_messages():
+            return super().main(*arguments, **settings)
+
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")  # a narrow code page must not lose a result
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), guarded():
             warnings.simplefilter("default", EoopnWarning)
             warnings.showwarning = lambda message, *_, **__: click.echo(f"warning: {message}", err=True)
             try:

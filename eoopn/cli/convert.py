@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import os
-
 import click
 
 from eoopn.cli import options
-from eoopn.errors import ModelError
 
 _FORMATS = """\b
 The ending of OUT chooses the format:
@@ -20,17 +17,15 @@ The ending of OUT chooses the format:
 
 @click.command("convert", epilog=_FORMATS)
 @options.model_source
-@click.option("-o", "--output", "target", metavar="OUT", required=True, help="The file to write.")
+@options.output_file("-o", "--output", "target", metavar="OUT", required=True, help="The file to write.")
 def command(model: options.ModelSource, target: str) -> None:
     """Write the model, fault tree or net in FILE in another format, unless meaning would be lost."""
+    from eoopn.cli.output import print_written
     from eoopn.formats import save
     from eoopn.formats.nets import NET_SUFFIXES, save_net
     from eoopn.model import Model
 
     subject = options.model_or_net(model)
-    for file in click.get_current_context().params["files"]:
-        if os.path.exists(file) and os.path.exists(target) and os.path.samefile(file, target):
-            raise ModelError("this is the file to convert; give the result another name", file=target)
     if not isinstance(subject, Model):
         save_net(subject, target)
     elif target.lower().endswith(NET_SUFFIXES):
@@ -39,4 +34,4 @@ def command(model: options.ModelSource, target: str) -> None:
         save_net(assemble(subject), target)
     else:
         save(subject, target)
-    click.echo(f"Wrote {target}")
+    print_written(target)

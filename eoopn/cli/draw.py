@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from eoopn.cli import options
+from eoopn.files import plan_output
 
 _VIEWS = """\b
 Views:
@@ -20,7 +21,9 @@ Views:
 
 @click.command("draw", epilog=_VIEWS)
 @options.model_source
-@click.option("-o", "--output", metavar="OUT", help="A .svg, .png, .pdf or .dot file [FILE's name, .svg].")
+@options.output_file(
+    "-o", "--output", metavar="OUT", help="A .svg, .png, .pdf or .dot file [FILE's name, .svg]."
+)
 @click.option("--view", metavar="VIEW", help="One of the views below [overview; blocks with --phase].")
 @click.option("--subnet", metavar="NAME", help="Open this subnet, as in 'pump' or 'A1/logic'.")
 @click.option("--phase", metavar="NAME", help="Only this phase, MISSION/PHASE or mission [all].")
@@ -36,10 +39,13 @@ def command(
     legend: bool,
 ) -> None:
     """Draw the model, fault tree or net in FILE."""
+    from eoopn.cli.output import print_written
     from eoopn.render.diagrams import draw
 
-    output = output or f"{Path(click.get_current_context().params['files'][0]).stem}.svg"
+    if output is None:
+        output = f"{Path(click.get_current_context().params['files'][0]).stem}.svg"
+        plan_output(output, "the picture")
     draw(
         options.model_or_net(model), output, view=view, subnet=subnet, phase=phase, until=until, legend=legend
     )
-    click.echo(f"Wrote {output}")
+    print_written(output)

@@ -13,6 +13,7 @@ import click
 from click.core import ParameterSource
 
 from eoopn.errors import ModelError
+from eoopn.files import STDOUT, descriptor, plan_output
 
 if TYPE_CHECKING:
     from eoopn.model import Model
@@ -45,7 +46,9 @@ def assignments(flag: str, name: str, help: str) -> Any:
 
 
 settings = assignments("--set", "settings", "Give a parameter another value. May be repeated.")
-as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
+as_json = click.option(  # eager, so that the outputs can be checked against it
+    "--json", "as_json", is_flag=True, is_eager=True, help="Print one JSON object and nothing else."
+)
 runs = click.option(
     "--runs", type=_Count(1, 2**62), metavar="N", help="Number of runs, such as 50000 or 2e7."
 )
@@ -55,20 +58,30 @@ seed = click.option(
 workers = click.option("--workers", type=click.IntRange(min=1), metavar="W", help="Cores to use [all].")
 
 
-def _writable(ctx: click.Context, option: click.Parameter, path: str | None) -> str | None:
-    """Checked first, so that long work is not lost to a slip in a file's name."""
-    if path is None:
-        return None
-    if not Path(path).absolute().parent.is_dir():
-        raise click.BadParameter(f"the folder of {path!r} does not exist")
+def output_file(*names: str, metavar: str = "FILE", **settings: Any) -> Any:
+    """An option that names a file to write. It is checked first, so that a slip loses nothing."""
+    return click.option(
+        *names, type=click.Path(readable=False), metavar=metavar, callback=_planned, **settings
+    )
+
+
+def _planned(ctx: click.Context, option: click.Parameter, path: str | None) -> str | None:
+    if path is None or ctx.resilient_parsing:
+        return path
+    plan_output(path, option.opts[0])
     if option.name == "plot" and Path(path).suffix.lower() not in (".svg", ".png", ".pdf"):
         raise click.BadParameter(f"a plot is saved as .svg, .png or .pdf, got {path!r}")
+    if option.name == "checkpoint" and (
+        descriptor(path) is not None or (Path(path).exists() and not Path(path).is_file())
+    ):
+        raise click.BadParameter(f"a checkpoint is read again, so it must be a plain file; got {path!r}")
+    if ctx.params.get("as_json") is True and descriptor(path) == STDOUT:
+        raise click.BadParameter("with --json, standard output holds that object alone; name a file")
     return path
 
 
-_OUTPUT: dict[str, Any] = {"type": click.Path(dir_okay=False), "metavar": "FILE", "callback": _writable}
-csv = click.option("--csv", **_OUTPUT, help="Also write the figures here, as a table.")
-plot = click.option("--plot", **_OUTPUT, help="Also write a plot here: .svg, .png or .pdf.")
+csv = output_file("--csv", help="Also write the figures here, as a table.")
+plot = output_file("--plot", help="Also write a plot here: .svg, .png or .pdf.")
 rare = click.option("--rare", is_flag=True, help="Bias runs towards failure, for very small unreliabilities.")
 
 allocation = click.option(

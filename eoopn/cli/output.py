@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from eoopn.files import STDOUT, descriptor
 from eoopn.render import text
 from eoopn.results import Result
 
@@ -34,6 +35,12 @@ def print_notes(notes: Sequence[str]) -> None:
     """What the reader must know to trust the figures above."""
     if notes:
         click.echo("\n" + text.notes_text(notes))
+
+
+def print_written(*paths: str | None) -> None:
+    """Name the files that were written. One that went to standard output is left to stand alone there."""
+    if named := [path for path in paths if path is not None and descriptor(path) != STDOUT]:
+        click.echo(f"Wrote {' and '.join(named)}")
 
 
 def hand_over(result: Result, *, as_json: bool, csv: str | None, plot: str | None) -> None:

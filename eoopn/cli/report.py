@@ -11,7 +11,9 @@ from eoopn.cli import options
 
 @click.command("report")
 @options.model_source
-@click.option("-o", "--output", "target", required=True, metavar="OUT.html", help="Write the page here.")
+@options.output_file(
+    "-o", "--output", "target", required=True, metavar="OUT.html", help="Write the page here."
+)
 @options.runs
 @options.seed
 @options.workers
@@ -39,4 +41,4 @@ def command(model: options.ModelSource, target: str, csv: str | None, as_json: b
         output.print_json(result.to_dict())
         return
     click.echo(f"Reliability {result.reliability}, from {result.runs:,} runs with seed {result.seed}")
-    click.echo(f"Wrote {' and '.join(filter(None, (target, csv)))}")
+    output.print_written(target, csv)

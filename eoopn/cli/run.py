@@ -26,7 +26,7 @@ POSITIVE = click.FloatRange(min=0, min_open=True)
     "--precision", type=POSITIVE, metavar="W", help="Run until the 95 % interval is at most this wide."
 )
 @click.option("--max-time", type=POSITIVE, metavar="SECONDS", help="Stop after this long.")
-@click.option("--checkpoint", metavar="FILE", help="Save progress here, and go on from it if it exists.")
+@options.output_file("--checkpoint", help="Save progress here, and go on from it if it exists.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @options.csv
 @options.plot

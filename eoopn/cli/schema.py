@@ -6,11 +6,14 @@ import json
 
 import click
 
+from eoopn.cli import options
+
 
 @click.command("schema")
-@click.option("-o", "--output", "target", metavar="FILE", help="Write the schema here.")
+@options.output_file("-o", "--output", "target", help="Write the schema here.")
 def command(target: str | None) -> None:
     """Print the JSON Schema of model files, with which an editor can complete and check them."""
+    from eoopn.cli.output import print_written
     from eoopn.files import write_atomically
     from eoopn.formats import schema
 
@@ -19,4 +22,4 @@ def command(target: str | None) -> None:
         click.echo(text)
     else:
         write_atomically(target, text + "\n")
-        click.echo(f"Wrote {target}")
+        print_written(target)

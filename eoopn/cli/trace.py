@@ -32,7 +32,9 @@ STYLES: dict[str, dict[str, Any]] = {
 @click.option("--max-firings", type=click.IntRange(min=1), metavar="N", help="Stop after so many firings.")
 @click.option("--firings", "every_firing", is_flag=True, help="Print every firing too.")
 @options.workers
-@click.option("-o", "--output", "target", metavar="OUT", help="Write a player (.html) or the run (.json).")
+@options.output_file(
+    "-o", "--output", "target", metavar="OUT", help="Write a player (.html) or the run (.json)."
+)
 @click.option("--draw-all", is_flag=True, help="Draw every subnet in the player, however large the net.")
 @options.as_json
 def command(
@@ -74,8 +76,7 @@ def command(
         for loss in [event for event in run.story.events if event.kind == "loss"][:MAX_LOSSES]:
             click.echo(f"  At {loss.time:.6g}: {loss.text}")
     output.print_notes(run.notes)
-    if target:
-        click.echo(f"Wrote {target}")
+    output.print_written(target)
 
 
 def _print_story(run: Trace, every_firing: bool) -> None:

@@ -9,7 +9,7 @@ import warnings
 from pathlib import Path
 
 from eoopn.errors import EoopnWarning, ModelError
-from eoopn.files import PathLike
+from eoopn.files import PathLike, note_input
 
 MAX_BYTES = 20 * 2**20
 _MARKS = (
@@ -21,7 +21,7 @@ _MARKS = (
 
 
 def read_bytes(path: PathLike) -> bytes:
-    """Refuses a file above `MAX_BYTES` without reading it all."""
+    """Refuses a file that the command is to write, and one above `MAX_BYTES` without reading it all."""
     try:
         with Path(path).open("rb") as stream:
             data = stream.read(MAX_BYTES + 1)
@@ -29,6 +29,7 @@ def read_bytes(path: PathLike) -> bytes:
         raise ModelError(
             f"cannot read the file: {getattr(error, 'strerror', error)}", file=str(path)
         ) from None
+    note_input(path)
     if len(data) > MAX_BYTES:
         raise ModelError(f"the file is larger than the limit of {MAX_BYTES >> 20} MB", file=str(path))
     return data
