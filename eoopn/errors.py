@@ -7,6 +7,16 @@ from collections.abc import Iterable
 
 KeyPath = tuple[str | int, ...]
 
+_LOOK_ALIKES = """
+    reliability unreliability availability unavailability probability maintainability
+    mtbf mttf mttr mtbr mtbm mttd mdt mut failure idle_failure failure_rate repair_rate idle_rate
+    mean median mode variance alpha beta eta theta zeta shape scale share min max
+    normal lognormal loguniform uniform weibull gamma lambda rate ratio date location duration allocation
+    and nand pand or nor xor por not atleast atmost minimal maximal
+"""
+_TERMS = frozenset(_LOOK_ALIKES.split())
+"""Terms that differ more in meaning than in spelling. No hint leads from one of them to another."""
+
 
 class EoopnError(Exception):
     """A cause that the user can act on, with the file, line and key where they are known."""
@@ -51,13 +61,36 @@ class EoopnWarning(UserWarning):
 def suggest(word: object, known: Iterable[str]) -> str:
     """The tail of a message about an unknown name: the nearest known one, or a short list of them."""
     names = list(known)
-    folded = {name.casefold(): name for name in names}
-    near = difflib.get_close_matches(str(word)[:200].casefold(), list(folded), n=1)
-    if near:
-        return f"; did you mean {folded[near[0]]!r}?"
+    return _hint(_nearest(word, names, 0.6), names)
+
+
+def suggest_keyword(word: str, known: Iterable[str]) -> str:
+    """`suggest` for fixed words, each of which has a meaning of its own: only a slip in typing is mended."""
+    names = list(known)
+    near = _nearest(word, names, 0.75)
+    same = sum(
+        block.size for block in difflib.SequenceMatcher(a=near or "", b=word[:200]).get_matching_blocks()
+    )
+    # One letter is missing, extra, wrong or out of place. From repair_time to repair_rate is no slip.
+    return _hint(near if near and max(len(near), len(word)) - same <= 1 else None, names)
+
+
+def _nearest(word: object, names: list[str], least: float) -> str | None:
+    text, folded = str(word)[:200].casefold(), {name.casefold(): name for name in names}
+    near = difflib.get_close_matches(text, {*folded, *_TERMS}, n=2, cutoff=least)
+    scores = [difflib.SequenceMatcher(a=each, b=text).ratio() for each in near]
+    best = [each for each, score in zip(near, scores, strict=True) if score == scores[0]]
+    if len(best) > 1 and _TERMS.issuperset(best):  # as near to mttf as to mttr
+        return None
+    return next((folded[each] for each in best if each in folded), None)
+
+
+def _hint(near: str | None, names: list[str]) -> str:
+    if near is not None:
+        return f"; did you mean {near!r}?"
     if not names:
         return ""
-    return "; choose from " + ", ".join(names[:16]) + (", …" if len(names) > 16 else "")
+    return "; choose from " + ", ".join(names[:20]) + (", …" if len(names) > 20 else "")
 
 
 def listed(names: Iterable[str], most: int = 8) -> str:
