@@ -191,6 +191,8 @@ class _Author:
             ends = (["s", "x"], ["x", "t"], ["s", "y"], ["y", "t"], ["x", "y"])
             links = dict(zip(self.some(self.components, 5, 5), ends, strict=False))
             blocks["N"] = {"network": {"from": "s", "to": "t", "links": links}}
+            if len(self.components) % 2:  # no draw, so that each seed keeps the rest of its model
+                blocks["N"]["network"]["directed"] = True
             self.names.append("N")
         if "shock" in self.features:
             causes["surge"] = {"failure": self.failure(), "hits": self.some(self.components)}

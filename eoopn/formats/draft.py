@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from eoopn.errors import EoopnWarning, KeyPath, ModelError
 from eoopn.model import Model
+from eoopn.model.keys import SHORT_KEYS
 from eoopn.model.values import Value, spelled_key
 
 
@@ -48,10 +49,10 @@ class Draft:
         self.origins[path] = origin
 
     def fill(self, mapping: Value, defaults: Mapping[str, Any], origin: Origin) -> None:
-        """Add to a mapping of fixed keys those that it lacks."""
-        given = {spelled_key(key) for key, _ in mapping.items()}
+        """Add to a mapping of fixed keys those that it lacks in any spelling: `mtbf` gives a `failure`."""
+        given = {_meaning(key) for key, _ in mapping.items()}
         for key, value in defaults.items():
-            if key not in given:
+            if _meaning(key) not in given:
                 self.put((*mapping.path, key), value, origin)
 
     def time_unit(self) -> str:
@@ -98,8 +99,12 @@ class Draft:
 def entry(mapping: Value, key: str) -> Value:
     """The value of a fixed key, however it is spelled; None if it is not there, or if this is no mapping."""
     given = mapping.data if isinstance(mapping.data, Mapping) else {}
-    spelling = next((each for each in given if spelled_key(each) == key), key)
+    spelling = next((each for each in given if key in (spelled_key(each), _meaning(each))), key)
     return Value(given.get(spelling), (*mapping.path, spelling), mapping.scope)
+
+
+def _meaning(key: str) -> str:
+    return SHORT_KEYS.get(spelled_key(key), spelled_key(key))
 
 
 def _folded(path: KeyPath) -> KeyPath:

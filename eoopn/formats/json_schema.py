@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable
-from dataclasses import fields
 from typing import Any
 
-from eoopn.laws import KINDS, Exponential
-from eoopn.model import parts
+from eoopn.laws import KINDS
+from eoopn.model.keys import KNOWN, REQUIRED
+from eoopn.model.law_forms import CHANCES, TYPE_NAMES, Role, forms, spellings
 from eoopn.model.model import FORMAT, KEYS
 from eoopn.model.resolve import AGEING, ALLOCATIONS, REUSE
+from eoopn.model.units import TIME_UNITS
 
 Schema = dict[str, Any]
 
@@ -35,17 +36,18 @@ def _list(item: Schema, least: int = 1) -> Schema:
     return {"type": "array", "items": item, "minItems": least}
 
 
-_NAME, _NUMBER, _SHARE, _WHOLE, _LAW, _FAILURE = map(
-    _ref, ("name", "number", "share", "whole", "law", "failure")
-)
+_NAME, _NUMBER, _SHARE, _WHOLE = map(_ref, ("name", "number", "share", "whole"))
+_LAW, _LIFE, _REPAIR, _FAILURE = map(_ref, ("law", "life", "repair", "failure"))
 _NAMES, _NULL, _TEXT = _either(_NAME, _list(_NAME)), {"type": "null"}, {"type": "string"}
 _SIGNED = {"type": ["number", "string"]}
 _TREE = _either(
     _NAME, _object({"file": _NAMES, "top": _NAME, "time": _NUMBER, "set": {"type": "object"}}, "file")
 )
 _LINK = {**_list(_NAME, 2), "maxItems": 2}
-_NETWORK = _object({"from": _NAME, "to": _NAME, "links": _by_name(_LINK)}, "from", "to", "links")
-_BLOCKS = {"works": _NAME, "fails": _TREE, "network": _NETWORK, "priority_and": _list(_NAME, 2)}
+_BLOCKS = {"works": _NAME, "fails": _TREE, "network": _ref("network"), "priority_and": _list(_NAME, 2)}
+_ABOUT = _either(_NAME, _NULL)
+_FLAG = {"enum": [True, False, "true", "false", "yes", "no"]}
+_RATE = {"type": "string", "pattern": r"^[0-9.].*([/⁻]|[Pp]er|[Ff][Ii][Tt]|fpmh|FPMH|-1)"}
 _SHEET = {"file": _TEXT, "sheet": _NAME}
 _BY_PHASE = _either(_TEXT, _object({**_SHEET, "values": _TEXT, "scale": _NUMBER}, "file"))
 _TABLES = {"components": _either(_TEXT, _object(_SHEET, "file")), "failure": _BY_PHASE, "repair": _BY_PHASE}
@@ -53,7 +55,8 @@ _TABLES = {"components": _either(_TEXT, _object(_SHEET, "file")), "failure": _BY
 _KEYS: dict[str, tuple[Schema, str]] = {
     "format": ({"type": "integer", "minimum": 1, "maximum": FORMAT}, "The version of the file format."),
     "name": (_NAME, "The name shown in results."),
-    "time_unit": (_TEXT, "With ms, s, min, h, day, week or year, times may carry units."),
+    "description": (_ABOUT, "Free text for the reader."),
+    "time_unit": (_TEXT, f"With {TIME_UNITS}, times and rates may carry units."),
     "allocation": ({"enum": list(ALLOCATIONS)}, "How overlapping missions share components."),
     "horizon": (_NUMBER, "Occurrences of missions start before this time."),
     "parameters": (_by_name(_either(_SIGNED, _LAW, _NULL)), "Named numbers, or laws for uncertain ones."),
@@ -62,7 +65,11 @@ _KEYS: dict[str, tuple[Schema, str]] = {
     "components": (_either(_by_name(_ref("component")), _TEXT), "Components by name, or a spreadsheet."),
     "groups": (_by_name(_list(_NAME)), "Named lists of components."),
     "blocks": (
-        _by_name(_either(_NAME, *(_object({key: value}, key) for key, value in _BLOCKS.items()))),
+        _by_name(
+            _either(
+                _NAME, *(_object({key: value, "description": _ABOUT}, key) for key, value in _BLOCKS.items())
+            )
+        ),
         "Named logic.",
     ),
     "standby": (_by_name(_ref("standby")), "Blocks whose waiting units take over in order."),
@@ -72,8 +79,13 @@ _KEYS: dict[str, tuple[Schema, str]] = {
     "missions": (_by_name(_ref("mission")), "Missions by name."),
     "tables": (_object(_TABLES), "CSV or xlsx files of components, and of their laws by phase."),
     "failure": (_FAILURE, "The law of failure in use, or of a shock."),
-    "idle_failure": (_either(_LAW, {"const": "same"}), "The law of failure while not in use."),
-    "repair": (_LAW, "The law of the time to repair."),
+    "idle_failure": (_either(_LIFE, {"const": "same"}), "The law of failure while not in use."),
+    "repair": (_REPAIR, "The law of the time to repair."),
+    **dict.fromkeys(("mtbf", "mttf"), (_NUMBER, "The mean time to failure, at a constant rate.")),
+    **dict.fromkeys(("failure_rate", "lambda", "λ"), (_NUMBER, "A constant rate of failure.")),
+    "fit": (_NUMBER, "Failures in 10⁹ hours."),
+    "mttr": (_NUMBER, "The mean time to repair, at a constant rate."),
+    "repair_rate": (_NUMBER, "A constant rate of repair."),
     "ageing": ({"enum": list(AGEING)}, "What becomes of a component's age when its law changes."),
     "reuse": ({"enum": list(REUSE)}, "When a repaired component counts again."),
     "spares": (_either(_WHOLE, _NULL), "At most so many repairs."),
@@ -82,8 +94,8 @@ _KEYS: dict[str, tuple[Schema, str]] = {
     "duration": (_either(_NUMBER, _LAW), "A time, or the law of one."),
     "works": (_NAME, "Success logic: a name means 'is up'."),
     "fails": (_TREE, "A fault tree, as logic or in a file: a name means 'is down'."),
-    "Phase.failure": (_by_name(_FAILURE), "Failure laws in this phase, by component, group or shock."),
-    "Phase.repair": (_by_name(_LAW), "Repair laws in this phase, by component or group."),
+    "phase.failure": (_by_name(_FAILURE), "Failure laws in this phase, by component, group or shock."),
+    "phase.repair": (_by_name(_REPAIR), "Repair laws in this phase, by component or group."),
     "duty": (_either(_NUMBER, _by_name(_NUMBER)), "The speed at which components age in this phase."),
     "renew": (_NAMES, "Components that are as good as new when the phase completes."),
     "wait": (_NUMBER, "How long the phase may wait to start."),
@@ -99,6 +111,10 @@ _KEYS: dict[str, tuple[Schema, str]] = {
     "hits": (_NAMES, "The components that it fails."),
     "beta": (_SHARE, "The share of the members' failures that is common."),
     "trigger": (_NAME, "A fault tree."),
+    "from": (_NAME, "The node at which the network begins."),
+    "to": (_NAME, "The node at which it ends."),
+    "links": (_by_name(_LINK), "The two nodes that each component or block joins."),
+    "directed": (_FLAG, "Whether links carry only from their first node to their second."),
 }
 
 
@@ -107,18 +123,24 @@ def _keys(names: Iterable[str], owner: str = "") -> dict[str, Schema]:
     return {name: {**shape, "description": about} for name, (shape, about) in found.items()}
 
 
-def _part(part: type, *required: str) -> Schema:
-    return _object(_keys((each.name for each in fields(part)), part.__name__), *required)
+def _part(part: str) -> Schema:
+    return _object(_keys(KNOWN[part], part), *REQUIRED[part])
 
 
-def _laws() -> Schema:
-    exponential = [_object({"type": {"const": "exponential"}, key: _NUMBER}, key) for key in ("rate", "mean")]
-    others = []
-    for name, kind in KINDS.items():
-        if kind is not Exponential:
-            keys = {each.name: _SIGNED if each.name == "mu" else _NUMBER for each in fields(kind)}  # type: ignore[arg-type]
-            others.append(_object({"type": {"const": name}, **keys}, "type", *keys))
-    return _either({"const": "never"}, *exponential, *others)
+def _laws(role: Role) -> Schema:
+    choices: list[Schema] = [{"const": "never"}, _RATE]
+    for kind in KINDS:
+        names = {"enum": [kind, *(name for name, meant in TYPE_NAMES.items() if meant == kind)]}
+        for form in forms(kind):
+            keys = {key: number for key, number in spellings(kind, role).items() if number in form}
+            shapes = {key: _SIGNED if number == "mu" else _NUMBER for key, number in keys.items()}
+            needs = [
+                {"oneOf": [{"required": [key]} for key in keys if keys[key] == number]} for number in form
+            ]
+            if kind != "exponential":  # eta alone says that a law is Weibull's
+                needs.append(_either(*({"required": [key]} for key in ("type", "eta", "η"))))
+            choices.append({**_object({"type": names, **shapes}), "allOf": needs})
+    return _either(*choices)
 
 
 def schema() -> Schema:
@@ -128,14 +150,12 @@ def schema() -> Schema:
         "number": {**_SIGNED, "minimum": 0},
         "share": {**_SIGNED, "minimum": 0, "maximum": 1},
         "whole": {"type": ["integer", "string"], "minimum": 0},
-        "law": _laws(),
-        "failure": _either(_LAW, _object({"probability": _SHARE}, "probability")),
-        "component": {**_part(parts.Component), "type": ["object", "null"]},
-        "phase": _part(parts.Phase, "name", "duration"),
-        "mission": _part(parts.Mission, "phases"),
-        "standby": _part(parts.Standby, "units"),
-        "common_cause": _part(parts.CommonCause, "hits"),
-        "dependency": _part(parts.Dependency, "trigger", "hits"),
+        "law": _laws("duration"),
+        "life": _laws("failure"),
+        "repair": _laws("repair"),
+        "failure": _either(_LIFE, *(_object({key: _SHARE}, key) for key in CHANCES)),
+        **{part: _part(part) for part in KNOWN if part != "block"},
+        "component": {**_part("component"), "type": ["object", "null"]},
     }
     return copy.deepcopy(
         {

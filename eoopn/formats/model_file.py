@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import io
 import json
+import unicodedata
 from collections.abc import Mapping
-from typing import Any
+from contextlib import suppress
 
 from ruamel.yaml import YAML
 
@@ -15,9 +16,12 @@ from eoopn.formats.draft import Draft, Origin, entry
 from eoopn.formats.tables import add_table, take_tables
 from eoopn.formats.text import read_text
 from eoopn.formats.trees.embedding import embed_trees
-from eoopn.formats.yaml_data import Document, Real
+from eoopn.formats.yaml_data import Document
 from eoopn.model import Model
-from eoopn.model.model import check_format, check_parameters
+from eoopn.model.keys import unknown_keys_first
+from eoopn.model.model import KEYS, check_format, check_parameters
+from eoopn.model.quantities import read_quantity, split_quantity
+from eoopn.model.unused import unused_keys, unused_parameters
 
 
 def read_model(
@@ -25,7 +29,7 @@ def read_model(
 ) -> Model:
     """Other `parameters`, and another `time` for a single phase, go in before the model is checked."""
     draft = _draft(path)
-    with draft.located():
+    with draft.located(), unknown_keys_first(draft.data, ("format", *KEYS, "tables")):
         _set_parameters(draft, parameters or {})
         tables = take_tables(draft)
         if "components" in tables:
@@ -36,11 +40,16 @@ def read_model(
         if time is not None:
             _set_time(draft, time)
     try:
-        return draft.model()
+        model = draft.model()
     except ModelError as error:
         if parameters:
             error.cause += f" (with {', '.join(f'{name}={value}' for name, value in parameters.items())})"
         raise
+    for key, reason in unused_keys(model):
+        draft.origin(key).warn(f"{key[-1]!r} has no effect: {reason}")
+    for name in unused_parameters(model, parameters or {}):
+        draft.origin(("parameters", name)).warn(f"setting {name!r} has no effect: nothing uses it")
+    return model
 
 
 def _draft(path: PathLike) -> Draft:
@@ -63,7 +72,24 @@ def _set_parameters(draft: Draft, values: Mapping[str, float | str]) -> None:
     spellings = {name: value.path[-1] for name, value in section.items()}
     check_parameters(values, spellings)
     for name, value in values.items():
+        if (unit := _own_unit(section.data[spellings[name]], draft)) and _is_plain(value):
+            draft.origin((*section.path, spellings[name])).warn(
+                f"{name}={value} has no unit, so it is not in {unit}, as here, but in the model's own units"
+            )
         section.data[spellings[name]] = value
+
+
+def _own_unit(written: object, draft: Draft) -> str | None:
+    """The unit that a value is written in, unless that is the model's."""
+    with suppress(ModelError):
+        number, unit = split_quantity(written) if isinstance(written, str) else (None, "")
+        if number is not None and read_quantity(f"1 {unit}", draft.time_unit())[0] != 1:
+            return unit
+    return None
+
+
+def _is_plain(value: float | str) -> bool:
+    return not isinstance(value, str) or split_quantity(value)[1] == ""
 
 
 def _set_time(draft: Draft, time: float | str) -> None:
@@ -78,23 +104,20 @@ def _set_time(draft: Draft, time: float | str) -> None:
 
 def model_json(model: Model) -> str:
     """The model as JSON."""
-    return json.dumps(_plain(model.to_dict()), indent=1, ensure_ascii=False) + "\n"
+    data = model.to_dict()
+    return json.dumps(data, indent=1, ensure_ascii=_needs_escapes(data)) + "\n"
 
 
 def model_yaml(model: Model) -> str:
     """The model as YAML."""
-    writer, stream = YAML(typ="safe", pure=True), io.StringIO()
+    writer, stream, data = YAML(typ="safe", pure=True), io.StringIO(), model.to_dict()
     writer.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
-    writer.width, writer.allow_unicode = 10_000, True
-    writer.dump(_plain(model.to_dict()), stream)
+    writer.width, writer.allow_unicode = 10_000, not _needs_escapes(data)
+    writer.dump(data, stream)
     return stream.getvalue()
 
 
-def _plain(data: Any) -> Any:
-    if isinstance(data, Mapping):
-        return {str(key): _plain(value) for key, value in data.items()}
-    if isinstance(data, list):
-        return [_plain(each) for each in data]
-    if isinstance(data, Real):  # written as text unless a number keeps its spelling; both read back alike
-        return float(data) if repr(float(data)) == data.spelling else data.spelling
-    return data.item() if hasattr(data, "item") else data
+def _needs_escapes(data: Mapping[str, object]) -> bool:
+    """Whether reading would change or refuse some bare character, such as a non-breaking space."""
+    text = json.dumps(data, ensure_ascii=False)
+    return not (text.isprintable() and unicodedata.is_normalized("NFC", text))

@@ -139,27 +139,3 @@ def holds(logic: Logic, up: Container[str]) -> bool:
 def substitute(logic: Logic, replacements: Mapping[str, Logic]) -> Logic:
     """The logic with some leaves replaced, for instance by `TRUE` or `FALSE`."""
     return fold(logic, lambda name: replacements.get(name) or leaf(name), at_least, negation)
-
-
-def network(source: str, target: str, links: Iterable[tuple[Logic, str, str]]) -> Logic:
-    """True while working links join `source` to `target`.
-
-    Inner nodes are removed one by one, fewest neighbours first, each leaving a link between every two of its
-    neighbours. The size stays polynomial where a list of paths would not.
-    """
-    near: dict[str, dict[str, Logic]] = {source: {}, target: {}}
-
-    def join(a: str, b: str, logic: Logic) -> None:
-        both = any_of([near.setdefault(a, {}).get(b, FALSE), logic])
-        near[a][b] = near.setdefault(b, {})[a] = both
-
-    for logic, a, b in links:
-        join(a, b, logic)
-    while inner := [node for node in near if node not in (source, target)]:
-        node = min(inner, key=lambda each: len(near[each]))
-        spokes = list(near.pop(node).items())
-        for at, (a, first) in enumerate(spokes):
-            del near[a][node]
-            for b, second in spokes[:at]:
-                join(a, b, all_of([second, first]))
-    return near[source].get(target, FALSE)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields, is_dataclass, replace
-from types import MappingProxyType
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from eoopn.display import Displayed
 from eoopn.errors import ModelError, suggest
-from eoopn.laws import Chance, Law, as_law
 from eoopn.model import parts
+from eoopn.model.data import frozen, thawed
+from eoopn.model.keys import unknown_keys_first
 from eoopn.model.resolve import resolve
 from eoopn.model.system import System
 from eoopn.model.values import Value
@@ -33,6 +33,7 @@ class Model(Displayed):
     """
 
     name: str | None = None
+    description: str | None = None
     time_unit: str | None = None
     allocation: str | None = None
     horizon: parts.Number | None = None
@@ -51,23 +52,31 @@ class Model(Displayed):
     """The model worked out: defaults applied, parameters and groups replaced, logic parsed."""
 
     def __post_init__(self) -> None:
+        whole = Value(frozen({key: getattr(self, key) for key in KEYS}))
+        with unknown_keys_first(whole.data, KEYS):
+            object.__setattr__(self, "system", resolve(whole, KEYS))
+        data = frozen(whole.data, whole.scope.readings) if whole.scope.readings else whole.data
         for key in KEYS:
-            object.__setattr__(self, key, _frozen(getattr(self, key)))
-        object.__setattr__(self, "system", resolve(Value({key: getattr(self, key) for key in KEYS}), KEYS))
+            object.__setattr__(self, key, data[key])
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Model:
         """The model that a file with this content describes."""
+        if not isinstance(data, Mapping):
+            raise Value(data).expected("a mapping of a model's keys (eoopn.load reads a file)")
         check_format(data)
-        given = Value(data).keys(("format", *KEYS))
-        return cls(**{key: value.data for key, value in given.items() if key != "format"})
+        with unknown_keys_first(data, ("format", *KEYS)):
+            given = Value(data).keys(("format", *KEYS))
+            return cls(**{key: value.data for key, value in given.items() if key != "format"})
 
     def to_dict(self) -> dict[str, Any]:
         """What a model file would hold, as plain dictionaries and lists."""
-        return {"format": FORMAT, **_thawed(self._given(), spell_laws=True)}
+        return {"format": FORMAT, **thawed(self._given(), spell_laws=True)}
 
     def set(self, values: Mapping[str, parts.Number] | None = None, /, **more: parts.Number) -> Model:
-        """A copy with other values for some parameters."""
+        """A copy with other values for some parameters. A plain number is in the model's unit of time."""
+        if not isinstance(values, Mapping | None):
+            raise Value(values).expected("parameters by name, as in set(lam=1e-3) or set({'lam': 1e-3})")
         known = {str(name).strip(): value for name, value in (self.parameters or {}).items()}
         changes = {**(values or {}), **more}
         check_parameters(changes, known)
@@ -81,7 +90,7 @@ class Model(Displayed):
         return {key: getattr(self, key) for key in KEYS if getattr(self, key) is not None}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Model.from_dict, (_thawed(self._given(), spell_laws=False),)
+        return Model.from_dict, (thawed(self._given(), spell_laws=False),)
 
     def __repr__(self) -> str:
         system = self.system
@@ -108,21 +117,3 @@ def check_parameters(names: Iterable[str], known: Collection[str]) -> None:
         if name not in known:
             hint = suggest(name, known) or "; the model has no parameters"
             raise ModelError(f"unknown parameter {name!r}{hint}")
-
-
-def _frozen(data: Any) -> Any:
-    """A read-only copy, so that the caller's later edits cannot reach a checked model."""
-    if is_dataclass(data) and not isinstance(data, Law | Chance | type):
-        data = {f.name: getattr(data, f.name) for f in fields(data) if getattr(data, f.name) is not None}
-    if isinstance(data, Mapping):
-        return MappingProxyType({key: _frozen(value) for key, value in data.items()})
-    return tuple(map(_frozen, data)) if isinstance(data, list | tuple | range) else data
-
-
-def _thawed(data: Any, spell_laws: bool) -> Any:
-    if isinstance(data, Mapping):
-        return {key: _thawed(value, spell_laws) for key, value in data.items()}
-    if isinstance(data, tuple):
-        return [_thawed(each, spell_laws) for each in data]
-    law = data if isinstance(data, Chance) else as_law(data)
-    return law.to_dict() if spell_laws and law is not None else data

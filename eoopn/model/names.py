@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 
 from eoopn.errors import ModelError, suggest
 from eoopn.model import logic, syntax
+from eoopn.model.keys import BLOCK_KINDS, keys_of
 from eoopn.model.logic import Logic
+from eoopn.model.networks import read_network
 from eoopn.model.system import PriorityAnd
 from eoopn.model.values import Value
 
-BLOCK_KINDS = ("works", "fails", "network", "priority_and")
+_LOGIC = "logic such as 'a & (b | c)'"
 _SECTIONS = {
     "components": "component",
     "groups": "group",
@@ -56,7 +60,7 @@ class Names:
     def members(self, value: Value, kinds: tuple[str, ...] = ("component",)) -> tuple[str, ...]:
         """A list of names, or one name, with groups written out."""
         found: dict[str, None] = {}
-        for element in [value] if isinstance(value.data, str | int) else value.elements():
+        for element in value.elements() if isinstance(value.data, list | tuple) else [value]:
             for name in self.expand(element.name(), element, kinds):
                 if name in found:
                     raise element.error(f"{name!r} is listed twice")
@@ -65,7 +69,7 @@ class Names:
 
     def logic(self, value: Value, *, fails: bool, named: dict[str, None] | None = None) -> Logic:
         """The success logic of some text. The leaves that it names are added to `named`."""
-        text = value.text("logic such as 'a & (b | c)'")
+        text = value.text(_LOGIC)
         with value.blamed():
             return syntax.parse(
                 text,
@@ -73,6 +77,7 @@ class Names:
                 resolve=lambda name: self.resolve(name, {} if named is None else named),
                 groups=self.groups,
                 count=lambda word: Value(word, (), value.scope).whole(),
+                known=self.kinds,
             )
 
     def resolve(self, name: str, named: dict[str, None]) -> Logic:
@@ -82,19 +87,16 @@ class Names:
             return self.blocks[name]
         kind = self.kinds.get(name)
         if kind is None:
-            cut = [each for each in self.kinds if each.startswith(name) and not each[len(name)].isalnum()]
-            cut = [each for each in cut if syntax.quote(each) != each]
-            hint = f"; write {syntax.quote(cut[0])}, with the quotes" if cut else suggest(name, self.kinds)
-            raise ModelError(f"unknown name {name!r} in the logic{hint}")
+            raise ModelError(f"unknown name {name!r} in the logic{self._hint(name)}")
         if kind not in ("component", "block", "standby block"):
             raise ModelError(f"{name!r} is a {kind}, and cannot stand in logic")
         named[name] = None
         return logic.leaf(name)
 
     def _read_blocks(self, blocks: Mapping[str, Value]) -> None:
-        bodies = {name: _body(value) for name, value in blocks.items()}
+        bodies = {name: block_body(value) for name, value in blocks.items()}
         uses = {
-            name: [member for word in _words(*body) for member in self.groups.get(word, (word,))]
+            name: [member for word in self._words(*body) for member in self.groups.get(word, (word,))]
             for name, body in bodies.items()
         }
         for name in _in_order(blocks, uses, "blocks"):
@@ -107,51 +109,34 @@ class Names:
                 self.priority_and[name] = PriorityAnd(name, inputs)
                 continue
             if kind == "network":
-                self.blocks[name] = self._network(body, named)
+                self.blocks[name] = read_network(body).logic(partial(self.resolve, named=named))
             else:
                 self.blocks[name] = self.logic(body, fails=kind == "fails", named=named)
             self._named[name] = tuple(named)
 
-    def _network(self, value: Value, named: dict[str, None]) -> Logic:
-        given = _network_keys(value)
-        links = []
-        for name, ends in given["links"].items():
-            nodes = [end.name() for end in ends.elements()]
-            if len(nodes) != 2 or nodes[0] == nodes[1]:
-                raise ends.error("a link joins two different nodes, as in [s, a]")
-            with ends.blamed():
-                links.append((self.resolve(name, named), nodes[0], nodes[1]))
-        known = dict.fromkeys(node for link in links for node in link[1:])
-        for end in (given["from"], given["to"]):
-            if end.name() not in known:
-                raise end.error(f"no link touches the node {end.name()!r}{suggest(end.name(), known)}")
-        source, target = given["from"].name(), given["to"].name()
-        if source == target:
-            raise given["to"].error("the two ends of a network must differ")
-        joined = logic.network(source, target, links)
-        if joined is logic.FALSE:
-            raise value.error(f"no chain of links joins {source!r} to {target!r}")
-        return joined
+    def _words(self, kind: str, body: Value) -> list[str]:
+        if kind == "network":
+            return list(read_network(body).links)
+        texts = body.elements() if kind == "priority_and" else [body]
+        return [word for each in texts for word in syntax.mentioned(each.text(_LOGIC), self.kinds)]
+
+    def _hint(self, name: str) -> str:
+        for each in self.kinds:
+            if each.startswith(name) and syntax.mentioned(each)[:1] == [name]:
+                return f"; for the name {each!r}, write {syntax.quote(each)}, with the quotes"
+        if sum(word in self.kinds for word in re.findall(r"[^\s.;^/-]+", name)) > 1:
+            return "; join names with & (and) or | (or)"
+        return suggest(name, self.kinds)
 
 
-def _network_keys(value: Value) -> dict[str, Value]:
-    return value.keys(("from", "to", "links"), required=("from", "to", "links"))
-
-
-def _body(block: Value) -> tuple[str, Value]:
+def block_body(block: Value) -> tuple[str, Value]:
+    """Which of `BLOCK_KINDS` a block is, and what it holds."""
     if not isinstance(block.data, Mapping):
         return "works", block
-    given = block.keys(BLOCK_KINDS)
+    given = keys_of("block", block)
     if len(given) != 1:
         raise block.error(f"a block needs just one of {', '.join(BLOCK_KINDS)}")
     return next(iter(given.items()))
-
-
-def _words(kind: str, body: Value) -> list[str]:
-    if kind == "network":
-        return [name for name, _ in _network_keys(body)["links"].items()]
-    texts = body.elements() if kind == "priority_and" else [body]
-    return [word for each in texts for word in syntax.mentioned(each.text("logic such as 'a & (b | c)'"))]
 
 
 def _in_order(values: Mapping[str, Value], uses: Mapping[str, list[str]], what: str) -> list[str]:

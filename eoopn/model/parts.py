@@ -18,7 +18,11 @@ LawLike = Any
 class Component:
     """Something that fails and may be repaired.
 
+    `mtbf`, `mttf`, `failure_rate` and `fit` are short for an exponential `failure`, and `mttr` and
+    `repair_rate` for an exponential `repair`.
+
     >>> pump = Component(failure={"rate": 1e-4}, repair={"mean": 8})
+    >>> valve = Component(mtbf=20_000, mttr=8, description="Inlet valve")
     """
 
     failure: LawLike = None
@@ -29,6 +33,13 @@ class Component:
     spares: Number | None = None
     crew: str | None = None
     fails_after: str | None = None
+    mtbf: Number | None = None
+    mttf: Number | None = None
+    failure_rate: Number | None = None
+    fit: Number | None = None
+    mttr: Number | None = None
+    repair_rate: Number | None = None
+    description: str | None = None
 
 
 @dataclass(frozen=True)
@@ -49,6 +60,7 @@ class Phase:
     renew: Sequence[str] | None = None
     wait: Number | None = None
     repeat: Number | None = None
+    description: str | None = None
 
 
 @dataclass(frozen=True)
@@ -62,6 +74,7 @@ class Mission:
     start: Number | None = None
     every: Number | None = None
     deadline: Number | None = None
+    description: str | None = None
 
 
 @dataclass(frozen=True)
@@ -72,6 +85,7 @@ class Standby:
     _: KW_ONLY
     need: Number | None = None
     switch: Number | None = None
+    description: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +95,7 @@ class CommonCause:
     hits: Sequence[str]
     failure: LawLike = None
     beta: Number | None = None
+    description: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,3 +104,4 @@ class Dependency:
 
     trigger: str
     hits: Sequence[str]
+    description: str | None = None

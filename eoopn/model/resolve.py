@@ -8,10 +8,12 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from eoopn.errors import KeyPath, suggest
-from eoopn.laws import NEVER, Fixed, Law, as_law
-from eoopn.model import logic, parts
+from eoopn.laws import NEVER, Fixed, Law
+from eoopn.model import logic
 from eoopn.model.beta import split_common_cause
 from eoopn.model.combinations import check_combinations
+from eoopn.model.keys import SHORT_KEYS, keys_of
+from eoopn.model.law_reading import is_law, read_failure, read_law, read_short_law, read_uncertain
 from eoopn.model.names import Names
 from eoopn.model.system import SAME_INSTANT, Component, Dependency, Mission, Phase, Shock, Standby, System
 from eoopn.model.values import Value
@@ -28,6 +30,8 @@ def resolve(model: Value, keys: Sequence[str]) -> System:
     top = model.keys(keys)
     given = {key: value for key, value in top.items() if value.data is not None}
     model.scope.time_unit = given["time_unit"].name() if "time_unit" in given else ""
+    if "description" in given:
+        given["description"].text()
     uncertain = _parameters(top["parameters"])
     if not top["components"].items():
         raise top["components"].error("a model needs at least one component")
@@ -35,7 +39,7 @@ def resolve(model: Value, keys: Sequence[str]) -> System:
     crews = {name: value.whole(least=1) for name, value in top["crews"].items()}
     defaults = _component_keys(top["defaults"], names, crews)
     missions, paths = _missions(given, model, names)
-    causes = {name: value.keys_of(parts.CommonCause, ["hits"]) for name, value in top["common_cause"].items()}
+    causes = {name: keys_of("common_cause", value) for name, value in top["common_cause"].items()}
     system = System(
         components={
             name: Component(name, **{**defaults, **_component_keys(value, names, crews)})
@@ -66,12 +70,12 @@ def _parameters(section: Value) -> dict[str, Law]:
     for name, value in section.items():
         if name[0].isdigit() or name[0] in "+-.":
             raise value.error("a parameter's name must not begin like a number")
-        with value.blamed():
-            is_law = isinstance(value.data, Mapping) or as_law(value.data) is not None
-        if is_law:
-            uncertain[name] = value.law()
-            value = replace(value, data=uncertain[name].expectation())
-        section.scope.parameters[name] = value.number(time=True, signed=True)
+        if is_law(value):
+            uncertain[name], dimension = read_uncertain(value)
+            number = replace(value, data=uncertain[name].expectation()).number(signed=True)
+        else:
+            number, dimension = value.quantity()
+        section.scope.parameters[name], section.scope.dimensions[name] = number, dimension
     return uncertain
 
 
@@ -83,24 +87,32 @@ def _component_keys(component: Value, names: Names, crews: Mapping[str, int]) ->
         return value.name()
 
     readers: dict[str, Callable[[Value], Any]] = {
-        "failure": Value.failure,
-        "idle_failure": lambda value: None if value.is_word("same") else value.law(),
-        "repair": Value.law,
+        "failure": read_failure,
+        "idle_failure": lambda value: None if value.is_word("same") else read_law(value, "failure"),
+        "repair": _repair,
         "ageing": lambda value: value.choice(AGEING),
         "reuse": lambda value: value.choice(REUSE),
         "spares": Value.whole,
         "crew": crew,
         "fails_after": lambda value: names.logic(value, fails=True),
     }
-    # `null` takes back a default that has no word of its own for "none".
-    return {
-        key: None if value.data is None and key in ("spares", "crew", "fails_after") else readers[key](value)
-        for key, value in component.keys_of(parts.Component).items()
-    }
+    found: dict[str, Any] = {}
+    spellings: dict[str, str] = {}
+    for spelling, value in keys_of("component", component).items():
+        key = SHORT_KEYS.get(spelling, spelling)
+        if spellings.setdefault(key, spelling) != spelling:
+            raise value.error(f"both {spellings[key]!r} and {spelling!r} give the law of {key}; keep one")
+        if key != spelling:
+            found[key] = read_short_law(spelling, value)
+        elif value.data is None and key in ("spares", "crew", "fails_after"):
+            found[key] = None  # `null` takes back a default that has no word of its own for "none"
+        else:
+            found[key] = readers[key](value)
+    return found
 
 
 def _standby(name: str, value: Value, names: Names) -> Standby:
-    given = value.keys_of(parts.Standby, ["units"])
+    given = keys_of("standby", value)
     units = {unit: names.resolve(unit, {}) for unit in names.members(given["units"], ("component", "block"))}
     for unit, works in units.items():
         if logic.has_negation(works) or any(names.kinds[each] != "component" for each in logic.names(works)):
@@ -115,12 +127,12 @@ def _shock(name: str, given: Mapping[str, Value], names: Names) -> Shock:
     if ("failure" in given) == ("beta" in given):
         raise given["hits"].error("a common cause needs either 'failure' (a shock) or 'beta', and not both")
     return Shock(
-        name, given["failure"].failure() if "failure" in given else NEVER, names.members(given["hits"])
+        name, read_failure(given["failure"]) if "failure" in given else NEVER, names.members(given["hits"])
     )
 
 
 def _dependency(name: str, value: Value, names: Names) -> Dependency:
-    given = value.keys_of(parts.Dependency, ["trigger", "hits"])
+    given = keys_of("dependency", value)
     return Dependency(name, names.logic(given["trigger"], fails=True), names.members(given["hits"]))
 
 
@@ -142,7 +154,7 @@ def _missions(
 
 
 def _mission(name: str, value: Value, names: Names, horizon: float | None) -> Mission:
-    given = value.keys_of(parts.Mission, ["phases"])
+    given = keys_of("mission", value)
     phases: dict[str, Phase] = {}
     for element in given["phases"].elements():
         phase = _phase(element, names)
@@ -172,7 +184,7 @@ def _mission(name: str, value: Value, names: Names, horizon: float | None) -> Mi
 
 
 def _phase(value: Value, names: Names) -> Phase:
-    given = value.keys_of(parts.Phase, ["name", "duration"])
+    given = keys_of("phase", value)
     sides = [key for key in ("works", "fails") if key in given]
     if len(sides) == 2 or (not sides and "renew" not in given):
         raise value.error(
@@ -183,17 +195,17 @@ def _phase(value: Value, names: Names) -> Phase:
     duty = given.get("duty")
     if duty is not None and not isinstance(duty.data, Mapping):
         duties = dict.fromkeys(
-            (name for name, kind in names.kinds.items() if kind == "component"), duty.number()
+            (name for name, kind in names.kinds.items() if kind == "component"), _duty(duty)
         )
     else:
-        duties = _entries(duty, names, Value.number)
+        duties = _entries(duty, names, _duty)
     return Phase(
         name=given["name"].name(),
         duration=_duration(given["duration"]),
         logic=works,
         named=tuple(named),
-        failure=_entries(given.get("failure"), names, Value.failure, ("component", "common cause")),
-        repair=_entries(given.get("repair"), names, Value.law),
+        failure=_entries(given.get("failure"), names, read_failure, ("component", "common cause")),
+        repair=_entries(given.get("repair"), names, _repair),
         duty=duties,
         renew=names.members(given["renew"]) if "renew" in given else (),
         wait=given["wait"].number(time=True) if "wait" in given else 0.0,
@@ -201,10 +213,18 @@ def _phase(value: Value, names: Names) -> Phase:
     )
 
 
+def _repair(value: Value) -> Law:
+    return read_law(value, "repair")
+
+
+def _duty(value: Value) -> float:
+    return value.amount("number")
+
+
 def _duration(value: Value) -> Law:
-    if not isinstance(value.data, Mapping | Law) and not hasattr(value.data, "ppf"):
+    if not is_law(value):
         return Fixed(value.number(time=True))
-    law = value.law()
+    law = read_law(value, "duration")
     if not math.isfinite(law.expectation()):
         raise value.error("a duration must have a finite mean")
     return law

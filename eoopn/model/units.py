@@ -89,7 +89,7 @@ def read_unit(text: str) -> Unit | None:
 
 def plain(text: str) -> str:
     """Text with typeset signs spelled out, and each power of ten as an exponent: `2×10⁻³` is `2e-3`."""
-    text = re.sub("10(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺])", "10^", text).translate(_SIGNS)
+    text = re.sub("(?<=[0-9])(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺])", "^", text).translate(_SIGNS)
     text = unicodedata.normalize("NFKC", text)
     text = re.sub(r"(?<![0-9.,])10(?:(?:\^|\*\*)[({]?([-+]?[0-9]+)[)}]?|(-[0-9]+))", r"1e\1\2", text)
     return re.sub(r"(?<=[0-9]) ?[*x] ?1e", "e", text)

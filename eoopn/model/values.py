@@ -6,17 +6,26 @@ import math
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import lru_cache
 from numbers import Integral, Real
 from typing import Any
 
-from eoopn.errors import KeyPath, ModelError, suggest
-from eoopn.laws import KINDS, NEVER, Chance, Exponential, Law, as_law
+from eoopn.errors import KeyPath, ModelError, suggest_keyword
+from eoopn.model.quantities import DIMENSION_NAMES, read_quantity
 from eoopn.model.units import SECONDS as SECONDS
+from eoopn.model.units import Dimension
 
-_QUANTITY = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\W\d]*)")
+_SURROGATE = re.compile("[\ud800-\udfff]")
+_CONTROL = re.compile("[\x00-\x1f\x7f\ufffe\uffff]")
 
 
+class UnknownKey(ModelError):
+    """A mapping has a key that it should not. This often causes other errors, so it is reported first."""
+
+
+@lru_cache(maxsize=1024)
 def spelled_key(text: str) -> str:
     """A fixed key in its own spelling: `Time unit` is `time_unit`."""
     return re.sub(r"[-\s]+", "_", text.strip().casefold())
@@ -28,6 +37,10 @@ class Scope:
 
     time_unit: str = ""
     parameters: dict[str, float] = field(default_factory=dict)
+    dimensions: dict[str, Dimension | None] = field(default_factory=dict)
+    """What each parameter's unit makes it; None if it has no unit."""
+    readings: dict[KeyPath, str | bool] = field(default_factory=dict)
+    """Values whose type only their place tells: 1.10 where a name belongs, and the words true and false."""
 
 
 @dataclass(slots=True)
@@ -54,8 +67,10 @@ class Value:
         """An error that sets what was expected against what is here."""
         if isinstance(self.data, Mapping | list | tuple):
             found = "a mapping" if isinstance(self.data, Mapping) else "a list"
+        elif isinstance(self.data, int) and abs(self.data) > 1e80:
+            found = "a huge number"
         else:
-            found = "nothing" if self.data is None else repr(self.data)[:80]
+            found = "nothing" if self.data is None else " ".join(repr(self.data)[:80].split())
         return self.error(f"expected {what}, got {found}")
 
     def items(self) -> list[tuple[str, Value]]:
@@ -66,22 +81,28 @@ class Value:
             raise self.expected("a mapping")
         found: dict[str, Value] = {}
         for key, data in self.data.items():
-            value = Value(data, (*self.path, str(key)), self.scope)
-            name = Value(key, value.path, self.scope).name()
+            name = Value(key, self.path).name()
+            value = Value(data, (*self.path, key if isinstance(key, str) else name), self.scope)
             if name in found:
                 raise value.error(f"duplicate key {name!r}")
             found[name] = value
         return list(found.items())
 
-    def keys(self, known: Collection[str], required: Collection[str] = ()) -> dict[str, Value]:
-        """The entries of a mapping whose keys are fixed. Their letter case does not matter."""
+    def keys(
+        self, known: Collection[str], required: Collection[str] = (), hints: Mapping[str, str] | None = None
+    ) -> dict[str, Value]:
+        """The entries of a mapping whose keys are fixed. Their letter case does not matter.
+
+        `hints` says what to write in place of some keys that are not known.
+        """
         found: dict[str, Value] = {}
         for name, value in self.items():
             key = spelled_key(name)
             if key not in known:
-                split = value.data is None and any("(" in str(each) for each in self.data.values())
-                hint = "; within { }, put logic that has commas in quotes" if split else suggest(name, known)
-                raise value.error(f"unknown key {name!r}{hint}")
+                hint = f"; {hints[key]}" if hints and key in hints else suggest_keyword(key, known)
+                if value.data is None and any(_may_have_commas(*each) for each in found.items()):
+                    hint = "; within { }, put text or logic that has commas in quotes"
+                raise UnknownKey(f"unknown key {name!r}{hint}", path=value.path)
             if key in found:
                 raise value.error(f"duplicate key {key!r}")
             found[key] = value
@@ -89,10 +110,6 @@ class Value:
             if key not in found:
                 raise self.error(f"the key {key!r} is missing")
         return found
-
-    def keys_of(self, part: type, required: Collection[str] = ()) -> dict[str, Value]:
-        """`keys`, for the fields of a dataclass."""
-        return self.keys([each.name for each in fields(part)], required)
 
     def elements(self) -> list[Value]:
         """The elements of a list that is not empty."""
@@ -103,26 +120,42 @@ class Value:
         return [Value(data, (*self.path, at), self.scope) for at, data in enumerate(self.data)]
 
     def text(self, what: str = "text") -> str:
-        """Text, or a whole number as text."""
+        """Text that can be encoded, or a whole number as text."""
+        if isinstance(self.data, str):
+            if not self.data.isascii() and _SURROGATE.search(self.data):
+                raise self.expected(f"{what} without surrogates, which are halves of characters")
+            return self.data.strip()
         if hasattr(self.data, "spelling"):  # a name such as 1.10, which a file's reader took for a number
-            return str(self.data.spelling)
-        if isinstance(self.data, bool) or not isinstance(self.data, str | Integral):
+            self.scope.readings[self.path] = spelling = str(self.data.spelling)
+            return spelling
+        if isinstance(self.data, bool | float) or (self.data is None and what == "a name"):
+            raise self.expected(f"{what} (in quotes, if it looks like a number, true or null)")
+        if not isinstance(self.data, Integral) or abs(int(self.data)) > 1e80:
             raise self.expected(what)
-        return str(self.data).strip()
+        return str(self.data)
 
     def name(self) -> str:
         """Text that is not empty and can be written to any file."""
         name = self.text("a name")
-        if not name or re.search("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]", name):
-            raise self.expected("a name without control characters")
+        if not name or _CONTROL.search(name):
+            raise self.expected("a name without control characters" if name else "a name")
         return name
 
     def choice(self, choices: Sequence[str]) -> str:
         """One of some fixed words."""
         word = re.sub("[- ]", "_", self.text(f"one of {', '.join(choices)}").casefold())
         if word not in choices:
-            raise self.error(f"unknown value {self.data!r}{suggest(word, choices)}")
+            raise self.error(f"unknown value {self.data!r}{suggest_keyword(word, choices)}")
         return word
+
+    def flag(self) -> bool:
+        """True or false."""
+        if isinstance(self.data, bool):
+            return self.data
+        if not any(map(self.is_word, ("true", "yes", "false", "no"))):
+            raise self.expected("true or false")
+        self.scope.readings[self.path] = flag = self.is_word("true") or self.is_word("yes")
+        return flag
 
     def is_word(self, word: str) -> bool:
         """Whether this is the given keyword."""
@@ -130,47 +163,53 @@ class Value:
 
     def number(self, *, time: bool = False, signed: bool = False, positive: bool = False) -> float:
         """A finite number or a parameter's name; if a `time`, it may carry a unit."""
-        if isinstance(self.data, str):
-            number = self._spelled(self.data.strip(), time)
-        elif isinstance(self.data, Real) and not isinstance(self.data, bool):
-            number = float(self.data) if abs(self.data) < 1e308 else math.inf  # type: ignore[operator]
-        else:
-            raise self.expected("a number")
-        if not math.isfinite(number):
-            raise self.expected("a finite number")
+        return self.amount("time" if time else None, signed=signed, positive=positive)
+
+    def amount(self, dimension: Dimension | None, *, signed: bool = False, positive: bool = False) -> float:
+        """A `number` that may carry a unit of this dimension, in the model's unit of time."""
+        number, found = self.quantity()
+        if found not in (None, dimension):
+            what = "the parameter " if self.is_parameter() else ""
+            raise self.error(
+                f"{what}{self.data.strip()!r} is {DIMENSION_NAMES[found]} by its unit, "
+                f"but {DIMENSION_NAMES[None if dimension == 'number' else dimension]} belongs here"
+            )
         if positive and number <= 0:
             raise self.error(f"must be above 0, got {number:g}")
         if number < 0 and not signed:
             raise self.error(f"must not be negative, got {number:g}")
         return number
 
-    def _spelled(self, text: str, time: bool) -> float:
-        if text in self.scope.parameters:
-            return self.scope.parameters[text]
-        match = _QUANTITY.fullmatch(text)
-        if match is None:
-            hint = suggest(text, self.scope.parameters)
-            if re.fullmatch(r"[-+\d.]+,\d.*", text):
-                hint = "; write decimals with a point, and no separator for thousands"
-            raise self.error(f"{text[:80]!r} is neither a number nor a parameter{hint}")
-        number, unit = float(match[1]), match[2].casefold()
-        if not unit:
-            return number
-        if not time:
-            raise self.error(f"{text!r} has a unit, but only times may carry one")
-        if unit not in SECONDS:
-            raise self.error(f"unknown time unit {match[2]!r}{suggest(unit, SECONDS)}")
-        if self.scope.time_unit.casefold() not in SECONDS:
-            raise self.error(
-                f"{text!r} has a unit, so time_unit must be set to ms, s, min, h, day, week or year"
-            )
-        return number * SECONDS[unit] / SECONDS[self.scope.time_unit.casefold()]
+    def quantity(self) -> tuple[float, Dimension | None]:
+        """A finite number with any unit or none, and the dimension of that unit."""
+        dimension = None
+        if self.is_parameter():
+            return self.scope.parameters[self.data.strip()], self.scope.dimensions.get(self.data.strip())
+        if isinstance(self.data, str):
+            with self.blamed():
+                number, dimension = read_quantity(self.data, self.scope.time_unit, self.scope.parameters)
+        elif isinstance(self.data, float | Real | Decimal) and not isinstance(self.data, bool):
+            try:
+                number = float(self.data)
+            except (OverflowError, ValueError):
+                number = math.inf
+        elif isinstance(self.data, list | tuple) and len(self.data) == 2:
+            raise self.expected("one number, with a point and no decimal comma")
+        else:
+            raise self.expected("a number")
+        if not abs(number) < 1e308:
+            raise self.expected("a finite number")
+        return number, dimension
+
+    def is_parameter(self) -> bool:
+        """Whether this is a parameter's name."""
+        return isinstance(self.data, str) and self.data.strip() in self.scope.parameters
 
     def share(self) -> float:
-        """A number from 0 to 1."""
-        number = self.number()
+        """A number from 0 to 1, or a percentage."""
+        number = self.amount("number")
         if number > 1:
-            raise self.error(f"must be from 0 to 1, got {number:g}")
+            raise self.error(f"must be from 0 to 1, or a percentage with its sign, got {number:g}")
         return number
 
     def whole(self, least: int = 0, most: int = 1_000_000) -> int:
@@ -180,41 +219,6 @@ class Value:
             raise self.error(f"must be a whole number from {least} to {most:,}, got {number:g}")
         return int(number)
 
-    def law(self) -> Law:
-        """The law of a time."""
-        law = self.failure()
-        if isinstance(law, Chance):
-            raise self.error("{probability: p} is for failure in use only; give a rate, a mean or a type")
-        return law
 
-    def failure(self) -> Law | Chance:
-        """The law of a time, or a chance of failure on demand."""
-        with self.blamed():
-            ready = self.data if isinstance(self.data, Chance) else as_law(self.data)
-        if ready is not None:
-            return ready
-        if self.is_word("never"):
-            return NEVER
-        if not isinstance(self.data, Mapping):
-            raise self.expected("a law such as {rate: 0.001}, {mean: 8} or never")
-        named = [value for key, value in self.items() if key.casefold() == "type"]
-        kind = KINDS[named[0].choice(list(KINDS))] if named else Exponential
-        if kind is Exponential:
-            return self._short_law(("rate", "mean") if named else ("rate", "mean", "probability"))
-        keys = [each.name for each in fields(kind)]  # type: ignore[arg-type]
-        given = self.keys(["type", *keys], required=keys)
-        numbers = {key: given[key].number(time=key in kind.times, signed=True) for key in keys}
-        with self.blamed():
-            return kind(**numbers)
-
-    def _short_law(self, forms: Sequence[str]) -> Law | Chance:
-        given = self.keys(("type", *forms))
-        given.pop("type", None)
-        if len(given) != 1:
-            raise self.error(f"this law needs just one of {', '.join(forms)}, or another type")
-        ((key, value),) = given.items()
-        if key == "probability":
-            return Chance(value.share())
-        rate = value.number() if key == "rate" else 1 / value.number(time=True, positive=True)
-        with self.blamed():
-            return Exponential(rate)
+def _may_have_commas(key: str, value: Value) -> bool:
+    return key == "description" or (isinstance(value.data, str) and "(" in value.data)

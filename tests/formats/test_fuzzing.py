@@ -22,14 +22,14 @@ pytestmark = pytest.mark.filterwarnings("ignore::eoopn.EoopnWarning")
 
 MODEL = """\
 time_unit: h
-parameters: {lam: 1e-3, x: {type: gamma, shape: 2, scale: 1}}
+parameters: {lam: 1e-3, x: {type: gamma, shape: 2, scale: 1}, f: 50 FIT}
 tables: {components: parts.csv, failure: {file: rates.csv, scale: 1e-3}}
 defaults: {repair: {mean: 8 h}}
-components: {u: {failure: {rate: lam}}, w: &w {idle_failure: same}, z: *w}
+components: {u: {failure: {rate: lam}}, w: &w {idle_failure: same}, z: *w, P-1: {mtbf: 2 years}}
 groups: {g: [a, b]}
 standby: {s: {units: [u, w], switch: 0.9}}
 common_cause: {c: {failure: {rate: x}, hits: g}}
-blocks: {n: {network: {from: i, to: j, links: {a: [i, j]}}}, k: {fails: {file: t.dft, top: Q}}}
+blocks: {n: {network: {from: i, to: j, directed: no, links: {a: [i, j]}}}, k: {fails: {file: t.dft, top: Q}}}
 missions:
   A: {phases: [{name: p, duration: 2, works: "atleast(1, g) & s"}, {name: q, duration: 1, fails: k | n}]}
 """
@@ -130,7 +130,8 @@ def test_any_bytes_give_a_clean_error(write, content, name):
 @fuzz
 @given(
     st.lists(
-        st.sampled_from([*'ab7()&|*+,"\\ ', "not ", " and ", "atleast(", "any(", "1,", *ODD]), max_size=14
+        st.sampled_from([*'ab7()&|*+,"\\ !-', " OR ", "not ", " and ", "atleast(", "any(", "1,", *ODD]),
+        max_size=14,
     )
 )
 def test_the_logic_parser_gives_logic_or_a_clean_error(words):

@@ -1,4 +1,5 @@
 import json
+import re
 
 import jsonschema
 import pytest
@@ -9,7 +10,7 @@ from eoopn import Exponential, Fixed
 from eoopn.formats import schema
 from eoopn.formats.text import MAX_BYTES
 from eoopn.formats.yaml_data import Document
-from tests.support import CASES, ROOT
+from tests.support import CASES, FAULTS, ROOT
 
 GOOD = """\
 time_unit: h
@@ -41,6 +42,18 @@ MODELS = [*CASES.glob("*.yaml"), *(ROOT / "nets").glob("*.yaml")]
         ("30 min", "1e999", 9, "expected a finite number"),
         ("30 min", "0,5", 9, "write decimals with a point"),
         ("30 min", "30 mins.", 9, "neither a number nor a parameter"),
+        ("rate: lam", "rate: 0,001", 4, "'0,001' is neither a number nor a parameter"),
+        ("2 days", "1,500,000 h", 5, "decimal comma"),
+        ("rate: lam", "beta: 1,5, eta: 2,5", 4, "decimal comma"),
+        ("lam: 1e-4", "lam: 1,5e-4", 2, "decimal comma"),
+        ("30 min", "[0,5]", 9, "decimal comma"),
+        ("{mean: 2 days}", "never, description: big, red", 5, "text or logic that has commas"),
+        ("works: flow", 'works: "flow" & valve', 10, "put single quotes around logic"),
+        ("fill", "fi\0ll", 8, "U+0000; remove it, or save the file as UTF-8"),
+        ("works: flow", "!x works: flow", 10, "tags such as"),
+        ("time_unit: h", r'name: "\ud83d!"', 1, "half of a surrogate pair"),
+        ("works: flow", r'works: "\U99999999"', 10, "is no character"),
+        ("{failure: {rate: lam}}", "{<<: {spares: 1}, <<: {spares: 2}}", 4, "duplicate key '<<'"),
         ("time_unit: h", "name: x", 9, "time_unit must be set"),
         ("flow: pümp & valve", "flow: back, back: flow", 6, "these blocks form a cycle"),
         ("blocks:", "groups: {g: [h], h: [g]}\nblocks:", 6, "these groups form a cycle"),
@@ -89,6 +102,86 @@ def test_a_model_reads_the_same_however_it_was_saved(write, saved):
     assert system == eoopn.load(write("clean.yaml", GOOD)).system
     assert system.components["valve"].failure == Exponential(1 / 48)
     assert system.phases[0].duration == Fixed(0.5)
+
+
+def _in_case(text, change):
+    keys = "components|phases|missions|failure|repair|duration|works|fails|name|rate|mean|type|time_unit"
+    return re.sub(rf"\b({keys})(?=: |:\n)", lambda key: change(key[0]), text)
+
+
+@pytest.mark.filterwarnings("ignore:.*read as Windows-1252")
+@pytest.mark.parametrize("path", sorted((ROOT / "nets").glob("*.yaml")), ids=lambda path: path.stem)
+def test_the_examples_read_the_same_however_they_are_saved(write, path):
+    text, model = path.read_text("utf-8") + "# café\n", eoopn.load(path)
+    for saved in [
+        *(text.encode(name) for name in ("utf-8-sig", "utf-16", "utf-32")),
+        text.encode("cp1252", "replace"),
+        text.replace("\n", "\r\n").encode("utf-16-le"),
+        text.replace("\n", "\r"),
+        _in_case(text, str.upper),
+        _in_case(text, lambda key: key.title().replace("_", " ")),
+        re.sub(r"(?m)^( *\w+:) ", "\\1\t", text).replace("\n", "\t\n"),
+        json.dumps(model.to_dict(), indent="\t"),
+    ]:
+        assert eoopn.load(write("saved.yaml", saved)).system == model.system
+
+
+def test_tabs_separate_but_stay_in_quoted_text():
+    text = "a:\t'x\ty'\t# c\n\t\nb:\t|\t# c\n  p\tq\nc:\n-\t[1,\t\"\t\"]\nd: u\t&\tv\n"
+    assert Document(text).data == {"a": "x\ty", "b": "p\tq\n", "c": [[1, "\t"]], "d": "u & v"}
+
+
+def test_an_escaped_surrogate_pair_is_one_character(tmp_path):
+    eoopn.save(eoopn.load(FAULTS / "json-escape.json"), tmp_path / "m.yaml")
+    assert eoopn.load(tmp_path / "m.yaml").name == "Pump 🚀"
+
+
+def test_a_decimal_comma_is_named(refused):
+    assert "decimal comma" in refused("check", FAULTS / "law-comma.yaml")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line"),
+    [("parameters", "parameter", 2), ("rate: lam", "rat: lam", 4), ("{failure: {mean", "{failur: {mean", 5)],
+)
+@pytest.mark.parametrize(
+    "later", ["    wait: -1", "    wiat: 1", "groups: {g: [x]}", "crews: {k: 0}", "tables: {failure: no.csv}"]
+)
+def test_an_unknown_key_is_reported_before_a_later_error(write, old, new, line, later):
+    with pytest.raises(eoopn.ModelError, match="unknown key") as refusal:
+        eoopn.load(write("m.yaml", GOOD.replace(old, new) + later))
+    assert refusal.value.line == line
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line"),
+    [
+        ("time_unit: h", "time_unit: h\nhorizon: 5", 2),
+        ("{rate: lam}", "{rate: lam}, spares: 2", 4),
+        ("works: flow", "works: valve\n    duty: {pümp: 2}", 11),
+        ("blocks:", "standby: {s: {units: [valve], switch: 0.5}}\nblocks:", 6),
+        ("pümp & valve", "{network: {from: s, to: t, links: {pümp: [s, t], valve: [t, u]}}}", 6),
+    ],
+)
+def test_a_key_without_effect_gives_a_warning(write, old, new, line):
+    with pytest.warns(eoopn.EoopnWarning, match=f"m.yaml:{line}: .* has no effect"):
+        eoopn.load(write("m.yaml", GOOD.replace(old, new)))
+
+
+def test_a_setting_that_may_not_do_what_was_meant_gives_a_warning(write):
+    with pytest.warns(eoopn.EoopnWarning, match="nothing uses it"):
+        eoopn.load(write("m.yaml", GOOD.replace("rate: lam", "rate: 1")), parameters={"lam": 1})
+    with pytest.warns(eoopn.EoopnWarning, match="not in FIT"):
+        eoopn.load(write("m.yaml", GOOD.replace("1e-4", "50 FIT")), parameters={"lam": "60"})
+
+
+def test_short_keys_override_a_table_and_a_tree(write):
+    write("parts.csv", "name,rate,MTTR\na,1,2\n")
+    write("t.dft", "toplevel T; T or b c; b lambda=1; c lambda=1;")
+    text = "tables: {components: parts.csv}\ncomponents: {a: {MTBF: 4, mttr: 8}, b: {mtbf: 2}}\n"
+    model = eoopn.load(write("m.yaml", text + "phases: [{name: p, duration: 1, fails: {file: t.dft}}]"))
+    laws = [(each.failure.rate, each.repair.rate) for each in model.system.components.values()]
+    assert laws == [(0.25, 0.125), (0.5, 0), (1, 0)]
 
 
 def test_set_applies_before_the_file_is_checked(write, refused):
@@ -144,6 +237,9 @@ def test_the_schema_accepts_every_case_and_example(cli):
         ("rate: lam", "rate: -1"),
         ("rate: lam", "probability: 2"),
         ("rate: lam", "type: weibull, shape: 2"),
+        ("rate: lam", "mttr: 2"),
+        ("{rate: lam}", "8 h"),
+        ("rate: lam", "type: lognormal, mean: 2, sigma: 1"),
         ("time_unit: h", "allocation: greedy"),
         ("time_unit: h", "format: 2"),
         ("phases:", "missions:"),

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from eoopn.model.networks import Network
 from eoopn.render.diagrams.layout import Cluster, arrange
 from eoopn.render.diagrams.notation import Style, filled
 from eoopn.render.diagrams.sheet import Shape, Sheet, Stroke, alone, caption, in_rows, stacked
@@ -15,6 +16,7 @@ from eoopn.render.diagrams.text import INK, Line, extent, small, wrapped
 _LEAD, _GAP, _ROW = 14, 8, 900
 _BLOCK, _APART = filled("box", "#e7f4ea"), filled("box3d", "#e6effa")
 _FRAME = {"shape": "box", "style": "dashed,rounded", "color": "#9aa5b1"}
+_ARROW: Style = {"arrowsize": 0.7}
 _RULES = {"not": "NOT", "priority": "works unless all fail, from the top down"}
 
 
@@ -45,6 +47,7 @@ class Blocks:
             "vote": (_voter("k/n"), "at least k of n must work"),
             "standby": (_switch("k/n"), "standby: k of n in service, entering from the top"),
             "network": (_dot(), "node of a network; links carry either way"),
+            "directed": (_dot(), "node of a directed network; links carry as their arrows point"),
             "frame": (Shape(30, 18, _FRAME), "named block"),
             "apart": (Shape(30, 18, _APART), "drawn apart, under this name"),
         }
@@ -69,8 +72,8 @@ class Blocks:
 
     def inside(self, part: Part) -> _Piece:
         """What a gate is made of."""
-        if part.kind == "network":
-            return self.network(part)
+        if part.network:
+            return self.network(part.network, part.inputs)
         pieces, votes = [self.piece(each) for each in part.inputs], f"{part.need}/{len(part.inputs)}"
         if part.kind in _RULES:
             return _framed(_parallel(pieces), [*small(part.name, colour=INK), *small(_RULES[part.kind], 12)])
@@ -84,22 +87,24 @@ class Blocks:
             ]
         )
 
-    def network(self, part: Part) -> _Piece:
+    def network(self, network: Network, inputs: Sequence[Part]) -> _Piece:
         """Links between nodes, from left to right by their distance from the start."""
-        self.used.add("network")
-        source, target = part.ends
-        steps = _distances(source, target, part.links)
+        self.used.add("directed" if network.directed else "network")
+        source, target, links = network.source, network.target, list(network.links.values())
+        steps = _distances(source, target, links)
         nodes = {name: _dot(name) for name in steps}
         blocks, strokes = [], []
-        for link, each in zip(part.links, part.inputs, strict=True):
+        for link, each in zip(links, inputs, strict=True):
             first, second = sorted(link, key=steps.__getitem__)
             blocks.append(block := self.block(each))
             # A link between nodes that are equally far stands upright between them.
             style: Style = {"dir": "none", "minlen": int(steps[first] != steps[second])}
-            strokes += [Stroke(style, (nodes[first], block)), Stroke(style, (block, nodes[second]))]
+            before = {**style, **_ARROW, "dir": "back"} if network.directed and first != link[0] else style
+            after = {**style, **_ARROW, "dir": "forward"} if network.directed and first == link[0] else style
+            strokes += [Stroke(before, (nodes[first], block)), Stroke(after, (block, nodes[second]))]
         # Unseen arcs keep dead ends to the left of the target, clear of the wire that leaves it.
         unseen: Style = {"style": "invis", "weight": 0}
-        onward = {min(link, key=steps.__getitem__) for link in part.links if steps[link[0]] != steps[link[1]]}
+        onward = {min(link, key=steps.__getitem__) for link in links if steps[link[0]] != steps[link[1]]}
         dead_ends = [name for name in steps if name != target and name not in onward]
         strokes += [Stroke(unseen, (nodes[name], nodes[target])) for name in dead_ends]
         sheet = arrange(

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 
 from eoopn.model import Model
 from eoopn.model.logic import Logic, leaf, walk
-from eoopn.model.names import BLOCK_KINDS
+from eoopn.model.names import block_body
+from eoopn.model.networks import Network, read_network
 from eoopn.model.values import Value
 
 _REPEATED, _PANEL, _DEPTH = 4, 48, 7
@@ -25,9 +26,8 @@ class Part:
     need: int = 0
     inputs: Sequence[Part] = ()
     note: str = ""
-    links: Sequence[tuple[str, str]] = ()
-    """For a network, the nodes that each input joins."""
-    ends: tuple[str, str] = ("", "")
+    network: Network | None = None
+    """For a network, whose links are the inputs."""
     apart: bool = field(default=False, init=False)
     """Whether it has a panel of its own, to which other panels refer by its name."""
 
@@ -38,11 +38,11 @@ class Structure:
     def __init__(self, model: Model, *, networks: bool) -> None:
         self.system = system = model.system
         self.labels = {works: name for name, works in reversed(list(system.blocks.items()))}
-        self.networks: dict[Logic, dict[str, Value]] = {}
+        self.networks: dict[Logic, Network] = {}
         for name, block in Value(model.blocks).items() if networks else ():
-            body = {} if isinstance(block.data, str | int) else block.keys(BLOCK_KINDS)
-            if "network" in body and system.blocks[name].inputs:
-                self.networks[system.blocks[name]] = body["network"].keys(("from", "to", "links"))
+            kind, body = block_body(block)
+            if kind == "network" and system.blocks[name].inputs:
+                self.networks[system.blocks[name]] = read_network(body)
 
     def panels(self, works: Logic) -> list[Part]:
         """The top of the logic, then the parts that are drawn apart, in the order in which they are met."""
@@ -91,13 +91,11 @@ class Structure:
         if node.name is not None:
             return Part("event", name)
         # A network that is no more than one of its links is that link.
-        links = self.networks[node]["links"].items() if node in self.networks else []
-        carriers = [system.blocks.get(link) or leaf(link) for link, _ in links]
+        links = self.networks[node].links if node in self.networks else {}
+        carriers = [system.blocks.get(link) or leaf(link) for link in links]
         if carriers and all(node not in walk(each) for each in carriers):
-            nodes = [[end.name() for end in ends.elements()] for _, ends in links]
-            ends = self.networks[node]["from"].name(), self.networks[node]["to"].name()
             inputs = [self._convert(each, parts) for each in carriers]
-            return Part("network", name, 1, inputs, links=[(a, b) for a, b in nodes], ends=ends)
+            return Part("network", name, 1, inputs, network=self.networks[node])
         if not node.inputs:
             return Part("constant", "never works" if node.need else "always works", node.need)
         need, inputs = node.need, [parts[each] for each in node.inputs]
