@@ -106,6 +106,14 @@ def _each(data: dict[str, Any], key: str, read: Callable[[Any], T]) -> list[T]:
     return found
 
 
+def _named(data: dict[str, Any], key: str, read: Callable[[Any], T]) -> dict[str, T]:
+    found = {}
+    for name, item in data.get(key, {}).items():
+        with at(key, name):
+            found[name] = read(item)
+    return found
+
+
 def _texts(data: dict[str, Any], key: str) -> list[str]:
     return _each(data, key, lambda item: expect(item, str))
 
@@ -165,8 +173,7 @@ class _Reader:
 
     def include(self, net: Net, data: Any) -> None:
         record(data, {"name": str, "net": dict}, wires=dict)
-        with at("wires"):
-            wires = {port: expect(place, str) for port, place in data.get("wires", {}).items()}
+        wires = _named(data, "wires", lambda place: expect(place, str))
         with at("net"):
             subnet = self.net(data["net"])
         net.include(data["name"], subnet, wires)
@@ -243,9 +250,9 @@ class _Reader:
 
         def claimant(item: Any) -> Claimant:
             record(item, {"id": str, "priority": NUMBER, "tasks": dict})
-            return Claimant(item["id"], item["priority"], {k: claim(v) for k, v in item["tasks"].items()})
+            return Claimant(item["id"], item["priority"], _named(item, "tasks", claim))
 
         _each(data, "needs", add_need)
-        usable = {k: _numbered(self.patterns, v, "pattern") for k, v in data.get("usable", {}).items()}
+        usable = _named(data, "usable", lambda number: _numbered(self.patterns, number, "pattern"))
         resources, claimants = _texts(data, "resources"), _each(data, "claimants", claimant)
         return Contest(data["place"], data["rule"], resources, claimants, usable)

@@ -7,7 +7,7 @@ key, which says what it is.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, fields
 from numbers import Integral, Real
@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from eoopn.errors import EoopnError, ModelError, NetError, Unsupported, suggest
+from eoopn.errors import EoopnError, ModelError, NetError, Unsupported, listed, suggest
 from eoopn.laws import KINDS, as_law
 from eoopn.petri import By, Copy, Token
 from eoopn.petri.arcs import Binding
@@ -83,7 +83,9 @@ def decode(data: Any) -> Any:
     if not isinstance(data, dict):
         return expect(data, NUMBER) if type(data) in NUMBER else data
     if len(data) != 1:
-        raise ModelError(f"a value is an object with one key, such as 'token'; this has {len(data)}")
+        raise ModelError(
+            f"a value is an object with one key, such as 'token'; this has {listed(data) or 'none'}"
+        )
     ((kind, body),) = data.items()
     with at(kind):
         if kind in KINDS:
@@ -106,16 +108,35 @@ def _copy(body: Any) -> Copy:
 
 def _by(body: Any) -> By:
     record(body, {"field": str, "values": list}, of=str)
-    return By(body["field"], {decode(k): decode(v) for k, v in pairs(body["values"])}, of=body.get("of"))
+    return By(body["field"], _rows((decode(k), v) for k, v in pairs(body["values"])), of=body.get("of"))
 
 
 def _table(body: Any) -> Table:
     rows = [(expect(binding, dict).items(), value) for binding, value in pairs(body)]
-    return Table({tuple((name, decode(each)) for name, each in key): decode(value) for key, value in rows})
+    keyed = [(tuple((name, decode(each)) for name, each in key), value) for key, value in rows]
+    for name in (name for key, _ in keyed for name, token in key if not isinstance(token, Token)):
+        raise ModelError(f"a row binds names to tokens, but {name!r} to something else")
+    return Table(_rows(keyed))
+
+
+def _rows(rows: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
+    """The value for each key, which must have only one."""
+    found: dict[Any, Any] = {}
+    for key, value in rows:
+        if key in found:
+            raise ModelError(f"the row for {key!r:.80} is given twice")
+        found[key] = decode(value)
+    return found
+
+
+def _infinity(body: Any) -> float:
+    if expect(body, int) not in (1, -1):
+        raise ModelError(f"expected the sign 1 or -1, got {body}")
+    return math.copysign(math.inf, body)
 
 
 _DECODERS: dict[str, Any] = {
-    "infinity": lambda body: math.copysign(math.inf, expect(body, int)),
+    "infinity": _infinity,
     "set": lambda body: frozenset(map(decode, expect(body, list))),
     "token": lambda body: Token(**_fields(body)),
     "copy": _copy,

@@ -14,7 +14,7 @@ import eoopn.templates
 from eoopn import EoopnError, Exponential, ModelError, NetError, Unsupported, Weibull
 from eoopn.engine import TokenGame
 from eoopn.formats.nets import load_net, save_net
-from eoopn.petri import And, Delay, Except, Match, Net, Put, Read, Take, Token
+from eoopn.petri import And, Copy, Delay, Except, Inhibit, Match, Net, Put, Read, Take, Token
 from tests.random_nets import random_net
 from tests.support import CASES
 
@@ -128,6 +128,8 @@ def test_what_cannot_be_saved_is_named(transition, cause, path, monkeypatch):
         ('"law":1', '"law":1,"law":2', r":9: .*'law' is given twice"),
         ('"law":1', '"law":', r":9: not valid JSON"),
         ('"law":1', '"law":' + "[" * 100_000, "nested too deeply"),
+        ('"law":1', '"law":1,"servers":{"infinity":0}', r":9: .*the sign 1 or -1"),
+        ('"law":1', '"law":{"by":{"field":"id","values":[["a",1],["a",2]]}}', r":9: .*'a' is given twice"),
         ('"take":"p"', '"take":"q"', "transition 't': there is no place 'q'"),
     ],
     ids=lambda value: value[:20],
@@ -143,6 +145,34 @@ def slots(data):
     for key, value in data.items() if isinstance(data, dict) else enumerate(data):
         yield data, key
         yield from slots(value) if isinstance(value, dict | list) else ()
+
+
+def test_an_unknown_key_is_refused_at_every_level(path, monkeypatch):
+    monkeypatch.setattr("eoopn.formats.nets.json_reader.MAX_LOCATED", 0)
+    phases = [{"name": "use", "duration": 2, "works": "a"}]
+    components = {"a": {"failure": {"rate": 1}}, "b": {"failure": {"probability": 0.1}}}
+    missions = {"m": {"phases": phases}, "n": {"phases": [{**phases[0], "works": "a | b"}]}}
+    net = eoopn.assemble(eoopn.Model(components=components, missions=missions))
+    net.place("p", tokens=Token("x", n=frozenset([1])))
+    net.add(Delay("t", Take("p"), Put("p", Copy("p", n=2)), law={"x": Weibull(2, 1)}, guard=lambda b: True))
+    net.add(Delay("u", Take("p"), law=Exponential(1), servers=math.inf)).connect("u", Inhibit("p", count=2))
+    save_net(net, path)
+    data, tried = json.loads(path.read_text()), set()
+    for holder, key in [({"file": data}, "file"), *slots(data)]:
+        level = holder[key]
+        is_token = key == "changes" or (key == "token" and len(holder) == 1)  # its keys are the user's own
+        if (
+            isinstance(level, dict)
+            and not is_token
+            and (keys := (str(key).isdigit() or key, *level)) not in tried
+        ):
+            tried.add(keys)
+            level["slowdown"] = 2.5
+            path.write_text(json.dumps(data))
+            with pytest.raises(ModelError, match="slowdown"):
+                load_net(path)
+            del level["slowdown"]
+    assert {"contest", "tasks", "wires", "stop", "copy", "by", "weibull"} <= {keys[0] for keys in tried}
 
 
 def test_mangled_files_give_only_clean_errors(path, monkeypatch):
