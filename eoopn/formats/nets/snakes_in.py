@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import pickle
+import random
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import count
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from eoopn.errors import EoopnError, ModelError, Unsupported
 from eoopn.formats.nets.plain import UNIT_RATE, UNTIMED
+from eoopn.formats.nets.snakes_checks import check_plain
 from eoopn.formats.nets.snakes_places import import_snakes
 from eoopn.petri import Delay, Inhibit, Match, Net, Put, Read, Take, Token
 from eoopn.petri.arcs import Arc
@@ -33,12 +38,13 @@ def from_snakes(source: Any, *, limit: int = MAX_MARKINGS) -> Net:
 
     `dot` becomes the plain token, and any other value `v` becomes `Token(str(v), value=v)`. The values that
     can arise are found by playing the net, in at most `limit` markings, unless all its arcs are constants. A
-    transition that never fires is left out.
+    transition that never fires is left out. What a plugin or subclass adds to the firing rule is refused.
     """
     sn = import_snakes()
     if not isinstance(source, sn.PetriNet):
         raise ModelError(f"expected a snakes.nets.PetriNet, got a {type(source).__name__}")
-    initial = source.get_marking()
+    check_plain(source, sn)
+    initial, chance = source.get_marking(), _random_state()
     try:
         firings = _explore(source, sn, limit)
     except EoopnError:
@@ -47,7 +53,16 @@ def from_snakes(source: Any, *, limit: int = MAX_MARKINGS) -> Net:
         raise ModelError(f"SNAKES could not play the net: {error!r}") from error
     finally:
         source.set_marking(initial)
+    if _random_state() != chance:
+        raise Unsupported(
+            "an expression of the SNAKES net draws random numbers, and one draw would be kept for ever; "
+            "give each outcome a transition of its own"
+        )
     return _Builder(source, sn, firings).net
+
+
+def _random_state() -> bytes:
+    return pickle.dumps((random.getstate(), np.random.get_state()))
 
 
 def _bag(flows: Iterable[tuple[Any, Iterable[Any]]]) -> Bag:

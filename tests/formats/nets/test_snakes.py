@@ -17,7 +17,7 @@ from eoopn.templates import BOARD, Layout, health
 from tests.random_nets import random_net, replay
 from tests.support import CASES
 
-pytest.importorskip("snakes")
+plugins = pytest.importorskip("snakes.plugins")
 sn = import_snakes()
 
 
@@ -230,6 +230,51 @@ def test_constant_arcs_need_no_finite_markings():
     game.fire("t")
     game.fire("t")
     assert (game.tokens("p"), game.tokens("q")) == ([Token()], [Token()] * 2)
+
+
+def moving(nets, place=None, transition=None):
+    net = nets.PetriNet("theirs")
+    net.add_place(nets.Place("p", [sn.dot] * 2))
+    net.add_place(place or nets.Place("q", []))
+    net.add_transition(transition or nets.Transition("t"))
+    net.add_input("p", "t", sn.Value(sn.dot))
+    net.add_output("q", "t", sn.Value(sn.dot))
+    return net
+
+
+def test_plugins_that_only_draw_and_compose_are_passed_over():
+    names = ["pos", "clusters", "status", "ops", "synchro", "labels", "bound", "let", "modules"]
+    net = moving(plugins.load(names, "snakes.nets"))
+    net.transition("t").label(comment="moves a token")
+    assert state_space(from_snakes(net)).markings == 3
+
+
+def test_what_plugins_and_subclasses_add_is_refused_by_name():
+    class Shy(sn.Transition):
+        def enabled(self, binding):
+            return False
+
+    nets = plugins.load(["labels", "bound"], "snakes.nets")
+    cases = {
+        "place 'q' has a bound": moving(nets, place=nets.Place("q", [], bound=1)),
+        "transition 't' has its own method 'enabled'": moving(sn, transition=Shy("t")),
+    }
+    for kind, name in (("net", "theirs"), ("place", "q"), ("transition", "t")):
+        labelled, timed = moving(nets), moving(sn)
+        (labelled if kind == "net" else labelled.node(name)).label(rate=3)
+        (timed if kind == "net" else timed.node(name)).min_time = 3
+        cases[f"{kind} '{name}' has the label 'rate'"] = labelled
+        cases[f"{kind} '{name}' has the attribute 'min_time'"] = timed
+    for cause, net in cases.items():
+        with pytest.raises(eoopn.Unsupported, match=cause):
+            from_snakes(net)
+
+
+def test_a_random_expression_is_refused():
+    net = snakes_net({"p": [0], "q": []}, t=("True", {"p": X}, {"q": sn.Expression("random.randrange(2)")}))
+    net.declare("import random")
+    with pytest.raises(eoopn.Unsupported, match="draws random numbers"):
+        from_snakes(net)
 
 
 def test_refusals(monkeypatch):
