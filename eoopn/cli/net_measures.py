@@ -12,7 +12,7 @@ import click
 from eoopn.cli import output
 from eoopn.engine.measures import Firings, Tokens
 from eoopn.errors import ModelError
-from eoopn.formats.nets import load_net
+from eoopn.formats.nets import read_net
 from eoopn.formats.nets.plain import UNTIMED
 from eoopn.petri import Net
 from eoopn.petri.wiring import BuiltNet
@@ -30,10 +30,11 @@ def run_net(
     runs: int | None = None,
     seed: int | None = None,
     engine: str = "compiled",
+    dialect: str | None = None,
     **settings: Any,
 ) -> None:
     """Simulate runs that last for `time`, or until the net stops. `settings` go to `measure`."""
-    net, until = load_net(file), _until(time)
+    (net, notes), until = _load(file, dialect), _until(time)
     if until == math.inf and net.stop is None:
         raise ModelError(
             "give the length of a run with --time; `eoopn solve` finds the steady state", file=file
@@ -47,6 +48,7 @@ def run_net(
     found = measure(built, _measures(built), until=until, runs=runs, seed=seed, engine=engine, **settings)
     _print(
         net,
+        notes,
         found,
         until,
         as_json,
@@ -54,15 +56,24 @@ def run_net(
     )
 
 
-def solve_net_file(file: str, *, time: str | float | None, as_json: bool) -> None:
+def solve_net_file(file: str, *, time: str | float | None, as_json: bool, dialect: str | None = None) -> None:
     """The same figures exactly or, for a net with neither a `time` nor a stop, those of its steady state."""
-    net, until = load_net(file), _until(time)
+    (net, notes), until = _load(file, dialect), _until(time)
     from eoopn.analysis.net_markov import solve_net
 
     steady = until == math.inf and net.stop is None
     built = net.build()
     found = solve_net(built, _measures(built), until=until, at=math.inf if steady else None)
-    _print(net, found, until, as_json, {"method": "markov", "steady_state": steady})
+    _print(net, notes, found, until, as_json, {"method": "markov", "steady_state": steady})
+
+
+def _load(file: str, dialect: str | None) -> tuple[Net, list[str]]:
+    """A net whose timing can be trusted, and the notes to print with its figures."""
+    net, notes, objection = read_net(file, dialect)
+    if objection:
+        raise objection
+    untimed = ["The file gives no timing, so each transition fires at rate 1."] if net.kind == UNTIMED else []
+    return net, [*untimed, *notes]
 
 
 def _until(time: str | float | None) -> float:
@@ -81,12 +92,18 @@ def _measures(built: BuiltNet) -> dict[str, Tokens | Firings]:
     return tokens | {f"firings:{node.path}": Firings(node.path) for node in built.nodes}
 
 
-def _print(net: Net, found: Mapping[str, Estimate], until: float, as_json: bool, how: dict[str, Any]) -> None:
+def _print(
+    net: Net,
+    notes: list[str],
+    found: Mapping[str, Estimate],
+    until: float,
+    as_json: bool,
+    how: dict[str, Any],
+) -> None:
     groups: dict[str, dict[str, Estimate]] = {"tokens": {}, "firings": {}}
     for key, estimate in found.items():
         group, _, path = key.partition(":")
         groups[group][path] = estimate
-    notes = ["The file gives no timing, so each transition fires at rate 1."] if net.kind == UNTIMED else []
     if as_json:
         figures = {group: {path: asdict(e) for path, e in each.items()} for group, each in groups.items()}
         time = until if until < math.inf else None

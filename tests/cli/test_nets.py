@@ -6,8 +6,9 @@ from math import exp
 import pytest
 
 from eoopn import Estimate, Exponential, save_net
+from eoopn.cli.net_measures import solve_net_file
 from eoopn.petri import Delay, Net, Put, Take
-from tests.support import CASES, assert_agrees
+from tests.support import CASES, FAULTS, assert_agrees
 
 
 @pytest.fixture(params=["unit.pnml", "unit.net.json"])
@@ -75,3 +76,20 @@ def test_refusals(cli, unit, arguments, cause):
     result = cli(*arguments, unit)
     assert (result.exit_code, result.stdout) == (2, "")
     assert cause in result.stderr
+
+
+def test_the_dialect_is_told_with_the_figures(cli):
+    path = FAULTS / "prom-exponential.pnml"
+    found = json.loads(cli("solve", path, "--json").stdout)
+    assert found["tokens"]["up"]["value"] == pytest.approx(200 / 208)
+    assert "ProM's dialect" in found["notes"][0]
+    assert "Times are in hours." in found["notes"]
+    result = cli("run", path, "--time", 10, "--runs", 10, "--workers", 1)
+    assert ("EXPONENTIAL is read as a mean" in result.stdout, result.stderr) == (True, "")
+
+
+def test_the_dialect_can_be_chosen(capsys):
+    solve_net_file(str(FAULTS / "prom-exponential.pnml"), time=None, as_json=True, dialect="pm4py")
+    found = json.loads(capsys.readouterr().out)
+    assert found["tokens"]["up"]["value"] == pytest.approx(8 / 208)
+    assert "PM4Py's dialect, as it was asked for" in found["notes"][0]

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import re
+import warnings
+from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
-from eoopn.errors import EoopnError, ModelError, NetError
+from eoopn.errors import EoopnError, EoopnWarning, ModelError, NetError
 from eoopn.files import PathLike, write_atomically
+from eoopn.formats.draft import Origin
 from eoopn.formats.nets.json_reader import read_json
 from eoopn.formats.nets.json_writer import net_json
-from eoopn.formats.nets.pnml_reader import read_pnml
+from eoopn.formats.nets.pnml_reader import needless_dialect, read_pnml
 from eoopn.formats.nets.pnpro import read_pnpro
 from eoopn.formats.nets.snakes_in import from_snakes
 from eoopn.formats.nets.snakes_out import to_snakes
+from eoopn.formats.nets.stochastic import DIALECTS
 from eoopn.formats.safe_xml import error, read_xml, tag
 from eoopn.formats.text import MAX_BYTES
 from eoopn.petri import Net
@@ -33,15 +38,53 @@ def is_net_file(path: PathLike) -> bool:
     return bool(_XML_NET.search(head) if head.startswith(b"<") else _JSON_NET.match(head))
 
 
-def load_net(path: PathLike) -> Net:
-    """The net in a PNML file, a GreatSPN project, or a JSON file that `save_net` wrote."""
+class NetFile(NamedTuple):
+    """A net, and what must be known of how its file was understood; see `PlainNet`."""
+
+    net: Net
+    notes: Mapping[str, Origin | None]
+    objection: ModelError | None
+
+
+def load_net(path: PathLike, *, dialect: str | None = None) -> Net:
+    """The net in a PNML file, a GreatSPN project, or a JSON file that `save_net` wrote.
+
+    ProM and PM4Py give different meanings to the parameters of PNML's StochasticPetriNet extension. `dialect`
+    is "prom" or "pm4py". Without it the file's signs decide, and a warning says which was taken.
+    """
+    net, notes, objection = read_net(path, dialect)
+    for note, origin in notes.items():
+        if origin:
+            warnings.warn(f"{origin}: {note}", EoopnWarning, stacklevel=2)
+    if objection:
+        warnings.warn(
+            f"only the markings of this net can be trusted: {objection}", EoopnWarning, stacklevel=2
+        )
+    return net
+
+
+def read_net(path: PathLike, dialect: str | None = None) -> NetFile:
+    """As `load_net`, for a caller that shows the notes itself."""
+    if dialect is not None:
+        if not isinstance(dialect, str) or dialect.lower() not in DIALECTS:
+            raise ModelError(f"unknown dialect {dialect!r}; choose from {', '.join(DIALECTS)}")
+        dialect = dialect.lower()
     try:
         is_json = _head(path).startswith(b"{") or Path(path).suffix.lower() == ".json"
-        net = read_json(path) if is_json else _read_xml(path)
-        net.build()
+        root = None if is_json else read_xml(path)
+        if root is not None and tag(root) not in ("pnml", "project"):
+            raise error(root, f"expected a net in <pnml> or GreatSPN's <project>, got <{tag(root)}>")
+        if dialect and (root is None or tag(root) != "pnml"):
+            raise needless_dialect(str(path))
+        if root is None:
+            found = NetFile(read_json(path), {}, None)
+        else:
+            plain = read_pnml(root, dialect) if tag(root) == "pnml" else read_pnpro(root)
+            found = NetFile(plain.to_net(), plain.notes, plain.objection)
+        found.net.build()
     except NetError as problem:
         raise ModelError(problem.cause, file=str(path)) from None
-    return net
+    return found
 
 
 def save_net(net: Net, path: PathLike) -> None:
@@ -64,13 +107,6 @@ def save_net(net: Net, path: PathLike) -> None:
             f"the file would be larger than the {MAX_BYTES >> 20} MB that can be read", file=str(path)
         )
     write_atomically(path, data)
-
-
-def _read_xml(path: PathLike) -> Net:
-    root, readers = read_xml(path), {"pnml": read_pnml, "project": read_pnpro}
-    if tag(root) not in readers:
-        raise error(root, f"expected a net in <pnml> or GreatSPN's <project>, got <{tag(root)}>")
-    return readers[tag(root)](root).to_net()
 
 
 def _head(path: PathLike) -> bytes:

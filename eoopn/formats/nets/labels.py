@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Iterable
 
 from eoopn.formats.nets.plain import MAX_COUNT
-from eoopn.formats.safe_xml import Element, error, tag, warn
+from eoopn.formats.safe_xml import Element, error, tag
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
@@ -17,18 +17,37 @@ def children(element: Element, name: str) -> list[Element]:
     return [each for each in element if tag(each) == name]
 
 
-def label(element: Element, name: str) -> str | None:
-    """A label given as <text>, <value>, bare text or an attribute; None if it is missing."""
+def added_by(element: Element, tool: str) -> Element | None:
+    """The <toolspecific> element of a tool, if there is one."""
+    found = [each for each in children(element, "toolspecific") if each.get("tool") == tool]
+    if len(found) > 1:
+        raise error(found[1], f"<toolspecific> of the tool {tool!r} is given twice")
+    return found[0] if found else None
+
+
+def spellings(element: Element, name: str) -> list[str]:
+    """Each value that a label is given: in <text> or <value>, as bare text, or as an attribute."""
     found = children(element, name)
     if len(found) > 1:
         raise error(found[1], f"<{name}> is given twice")
-    if not found:
-        return None if (given := element.get(name)) is None else str(given).strip()
-    inner = children(found[0], "text") or children(found[0], "value")
-    for each in () if inner else found[0]:
-        if tag(each) not in ("graphics", "toolspecific"):
-            raise error(each, f"<{name}> must hold <text> or <value>, not <{tag(each)}>")
-    return str((inner[0].text if inner else found[0].get("value", found[0].text)) or "").strip()
+    texts = []
+    for each in found:
+        texts += [inner.text for inner in (*children(each, "text"), *children(each, "value"))]
+        texts += [each.get("value"), each.text, *(inner.tail for inner in each)]
+    return [text.strip() for text in (*texts, element.get(name)) if text and text.strip()]
+
+
+def label(element: Element, name: str) -> str | None:
+    """The one value of a label; None if it is missing or empty."""
+    texts = list(dict.fromkeys(spellings(element, name)))
+    if len(texts) > 1:
+        raise error(element, f"<{name}> is given both as {texts[0][:60]!r} and as {texts[1][:60]!r}")
+    return texts[0] if texts else None
+
+
+def title(element: Element) -> str:
+    """An object's name; empty if it has none."""
+    return next(iter(spellings(element, "name")), "")
 
 
 def flag(element: Element, name: str) -> bool | None:
@@ -43,17 +62,25 @@ def flag(element: Element, name: str) -> bool | None:
 class Numbers:
     """Reads numbers, fractions such as 1/3, and the names of a file's constants."""
 
-    def __init__(self, constants: Mapping[str, str]) -> None:
-        self._constants = constants
+    def __init__(self, constants: Iterable[tuple[Element, str, str]] = ()) -> None:
+        """Each constant is an element, with the name and the value that it gives."""
+        self._constants: dict[str, str] = {}
+        for element, name, value in constants:
+            if self._constants.setdefault(name, value) != value:
+                raise error(element, f"the constant {name!r} is given two values")
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._constants
 
     def real(self, element: Element, what: str, text: str, *, signed: bool = False) -> float:
         """A finite number, which is not negative unless `signed`."""
         given = self._constants.get(text.strip(), text)
         parts = [self._constants.get(part.strip(), part).strip() for part in given.split("/")]
         if len(parts) > 2 or not all(map(_NUMBER.fullmatch, parts)):
+            meaning = "" if given == text else f", which stands for {given[:60]!r}"
             raise error(
                 element,
-                f"{what} must be a number or a constant, got {text[:60]!r}; "
+                f"{what} must be a number or a constant, got {text[:60]!r}{meaning}; "
                 "expressions, such as those that depend on the marking, are not supported",
             )
         above, below = map(float, [*parts, "1"][:2])
@@ -75,22 +102,3 @@ class Numbers:
         if not value.is_integer() or value > MAX_COUNT:
             raise error(element, f"{what} must be a whole number up to {MAX_COUNT:,}, got {text[:60]!r}")
         return int(value)
-
-
-class Remarks:
-    """Warns once of each thing that is left unread, since a large net may repeat it thousands of times."""
-
-    def __init__(self) -> None:
-        self._said: set[str] = set()
-
-    def once(self, element: Element, cause: str) -> None:
-        """Warn, unless this has been said."""
-        if cause not in self._said:
-            self._said.add(cause)
-            warn(element, cause)
-
-    def unknown(self, element: Element, known: Collection[str]) -> None:
-        """Warn of the elements inside this one that are not `known`."""
-        for each in element:
-            if tag(each) not in known:
-                self.once(each, f"<{tag(each)}> in <{tag(element)}> is not supported, and is left out")

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
+from eoopn.errors import ModelError
+from eoopn.formats.draft import Origin
 from eoopn.laws import Exponential, Law
 from eoopn.petri import And, Clear, Delay, Inhibit, Match, Net, Put, Read, Take, Token
 from eoopn.petri.arcs import Arc
@@ -40,7 +44,7 @@ class PlainArc:
 
 @dataclass
 class PlainTransition:
-    """Immediate if it has no `law`."""
+    """Immediate if it has no `law`. `memory` and `restarts` are as in a `Delay`, but name ids."""
 
     name: str
     law: Law | None = UNIT_RATE
@@ -48,6 +52,13 @@ class PlainTransition:
     priority: float = 0
     servers: float = 1
     arcs: list[PlainArc] = field(default_factory=list)
+    memory: str = "restart"
+    restarts: tuple[str, ...] = ()
+
+    @property
+    def ages(self) -> bool:
+        """Whether it matters how long its clock has run."""
+        return self.law is not None and not isinstance(self.law, Exponential)
 
 
 @dataclass
@@ -60,6 +71,25 @@ class PlainNet:
     transitions: dict[str, PlainTransition] = field(default_factory=dict)
     stop: tuple[str, int] | None = None
     """A run ends when this place has so many tokens."""
+    notes: dict[str, Origin | None] = field(default_factory=dict)
+    """How the file was understood. A note that the user may not expect comes with its place in the file."""
+    objection: ModelError | None = None
+    """Why timed figures would not be those that the file means, though its markings are."""
+
+    def rivals(self) -> Iterator[tuple[str, str]]:
+        """Each pair of transitions of which the first, by firing, may disable the second."""
+        needing, barred = defaultdict(list), defaultdict(list)
+        for id, transition in self.transitions.items():
+            for arc in transition.arcs:
+                if arc.kind in ("take", "read"):
+                    needing[arc.place].append(id)
+                elif arc.kind == "inhibit" or (arc.kind == "put" and self.places[arc.place].capacity):
+                    barred[arc.place].append(id)
+        for id, transition in self.transitions.items():
+            for arc in transition.arcs:
+                if arc.kind in ("take", "clear", "put"):
+                    affected = (barred if arc.kind == "put" else needing)[arc.place]
+                    yield from ((id, other) for other in affected if other != id)
 
     def to_net(self) -> Net:
         """The same net, with each capacity as an inhibitor arc on the transitions that could exceed it."""
@@ -72,10 +102,14 @@ class PlainNet:
             net.place(names[id], tokens={Token(colour): count for colour, count in place.tokens.items()})
         for id, each in self.transitions.items():
             arcs = [*_arcs(each, names, coloured), *self._blocks(each, names)]
+            common: dict[str, Any] = {
+                "priority": each.priority,
+                "restarts": [names[r] for r in each.restarts],
+            }
             net.add(
-                And(names[id], *arcs, weight=each.weight, priority=each.priority)
+                And(names[id], *arcs, weight=each.weight, **common)
                 if each.law is None
-                else Delay(names[id], *arcs, law=each.law, servers=each.servers, priority=each.priority)
+                else Delay(names[id], *arcs, law=each.law, servers=each.servers, memory=each.memory, **common)
             )
         return net.stop_when(Read(names[self.stop[0]], count=self.stop[1])) if self.stop else net
 

@@ -2,85 +2,73 @@
 
 from __future__ import annotations
 
-import math
 from pathlib import Path
 
-from eoopn.errors import suggest
-from eoopn.formats.nets import stochastic
-from eoopn.formats.nets.labels import Numbers, Remarks, children, flag, label
-from eoopn.formats.nets.plain import UNTIMED, Counts, PlainArc, PlainNet, PlainPlace, PlainTransition
-from eoopn.formats.safe_xml import Element, attribute, error, file_of, tag
-from eoopn.laws import Exponential, Uniform
+from eoopn.errors import ModelError, suggest
+from eoopn.formats.nets import pipe, stochastic, tapaal
+from eoopn.formats.nets.labels import Numbers, added_by, children, flag, label, spellings, title
+from eoopn.formats.nets.plain import Counts, PlainArc, PlainNet, PlainPlace, PlainTransition
+from eoopn.formats.nets.pnml_vocabulary import ARCS, INTERVALS, OWN_TOOL, PNML, REFERENCES
+from eoopn.formats.safe_xml import Element, attribute, error, file_of, origin, tag
 
-OWN_TOOL = "eoopn"
 ARC_KINDS = {
     **dict.fromkeys(("normal", "regular", "timed"), "take"),
     **dict.fromkeys(("inhibitor", "inhibition", "inhibit", "tapninhibitor"), "inhibit"),
     **dict.fromkeys(("read", "test"), "read"),
     "reset": "clear",
 }
-_ARCS = ("arc", "inputArc", "outputArc", "inhibitorArc")
-_REFERENCES = ("referencePlace", "referenceTransition")
-_DECORATION = ("name", "graphics", "toolspecific")
-_ON_A_PAGE = (*_DECORATION, "page", "place", "transition", *_ARCS, *_REFERENCES, "definition", "token")
-_ANNOTATIONS = ("labels", "note", "tokenclass", "stategroup", "finalmarkings")
-_KNOWN_TOOLS = (OWN_TOOL, stochastic.TOOL, "PIPE", "ProM", "nupn", "WoPeD", "org.pnml.tool")
-_HIGH_LEVEL = ("hlinitialMarking", "hlinscription", "condition", "declaration")
-_INTERVALS = "time intervals are not supported"
-_REFUSED = {
-    **dict.fromkeys(_HIGH_LEVEL, "high-level nets are not supported; unfold it to a place/transition net"),
-    **dict.fromkeys(("delay", "transportArc"), _INTERVALS),
-    **dict.fromkeys(("module", "instance", "include"), "modules are not supported; flatten the net"),
-    "guard": "guards are not supported",
-}
 
 
-def read_pnml(root: Element) -> PlainNet:
-    """The one net under a <pnml> element."""
-    for each in root.iter():
-        if tag(each) in _REFUSED and not any(tag(above) == "toolspecific" for above in each.iterancestors()):
-            raise error(each, f"<{tag(each)}>: {_REFUSED[tag(each)]}")
+def read_pnml(root: Element, dialect: str | None = None) -> PlainNet:
+    """The one net under a <pnml> element. `dialect` is that of its StochasticPetriNet extension, if known."""
+    PNML(root)
     nets = children(root, "net")
     if len(nets) != 1:
         raise error(root, f"the file must hold one <net>, and holds {len(nets)}")
-    return _Reader(root, nets[0]).net
+    return _Reader(root, nets[0], dialect).net
+
+
+def needless_dialect(file: str) -> ModelError:
+    """The refusal of a dialect for a file that has none."""
+    cause = (
+        f"a dialect applies only to PNML with the {stochastic.TOOL} extension, which this file does not have"
+    )
+    return ModelError(f"{cause}; leave it out", file=file)
+
+
+def _contents(page: Element) -> list[Element]:
+    """What is on a page and the pages in it."""
+    return [e for each in page for e in (_contents(each) if tag(each) == "page" else [each])]
 
 
 class _Reader:
-    def __init__(self, root: Element, top: Element) -> None:
-        self.remarks = Remarks()
-        self.remarks.unknown(root, ("net", *_DECORATION))
-        self.net = PlainNet(label(top, "name") or top.get("id") or Path(file_of(top)).stem)
-        elements = self._contents(top)
-        definitions = [each for each in elements if tag(each) == "definition"]
-        self.numbers = Numbers({e.get("name", e.get("id")): e.get("expression", "") for e in definitions})
-        self.own = _tool(top, OWN_TOOL)
+    def __init__(self, root: Element, top: Element, dialect: str | None) -> None:
+        self.top, self.net = top, PlainNet(title(top) or top.get("id") or Path(file_of(top)).stem)
+        self.elements = _contents(top)
+        self.numbers = Numbers(
+            [(e, title(e) or attribute(e, "id"), e.get("expression", "")) for e in self._all("definition")]
+            + [(e, attribute(e, "name"), attribute(e, "value")) for e in children(root, "constant")]
+        )
+        self.disabled = {e.get("id") for e in self._all("token", "tokenclass") if flag(e, "enabled") is False}
         self.nodes: dict[str, Element] = {}
-        for each in (each for each in elements if tag(each) in ("place", "transition", *_REFERENCES)):
+        for each in self._all("place", "transition", *REFERENCES):
             if self.nodes.setdefault(id := attribute(each, "id"), each) is not each:
                 raise error(each, f"the id {id!r} is used twice")
         self.net.places = {id: self._place(e) for id, e in self.nodes.items() if tag(e) == "place"}
-        self._add_transitions({id: e for id, e in self.nodes.items() if tag(e) == "transition"})
-        for each in elements:
-            if tag(each) in _ARCS:
-                self._add_arc(each)
-        for own in self.own:
+        transitions = {id: e for id, e in self.nodes.items() if tag(e) == "transition"}
+        self.net.transitions = {id: PlainTransition(title(e)) for id, e in transitions.items()}
+        for each in self._all(*REFERENCES):
+            if tag(each) != f"reference{tag(self.nodes[self._end(each, 'ref')]).title()}":
+                raise error(each, f"<{tag(each)}> refers to a node of the other kind")
+        for each in self._all(*ARCS):
+            self._add_arc(each)
+        own = added_by(top, OWN_TOOL)
+        self._add_timing(transitions, dialect, own is not None)
+        if own is not None:
             self._read_own(own)
 
-    def _contents(self, page: Element) -> list[Element]:
-        """What is on a page and the pages in it."""
-        self._check(page, *_ON_A_PAGE, *_ANNOTATIONS)
-        return [e for each in page for e in (self._contents(each) if tag(each) == "page" else [each])]
-
-    def _check(self, element: Element, *known: str) -> None:
-        self.remarks.unknown(element, (*_DECORATION, *known))
-        for each in children(element, "toolspecific"):
-            if (tool := each.get("tool")) not in _KNOWN_TOOLS:
-                self.remarks.once(each, f"what the tool {tool!r} added is not read")
-            elif tool == "WoPeD" and children(each, "operator"):
-                self.remarks.once(each, "WoPeD's operators are read as the transitions that they stand for")
-            elif tool == stochastic.TOOL and tag(element) != "transition":
-                self.remarks.once(each, "the time unit and firing policies are not read")
+    def _all(self, *names: str) -> list[Element]:
+        return [each for each in self.elements if tag(each) in names]
 
     def _counts(self, element: Element, what: str, text: str) -> Counts:
         """A number, or pairs of a colour and a number, as in "Default,1,Red,2"."""
@@ -91,59 +79,66 @@ class _Reader:
         for name, count in zip(parts[::2], parts[1::2], strict=True):
             colour = "" if name == "Default" else name
             counts[colour] = counts.get(colour, 0) + self.numbers.whole(element, what, count or "0")
+            if counts[colour] and name in self.disabled:
+                raise error(element, f"{what} has tokens of {name!r}, whose <token> is not enabled")
         return {colour: count for colour, count in counts.items() if count}
 
+    def _agreed(self, element: Element, what: str, texts: list[str], default: str) -> Counts:
+        """The counts that each spelling of a label gives."""
+        first, *others = [self._counts(element, what, text) for text in texts or [default]]
+        if any(other != first for other in others):
+            raise error(element, f"{what} is given different values: {' and '.join(texts):.80}")
+        return first
+
     def _place(self, element: Element) -> PlainPlace:
-        self._check(element, "initialMarking", "capacity")
-        if element.get("invariant", "<inf").replace(" ", "") != "<inf":
-            raise error(element, f"the invariant {element.get('invariant')!r}: {_INTERVALS}")
-        tokens = self._counts(element, "a marking", label(element, "initialMarking") or "0")
-        capacity = sum(self._counts(element, "a capacity", label(element, "capacity") or "0").values())
+        defined = pipe.definition(element, "markingDefinition", self.numbers)
+        tokens = self._agreed(
+            element, "a marking", [*spellings(element, "initialMarking"), *filter(None, [defined])], "0"
+        )
+        tapaal.check_dots(element, "hlinitialMarking", sum(tokens.values()))
+        limits = self._agreed(element, "a capacity", spellings(element, "capacity"), "0")
+        capacity = limits.pop("", 0)
+        if limits:
+            raise error(element, "a <capacity> for each colour is not supported; give one number for all")
         if 0 < capacity < sum(tokens.values()):
             raise error(element, f"the place starts with more tokens than its capacity of {capacity}")
-        return PlainPlace(label(element, "name") or "", tokens, capacity)
+        return PlainPlace(title(element), tokens, capacity)
 
-    def _add_transitions(self, elements: dict[str, Element]) -> None:
-        timing = ("timed", "rate", "priority", "weight", "infiniteServer")
-        timed = any(
-            _tool(each, stochastic.TOOL) or each.get("rate") or any(children(each, name) for name in timing)
-            for each in elements.values()
-        )
-        self.net.kind = "" if timed else UNTIMED
-        for id, element in elements.items():
-            self._check(element, *timing, "orientation")
-            if element.get("distribution", "exponential") != "exponential":
-                self.remarks.once(element, "the attribute 'distribution' is not supported, and is left out")
-            self.net.transitions[id] = transition = PlainTransition(label(element, "name") or "")
-            if extension := _tool(element, stochastic.TOOL):
-                stochastic.read_timing(extension[0], transition, self.numbers, self.remarks)
-                if not self.own and isinstance(transition.law, Uniform):
-                    self.remarks.once(element, "UNIFORM is read as start;width, as PM4Py writes it")
-            elif timed:
-                self._read_timing(element, transition)
-            if flag(element, "infiniteServer") and transition.law is not None:
-                if not isinstance(transition.law, Exponential):
-                    raise error(element, "an infinite server needs an exponential law")
-                transition.servers = math.inf
-
-    def _read_timing(self, element: Element, transition: PlainTransition) -> None:
-        """PIPE's labels. The <rate> of an immediate transition is its weight."""
-        rate, timed, numbers = label(element, "rate"), flag(element, "timed"), self.numbers
-        transition.priority = numbers.real(
-            element, "a priority", label(element, "priority") or "1", signed=True
-        )
-        if timed or (timed is None and rate):
-            if not rate:
-                raise error(element, "a timed transition needs a <rate>")
-            transition.law = Exponential(numbers.real(element, "a rate", rate))
+    def _add_timing(self, elements: dict[str, Element], dialect: str | None, own: bool) -> None:
+        """By PIPE's labels and the StochasticPetriNet extension, or else by TAPAAL's attributes."""
+        net, numbers = self.net, self.numbers
+        of_net = [each for each in self._all("toolspecific") if each.get("tool") == stochastic.TOOL]
+        extended = {
+            id: e for id, each in elements.items() if (e := added_by(each, stochastic.TOOL)) is not None
+        }
+        if dialect and not (of_net or extended):
+            raise needless_dialect(file_of(self.top))
+        marks = [
+            (e, name) for e in elements.values() for name in tapaal.ATTRIBUTES if e.get(name) is not None
+        ]
+        if not extended and not any(pipe.has_timing(each, bool(marks)) for each in elements.values()):
+            tapaal.read_timing(net, elements, numbers)
         else:
-            transition.law = None
-            transition.weight = numbers.positive(element, "a weight", label(element, "weight") or rate or "1")
+            for element, name in marks:
+                raise error(element, f"TAPAAL's attribute {name!r} cannot be mixed with other tools' timing")
+            for id in (id for id in elements if id not in extended):
+                pipe.read_timing(elements[id], net.transitions[id], numbers)
+                if not pipe.has_timing(elements[id], from_tapaal=False):
+                    cause = "Transitions that have no timing are immediate, since others have it."
+                    net.notes.setdefault(cause, origin(elements[id]))
+            if not (extended or self._all("token", "tokenclass") or self.top.get("type") == "P/T net"):
+                pipe.check_priorities(net, elements)
+        if of_net or extended:
+            stochastic.read_timing(net, of_net, extended, numbers, dialect, own)
+        for id, element in elements.items():
+            if id in extended:
+                pipe.check_agreement(element, net.transitions[id], numbers)
+            pipe.read_servers(element, net.transitions[id])
 
     def _end(self, element: Element, name: str) -> str:
         """The id of the place or transition that an attribute names, through any references."""
         id, passed = attribute(element, name), set()
-        while id in self.nodes and tag(self.nodes[id]) in _REFERENCES:
+        while id in self.nodes and tag(self.nodes[id]) in REFERENCES:
             if id in passed:
                 raise error(self.nodes[id], f"the reference {id!r} leads back to itself")
             passed.add(id)
@@ -153,12 +148,9 @@ class _Reader:
         return id
 
     def _add_arc(self, element: Element) -> None:
-        self._check(element, "inscription", "type", "arctype", "arcpath", "tagged")
         source, target = self._end(element, "source"), self._end(element, "target")
         if (source in self.net.places) == (target in self.net.places):
             raise error(element, f"an arc joins a place and a transition, not {source!r} and {target!r}")
-        if flag(element, "tagged"):
-            self.remarks.once(element, "tagged arcs are read as ordinary arcs")
         kind, counts = _kind(element), self._weight(element)
         if source in self.net.places:
             place, transition = source, target
@@ -166,38 +158,44 @@ class _Reader:
             raise error(element, "an inhibitor or read arc must run from a place to a transition")
         else:
             place, transition, kind = target, source, "put" if kind == "take" else kind
+        if tag(element) in ("inputArc", "outputArc") and (tag(element) == "outputArc") != (place == target):
+            raise error(element, f"<{tag(element)}> runs the wrong way; swap its source and target")
+        if kind == "clear" and counts not in ({}, {"": 1}):
+            raise error(element, "a reset arc empties its place, and cannot have a weight")
         if not counts and kind == "inhibit":
-            self.remarks.once(element, "an inhibitor arc of weight 0 is read as one of weight 1")
+            cause = "An inhibitor arc of weight 0 is read as one of weight 1, as in PIPE 5."
+            self.net.notes.setdefault(cause, origin(element))
             counts = {"": 1}
         elif not counts and kind != "clear":
-            self.remarks.once(element, "arcs of weight 0 do nothing, and are left out")
+            self.net.notes.setdefault("Arcs of weight 0 do nothing, and are left out.", origin(element))
         self.net.transitions[transition].arcs.append(PlainArc(kind, place, counts))
 
     def _weight(self, element: Element) -> Counts:
-        text = label(element, "inscription") or ""
-        if text.startswith(("[", "(")):  # TAPAAL gives the ages of the tokens here, and the weight apart
-            if text.replace(" ", "") != "[0,inf)":
-                raise error(element, f"the inscription {text[:60]!r}: {_INTERVALS}")
-            text = ""
-        return self._counts(element, "an arc's weight", element.get("weight") or text or "1")
+        """TAPAAL gives the weight apart, and as the inscription the ages of the tokens, or else just 1."""
+        texts, apart = [], spellings(element, "weight")
+        for text in spellings(element, "inscription"):
+            if not text.startswith(("[", "(")):
+                texts += [] if apart and text == element.get("inscription") == "1" else [text]
+            elif text.replace(" ", "") != "[0,inf)":
+                raise error(element, f"the inscription {text[:60]!r}: {INTERVALS}")
+        counts = self._agreed(element, "an arc's weight", [*apart, *texts], "1")
+        tapaal.check_dots(element, "hlinscription", sum(counts.values()))
+        return counts
 
     def _read_own(self, element: Element) -> None:
         self.net.kind = label(element, "kind") or self.net.kind
         for stop in children(element, "stop"):
             count = self.numbers.whole(stop, "a count", attribute(stop, "count"))
+            if self.net.stop:
+                raise error(stop, "<stop> is given twice")
             if (place := self._end(stop, "place")) not in self.net.places or not count:
                 raise error(stop, "<stop> needs a place, and a count above 0")
             self.net.stop = place, count
 
 
-def _tool(element: Element, name: str) -> list[Element]:
-    return [each for each in children(element, "toolspecific") if each.get("tool") == name]
-
-
 def _kind(arc: Element) -> str:
-    given = [arc.get("type"), label(arc, "type"), label(arc, "arctype")]
     kinds = {"inhibit"} if tag(arc) == "inhibitorArc" else set()
-    for word in (each.strip().lower() for each in given if each):
+    for word in map(str.lower, spellings(arc, "type") + spellings(arc, "arctype")):
         if word not in ARC_KINDS:
             raise error(arc, f"arcs of the type {word[:60]!r} are not supported{suggest(word, ARC_KINDS)}")
         kinds.add(ARC_KINDS[word])

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+import warnings
 from itertools import count
 
 from lxml import etree
 
+from eoopn.errors import EoopnWarning, listed
 from eoopn.formats.nets import stochastic
 from eoopn.formats.nets.plain import UNIT_RATE, UNTIMED, PlainArc, PlainNet, PlainTransition
-from eoopn.formats.nets.pnml_reader import OWN_TOOL
+from eoopn.formats.nets.pnml_vocabulary import OWN_TOOL
 from eoopn.formats.nets.unfolded import unfolded
 from eoopn.formats.safe_xml import Element, writable, xml_bytes
 from eoopn.laws import Exponential
@@ -18,6 +20,7 @@ from eoopn.petri import Net
 _GRAMMAR = "http://www.pnml.org/version-2009/grammar"
 _ARC_TYPES = {"inhibit": "inhibitor", "read": "read", "clear": "reset"}
 _SPACING = 90
+_DIALECT = " Delays race. Their parameters are as PM4Py has them, not ProM: EXPONENTIAL is a rate. "
 
 
 def net_pnml(net: Net) -> bytes:
@@ -31,21 +34,29 @@ def net_pnml(net: Net) -> bytes:
     root = etree.Element(f"{{{_GRAMMAR}/pnml}}pnml", nsmap={None: f"{_GRAMMAR}/pnml"})
     top = _add(root, "net", id="net", type=f"{_GRAMMAR}/ptnet")
     _label(top, "name", plain.name)
+    if general:
+        top.append(etree.Comment(_DIALECT))
+        if served := [each.name for each in transitions if each.servers > 1]:
+            cause = (
+                f"PM4Py will not see the infinite servers of {listed(served)}, though eoopn reads them back"
+            )
+            warnings.warn(cause, EoopnWarning, stacklevel=3)
     if general or plain.stop or plain.kind not in ("", UNTIMED):
         _add_own(top, plain)
+    pipe = not (untimed or general)
     page, arc_numbers = _add(top, "page", id="page"), count()
     columns = math.isqrt(len(plain.places) + len(transitions)) + 1
     for id, place in plain.places.items():
         element = _node(page, "place", id, place.name, columns)
         if tokens := sum(place.tokens.values()):
-            _label(element, "initialMarking", str(tokens))
+            _add_count(element, "initialMarking", tokens, pipe)
     for id, transition in plain.transitions.items():
         element = _node(page, "transition", id, transition.name, columns)
         if not untimed:
             _add_timing(element, transition, general)
     for id, transition in plain.transitions.items():
         for arc in transition.arcs:
-            _add_arc(page, f"a{next(arc_numbers)}", id, arc)
+            _add_arc(page, f"a{next(arc_numbers)}", id, arc, pipe)
     return xml_bytes(root)
 
 
@@ -55,6 +66,13 @@ def _add(parent: Element, name: str, /, **attributes: str) -> Element:
 
 def _label(parent: Element, name: str, text: str, inner: str = "text") -> None:
     _add(_add(parent, name), inner).text = writable(text)
+
+
+def _add_count(parent: Element, name: str, tokens: int, pipe: bool) -> None:
+    """The tools that read PIPE's timing look for a count in <value>, and all others in <text>."""
+    _label(parent, name, str(tokens))
+    if pipe:
+        _add(parent[-1], "value").text = f"Default,{tokens}"
 
 
 def _add_own(top: Element, plain: PlainNet) -> None:
@@ -91,11 +109,11 @@ def _add_timing(element: Element, transition: PlainTransition, general: bool) ->
             _add(extension, "property", key=key).text = value
 
 
-def _add_arc(page: Element, id: str, transition: str, arc: PlainArc) -> None:
+def _add_arc(page: Element, id: str, transition: str, arc: PlainArc, pipe: bool) -> None:
     source, target = (transition, arc.place) if arc.kind == "put" else (arc.place, transition)
     element = _add(page, "arc", id=id, source=source, target=target)
     if (weight := sum(arc.counts.values())) > 1:
-        _label(element, "inscription", str(weight))
+        _add_count(element, "inscription", weight, pipe)
     if word := _ARC_TYPES.get(arc.kind):  # tools look for the type in different places, so give it in each
         element.set("type", word)
         _add(element, "type", value=word)

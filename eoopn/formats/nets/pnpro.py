@@ -6,51 +6,101 @@ import math
 import re
 
 from eoopn.errors import suggest
-from eoopn.formats.nets.labels import Numbers, Remarks, children
+from eoopn.formats.nets.labels import Numbers, children
 from eoopn.formats.nets.plain import PlainArc, PlainNet, PlainPlace, PlainTransition
-from eoopn.formats.safe_xml import Element, attribute, error, tag
+from eoopn.formats.nets.vocabulary import Holds, Rule, each, ignored
+from eoopn.formats.safe_xml import Element, attribute, error, origin, tag
 from eoopn.laws import Exponential, Fixed
 
 _ARC_KINDS = {"INPUT": "take", "OUTPUT": "put", "INHIBITOR": "inhibit"}
+_USED = {"IMM": ("priority", "weight"), "EXP": ("delay", "nservers"), "GEN": ("delay",)}
+"""The attributes that the editor reads for each type of transition."""
+_TIMING = ("delay", "nservers", "priority", "weight")
+_VALUES = ("marking", "mult", *_TIMING)
+
+
+def _placed(*labels: str) -> str:
+    """The attributes that say where labels are drawn."""
+    return " ".join(f"{label}-x {label}-y" for label in labels)
+
+
+# Tags matter only to a page that composes nets, partitions only to some solvers, and colours only to a place
+# with a domain.
+_NODE = "name x y width height rotation magnets shown-as alt-name-fn superposition-tags "
+_NODE += _placed("label", "superpos")
+_COLOURS = ("", "coloured nets are not supported; unfold the net in GreatSPN")
+_NODES: dict[str, Rule] = {
+    "place": Holds(
+        f"{_NODE} marking partition {_placed('partition', 'marking', 'domain')}",
+        only={"domain": _COLOURS, "type": ("DISCRETE", "fluid places are not supported")},
+    ),
+    "transition": Holds(
+        f"{_NODE} type {' '.join(_TIMING)} {_placed(*_TIMING, 'guard')}",
+        only={"guard": ("True|", "guards are not supported")},
+    ),
+    "constant": Holds(
+        f"{_NODE} value", only={"domain": _COLOURS, "consttype": ("INTEGER|REAL", "not a number")}
+    ),
+    "template": Holds(f"{_NODE} type last-binding"),
+    **each("text-box color-class color-var", ignored),
+}
+_ARC = Holds(
+    f"head tail kind mult mult-k head-magnet tail-magnet broken {_placed('mult')}", {"point": Holds("x y")}
+)
+_PAGE = Holds(
+    "name zoom show-timed-cmd show-color-cmd show-fluid-cmd "
+    "view-rates view-guards view-priorities view-names view-superpos-tags",
+    {"nodes": Holds("", _NODES), "edges": Holds("", {"arc": _ARC})},
+)
+PROJECT = Holds("name version", {"gspn": _PAGE, **each("measures dta resource-list", ignored)})
+"""The rule for a whole file."""
 
 
 def read_pnpro(root: Element) -> PlainNet:
     """The one net under a <project> element."""
+    PROJECT(root)
     pages = children(root, "gspn")
     if len(pages) != 1:
         raise error(root, f"the project must hold one <gspn>, and holds {len(pages)}")
-    page, remarks = pages[0], Remarks()
-    remarks.unknown(root, ("gspn", "measures"))
-    remarks.unknown(page, ("nodes", "edges"))
-    nodes = _inside(page, "nodes", remarks, "place", "transition", "constant", "text-box")
-    numbers = Numbers({attribute(e, "name"): attribute(e, "value") for e in nodes if tag(e) == "constant"})
-    net = PlainNet(page.get("name") or "net")
-    for node in (each for each in nodes if tag(each) in ("place", "transition")):
+    nodes, arcs = ([e for group in children(pages[0], name) for e in group] for name in ("nodes", "edges"))
+    _check_templates(nodes, arcs)
+    numbers = Numbers((e, attribute(e, "name"), attribute(e, "value")) for e in nodes if tag(e) == "constant")
+    net = PlainNet(pages[0].get("name") or "net")
+    for node in (node for node in nodes if tag(node) in ("place", "transition")):
         if (name := attribute(node, "name")) in net.places or name in net.transitions:
             raise error(node, f"the name {name!r} is used twice")
         if tag(node) == "transition":
             net.transitions[name] = _transition(node, numbers)
-        elif node.get("domain") or node.get("type", "DISCRETE") != "DISCRETE":
-            raise error(node, "coloured and fluid places are not supported")
+            _note_unused(net, node)
         else:
             net.places[name] = PlainPlace(
                 name, {"": numbers.whole(node, "a marking", node.get("marking") or "0")}
             )
-    for arc in _inside(page, "edges", remarks, "arc"):
+    for arc in arcs:
         _add_arc(net, arc, numbers)
     return net
 
 
-def _inside(page: Element, name: str, remarks: Remarks, *known: str) -> list[Element]:
-    groups = children(page, name)
-    for group in groups:
-        remarks.unknown(group, known)
-    return [each for group in groups for each in group if tag(each) in known]
+def _check_templates(nodes: list[Element], arcs: list[Element]) -> None:
+    """A template gets its value from each page of measures. One that only those use does no harm."""
+    templates = {attribute(node, "name") for node in nodes if tag(node) == "template"}
+    constants = {node.get("name"): node.get("value", "") for node in nodes if tag(node) == "constant"}
+    for element in (*nodes, *arcs) if templates else ():
+        words = re.findall(r"\w+", " ".join(element.get(name, "") for name in _VALUES))
+        words += re.findall(r"\w+", " ".join(constants.get(word, "") for word in words))
+        for word in (word for word in words if word in templates):
+            raise error(element, f"{word!r} is a <template>, which has no value here; make it a constant")
+
+
+def _note_unused(net: PlainNet, element: Element) -> None:
+    kind = attribute(element, "type")
+    for name in _TIMING:
+        if element.get(name) is not None and name not in _USED[kind]:
+            cause = f"The attribute {name!r} of {kind} transitions is not used, as in GreatSPN."
+            net.notes.setdefault(cause, origin(element))
 
 
 def _transition(element: Element, numbers: Numbers) -> PlainTransition:
-    if element.get("guard", "True").strip() not in ("True", ""):
-        raise error(element, "guards are not supported")
     kind, delay = attribute(element, "type"), element.get("delay", "1")
     if kind == "IMM":
         weight = numbers.positive(element, "a weight", element.get("weight", "1"))

@@ -26,41 +26,9 @@ from eoopn.engine import Firings, Reached, TokenGame, Tokens
 from eoopn.engine.states import state_space
 from eoopn.formats.nets import is_net_file, load_net, save_net
 from eoopn.petri import And, Delay, Net, Put, Read, Take, Token
+from tests.pnml_text import MOVE, arc, place, transition
 from tests.random_nets import random_net
 from tests.support import CASES, EXPECTED, PUBLIC, assert_agrees, needs_public
-
-
-def labelled(kind, id, **labels):
-    inner = "".join(f"<{name}><value>{value}</value></{name}>" for name, value in labels.items())
-    return f'<{kind} id="{id}">{inner}</{kind}>\n'
-
-
-def place(id, tokens="", **labels):
-    return labelled("place", id, initialMarking=tokens, **labels)
-
-
-def transition(id, **labels):
-    return labelled("transition", id, **labels)
-
-
-def arc(source, target, weight="", inner="", attributes=""):
-    inscription = f"<inscription><text>{weight}</text></inscription>"
-    return f'<arc source="{source}" target="{target}" {attributes}>{inscription}{inner}</arc>\n'
-
-
-@pytest.fixture
-def load(tmp_path):
-    def load(*parts, whole=False):
-        path = tmp_path / "net.pnml"
-        path.write_text(
-            "".join(parts) if whole else f"<pnml><net>\n{''.join(parts)}</net></pnml>", encoding="utf-8"
-        )
-        return load_net(path)
-
-    return load
-
-
-MOVE = place("p", 3) + place("q") + transition("t") + arc("p", "t") + arc("t", "q")
 
 
 def test_a_net_needs_no_page_namespace_or_id(load):
@@ -127,23 +95,18 @@ def test_server_semantics_and_named_rates(load, infinite, left):
     assert solve_net(net, {"p": Tokens("p")}, at=2)["p"].value == pytest.approx(left, rel=1e-9)
 
 
-@pytest.mark.parametrize(
-    ("kind", "parameters", "mean"),
-    [
-        ("EXPONENTIAL", "0.25", 4),
-        ("UNIFORM", "10;4", 12),
-        ("GAMMA", "2;0;3", 6),
-        ("LOGNORMAL", "2;0;3", 3 * math.exp(2)),
-    ],
-)
-@pytest.mark.filterwarnings("ignore:.*UNIFORM is read")
-def test_laws_as_pm4py_writes_them(load, kind, parameters, mean):
-    given = {"distributionType": kind, "distributionParameters": parameters}
-    inner = "".join(f'<property key="{key}">{value}</property>' for key, value in given.items())
-    net = load(
-        f'<transition id="t"><toolspecific tool="StochasticPetriNet">{inner}</toolspecific></transition>'
-    )
-    assert net.transitions["t"].law.expectation() == pytest.approx(mean)
+def test_pipes_rate_parameter_goes_before_the_rate(load):
+    named = '<toolspecific tool="PIPE" version="2.5" rateDefinition="mu"/></transition>'
+    timed = transition("t", timed="true", rate=1).replace("</transition>", named)
+    assert load('<definition id="mu" expression="4"/>', timed).transitions["t"].law == Exponential(4)
+
+
+def test_a_priority_left_out_is_refused_where_pipe_and_storm_would_differ(load):
+    rivals = transition("a", timed="false", priority=1), transition("b", timed="false")
+    parts = place("p", 1), *rivals, arc("p", "a"), arc("p", "b")
+    with pytest.raises(ModelError, match="PIPE would take 1 and Storm 0"):
+        load(*parts)
+    assert load('<token id="Default"/>', *parts).transitions["b"].priority == 1
 
 
 def test_pipes_colours(load):
@@ -178,17 +141,25 @@ def test_names_are_made_distinct(load):
         (transition("u", timed="true", rate="1e999"), "finite"),
         (transition("u", timed="false", rate=0), "above 0"),
         ('<referencePlace id="r" ref="r"/>' + arc("r", "t"), "leads back to itself"),
+        ('<referencePlace id="r" ref="t"/>', "a node of the other kind"),
+        ('<outputArc source="p" target="t"/>', "runs the wrong way"),
+        (arc("p", "t", 2, attributes='type="reset"'), "cannot have a weight"),
+        (arc("p", "t", 2, attributes='weight="3"'), "different values: 3 and 2"),
+        (place("r", 1).replace("<place", '<place initialMarking="2"'), "different values"),
+        (place("r", capacity="Red,1"), "for each colour"),
+        ('<token id="Red" enabled="false"/>' + place("r", "Red,1"), "'Red', whose <token> is not enabled"),
+        ('<definition name="a" expression="1"/><definition name="a" expression="2"/>', "two values"),
+        (transition("u", rate=2).replace("<value>", "<text>3</text><value>"), "both as '3' and as '2'"),
+        (transition("u", timed="true", rate=2, weight=3), "cannot have a <weight>"),
+        (transition("u", timed="false", rate=2, weight=3), "<weight> differs"),
+        (transition("u", tagged="true"), "tagged tokens"),
+        ('<transition id="u" guard="x &gt; 1"/>', "guards are not supported"),
+        ('<transition id="u"><toolspecific tool="PIPE" rateDefinition="mu"/></transition>', "'mu'"),
     ],
 )
 def test_bad_input_gives_file_line_and_cause(load, part, cause):
     with pytest.raises(ModelError, match=rf"net\.pnml:7: .*{re.escape(cause)}"):
         load(MOVE, part)
-
-
-def test_nothing_is_dropped_in_silence(load):
-    with pytest.warns(EoopnWarning) as caught:
-        load(MOVE, place("r", colour="red"), place("s", colour="blue"), '<toolspecific tool="Other"/>')
-    assert [re.search("'Other'|<colour>", str(each.message))[0] for each in caught] == ["'Other'", "<colour>"]
 
 
 def test_entities_are_refused(load):
@@ -211,6 +182,12 @@ def test_a_greatspn_project(load):
     t, u, v = net.transitions.values()
     assert (t.law, t.servers, u.law, v.weight, v.priority) == (Exponential(0.5), math.inf, Fixed(2), 2, 3)
     assert state_space(net).bounds == {"p": 3, "q": 6}
+
+
+def test_attributes_that_greatspn_does_not_use_get_a_word(load):
+    with pytest.warns(EoopnWarning, match="'nservers' of GEN transitions is not used"):
+        net = load(PROJECT.replace('type="GEN"', 'type="GEN" nservers="2"'), whole=True)
+    assert net.transitions["u"].servers == 1
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -296,6 +273,14 @@ def test_a_net_without_timing_is_written_as_standard_pnml(load, tmp_path):
         "graphics",
         "position",
     }
+
+
+def test_counts_beside_pipes_timing_are_written_where_pipe_and_storm_look(tmp_path):
+    net = Net().place("p", tokens=3).add(Delay("t", Take("p", count=2), law=Exponential(1)))
+    assert exported(net, tmp_path).transitions["t"].arcs == (Take("p", count=2),)
+    tree = etree.parse(tmp_path / "out.pnml")
+    found = [tree.findtext(f".//{{*}}{name}/{{*}}value") for name in ("initialMarking", "inscription")]
+    assert found == ["Default,3", "Default,2"]
 
 
 def test_arcs_that_no_token_reaches_are_kept(load, tmp_path):
