@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import re
 from collections.abc import Sequence
@@ -24,8 +25,10 @@ SUFFIXES = {
 
 
 def tree_format(path: PathLike) -> str | None:
-    """`openpsa`, `galileo` or None: by the file's suffix if that tells, and else by its content."""
+    """`openpsa`, `galileo`, `storm` or None: by the file's suffix if that tells, and else by its content."""
     suffix = Path(path).suffix.lower()
+    if suffix == ".json" and os.path.isfile(path) and _is_storm_json(path):
+        return "storm"
     if suffix in (*SUFFIXES, ".yaml", ".yml", ".json") or not os.path.isfile(path):
         return SUFFIXES.get(suffix)
     letters = read_bytes(path).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
@@ -34,9 +37,25 @@ def tree_format(path: PathLike) -> str | None:
     return "galileo" if re.search(rb'(?im)^[ \t]*toplevel[ \t]+["\w]', letters) else None
 
 
+def _is_storm_json(path: PathLike) -> bool:
+    data = read_bytes(path)
+    if b"toplevel" not in data.replace(b"\0", b""):
+        return False
+    try:
+        keys = json.loads(data)
+    except (ValueError, RecursionError):
+        return False
+    return isinstance(keys, dict) and {"toplevel", "nodes"} <= keys.keys()
+
+
 def read_tree(paths: Sequence[PathLike], request: Request) -> Tree:
     """The tree in one file, or in several Open-PSA files."""
     for path in paths:
+        if tree_format(path) == "storm":
+            cause = (
+                "this is a fault tree in Storm's JSON, which is not read; give it in Galileo format (.dft)"
+            )
+            raise ModelError(cause, file=str(path), line=1)
         if tree_format(path) != "openpsa" and len(paths) > 1:
             raise ModelError("only an Open-PSA model can span several files", file=str(path))
     if tree_format(paths[0]) == "openpsa":

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+import difflib
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
@@ -51,6 +52,12 @@ class Tree(Draft):
     def read_time(self, noted: str | None) -> None:
         """Take the time that was asked for, or else the one `noted` in the file."""
         if (given := noted if self.request.time is None else self.request.time) is not None:
+            if str(given).strip().casefold() in ("forever", "inf", "infinity"):
+                raise ModelError(
+                    f"the mission time {given!r}: a mission needs an end, and mean times to failure and "
+                    "long-run availability are not worked out; give a finite time",
+                    file=self.origins[()].file,
+                )
             try:
                 self.time = Value(given, scope=Scope(self.time_unit())).number(time=True)
             except ModelError as error:
@@ -96,6 +103,17 @@ class Tree(Draft):
 def hours_in(unit: str) -> float:
     """The hours in a model's unit of time, which is taken for an hour unless it is a known one."""
     return SECONDS.get(unit.casefold(), SECONDS["h"]) / SECONDS["h"]
+
+
+def alternatives(word: str, known: Collection[str]) -> str:
+    """The tail of a message about an unknown keyword. Only a slip of one letter is put right.
+
+    A looser match would offer `and` for `pand`, or `shape` for `scale`, and so change the tree's meaning.
+    """
+    alike = {each.casefold(): each for each in known if abs(len(each) - len(word)) <= 1}
+    if near := difflib.get_close_matches(word.casefold(), alike, n=1, cutoff=0.9):
+        return f"; did you mean {alike[near[0]]!r}?"
+    return f"; the known ones are {', '.join(known)}" if known else ""
 
 
 def inputs_first(graph: Mapping[str, Iterable[str]], origin: Callable[[str], Origin]) -> list[str]:

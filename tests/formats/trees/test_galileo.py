@@ -1,12 +1,14 @@
 import re
 from math import erf, exp, sqrt
 
+import numpy as np
 import pytest
+from scipy.linalg import expm
 
 import eoopn
 from eoopn import EoopnWarning, ModelError
 from eoopn.exact import solve
-from tests.support import assert_agrees
+from tests.support import FAULTS, assert_agrees
 
 Q = 1 - exp(-1)
 TWO_IN_TURN = 1 - 2 * exp(-1)
@@ -36,6 +38,11 @@ def unreliability(model):
         ("T rate=2 shape=3;", 1 - exp(-1 / 8)),
         ("T mean=-0.5 stddev=2;", (1 + erf(0.5 / 2 / sqrt(2))) / 2),
         ("T lambda=1 cov=1 res=0 repl=1 dorm=0.5;", Q),
+        ("T lambda=4 res=0.75;", Q),
+        ("T lambda=1 res=1;", 0),
+        ("T wsp a b; a lambda=1; b lambda=2 res=0.5 dorm=0;", TWO_IN_TURN),
+        ("T wsp a b; a lambda=1; b lambda=2 res=0.5 dorm=0.5;", Q - 2 * exp(-1) * (1 - exp(-0.5))),
+        ("T or a; F fdep b a; a lambda=1 res=1; b lambda=1;", Q),
         (f"T 2of3 a b c; {ABC}", 3 * Q**2 - 2 * Q**3),
         (f"T VOT3 a b c; {ABC}", Q**3),
         ("T vot2 a; a lambda=1 repl=3;", 3 * Q**2 - 2 * Q**3),
@@ -98,6 +105,62 @@ def test_repair_gives_the_first_passage(tree):
     assert unreliability(model) == pytest.approx(1 - survival)
 
 
+def test_restoration_leaves_the_rest_of_the_failure_rate():
+    a, b, repair = 0.04, 0.075, 1.1
+    rates = np.array([[0, a, b, 0], [repair, 0, 0, b], [repair, 0, 0, a], [0, 0, 0, 0]])
+    expected = expm(2 * (rates - np.diag(rates.sum(axis=1))))[0, 3]
+    assert expected == pytest.approx(0.006006, abs=5e-7)
+    assert unreliability(eoopn.load(FAULTS / "res-half.dft", time=2)) == pytest.approx(expected)
+
+
+EVERY_STATEMENT = [
+    "toplevel T",
+    "param x",
+    "T or A V P R W",
+    "A and a b",
+    "V 2of3 a b c",
+    "P pand a b",
+    "R por b c",
+    "W wsp d e",
+    "F fdep a c",
+    "D pdep=0.5 b c",
+    "S seq f g",
+    "M mutex f g",
+    "a lambda=x",
+    "b prob=0.5",
+    "c rate=1 shape=2",
+    "d mean=0 stddev=1",
+    "e lambda=1 phases=2",
+    "f lambda=1",
+    "g lambda=1",
+]
+
+
+@pytest.mark.filterwarnings("ignore:.*no effect on")
+@pytest.mark.parametrize("addition", ["transient=1", "transient"])
+@pytest.mark.parametrize("at", range(len(EVERY_STATEMENT)), ids=EVERY_STATEMENT)
+def test_an_unknown_word_in_any_statement_is_refused_by_name(write, at, addition):
+    def load(statements):
+        return eoopn.load(write("t.dft", ";\n".join(statements) + ";"), time=1, parameters={"x": 1})
+
+    load(EVERY_STATEMENT)
+    with pytest.raises(ModelError, match=f"t.dft:{at + 1}: .*'transient'"):
+        load([*EVERY_STATEMENT[:at], f"{EVERY_STATEMENT[at]} {addition}", *EVERY_STATEMENT[at + 1 :]])
+
+
+@pytest.mark.parametrize(
+    "text", ["T xor a b;", "T nand a b;", "T 2insp4 a;", "T scale=2;", "T repairtime=8;"]
+)
+def test_no_hint_offers_a_word_of_another_meaning(tree, text):
+    with pytest.raises(ModelError, match=r"unknown or unsupported .*; the known ones are"):
+        tree(text)
+
+
+def test_what_is_not_worked_out_is_refused_for_its_true_cause(refused):
+    assert "Storm's JSON" in refused("solve", FAULTS / "storm-dft.json", "--time", 10)
+    assert "mean times to failure" in refused("solve", FAULTS / "repair-and.dft", "--time", "forever")
+
+
 def test_a_declared_top_event_may_have_parents(tree):
     text = f"Above or T c; T and a b; {ABC}"
     with pytest.warns(EoopnWarning, match="'Above', 'c': no effect on 'T'"):
@@ -114,8 +177,7 @@ def test_parameters_come_from_set(tree):
     [
         ("T csp a b; a lambda=1; b lambda=1;", "other tools read the csp 'T' as cold", Q**2),
         ("T hsp a b; a lambda=1; b lambda=1 dorm=0;", "as hot", TWO_IN_TURN),
-        ("T lambda=1 res=0.5;", "res= (restoration) is not applied", Q),
-        ("T lambda=1 cov=0.9;", "cov= (coverage) is not applied", Q),
+        ("T lambda=1 cov=0 res=0 repl=1;", "read as no coverage model", Q),
         ("T seq a b; a lambda=1; b lambda=1;", "read as an 'and'", TWO_IN_TURN),
         (f"T or c S; S seq a b; {ABC}", "only orders its inputs", Q),
         ("T or P b; P wsp a b; a lambda=1; b lambda=1 dorm=0;", "never dormant", Q),
@@ -133,6 +195,13 @@ def test_where_tools_differ_there_is_a_warning(tree, text, message, expected):
     [
         ("T lambda=1 res=1.5;", 2, "res=1.5: must be from 0 to 1"),
         ("T lambda=1 res=-0.1;", 2, "res=-0.1: must not be negative"),
+        ("T lambda=1 cov=0.9;", 2, "has cov=0.9, and imperfect coverage is not supported"),
+        ("T lambda=1 cov=0;", 2, "has cov=0"),
+        ("T lambda=1 cov=0.5 res=0.5;", 2, "has cov=0.5"),
+        ("T or a b; a lambda=1 cov=1; b lambda=1 cov=0 res=0;", 4, "'b' has cov=0"),
+        ("T prob=0.5 res=0.5;", 2, "res=0.5 (restoration), which is supported for a constant rate only"),
+        ("T lambda=1 phases=2 res=0.5;", 2, "for a constant rate only"),
+        ("T rate=1 shape=2 res=0.5;", 2, "for a constant rate only"),
         ("T lambda=1 dorm=2;", 2, "dorm=2: must be from 0 to 1"),
         ("T lambda=-1;", 2, "must not be negative"),
         ("T lambda=0,5;", 2, "write decimals with a point"),

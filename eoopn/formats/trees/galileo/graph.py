@@ -3,24 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 
 from eoopn.errors import listed, suggest
 from eoopn.formats.trees.galileo.syntax import ORDERED, PLAIN, RULES, SPARES, Element
 from eoopn.formats.trees.tree import Tree, inputs_first
-
-
-def reach(starts: Iterable[str], neighbours: Callable[[str], Iterable[str]]) -> dict[str, None]:
-    """The names that can be reached from some, in the order found."""
-    found = dict.fromkeys(starts)
-    waiting = list(found)
-    while waiting:
-        for name in neighbours(waiting.pop()):
-            if name not in found:
-                found[name] = None
-                waiting.append(name)
-    return found
+from eoopn.model.reach import reach
 
 
 class Graph:
@@ -28,6 +17,9 @@ class Graph:
 
     def __init__(self, elements: dict[str, Element], top: str, tree: Tree) -> None:
         self.elements, self.top = dict(elements), top
+        for gate in elements.values():
+            for name in (name for name in gate.inputs if name not in elements):
+                raise gate.origin.error(f"unknown input {name!r}{suggest(name, elements)}")
         self._replicate(tree)
         for element in list(self.elements.values()):
             self._check(element)
@@ -117,9 +109,6 @@ class Graph:
                 )
 
     def _check(self, gate: Element) -> None:
-        for name in gate.inputs:
-            if name not in self.elements:
-                raise gate.origin.error(f"unknown input {name!r}{suggest(name, self.elements)}")
         least = 0 if gate.kind == "event" else 2 if gate.kind == "fdep" else 1
         if len(gate.inputs) < least:
             raise gate.origin.error(f"the {gate.kind} {gate.name!r} has too few inputs")

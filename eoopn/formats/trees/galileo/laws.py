@@ -19,6 +19,11 @@ def failure_law(event: Element, speed: float = 1) -> dict[str, Any]:
         has = " and ".join(f"{key}=" for key in sorted(keys)) or "no law"
         choices = "; ".join(" with ".join(form) for form in _FORMS)
         raise event.origin.error(f"{event.name!r} has {has}; give it one of: {choices}")
+    restored = given.get("res", 0)
+    if restored and ("lambda" not in given or given.get("phases", 1) > 1):
+        raise event.origin.error(
+            f"{event.name!r} has res={restored:g} (restoration), which is supported for a constant rate only"
+        )
     if "prob" in given:
         return {"probability": given["prob"]}
     if "shape" in given:
@@ -27,12 +32,21 @@ def failure_law(event: Element, speed: float = 1) -> dict[str, Any]:
         return {"type": "lognormal", "mu": given["mean"] - math.log(speed), "sigma": given["stddev"]}
     if given.get("phases", 1) > 1 and given["lambda"]:
         return {"type": "gamma", "shape": given["phases"], "scale": 1 / given["lambda"] / speed}
-    return {"rate": given["lambda"] * speed}
+    # As in DFTCalc, the share `res` of the failures is put right at once, and so never shows.
+    return {"rate": given["lambda"] * (1 - restored) * speed}
 
 
-def warn_of_coverage(events: list[Element]) -> None:
-    """One warning for each attribute that would change the result in the original Galileo."""
-    for key, neutral, what in (("cov", 1, "coverage"), ("res", 0, "restoration")):
-        if having := [event for event in events if event.numbers.get(key, neutral) != neutral]:
-            names = listed(event.name for event in having)
-            having[0].origin.warn(f"{key}= ({what}) is not applied, as in Storm: {names}")
+def check_coverage(events: list[Element]) -> None:
+    """Refuse imperfect coverage. `cov=0 res=0` on every event that has `cov=` only fills the fields."""
+    having = [event for event in events if "cov" in event.numbers]
+    if having and all(event.numbers["cov"] == 0 and event.numbers.get("res") == 0 for event in having):
+        having[0].origin.warn(
+            f"cov=0 res=0 is read as no coverage model, as in Storm and DFTCalc: "
+            f"{listed(event.name for event in having)}"
+        )
+    elif imperfect := [event for event in having if event.numbers["cov"] != 1]:
+        first = imperfect[0]
+        raise first.origin.error(
+            f"{first.name!r} has cov={first.numbers['cov']:g}, and imperfect coverage is not supported; "
+            "split it into a covered event, and an uncovered one under an 'or' at the top"
+        )

@@ -11,11 +11,12 @@ from eoopn.errors import suggest
 from eoopn.files import PathLike
 from eoopn.formats.draft import Origin
 from eoopn.formats.text import read_text
-from eoopn.formats.trees.galileo.graph import Graph, reach
-from eoopn.formats.trees.galileo.laws import failure_law, warn_of_coverage
+from eoopn.formats.trees.galileo.graph import Graph
+from eoopn.formats.trees.galileo.laws import check_coverage, failure_law
 from eoopn.formats.trees.galileo.spares import Spares
 from eoopn.formats.trees.galileo.syntax import ORDERED, PLAIN, Element, parse
 from eoopn.formats.trees.tree import ALWAYS, MISSION_TIME, NEVER, Request, Tree
+from eoopn.model.reach import reach
 from eoopn.model.syntax import mentioned, quote
 
 
@@ -52,11 +53,11 @@ class _Reader:
         """By event, the component that an fdep fails."""
 
     def read(self) -> None:
+        check_coverage(self.of_kind("event"))
         for rule in self.of_kind("seq", "mutex"):
             self.restrict(rule)
         for event in self.of_kind("event"):
             self.event(event)
-        warn_of_coverage(self.of_kind("event"))
         for gate in self.of_kind(*PLAIN, *ORDERED):
             self.tree.add(
                 "blocks", self.name(gate.name), self.gate(gate, self.logic(gate.inputs)), gate.origin

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from eoopn.errors import ModelError, suggest
 from eoopn.formats.draft import Origin
+from eoopn.formats.trees.tree import alternatives
 from eoopn.model.values import Scope, Value
 
 SPARES = ("wsp", "csp", "hsp", "spare")
@@ -60,7 +61,7 @@ def parse(
         raise ModelError("the file is empty", file=file, line=1)
     top, scope = None, Scope()
     elements: dict[str, Element] = {}
-    declared = [each for each in statements if _keyword(each) == "param"]
+    declared = [each for each in statements if _keyword(each, file) == "param"]
     for statement in declared:
         name, origin = statement[1].text, Origin(file, statement[0].line)
         if name not in parameters:
@@ -71,11 +72,11 @@ def parse(
         raise ModelError(f"unknown parameter {name!r}{hint}", file=file)
     for statement in statements:
         origin = Origin(file, statement[0].line)
-        if _keyword(statement) == "toplevel":
+        if _keyword(statement, file) == "toplevel":
             if top is not None:
                 raise origin.error(f"a second toplevel; the first is on line {top.origin.line}")
             top = Element("toplevel", "toplevel", origin, [statement[1].text])
-        elif _keyword(statement) is None:
+        elif _keyword(statement, file) is None:
             element = _element(statement, origin, scope)
             if (first := elements.setdefault(element.name, element)) is not element:
                 raise origin.error(
@@ -112,10 +113,16 @@ def _runs_on(tokens: list[_Token]) -> bool:
     return before.line < name.line and name.kind != "attribute" and opens
 
 
-def _keyword(statement: list[_Token]) -> str | None:
-    first, word = statement[0], statement[0].text.casefold()
-    is_pair = len(statement) == 2 and statement[1].kind != "attribute"
-    return word if first.kind == "bare" and word in ("toplevel", "param") and is_pair else None
+def _keyword(statement: list[_Token], file: str) -> str | None:
+    """`toplevel` or `param`, if the statement is one of those and not an element of that name."""
+    first, *rest = statement
+    if first.kind != "bare" or (word := first.text.casefold()) not in ("toplevel", "param"):
+        return None
+    if not rest or rest[0].kind == "attribute" or (len(rest) > 1 and _gate(rest[0].text)):
+        return None
+    if len(rest) > 1:
+        raise Origin(file, first.line).error(f"{word} takes one name, and not {rest[1].text[:60]!r} as well")
+    return word
 
 
 def _gate(word: str) -> tuple[str, int, int | None] | None:
@@ -138,7 +145,8 @@ def _element(statement: list[_Token], origin: Origin, scope: Scope) -> Element:
         if re.fullmatch(r"(pand|por)(<|-ex|-excl)", word.casefold()):
             raise origin.error(f"the exclusive gate {word!r} is not supported: here, together is in order")
         if (gate := _gate(word)) is None:
-            raise origin.error(f"unknown or unsupported gate {word[:60]!r}{suggest(word, (*_KINDS, '2of3'))}")
+            hint = alternatives(word, (*_KINDS, "2of3", "vot2", "pdep=0.5"))
+            raise origin.error(f"unknown or unsupported gate {word[:60]!r}{hint}")
         element.kind, element.need, element.out_of = gate
     elif rest[0].text == "pdep":
         element.kind = "fdep"
@@ -152,8 +160,8 @@ def _element(statement: list[_Token], origin: Origin, scope: Scope) -> Element:
         if token.kind != "attribute":
             element.inputs.append(token.text)
         elif token.text not in _ATTRIBUTES or token.text == "pdep":
-            known = [each for each in _ATTRIBUTES if each != "pdep"]
-            raise origin.error(f"unknown or unsupported attribute {token.text!r}{suggest(token.text, known)}")
+            hint = alternatives(token.text, [each for each in _ATTRIBUTES if each != "pdep"])
+            raise origin.error(f"unknown or unsupported attribute {token.text!r}{hint}")
         elif token.text in element.numbers:
             raise origin.error(f"{element.name!r} has {token.text}= twice")
         else:
