@@ -3,24 +3,49 @@
 from __future__ import annotations
 
 from collections.abc import Container
+from contextlib import suppress
 
 from eoopn.laws import NEVER
 from eoopn.model.logic import TRUE
+from eoopn.model.order import order_notes
 from eoopn.model.system import System
+
+MOST_NAMED = 12
+TAKEN_AT = "probabilities taken at time "
+"""With the time after it, names a block that records for which time a tree's probabilities were worked out.
+
+A block has no effect unless logic names it, cannot be varied by mistake, and is kept when the model is saved.
+"""
+
+
+def taken_at(system: System) -> float | None:
+    """The one time for which the model's probabilities hold, if a tree gave them as functions of time."""
+    for name in system.blocks:
+        if name.startswith(TAKEN_AT):
+            with suppress(ValueError):
+                return float(name.removeprefix(TAKEN_AT))
+    return None
 
 
 def cautions(system: System, varied: Container[str] = ()) -> list[str]:
     """The notes that go with every figure for this model, by any method. A study names what it `varied`."""
     notes = []
     if means := [name for name in system.uncertain if name not in varied]:
-        notes.append(f"Uncertain parameters are taken at their means: {', '.join(means)}.")
+        more = f" and {len(means) - MOST_NAMED} more" if len(means) > MOST_NAMED else ""
+        notes.append(f"Uncertain parameters are taken at their means: {', '.join(means[:MOST_NAMED])}{more}.")
     occurring = [mission for mission in system.missions.values() if mission.probability]
     if sure := [m.name for m in occurring if all(phase.logic is TRUE for phase in m.phases)]:
         notes.append(
             f"These missions need no component, yet count as successes in the overall reliability: "
             f"{', '.join(sure)}. Read the other missions' own figures."
         )
-    return notes
+    if (time := taken_at(system)) is not None:
+        notes.append(
+            f"Some probabilities were worked out for time {time:g}. The unreliability is the probability "
+            "of the top event at that time, and no average such as PFDavg. For any other time, and for a "
+            "curve over time, solve the tree again with each --time."
+        )
+    return notes + order_notes(system)
 
 
 def advice(system: System) -> list[str]:
