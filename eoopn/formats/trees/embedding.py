@@ -13,7 +13,7 @@ from eoopn.formats.trees import SUFFIXES, read_tree
 from eoopn.formats.trees.tree import Request, Tree, hours_in
 from eoopn.model.values import Value
 
-_SECTIONS = ("components", "blocks", "standby", "dependencies")
+_SECTIONS = ("parameters", "components", "blocks", "standby", "dependencies")
 
 
 def embed_trees(draft: Draft, model: PathLike) -> None:
@@ -26,7 +26,7 @@ def embed_trees(draft: Draft, model: PathLike) -> None:
             tree = _read(source, model, merger.supplied)
             _convert_hours(tree, draft.time_unit())
             for section in _SECTIONS:
-                for name, value in tree.data.get(section, {}).items():
+                for name, value in (tree.data.get(section) or {}).items():
                     merger.add(section, name, value, tree.origin((section, name)))
             draft.put(source.path, tree.fails, draft.origin(source.path))
 
@@ -60,9 +60,14 @@ def _convert_hours(tree: Tree, unit: str) -> None:
     """Open-PSA rates are per hour, whatever the model's unit is."""
     if tree.time_unit() and tree.timed and (hours := hours_in(unit)) != 1:
         tree.origin(()).warn(f"the tree's rates are taken to be per hour, and converted to the unit {unit}")
+        parameters = tree.data["parameters"] or {}
         for law in (component["failure"] for component in tree.data["components"].values()):
             for key in law.keys() & {"rate", "scale"}:
-                law[key] *= hours if key == "rate" else 1 / hours
+                factor = hours if key == "rate" else 1 / hours
+                if law[key] in parameters:
+                    parameters[law[key]] = parameters[law[key]].times_factor(factor)
+                else:
+                    law[key] *= factor
 
 
 class _Merger:
@@ -75,7 +80,7 @@ class _Merger:
         having = (name for name, each in self._own["components"].items() if entry(each, "failure").data)
         self.supplied = frozenset([*having, *self._own["blocks"], *self._own["standby"]])
 
-    def add(self, section: str, name: str, value: dict[str, Any], origin: Origin) -> None:
+    def add(self, section: str, name: str, value: Any, origin: Origin) -> None:
         own = self._own[section].get(name)
         if section != "components" and own:
             raise origin.error(f"{name!r} is also defined in the model; rename one")
@@ -93,7 +98,8 @@ class _Merger:
                 )
         if (section, name) in self._added:
             if self._added[section, name] != value:
-                mend = "give it a law in the model" if section == "components" else "use a copy of the file"
+                is_law = section in ("parameters", "components")
+                mend = "give its event a law in the model" if is_law else "use a copy of the file"
                 raise origin.error(f"{name!r} has another meaning in a tree that was read before; {mend}")
         elif own:
             self._draft.fill(own, value, origin)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from eoopn.errors import Unsupported, listed
+from eoopn.formats.trees.openpsa.quantity import Calculated, warn_of_saving
 from eoopn.laws import NEVER, Chance, Exponential, Fixed, Gamma, Law, Lognormal, Weibull
 from eoopn.model import logic
 from eoopn.model.logic import Logic
@@ -114,7 +115,10 @@ class Flat:
         }
         self.refuse_any({what: [name] for what, present in features.items() if present})
         self.refuse_any({"repair": filter(system.repairable, system.components)})
-        if system.uncertain:
+        spread = [name for name, law in system.uncertain.items() if not isinstance(law, Calculated)]
+        if spread:
             raise Unsupported(
-                f"the distributions of {listed(system.uncertain)} would be lost; give each a value with --set"
+                f"the distributions of {listed(spread)} would be lost; give each a value with --set"
             )
+        if system.uncertain:
+            warn_of_saving()

@@ -8,41 +8,21 @@ from scipy.integrate import quad
 
 import eoopn
 from eoopn import Chance, EoopnWarning, Exponential, ModelError, Weibull
-from eoopn.exact import solve
-
-TIME = "<system-mission-time/>"
-A, B, C = (f'<event name="{name}"/>' for name in "abc")
-CHANCES = (0.1, 0.2, 0.3)
-XI = 'xmlns:xi="http://www.w3.org/2001/XInclude"'
-
-
-def element(tag, *inner):
-    body = "".join(each if isinstance(each, str) else f'<float value="{each}"/>' for each in inner)
-    return f"<{tag}>{body}</{tag.split()[0]}>"
-
-
-def define(kind, name, *inner):
-    return element(f'define-{kind} name="{name}"', *inner)
-
-
-def document(*definitions):
-    """The first definition is on line 2."""
-    return "\n".join(
-        ['<opsa-mef><define-fault-tree name="F">', *definitions, "</define-fault-tree></opsa-mef>"]
-    )
-
-
-EVENTS = [define("basic-event", name, chance) for name, chance in zip("abc", CHANCES, strict=True)]
-LAM = '<parameter name="lam"/>'
-
-
-@pytest.fixture
-def tree(write):
-    return lambda *definitions, **options: eoopn.load(write("t.xml", document(*definitions)), **options)
-
-
-def top_probability(model):
-    return solve(model, over_time=False).unreliability.value
+from tests.openpsa_text import (
+    CHANCES,
+    EVENTS,
+    LAM,
+    TIME,
+    XI,
+    A,
+    B,
+    C,
+    define,
+    document,
+    element,
+    top_probability,
+)
+from tests.support import FAULTS
 
 
 @pytest.mark.parametrize(
@@ -131,8 +111,7 @@ def test_a_parameter_keeps_its_name_only_if_no_calculation_uses_it(tree):
     median, high = system.uncertain["lam"].inverse(-np.log([0.5, 0.05]))
     assert (system.parameters["lam"], high / median) == pytest.approx((0.01, 3))
     doubled = (*direct, define("basic-event", "b", element("mul", LAM, 2)))
-    with pytest.warns(EoopnWarning, match="fixed at its mean"):
-        assert not tree(*doubled).system.parameters
+    assert "lam" not in tree(*doubled).system.parameters
     assert tree(*doubled, parameters={"lam": "0.2"}).system.components["b"].failure == Chance(0.4)
 
 
@@ -175,9 +154,14 @@ def test_house_events_follow_the_file_set_and_alignments(write):
             define("alignment", "Plant", phases, "</define-phase>"),
         ),
     )
+    with pytest.raises(ModelError, match=r"t.xml:6: the alignment 'Plant' sets 'h', .* one of 'Up', 'Out'"):
+        eoopn.load(path, time=1)
     with pytest.warns(EoopnWarning, match="alignment 'Plant' is not applied"):
-        found = [top_probability(eoopn.load(path, time=1, parameters=each)) for each in ({}, {"h": "true"})]
-    assert found == pytest.approx([(1 - exp(-1)) / 2, 1 - exp(-1)])
+        found = [
+            top_probability(eoopn.load(path, time=1, **each))
+            for each in ({"parameters": {"h": "false"}}, {"parameters": {"h": "true"}}, {"top": "b"})
+        ]
+    assert found == pytest.approx([(1 - exp(-1)) / 2, 1 - exp(-1), 0.5])
     assert top_probability(eoopn.load(path, time=4, parameters={"Plant": "Out"})) == pytest.approx(
         1 - exp(-1)
     )
@@ -285,6 +269,11 @@ def test_the_bytes_decide_the_encoding_before_the_declaration(write, declared, e
         (define("gate", "top", A) + define("gate", "top", B), "defined twice"),
         (
             define("gate", "top", A)
+            + define("alignment", "P", '<define-phase name="Up" time-fraction="0.5"/>'),
+            "must add up to 1",
+        ),
+        (
+            define("gate", "top", A)
             + define("substitution", "s", element("hypothesis", A), "<source/><target/>"),
             "has a <source>",
         ),
@@ -295,17 +284,17 @@ def test_a_bad_tree_gives_line_and_cause(tree, definition, cause):
         tree(*EVENTS, definition, time=1, top="top")
 
 
-@pytest.mark.parametrize(
-    ("definitions", "message"),
-    [
-        ((EVENTS[0], define("event-tree", "E")), "<define-event-tree> 'E' is left out"),
-        ((EVENTS[0].replace("<float", '<float factor="2"'),), "the attribute 'factor' of <float> is unknown"),
-        (
-            (define("basic-event", "a", LAM), element('define-parameter name="lam" unit="fit"', 0.1)),
-            "the unit 'fit' is not converted",
-        ),
-    ],
-)
-def test_what_has_no_effect_is_warned_of(tree, definitions, message):
-    with pytest.warns(EoopnWarning, match=message):
-        assert top_probability(tree(*definitions)) == pytest.approx(0.1)
+def test_an_event_tree_changes_no_top_event(tree):
+    with pytest.warns(EoopnWarning, match="<define-event-tree> 'E' is left out"):
+        assert top_probability(tree(EVENTS[0], define("event-tree", "E"))) == pytest.approx(0.1)
+
+
+@pytest.mark.filterwarnings("ignore:.*taken as the probability")
+def test_results_say_that_a_probability_holds_for_one_time_even_after_saving(tmp_path):
+    model = eoopn.load(FAULTS / "pfd-avg.xml", time=6000)
+    eoopn.save(model, saved := tmp_path / "saved.yaml")
+    assert top_probability(model) == pytest.approx((1 - exp(-2e-6 * (6000 - 4380))) ** 2)
+    for each in (model, eoopn.load(saved, time=100)):
+        assert any(
+            "worked out for time 6000" in note and "PFDavg" in note for note in eoopn.solve(each).notes
+        )

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import accumulate, combinations
 
 from eoopn.errors import suggest
-from eoopn.formats.safe_xml import Element, attribute, error, tag
+from eoopn.formats.safe_xml import Element, attribute, error
 from eoopn.formats.trees.openpsa.document import content, only, parts, whole
-from eoopn.formats.trees.openpsa.expressions import Expressions, Quantity
+from eoopn.formats.trees.openpsa.expressions import Expressions
+from eoopn.formats.trees.openpsa.quantity import Quantity
 
 MODELS = ("beta-factor", "MGL", "alpha-factor", "phi-factor")
 MAX_EVENTS = 5000
@@ -33,13 +35,12 @@ def joint_failures(
     factors = {
         level: expressions.probability(only(each, "expression"), scope) for level, each in elements.items()
     }
-    timed = total.timed or any(factor.timed for factor in factors.values())
-    shares = _shares(group, model, len(members), {level: factor.value for level, factor in factors.items()})
+    shares = _shares(group, model, len(members), factors)
     if sum(math.comb(len(members), size) for size in shares) > MAX_EVENTS:
         raise error(group, f"this group would need more than {MAX_EVENTS:,} events; give it fewer levels")
     for size, share in shares.items():
         for subset in combinations(members, size):
-            yield subset, Quantity(share * total.value, timed)
+            yield subset, share * total
 
 
 def _by_level(factors: list[Element], model: str, size: int) -> dict[int, Element]:
@@ -47,8 +48,6 @@ def _by_level(factors: list[Element], model: str, size: int) -> dict[int, Elemen
     found: dict[int, Element] = {}
     level = lowest - 1
     for factor in factors:
-        if tag(factor) != "factor":
-            raise error(factor, f"expected <factor>, got <{tag(factor)}>")
         level = whole(factor, "level") if "level" in factor.attrib else level + 1
         if (
             model == "beta-factor" and level == 2
@@ -60,25 +59,25 @@ def _by_level(factors: list[Element], model: str, size: int) -> dict[int, Elemen
     return found
 
 
-def _shares(group: Element, model: str, size: int, factors: dict[int, float]) -> dict[int, float]:
+def _shares(group: Element, model: str, size: int, factors: dict[int, Quantity]) -> dict[int, Quantity]:
     """By the number of members: the share of one member's probability that each such set has."""
     lowest = {"beta-factor": size, "MGL": 2}.get(model, 1)
     highest = max(factors, default=lowest)
     if missing := [level for level in range(lowest, highest + 1) if level not in factors]:
         raise error(group, f"the factor of level {missing[0]} is missing")
+    one, zero = Quantity(1), Quantity(0)
     if model == "beta-factor":
-        return {1: 1 - factors[size], size: factors[size]}
+        return {1: one - factors[size], size: factors[size]}
     levels = range(1, highest + 1)
     if model == "phi-factor":
-        if not math.isclose(sum(factors.values()), 1, abs_tol=1e-4):
-            raise error(group, f"phi factors must add up to 1, and these give {sum(factors.values()):g}")
+        if not math.isclose(total := sum(each.value for each in factors.values()), 1, abs_tol=1e-4):
+            raise error(group, f"phi factors must add up to 1, and these give {total:g}")
         return {k: factors[k] for k in levels}
     if model == "MGL":
-        exactly = {
-            k: math.prod(factors[i] for i in range(2, k + 1)) * (1 - factors.get(k + 1, 0)) for k in levels
-        }
-    elif weight := sum(k * factors[k] for k in levels):
-        exactly = {k: k * factors[k] / weight for k in levels}
+        at_least = accumulate((factors[k] for k in levels[1:]), operator.mul, initial=one)
+        exactly = {k: share * (one - factors.get(k + 1, zero)) for k, share in enumerate(at_least, 1)}
+    elif (weight := sum((factors[k] * k for k in levels), zero)).value:
+        exactly = {k: factors[k] * k / weight for k in levels}
     else:
         raise error(group, "the alpha factors are all 0")
     return {k: share / math.comb(size - 1, k - 1) for k, share in exactly.items()}

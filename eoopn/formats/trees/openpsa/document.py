@@ -10,14 +10,13 @@ from urllib.parse import unquote
 
 from eoopn.errors import ModelError, suggest
 from eoopn.files import PathLike
-from eoopn.formats.safe_xml import Element, attribute, error, origin, read_xml, tag, warn
+from eoopn.formats.safe_xml import Element, account_for, attribute, error, origin, read_xml, tag, warn
 from eoopn.formats.text import beside
+from eoopn.formats.trees.openpsa import grammar
+from eoopn.formats.trees.openpsa.grammar import CONTAINERS, DEFINITIONS, NOTES
 
-EVENTS = ("gate", "basic-event", "house-event")
 MAX_INCLUDE_DEPTH = 40
-_NOTES = ("label", "attributes")
-_CONTAINERS = ("opsa-mef", "model-data", "define-fault-tree", "define-component")
-_DEFINITIONS = (*(f"define-{kind}" for kind in EVENTS), "define-parameter")
+_BASE = "{http://www.w3.org/XML/1998/namespace}base"
 _NOT_ANALYSED = tuple(
     f"define-{kind}"
     for kind in (
@@ -25,19 +24,7 @@ _NOT_ANALYSED = tuple(
         *("consequence", "consequence-group", "extern-library", "extern-function"),
     )
 )
-_OTHERS = ("define-CCF-group", "define-substitution", "define-alignment", "include")
-_ATTRIBUTES = {
-    "atleast": ("min",),
-    "cardinality": ("min", "max"),
-    "factor": ("level",),
-    "event": ("name", "type"),
-    "define-CCF-group": ("name", "role", "model"),
-    "define-substitution": ("name", "type"),
-    "define-phase": ("name", "time-fraction"),
-    "set-house-event": ("name", "direction"),
-    **dict.fromkeys(("define-parameter", "parameter", "system-mission-time"), ("name", "role", "unit")),
-    **dict.fromkeys(("constant", "bool", "int", "float"), ("value",)),
-}
+"""Event trees and what serves them. They use fault trees, and change no top event's own probability."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +42,7 @@ class Definition:
 
 def content(element: Element) -> list[Element]:
     """An element's children, without its label and attributes."""
-    return [child for child in element if tag(child) not in _NOTES]
+    return [child for child in element if tag(child) not in NOTES]
 
 
 def only(element: Element, what: str) -> Element:
@@ -84,6 +71,11 @@ def boolean(element: Element) -> bool:
     if (word := attribute(element, "value").casefold()) not in ("true", "false", "1", "0"):
         raise error(element, f"expected true or false, got {word!r}")
     return word in ("true", "1")
+
+
+def unit_of(element: Element) -> str:
+    """The unit that an element declares; empty if it declares none."""
+    return str(element.get("unit", "")).strip()
 
 
 def whole(element: Element, name: str) -> int:
@@ -133,24 +125,18 @@ class Document:
         if kind in _NOT_ANALYSED:
             warn(element, f"<{kind}> {element.get('name', '')!r} is left out: only fault trees are read")
             return
-        if kind not in (known := (*_CONTAINERS, *_DEFINITIONS, *_OTHERS)):
-            raise error(element, f"unknown element <{kind}>{suggest(kind, known)}")
-        _check_markup(element, deep=kind not in _CONTAINERS)
-        if (role := element.get("role", "").strip()) not in ("", "private", "public"):
-            raise error(element, f"the role must be private or public, got {role!r}")
-        private = role == "private" if role else private
-        if kind in _CONTAINERS:
+        if kind not in DEFINITIONS:
+            raise error(element, f"unknown element <{kind}>{suggest(kind, (*DEFINITIONS, 'include'))}")
+        grammar.check(element)
+        private = role == "private" if (role := element.get("role", "").strip()) else private
+        if kind in CONTAINERS:
             inner = _dotted(scope, attribute(element, "name")) if kind.startswith("define") else scope
             for child in content(element):
                 self._gather(child, inner, private, depth + 1)
-        elif kind in _DEFINITIONS:
-            self._define(kind.removeprefix("define-"), element, scope, private)
+        elif (defined := kind.removeprefix("define-")) in (*grammar.EVENTS, "parameter"):
+            self._define(defined, element, scope, private)
         elif kind == "define-CCF-group":
-            for member in (each for child in element if tag(child) == "members" for each in child):
-                if tag(member) != "basic-event":
-                    raise error(
-                        member, f"a common-cause group has basic events as members, not <{tag(member)}>"
-                    )
+            for member in (each for child in element if tag(child) == "members" for each in content(child)):
                 self._define("basic-event", member, scope, private, element)
         elif kind == "define-substitution":
             self.substitutions.append((element, scope))
@@ -173,6 +159,12 @@ class Document:
 
     def _included(self, element: Element, depth: int) -> Iterator[Element]:
         """What an XInclude, or the format's own <include file=…>, brings in."""
+        # A fallback is for a file that is missing, which is an error here.
+        account_for(element, ("file", "href", "xpointer", "parse", "encoding"), ("fallback",))
+        if "file" in element.attrib and "href" in element.attrib:
+            raise error(element, "an include has either 'file' or 'href', and not both")
+        if any(_BASE in each.attrib for each in (element, *element.iterancestors())):
+            raise error(element, "xml:base is not supported; name the included file from this one's folder")
         name = element.get("file", "").strip() or unquote(attribute(element, "href"))
         if re.match(r"[A-Za-z][\w+.-]+:", name):
             raise error(element, f"{name!r} is an address; only files in the model's folder are included")
@@ -202,14 +194,3 @@ class Document:
 
 def _dotted(scope: str, name: str) -> str:
     return f"{scope}.{name}" if scope else name
-
-
-def _check_markup(element: Element, deep: bool) -> None:
-    known = _ATTRIBUTES.get(tag(element), ("name", "role"))
-    for name in element.attrib:
-        if name not in known and not name.startswith("{"):
-            warn(element, f"the attribute {name!r} of <{tag(element)}> is unknown and has no effect")
-    if text := "".join([element.text or "", *(child.tail or "" for child in element)]).strip():
-        raise error(element, f"<{tag(element)}> holds the text {text[:40]!r}, where only elements belong")
-    for child in content(element) if deep else ():
-        _check_markup(child, deep)

@@ -4,15 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from eoopn.errors import suggest
 from eoopn.formats.safe_xml import Element, error, tag
-from eoopn.formats.trees.openpsa.document import EVENTS, boolean, content, whole
+from eoopn.formats.trees.openpsa.document import boolean, content, whole
+from eoopn.formats.trees.openpsa.grammar import CONNECTIVES, REFERENCES
 from eoopn.formats.trees.tree import ALWAYS, NEVER
 from eoopn.model.syntax import MAX_NESTING
-
-REFERENCES = ("event", *EVENTS)
-NEGATING = ("not", "nand", "nor", "xor", "iff", "imply", "cardinality")
-_CONNECTIVES = ("and", "or", "atleast", *NEGATING)
 
 
 def references(formula: Element) -> Iterator[Element]:
@@ -24,13 +20,7 @@ def spell(formula: Element, event: Callable[[Element], str], block: Callable[[st
     """A formula's logic. `event` spells a reference; `block` names a part that is repeated or lies deep."""
     kind = tag(formula)
     if kind in (*REFERENCES, "constant"):
-        if content(formula):
-            raise error(formula, f"<{kind}> cannot hold other elements")
         return (ALWAYS if boolean(formula) else NEVER) if kind == "constant" else event(formula)
-    if kind not in _CONNECTIVES:
-        raise error(
-            formula, f"unknown formula <{kind}>{suggest(kind, (*_CONNECTIVES, *REFERENCES, 'constant'))}"
-        )
     arguments = content(formula)
     if not arguments or (kind == "not" and len(arguments) > 1) or (kind == "imply" and len(arguments) < 2):
         raise error(formula, f"<{kind}> cannot take {len(arguments)} arguments")
@@ -39,7 +29,7 @@ def spell(formula: Element, event: Callable[[Element], str], block: Callable[[st
     inputs = []
     for each in arguments:
         text = spell(each, event, block)
-        inputs.append(enclose(text) if tag(each) in _CONNECTIVES else text)
+        inputs.append(enclose(text) if tag(each) in CONNECTIVES else text)
     return _joined(formula, inputs, block)
 
 

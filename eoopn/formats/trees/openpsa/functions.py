@@ -1,14 +1,16 @@
 """The operations, built-ins and deviates of Open-PSA expressions, as functions of numbers.
 
-A function raises ValueError for arguments outside its range. A deviate gives its mean.
+A function raises ValueError for arguments outside its range. A deviate gives its mean, unless it is `drawn`.
 """
 
 from __future__ import annotations
 
+import bisect
 import math
 import operator
 from collections.abc import Callable, Container
 from functools import reduce
+from itertools import pairwise
 from statistics import NormalDist
 from typing import Any
 
@@ -79,12 +81,10 @@ def _tested(*arguments: float) -> float:
 
 def deviate_law(kind: str, arguments: list[float]) -> dict[str, Any] | None:
     """A deviate as a law of the model file with the same mean, if there is one."""
-    first, second, *level = arguments
-    if kind == "lognormal-deviate" and level:
-        sigma = math.log(second) / NormalDist().inv_cdf(level[0])
-        return {"type": "lognormal", "mu": math.log(first) - sigma**2 / 2, "sigma": sigma} if sigma else None
+    first, second, *_ = arguments
     if kind == "lognormal-deviate":
-        return {"type": "lognormal", "mu": first, "sigma": second} if second else None
+        mu, sigma = _mu_and_sigma(*arguments)
+        return {"type": "lognormal", "mu": mu, "sigma": sigma} if sigma else None
     if kind == "gamma-deviate":
         return {"type": "gamma", "shape": first, "scale": second}
     if kind == "uniform-deviate" and 0 <= first < second:
@@ -94,6 +94,13 @@ def deviate_law(kind: str, arguments: list[float]) -> dict[str, Any] | None:
     ):  # ours is cut off at 0, which must not move the mean
         return {"type": "normal", "mean": first, "sd": second}
     return None
+
+
+def _mu_and_sigma(first: float, second: float, level: float | None = None) -> tuple[float, float]:
+    if level is None:
+        return first, second
+    sigma = math.log(second) / NormalDist().inv_cdf(level)
+    return math.log(first) - sigma**2 / 2, sigma
 
 
 def _lognormal(first: float, second: float, level: float | None = None) -> float:
@@ -125,6 +132,36 @@ def _beta(alpha: float, beta: float) -> float:
     return alpha / (alpha + beta)
 
 
+def _histogram(low: float, *bins: float) -> float:
+    widths = [high - low for low, high in pairwise((low, *bins[::2]))]
+    _require(min(widths) > 0, "the bounds must rise")
+    return sum(width * value for width, value in zip(widths, bins[1::2], strict=True)) / sum(widths)
+
+
+def _histogram_quantile(level: float, low: float, *bins: float) -> float:
+    bounds = bins[::2]
+    return bins[1::2][bisect.bisect_left(bounds[:-1], low + level * (bounds[-1] - low))]
+
+
+def _lognormal_quantile(level: float, *arguments: float) -> float:
+    mu, sigma = _mu_and_sigma(*arguments)
+    return math.exp(mu + sigma * NormalDist().inv_cdf(level))
+
+
+def _special(name: str, *arguments: float) -> float:
+    from scipy import special
+
+    return float(getattr(special, name)(*arguments))
+
+
+def drawn(kind: str, arguments: list[float], level: float | None) -> float:
+    """A function's value in one draw, where a deviate is at the quantile of some `level`."""
+    if kind == "exponential" and len(arguments) == 2:
+        return -math.expm1(-arguments[0] * arguments[1])  # below 0 for a negative rate, and clipped later
+    value = float(FUNCTIONS[kind][0](*arguments))
+    return value if level is None else QUANTILES[kind](level, *arguments)
+
+
 def _chained(step: Callable[[float, float], float]) -> Callable[..., float]:
     return lambda *numbers: reduce(step, numbers)
 
@@ -150,6 +187,7 @@ FUNCTIONS: dict[str, tuple[Callable[..., float], Container[int]]] = {
     "not": (operator.not_, (1,)),
     "and": (lambda *numbers: all(numbers), _SOME),
     "or": (lambda *numbers: any(numbers), _SOME),
+    "ite": (lambda holds, then, otherwise: then if holds else otherwise, (3,)),
     "exponential": (_exponential, (2, 4)),
     "GLM": (_glm, (4,)),
     "Weibull": (_weibull, (4,)),
@@ -159,5 +197,15 @@ FUNCTIONS: dict[str, tuple[Callable[..., float], Container[int]]] = {
     "lognormal-deviate": (_lognormal, (2, 3)),
     "gamma-deviate": (_gamma, (2,)),
     "beta-deviate": (_beta, (2,)),
+    "histogram": (_histogram, range(3, 2**31, 2)),
 }
-"""Each function, and the numbers of arguments that it takes."""
+"""Each function, and the numbers of arguments that it takes. A histogram's bins are written out in a row."""
+QUANTILES: dict[str, Callable[..., float]] = {
+    "uniform-deviate": lambda level, low, high: low + level * (high - low),
+    "normal-deviate": lambda level, mean, deviation: mean + deviation * NormalDist().inv_cdf(level),
+    "lognormal-deviate": _lognormal_quantile,
+    "gamma-deviate": lambda level, shape, scale: scale * _special("gammaincinv", shape, level),
+    "beta-deviate": lambda level, alpha, beta: _special("betaincinv", alpha, beta, level),
+    "histogram": _histogram_quantile,
+}
+"""Each deviate, as a function of a level between 0 and 1 and of its arguments."""

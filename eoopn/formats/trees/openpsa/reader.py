@@ -11,8 +11,11 @@ from eoopn.formats.trees.openpsa import formulas
 from eoopn.formats.trees.openpsa.common_cause import joint_failures
 from eoopn.formats.trees.openpsa.document import Definition, Document, boolean, content, only, parts
 from eoopn.formats.trees.openpsa.expressions import Expressions
+from eoopn.formats.trees.openpsa.grammar import NEGATING
+from eoopn.formats.trees.openpsa.parameters import Use, keep_parameters
 from eoopn.formats.trees.openpsa.settings import Settings
 from eoopn.formats.trees.tree import ALWAYS, MISSION_TIME, NEVER, Request, Tree, inputs_first
+from eoopn.model.advice import TAKEN_AT
 from eoopn.model.syntax import quote
 
 
@@ -47,6 +50,7 @@ class _Reader:
         while self.waiting:
             if (event := self.waiting.pop()).kind == "gate":
                 self.block(event.name, only(event.element, "formula"), event.scope)
+        self.settings.check_alignments(self.needed)
         groups: set[Element] = set()
         for event in {**self.document.events, **self.needed}.values():  # in the order of the file
             if event.name not in self.needed or event.kind == "gate" or event.name in self.request.supplied:
@@ -58,15 +62,22 @@ class _Reader:
             elif event.group not in groups:
                 groups.add(event.group)
                 self.common_cause(event.group, event.scope)
-        if not self.request.prefix:
-            self.expressions.keep_parameters()
+        found = self.expressions
+        keep_parameters(self.tree, found.uses, found.calculated_with, self.document.parameters)
         if self.frozen:
-            warn(
-                self.frozen[0].element,
-                f"{listed(each.name for each in self.frozen)}: taken as the probability at time "
-                f"{self.tree.time:g}, so results hold for that time only",
-            )
+            self.record_time()
         return self.tree
+
+    def record_time(self) -> None:
+        """Say that some probabilities hold for one time, both now and with every result of the model."""
+        first = self.frozen[0].element
+        warn(
+            first,
+            f"{listed(each.name for each in self.frozen)}: taken as the probability at time "
+            f"{self.tree.time:g}, so results hold for that time only",
+        )
+        if not self.request.prefix:
+            self.tree.add("blocks", f"{TAKEN_AT}{self.tree.time!r}", {"fails": NEVER}, origin(first))
 
     def top(self) -> Definition:
         events, asked = self.document.events, self.request.top
@@ -82,7 +93,7 @@ class _Reader:
         inputs = {name for names in graph.values() for name in names}
         tops = [gate for gate in gates if gate.name not in inputs] if gates else list(events.values())
         if not tops:
-            raise error(self.root, "the file defines no gate and no event")
+            raise error(self.root, "the file defines no gate and no event; only fault trees are read")
         if len(tops) > 1:
             how = "'top' beside 'file'" if self.request.prefix else "--top"
             names = listed((each.name for each in tops), most=20)
@@ -123,7 +134,7 @@ class _Reader:
             name = self.tree.fresh(f"{self.request.prefix}{owner} part")
             return quote(self.tree.add("blocks", name, {"fails": text}, origin(formula)))
 
-        self.coherent &= not any(tag(each) in formulas.NEGATING for each in formula.iter())
+        self.coherent &= not any(tag(each) in NEGATING for each in formula.iter())
         return formulas.spell(formula, lambda element: self.reference(element, scope), part)
 
     def block(self, name: str, formula: Element, scope: str) -> None:
@@ -139,6 +150,8 @@ class _Reader:
                 element,
                 f"the substitution {name!r} has a <source>: it edits cut sets, and has no exact probability",
             )
+        if element.get("type", "").strip() == "exchange-event":
+            raise error(element, f"the exchange-event {name!r} edits cut sets, and has no exact probability")
         self.coherent = False
         hypothesis, target = (
             self.logic(name, only(given[key], "formula"), scope) for key in ("hypothesis", "target")
@@ -180,12 +193,16 @@ class _Reader:
                 group, f"{listed(supplied)}: defined by the model, and also by this common-cause group"
             )
         causes: dict[str, list[str]] = {name: [] for name in members if name in self.needed}
+        timed = False
         for subset, chance in joint_failures(group, list(members), scope, self.expressions):
             if hit := [name for name in subset if name in causes]:
                 name = self.tree.fresh(f"[{' '.join(subset)}]")
-                self.tree.add("components", name, {"failure": {"probability": chance.value}}, origin(group))
+                law = {"probability": chance.value}
+                self.expressions.uses.append(Use(law, "probability", name, chance, group))
+                self.tree.add("components", name, {"failure": law}, origin(group))
                 for member in hit:
                     causes[member].append(quote(name))
-                self.frozen += [members[hit[0]]] if chance.timed and len(subset) == 1 else []
+                timed |= chance.timed
+        self.frozen += [members[name] for name in causes if timed]
         for name, events in causes.items():
             self.tree.add("blocks", name, {"fails": " | ".join(events)}, origin(members[name].element))

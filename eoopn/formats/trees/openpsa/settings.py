@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Container
+
 from eoopn.errors import ModelError, listed, suggest
-from eoopn.formats.safe_xml import Element, attribute, error, tag, warn
-from eoopn.formats.trees.openpsa.document import Definition, Document, boolean, content, parts
+from eoopn.formats.safe_xml import Element, attribute, error, warn
+from eoopn.formats.trees.openpsa.document import Definition, Document, boolean, content, parts, unit_of
+from eoopn.formats.trees.openpsa.units import CONVERTED
 from eoopn.formats.trees.tree import Tree
 from eoopn.model.values import Scope, Value
 
@@ -16,7 +20,12 @@ class Settings:
         self._document, self._tree = document, tree
         self.parameters: dict[Definition, float] = {}
         self.house_events: dict[Definition, bool] = {}
+        self._unchosen: dict[Element, list[Definition]] = {}
         given = dict(tree.request.parameters)
+        if len(chosen := [name for name in document.alignments if name in given]) > 1:
+            raise error(
+                document.alignments[chosen[1]], f"{listed(chosen)}: choose a phase of one alignment only"
+            )
         for name, alignment in document.alignments.items():
             self._align(alignment, given.pop(name, None))
         for name, value in given.items():
@@ -27,9 +36,31 @@ class Settings:
                     f"with {name}={value}: {problem.cause}", file=tree.origins[()].file
                 ) from None
 
+    def check_alignments(self, needed: Container[str]) -> None:
+        """Refuse to go on without a phase, where the phases set a house event that is `needed`."""
+        for alignment, houses in self._unchosen.items():
+            name = attribute(alignment, "name")
+            how = f"set: {{{name}: PHASE}}" if self._tree.request.prefix else f"--set {name}=PHASE"
+            mend = f"{how} takes one of {listed(attribute(each, 'name') for each in content(alignment))}"
+            if open_ := [
+                each.name for each in houses if each.name in needed and each not in self.house_events
+            ]:
+                raise error(
+                    alignment,
+                    f"the alignment {name!r} sets {listed(dict.fromkeys(open_))}, so choose a phase: {mend}",
+                )
+            warn(
+                alignment,
+                f"the alignment {name!r} is not applied, and sets nothing that matters here; {mend}",
+            )
+
     def _set(self, name: str, value: float | str) -> None:
         document = self._document
         if parameter := document.find(name, "", parameter=True):
+            if (unit := unit_of(parameter.element)) in CONVERTED and not _is_plain(value):
+                raise ModelError(
+                    f"the file has this parameter in {unit}, so give a plain number in that unit"
+                )
             self.parameters[parameter] = Value(value, scope=Scope("h")).number(time=True, signed=True)
         elif (event := document.find(name, "")) and event.kind == "house-event":
             self.house_events[event] = Value(str(value)).choice(("true", "false", "1", "0")) in ("true", "1")
@@ -40,25 +71,42 @@ class Settings:
 
     def _align(self, alignment: Element, chosen: float | str | None) -> None:
         name = attribute(alignment, "name")
-        phases = {attribute(each, "name"): each for each in content(alignment)}
+        phases: dict[str, Element] = {}
+        for each in content(alignment):
+            if phases.setdefault(attribute(each, "name"), each) is not each:
+                raise error(each, f"{name!r} has two phases named {attribute(each, 'name')!r}")
+        if not math.isclose(total := sum(map(_fraction, phases.values())), 1, abs_tol=1e-4):
+            raise error(alignment, f"the time fractions of {name!r} must add up to 1, and give {total:g}")
         if chosen is None:
-            warn(
-                alignment,
-                f"the alignment {name!r} is not applied; --set {name}=PHASE takes one of {listed(phases)}",
-            )
+            self._unchosen[alignment] = [house for each in phases.values() for house in self._houses(each)]
             return
         if (phase := phases.get(str(chosen))) is None:
             raise error(alignment, f"{name!r} has no phase {chosen!r}{suggest(chosen, phases)}")
-        try:
-            fraction = Value(attribute(phase, "time-fraction")).share()
-        except ModelError as problem:
-            raise error(phase, f"time-fraction: {problem.cause}") from None
         if self._tree.time is not None:
-            self._tree.time *= fraction
+            self._tree.time *= _fraction(phase)
+        self.house_events |= self._houses(phase)
+
+    def _houses(self, phase: Element) -> dict[Definition, bool]:
+        found = {}
         for instruction in content(phase):
-            if tag(instruction) != "set-house-event":
-                raise error(instruction, f"<{tag(instruction)}> is not supported in a phase of an alignment")
             event = self._document.find(house := attribute(instruction, "name"), "")
             if event is None or event.kind != "house-event":
                 raise error(instruction, f"unknown house event {house!r}")
-            self.house_events[event] = boolean(parts(instruction, ("constant",), ("constant",))["constant"])
+            found[event] = boolean(parts(instruction, ("constant",), ("constant",))["constant"])
+        return found
+
+
+def _fraction(phase: Element) -> float:
+    text = attribute(phase, "time-fraction")
+    try:
+        return Value(text).share()
+    except ModelError as problem:
+        raise error(phase, f"time-fraction: {problem.cause}") from None
+
+
+def _is_plain(value: float | str) -> bool:
+    try:
+        float(value)
+    except (TypeError, ValueError):
+        return False
+    return True
