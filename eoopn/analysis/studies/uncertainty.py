@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +13,8 @@ from scipy import stats
 from eoopn.analysis.estimates import clipped
 from eoopn.analysis.measuring import check_counts, choose_seed
 from eoopn.analysis.studies.answers import Answerer, Scope, conduct
-from eoopn.analysis.studies.study import Study, Table, by_scope, cells, columns, heading, with_values
+from eoopn.analysis.studies.draws import Draws, clipped_counts, drawn_model
+from eoopn.analysis.studies.study import Study, Table, by_scope, cells, columns, heading
 from eoopn.errors import ModelError
 from eoopn.model import Model
 from eoopn.results import Estimate
@@ -59,6 +59,8 @@ class Uncertainty(Study, Spread):
     laws: dict[str, str]
     missions: dict[str, Spread]
     samples: list[Sample]
+    clipped: dict[str, int] = field(default_factory=dict)
+    """By parameter: the draws that lay outside the range that its uses allow, and were moved to its end."""
 
     def spreads(self) -> dict[Scope, Spread]:
         """The system's, under None, and each mission's if there are several."""
@@ -89,7 +91,11 @@ def uncertainty(
     workers: int | None = None,
     rare: bool = False,
 ) -> Uncertainty:
-    """Draw the parameters that have laws, by Latin hypercube, and find the reliability for each draw."""
+    """Draw the parameters that have laws, by Latin hypercube, and find the reliability for each draw.
+
+    A draw beyond the range of a probability or a count is clipped, and counted in `clipped`.
+    Raises `ModelError` if over a quarter of a law lies there, or if a draw is invalid in another way.
+    """
     laws = model.system.uncertain
     if not laws:
         raise ModelError(
@@ -100,23 +106,26 @@ def uncertainty(
     if not 2 <= samples <= MAX_SAMPLES:
         raise ModelError(f"samples must be from 2 to {MAX_SAMPLES:,}, got {samples}")
     seed = choose_seed(seed)
-    hazards = -np.log(stats.qmc.LatinHypercube(len(laws), seed=seed).random(samples))
-    draws = [_draw(model, row) for row in hazards]
+    source = Draws(model)
+    drawn = source.sample(samples, seed)
+    draws = [each.inputs for each in drawn]
 
     def study(answer: Answerer) -> Uncertainty:
         found = []
-        for stream, values in enumerate(draws):
-            result = answer(with_values(model, values), stream).result
+        for stream, draw in enumerate(drawn):
+            result = answer(drawn_model(model, draw.parameters), stream).result
             missions = {name: each.unreliability for name, each in result.missions.items()}
-            found.append(Sample(values, result.unreliability, missions))
+            found.append(Sample(draw.inputs, result.unreliability, missions))
         whole = _spread(draws, [each.unreliability for each in found])
         notes = answer.unseen(each.unreliability for each in found)
         if whole.sampling_sd > NOISY * whole.sd:
             notes.append("Sampling error is large beside the spread, so the spread is rough. Make more runs.")
+        notes += source.notes(drawn)
         return Uncertainty(
             **{**heading(model, answer, notes, varied=laws), "seed": seed},
             **vars(whole),
-            laws={name: str(law) for name, law in laws.items()},
+            laws=source.laws,
+            clipped=clipped_counts(drawn),
             missions={
                 name: _spread(draws, [each.missions[name] for each in found])
                 for name in model.system.missions
@@ -126,23 +135,6 @@ def uncertainty(
         )
 
     return conduct(study, method, DEFAULT_RUNS if runs is None else runs, seed, workers, rare)
-
-
-def _draw(model: Model, hazards: NDArray[np.float64]) -> dict[str, float]:
-    """In file order, since a law may be written in terms of earlier parameters."""
-    written = {str(name).strip(): data for name, data in (model.parameters or {}).items()}
-    values: dict[str, float] = {}
-    for (name, law), hazard in zip(model.system.uncertain.items(), hazards, strict=True):
-        if values and any(word in written for word in _words(written[name])):
-            law = with_values(model, values).system.uncertain[name]
-        values[name] = float(law.inverse(hazard))
-    return values
-
-
-def _words(law: Any) -> Iterator[str]:
-    return (
-        each.strip() for each in (law.values() if isinstance(law, Mapping) else ()) if isinstance(each, str)
-    )
 
 
 def _spread(draws: Sequence[Mapping[str, float]], losses: Sequence[Estimate]) -> Spread:
