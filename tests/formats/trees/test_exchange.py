@@ -178,5 +178,5 @@ def test_convert_writes_a_models_net_and_converts_nets(write, cli, refused, tmp_
 def test_convert_refuses_what_would_lose_data(write, refused, tmp_path):
     assert "more than one phase" in refused("convert", CASES / "two-missions.yaml", "-o", tmp_path / "a.xml")
     assert "got '.txt'" in refused("convert", CASES / "bridge.yaml", "-o", tmp_path / "a.txt")
-    assert "another name" in refused("convert", path := write("a.dft", PUMPS), "--time", 1, "-o", path)
+    assert "choose another" in refused("convert", path := write("a.dft", PUMPS), "--time", 1, "-o", path)
     assert path.read_text() == PUMPS
