@@ -6,7 +6,6 @@ import codecs
 import errno
 import os
 import re
-import secrets
 import shutil
 import stat
 import sys
@@ -177,7 +176,7 @@ def _append(number: int, data: bytes) -> None:
 
 
 def _replace(target: Path, data: bytes) -> None:
-    draft = target.with_name(f".eoopn-{secrets.token_hex(6)}.tmp")
+    draft = target.with_name(f".eoopn-{os.urandom(6).hex()}.tmp")
     try:
         with draft.open("xb") as stream:
             stream.write(data)

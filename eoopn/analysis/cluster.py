@@ -71,11 +71,15 @@ def _engine_digest() -> str:
 def _connect(scheduler: Any) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import parse_address, registry
     except ImportError:
         raise Unsupported('a cluster needs Dask; in the eoopn folder, run: pip install ".[dask]"') from None
-    if not scheduler:
-        raise ModelError(f"expected the address of a Dask scheduler, got {scheduler!r}")
     try:
+        if isinstance(scheduler, str):  # given a malformed address, a client hangs as Python exits
+            protocol, location = parse_address(scheduler)
+            backend = registry.get_backend(protocol)
+            if protocol in ("tcp", "tls"):
+                backend.get_address_host_port(location)
         return Client(scheduler, timeout=10, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise ModelError(f"cannot reach a Dask scheduler at {scheduler!r}: {error}") from None

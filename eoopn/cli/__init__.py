@@ -40,8 +40,8 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
-            if ctx.resilient_parsing:  # the shell is completing a word
-                return None
+            if ctx.resilient_parsing:  # the shell is completing a word, and there is nothing to offer
+                return click.Command(cmd_name, add_help_option=False)
             raise click.UsageError(f"unknown command {cmd_name!r}{suggest(cmd_name, COMMANDS)}", ctx)
         return import_module(f"eoopn.cli.{cmd_name}").command
 

@@ -26,9 +26,7 @@ FORMAT = 1
 @click.option("--paths", is_flag=True, help="Minimal paths instead of cut sets.")
 @click.option("--formula", is_flag=True, help="Minimal paths, and each phase's sum of disjoint products.")
 @click.option("--max-order", type=click.IntRange(min=0), metavar="K", help="Only sets of at most K members.")
-@click.option(
-    "--limit", type=click.IntRange(min=0), default=20, metavar="N", help="List at most N each [20]."
-)
+@click.option("--limit", type=options.Count(0), default=20, metavar="N", help="List at most N each [20].")
 @options.csv
 @options.as_json
 def command(

@@ -32,7 +32,12 @@ def _assignments(ctx: click.Context, option: click.Parameter, given: tuple[str, 
     return values
 
 
-class _Count(click.IntRange):
+class Count(click.IntRange):
+    """A whole number, which may be written as 2e7, and is small enough to count to."""
+
+    def __init__(self, least: int) -> None:
+        super().__init__(least, 2**62)
+
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         if found := re.fullmatch(r"(\d+(?:\.\d*)?)[eE]\+?(\d\d?)", str(value)):
             number = Fraction(found[1]) * 10 ** int(found[2])
@@ -49,9 +54,7 @@ settings = assignments("--set", "settings", "Give a parameter another value. May
 as_json = click.option(  # eager, so that the outputs can be checked against it
     "--json", "as_json", is_flag=True, is_eager=True, help="Print one JSON object and nothing else."
 )
-runs = click.option(
-    "--runs", type=_Count(1, 2**62), metavar="N", help="Number of runs, such as 50000 or 2e7."
-)
+runs = click.option("--runs", type=Count(1), metavar="N", help="Number of runs, such as 50000 or 2e7.")
 seed = click.option(
     "--seed", type=click.IntRange(0, 2**63 - 1), metavar="S", help="Seed; drawn and printed if left out."
 )

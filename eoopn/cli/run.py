@@ -48,7 +48,7 @@ def command(
 
 @contextmanager
 def _progress_bar() -> Iterator[Callable[[int, int | None], None] | None]:
-    if not sys.stderr.isatty():
+    if not (sys.stderr and sys.stderr.isatty()):
         yield None
         return
     from rich.console import Console

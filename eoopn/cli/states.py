@@ -24,7 +24,7 @@ _LISTED = 20
     help="Respect timing and priorities, or let anything enabled fire [timed only for a model].",
 )
 @click.option(
-    "--limit", type=click.IntRange(min=1), metavar="N", help="Stop past this many markings [10,000,000]."
+    "--limit", type=options.Count(1), metavar="N", help="Stop past this many markings [10,000,000]."
 )
 @options.as_json
 def command(model: options.ModelSource, timed: bool | None, limit: int | None, as_json: bool) -> None:

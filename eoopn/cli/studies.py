@@ -59,7 +59,7 @@ def reported(show: Callable[[Any], None]) -> Callable[[Callable[..., Study]], An
 @contextmanager
 def _status() -> Iterator[None]:
     """On a terminal, show how far the study has come."""
-    if not sys.stderr.isatty():
+    if not (sys.stderr and sys.stderr.isatty()):
         yield
         return
     from rich.console import Console

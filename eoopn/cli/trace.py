@@ -29,7 +29,7 @@ STYLES: dict[str, dict[str, Any]] = {
 @options.seed
 @click.option("--failing", is_flag=True, help="Search for a run that loses a mission.")
 @click.option("--until", type=click.FloatRange(min=0), metavar="T", help="Stop at this time.")
-@click.option("--max-firings", type=click.IntRange(min=1), metavar="N", help="Stop after so many firings.")
+@click.option("--max-firings", type=options.Count(1), metavar="N", help="Stop after so many firings.")
 @click.option("--firings", "every_firing", is_flag=True, help="Print every firing too.")
 @options.workers
 @options.output_file(

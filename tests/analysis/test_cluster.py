@@ -94,3 +94,9 @@ def test_a_cluster_may_stand_for_its_client(client):
     client.wait_for_workers(1)
     there = eoopn.simulate(MODEL, runs=2000, seed=1, scheduler=client.cluster)
     assert there == eoopn.simulate(MODEL, runs=2000, seed=1)
+
+
+@pytest.mark.parametrize("address", ["", "127.0.0.1", "nonsense://127.0.0.1:1"])
+def test_a_malformed_address_is_refused(address):
+    with pytest.raises(eoopn.ModelError, match="cannot reach a Dask scheduler"):
+        eoopn.simulate(MODEL, runs=100, scheduler=address)
