@@ -179,6 +179,10 @@ def _syntax_error(error: Exception, text: str) -> ModelError:
     written, hint = "".join(text.split("\n")[line - 1 : line]), ""
     if isinstance(character := getattr(error, "character", None), int):
         hint = f", such as U+{character:04X}; remove it, or save the file as UTF-8"
+    elif written.startswith("```"):
+        hint = "; remove the lines of ``` around the model"
+    elif re.search(r"(?m)^\s*(//|/\*)", "\n".join(text.split("\n")[:line])):
+        hint = "; a comment begins with #"
     elif re.match(r" *\t", written):
         hint = "; indent with spaces, not tabs"
     elif re.search(r'"\s*([&|*+]|and\b|or\b)', written, re.IGNORECASE):

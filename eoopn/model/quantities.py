@@ -15,6 +15,8 @@ DIMENSION_NAMES: dict[Dimension | None, str] = {
     None: "a plain number",
 }
 _QUANTITY = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
+_NO_POWER = re.compile(r"10-|^[-+]?0x")
+"""`plain` would make powers of ten of 10-3, which may be a difference, and of the hexadecimal 0x1e5."""
 _LONGEST = 1000
 
 
@@ -42,8 +44,9 @@ def read_quantity(
 
 def split_quantity(text: str) -> tuple[float | None, str]:
     """The number with which some text begins, if any, and the rest."""
-    # In a table 10-3 is a power that lost its superscript; here it may as well be a difference.
-    match = _QUANTITY.fullmatch(plain(text).strip()) if len(text) < _LONGEST and "10-" not in text else None
+    match = (
+        None if len(text) > _LONGEST or _NO_POWER.search(text) else _QUANTITY.fullmatch(plain(text).strip())
+    )
     return (float(match[1]), match[2]) if match else (None, text)
 
 

@@ -50,6 +50,8 @@ MODELS = [*CASES.glob("*.yaml"), *(ROOT / "nets").glob("*.yaml")]
         ("{mean: 2 days}", "never, description: big, red", 5, "text or logic that has commas"),
         ("works: flow", 'works: "flow" & valve', 10, "put single quotes around logic"),
         ("fill", "fi\0ll", 8, "U+0000; remove it, or save the file as UTF-8"),
+        ("time_unit: h", "```yaml", 1, "remove the lines of ```"),
+        ("time_unit: h", "// pumps", 2, "a comment begins with #"),
         ("works: flow", "!x works: flow", 10, "tags such as"),
         ("time_unit: h", r'name: "\ud83d!"', 1, "half of a surrogate pair"),
         ("works: flow", r'works: "\U99999999"', 10, "is no character"),
