@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from itertools import combinations, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from eoopn.errors import listed
@@ -42,7 +42,7 @@ def order_notes(system: System) -> list[str]:
     causes: dict[str, None] = {}
     for cascade in graph if races else ():
         for race in {id(each): each for name in cascade.members for each in races.get(name, ())}.values():
-            if any(name not in gates for name in race.names) and _is_run(race, cascade):
+            if any(name not in gates for name in race.names) and _happens(race, cascade):
                 gates |= dict.fromkeys(race.names)
                 causes |= dict.fromkeys(_causes(system, race, cascade))
     if not gates:
@@ -56,8 +56,8 @@ def order_notes(system: System) -> list[str]:
     ]
 
 
-def _is_run(race: _Race, cascade: Cascade) -> bool:
-    left, right = (cascade.members.keys() & side for side in (race.left, race.right))
+def _happens(race: _Race, cascade: Cascade) -> bool:
+    left, right = ([name for name in side if name in cascade.members] for side in (race.left, race.right))
     return any(race.counts(cascade, a, b) for a in left for b in right) and not cascade.is_fatal
 
 
@@ -87,9 +87,8 @@ def _races(graph: Cascades) -> Iterator[_Race]:
         for unit in block.units:
             owners[unit].append(block)
     for spare, blocks in owners.items():
-        for pair in combinations(blocks, 2):
-            if any(block.name in used for block in pair):
-                yield _claiming_race(graph, spare, *pair)
+        if len(blocks) > 1 and any(block.name in used for block in blocks):
+            yield _claiming_race(graph, spare, blocks)
 
 
 def _priority_races(graph: Cascades, gate: PriorityAnd) -> Iterator[_Race]:
@@ -113,14 +112,21 @@ def _negation_race(graph: Cascades, name: str, works: Logic) -> _Race:
     return _Race((name,), saving, failing, lambda _, a, b: a != b)
 
 
-def _claiming_race(graph: Cascades, spare: str, first: Standby, second: Standby) -> _Race:
+def _claiming_race(graph: Cascades, spare: str, blocks: list[Standby]) -> _Race:
     """Two blocks lose different units at once, and both want the same spare."""
-    left, right = (_units_by_part(graph, block, without=spare) for block in (first, second))
+    owners: dict[str, set[str]] = defaultdict(set)
+    units: dict[str, set[str]] = defaultdict(set)
+    for block in blocks:
+        for unit in block.units.keys() - {spare}:
+            for part in graph.parts(block.units[unit]):
+                owners[part].add(block.name)
+                units[part].add(unit)
 
     def counts(cascade: Cascade, a: str, b: str) -> bool:
-        return len(left[a] | right[b]) > 1 and not cascade.fails(first.units[spare])
+        apart = len(units[a] | units[b]) > 1 and len(owners[a] | owners[b]) > 1
+        return apart and not cascade.fails(blocks[0].units[spare])
 
-    return _Race((first.name, second.name), set(left), set(right), counts)
+    return _Race(tuple(block.name for block in blocks), set(units), set(units), counts)
 
 
 def _switching_races(graph: Cascades, block: Standby, watched: set[str]) -> Iterator[_Race]:
@@ -134,11 +140,3 @@ def _switching_races(graph: Cascades, block: Standby, watched: set[str]) -> Iter
         laws = (law for part in parts & watched for law in graph.system.failure_laws(part))
         if block.switch < 1 or any(isinstance(law, Chance) for law in laws):
             yield _Race((block.name,), graph.parts(*units[:at]), parts, lambda _, a, b: a != b)
-
-
-def _units_by_part(graph: Cascades, block: Standby, without: str) -> dict[str, set[str]]:
-    found: dict[str, set[str]] = defaultdict(set)
-    for unit, works in block.units.items():
-        for part in graph.parts(works) if unit != without else ():
-            found[part].add(unit)
-    return found
