@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from eoopn.cli import options, studies
+from eoopn.errors import ModelError
 
 if TYPE_CHECKING:
     from eoopn.analysis.studies.uncertainty import Uncertainty
@@ -57,4 +58,9 @@ def command(model: options.ModelSource, samples: int | None, **settings: Any) ->
     loaded = model()
     from eoopn.analysis.studies.uncertainty import DEFAULT_SAMPLES, uncertainty
 
-    return uncertainty(loaded, samples=samples or DEFAULT_SAMPLES, **settings)
+    try:
+        return uncertainty(loaded, samples=samples or DEFAULT_SAMPLES, **settings)
+    except ModelError as error:
+        if error.path:  # a law or a draw is at fault, and a model does not know its file
+            error.file = error.file or click.get_current_context().params["files"][0]
+        raise

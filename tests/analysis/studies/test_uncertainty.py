@@ -64,6 +64,13 @@ def test_a_clipped_law_has_the_mean_of_its_clipped_values(cli, tmp_path):
     assert "p was clipped to the range that its uses allow in 40 of 200 draws" in study["notes"][0]
 
 
+def test_a_law_that_is_often_outside_is_refused_with_its_file(cli, tmp_path):
+    save(demand(p=uniform(0, 1.5)), path := tmp_path / "model.yaml")
+    printed = cli("uncertainty", path, "--seed", 1)
+    assert (printed.exit_code, printed.stdout) == (2, "")
+    assert "model.yaml: parameters.p: about 3" in printed.stderr
+
+
 RATES = {name: {"failure": {"rate": 0.1}} for name in "abc"}
 
 
