@@ -78,6 +78,15 @@ def test_a_tree_in_a_model_keeps_its_deviates_in_the_models_unit(write):
     assert found.unreliability.value == pytest.approx((1 + exp(-2)) / 2, rel=2e-3)
 
 
+def test_trees_in_one_model_must_agree_on_a_spread(write):
+    for name, spread in (("a", SPREAD), ("b", SPREAD), ("c", element("uniform-deviate", 0.1, 0.3))):
+        write(f"{name}.xml", document(define("basic-event", "e", spread)))
+    text = "phases: [{name: one, duration: 1, fails: a.xml}, {name: two, duration: 1, fails: b.xml}]"
+    assert len(study(eoopn.load(write("m.yaml", text))).laws) == 1
+    with pytest.raises(ModelError, match="has another meaning"):
+        eoopn.load(write("m.yaml", text.replace("b.xml", "c.xml")))
+
+
 def test_a_negative_draw_is_clipped_or_named(tree):
     rate = element("normal-deviate", 0.1, 0.1)
     found = study(tree(define("basic-event", "a", element("exponential", rate, TIME)), time=1))

@@ -76,8 +76,9 @@ def test_a_unit_that_is_unclear_or_misplaced_is_refused(event, expression, cause
 
 
 @pytest.mark.filterwarnings("ignore::eoopn.EoopnWarning")
-def test_a_value_is_set_in_the_files_unit(event):
-    expression = element("exponential", FIT, YEAR.replace("year", "hours"))
+def test_a_value_is_set_in_the_files_unit_or_in_its_own(event):
+    expression = element("exponential", FIT, HOURS)
     assert top_probability(event(expression, parameters={"fit": "1e5"})) == pytest.approx(Q)
-    with pytest.raises(ModelError, match="has this parameter in years"):
-        event(expression, parameters={"year": "2 years"})
+    assert top_probability(event(expression, parameters={"fit": "1e-4/h"})) == pytest.approx(Q)
+    with pytest.raises(ModelError, match="this is a time, and the file has the parameter in fit"):
+        event(expression, parameters={"fit": "2 years"})

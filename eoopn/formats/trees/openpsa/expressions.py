@@ -32,15 +32,12 @@ _LAWS: dict[tuple[str, int], tuple[str | None, ...]] = {
 class Expressions:
     """Evaluates each parameter once, with deviates at their mean."""
 
-    def __init__(self, document: Document, tree: Tree, settings: dict[Definition, float]) -> None:
+    def __init__(self, document: Document, tree: Tree, settings: dict[Definition, Quantity]) -> None:
         self.document, self.tree = document, tree
         self.uses: list[Use] = []
         self.calculated_with: set[Definition] = set()
         self._set = set(settings)
-        self._values = {
-            parameter: units.declared(Quantity(value), unit_of(parameter.element))
-            for parameter, value in settings.items()
-        }
+        self._values = dict(settings)
         self._open: list[Definition] = []
         self._warned: set[str] = set()
         self._depth = 0

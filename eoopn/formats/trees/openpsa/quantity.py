@@ -73,7 +73,7 @@ def calculate(kind: str, *arguments: Quantity) -> Quantity:
     return Quantity(value, any(each.timed for each in arguments), term)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Calculated(Law):
     """An uncertain parameter that no law of the model file can express: a function of a tree's deviates.
 
@@ -82,13 +82,23 @@ class Calculated(Law):
 
     value: float
     """Its value with every deviate at its mean."""
-    term: Term = field(compare=False, repr=False)
+    term: Term = field(repr=False)
     kind = "calculated"
 
     @cached_property
     def _steps(self) -> list[Term]:
         graph = {term: term.inputs() for term in reach([self.term], Term.inputs)}
         return list(TopologicalSorter(graph).static_order())
+
+    def __eq__(self, other: object) -> bool:
+        """Two readings of a file give equal parameters, and one mean with another spread does not."""
+        return isinstance(other, Calculated) and self._description() == other._description()
+
+    def __hash__(self) -> int:
+        return hash(self.value)
+
+    def _description(self) -> list[object]:
+        return [self.value, *(each.law for each in self.deviates())]
 
     def deviates(self) -> list[Deviate]:
         """Those that it depends on."""

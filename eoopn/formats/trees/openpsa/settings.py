@@ -7,8 +7,9 @@ from collections.abc import Container
 
 from eoopn.errors import ModelError, listed, suggest
 from eoopn.formats.safe_xml import Element, attribute, error, warn
+from eoopn.formats.trees.openpsa import units
 from eoopn.formats.trees.openpsa.document import Definition, Document, boolean, content, parts, unit_of
-from eoopn.formats.trees.openpsa.units import CONVERTED
+from eoopn.formats.trees.openpsa.quantity import Quantity
 from eoopn.formats.trees.tree import Tree
 from eoopn.model.values import Scope, Value
 
@@ -18,7 +19,7 @@ class Settings:
 
     def __init__(self, document: Document, tree: Tree) -> None:
         self._document, self._tree = document, tree
-        self.parameters: dict[Definition, float] = {}
+        self.parameters: dict[Definition, Quantity] = {}
         self.house_events: dict[Definition, bool] = {}
         self._unchosen: dict[Element, list[Definition]] = {}
         given = dict(tree.request.parameters)
@@ -42,12 +43,11 @@ class Settings:
             name = attribute(alignment, "name")
             how = f"set: {{{name}: PHASE}}" if self._tree.request.prefix else f"--set {name}=PHASE"
             mend = f"{how} takes one of {listed(attribute(each, 'name') for each in content(alignment))}"
-            if open_ := [
-                each.name for each in houses if each.name in needed and each not in self.house_events
-            ]:
+            unset = [each.name for each in houses if each.name in needed and each not in self.house_events]
+            if unset:
                 raise error(
                     alignment,
-                    f"the alignment {name!r} sets {listed(dict.fromkeys(open_))}, so choose a phase: {mend}",
+                    f"the alignment {name!r} sets {listed(dict.fromkeys(unset))}, so choose a phase: {mend}",
                 )
             warn(
                 alignment,
@@ -57,11 +57,8 @@ class Settings:
     def _set(self, name: str, value: float | str) -> None:
         document = self._document
         if parameter := document.find(name, "", parameter=True):
-            if (unit := unit_of(parameter.element)) in CONVERTED and not _is_plain(value):
-                raise ModelError(
-                    f"the file has this parameter in {unit}, so give a plain number in that unit"
-                )
-            self.parameters[parameter] = Value(value, scope=Scope("h")).number(time=True, signed=True)
+            number, measure = Value(value, scope=Scope("h")).quantity()
+            self.parameters[parameter] = units.given(number, measure, unit_of(parameter.element))
         elif (event := document.find(name, "")) and event.kind == "house-event":
             self.house_events[event] = Value(str(value)).choice(("true", "false", "1", "0")) in ("true", "1")
         else:
@@ -102,11 +99,3 @@ def _fraction(phase: Element) -> float:
         return Value(text).share()
     except ModelError as problem:
         raise error(phase, f"time-fraction: {problem.cause}") from None
-
-
-def _is_plain(value: float | str) -> bool:
-    try:
-        float(value)
-    except (TypeError, ValueError):
-        return False
-    return True

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from eoopn.errors import ModelError
 from eoopn.formats.trees.openpsa.quantity import Quantity, calculate
 from eoopn.formats.trees.tree import hours_in
 
@@ -20,6 +21,7 @@ _SCALES = {
     "years-1": ("rate", 1 / _YEAR),
     "fit": ("rate", 1e-9),
 }
+_HOURLY = {"time": "hours", "rate": "hours-1"}
 UNITS = ("bool", "int", "float", "demands", *_SCALES)
 CONVERTED = tuple(unit for unit, (_, scale) in _SCALES.items() if scale != 1)
 _REPAIRABLE = "number rate rate time"
@@ -55,6 +57,17 @@ def declared(found: Quantity, unit: str) -> Quantity:
     return replace(found, unit=unit, unclear="")
 
 
+def given(number: float, measure: str | None, unit: str) -> Quantity:
+    """A user's value for a parameter in `unit`. It is in hours if it came as a "time" or a "rate"."""
+    if measure not in _HOURLY:
+        return declared(Quantity(number), unit)
+    unit = unit if unit in _SCALES else _HOURLY[measure]
+    own, scale = _SCALES[unit]
+    if own != measure:
+        raise ModelError(f"this is a {measure}, and the file has the parameter in {unit}")
+    return Quantity(number / scale, unit=unit)
+
+
 def hourly(found: Quantity, measure: str) -> Quantity:
     """A "time" in hours, a "rate" per hour, or a plain "number"."""
     if found.unclear:
@@ -65,7 +78,7 @@ def hourly(found: Quantity, measure: str) -> Quantity:
     own, scale = _SCALES.get(found.unit, (measure, 1))
     if own != measure:
         raise ValueError(f"a {own} in {found.unit} stands where a {measure} belongs")
-    return found if scale == 1 else replace(found * scale, unit="hours" if own == "time" else "hours-1")
+    return found if scale == 1 else replace(found * scale, unit=_HOURLY[own])
 
 
 def built_in_arguments(kind: str, arguments: Sequence[Quantity]) -> list[Quantity]:
