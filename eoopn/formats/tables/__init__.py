@@ -8,6 +8,7 @@ from eoopn.files import PathLike
 from eoopn.formats.draft import Draft
 from eoopn.formats.tables.by_phase import add_phase_laws
 from eoopn.formats.tables.components import add_components
+from eoopn.formats.tables.ignored import Ignored
 from eoopn.formats.tables.sheets import read_sheets
 from eoopn.formats.text import beside
 from eoopn.model.values import Value
@@ -29,13 +30,15 @@ def take_tables(draft: Draft) -> dict[str, Value]:
 
 def add_table(draft: Draft, model: PathLike, kind: str, source: Value) -> None:
     """Fill in, from a table, what the model file itself leaves open."""
-    keys = ("file", "sheet") if kind == "components" else ("file", "sheet", "values", "scale")
+    keys = ("file", "sheet", "ignore", *(() if kind == "components" else ("values", "scale")))
     given = source.keys(keys, ["file"]) if isinstance(source.data, Mapping) else {"file": source}
     name = given["file"].name()
     with given["file"].blamed():
         path = beside(model, name)
     sheets = read_sheets(path, given["sheet"].name() if "sheet" in given else None)
+    ignored = Ignored(kind, name, given.get("ignore"))
     if kind == "components":
-        add_components(draft, sheets)
+        add_components(draft, sheets, ignored)
     else:
-        add_phase_laws(draft, sheets, kind, given.get("values"), given.get("scale"))
+        add_phase_laws(draft, sheets, kind, given, ignored)
+    ignored.check_used()

@@ -3,67 +3,87 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
 
 from eoopn.errors import ModelError, suggest
 from eoopn.formats.draft import Draft, entry
-from eoopn.formats.tables.headers import NAMES, NOTES, measure_named, split_header, unit_named
-from eoopn.formats.tables.measures import BLANKS, MEASURES, Measure
+from eoopn.formats.tables.cells import Remark, Row, Sheet
+from eoopn.formats.tables.headers import NAMES, spelled, unit_title
+from eoopn.formats.tables.ignored import Ignored
+from eoopn.formats.tables.layout import Layout, names_in
 from eoopn.formats.tables.numbers import Numbers
+from eoopn.formats.tables.other_columns import account_for, is_descriptive, is_label
 from eoopn.formats.tables.phase_columns import PhaseColumns
-from eoopn.formats.tables.sheets import Row, Sheet, body, find_header
+from eoopn.formats.tables.phase_values import phase_measures
+from eoopn.formats.tables.remarks import UnitColumn
+from eoopn.formats.tables.spills import Spills, check_width
 from eoopn.model.values import Value
-
-_CHOICES = {"failure": ("rate", "fit", "mtbf", "mttf", "probability"), "repair": ("mttr", "rate")}
 
 
 def add_phase_laws(
-    draft: Draft, sheets: list[Sheet], kind: str, values: Value | None, scale: Value | None
+    draft: Draft, sheets: list[Sheet], kind: str, given: Mapping[str, Value], ignored: Ignored
 ) -> None:
     """Give phases their `failure` or `repair` entries. One that the model file gives overrides the table."""
-    phases = PhaseColumns(draft)
-    sheet, at = find_header(sheets, phases.score)
-    header = sheet.rows[at]
-    titles = [split_header(str(cell))[0] for cell in header.cells]
-    first = min(
-        next(column for column, cell in enumerate(row.cells) if cell != "") for row in sheet.rows[at:]
-    )
-    names = next((titles.index(title) for title in NAMES if title in titles), first)
-    if not (rows := body(sheet, at, names)):
-        raise header.origin.error("expected a header of phase names, and a row for each component below it")
-    skipped = {names, *(column for column, title in enumerate(titles) if title in NOTES)}
-    columns = phases.read(header, sheet.rows[at - 1] if at else None, skipped)
-    for row in [*sheet.rows[:at], Row(header.origin, (header.text(names),))]:
-        _heed_title(row, kind, values, scale, draft.time_unit())
-    measure, time_unit = _measure(kind, values, scale), draft.time_unit()
-    numbers = Numbers(rows, columns, sheet.delimiter)
-    own = {column: dict(entry(phase, kind).items()) for column, phase in columns.items()}
-    for name, row in _named_rows(draft, rows, names):
-        if stray := [
-            cell for n, cell in enumerate(row.cells) if cell != "" and n not in {*columns, *skipped}
-        ]:
-            raise row.origin.error(
-                f"the cell {stray[0]!r} has no phase above it; is there a comma in a cell?"
-            )
-        for column, phase in columns.items():
-            if row.text(column).casefold() in BLANKS or name in own[column]:
-                continue
-            try:
-                law = measure.law(row.cells[column], numbers, time_unit)
-            except ModelError as error:
-                raise row.origin.error(f"{header.text(column)}: {error.cause}") from None
-            draft.put((*entry(phase, kind).path, name), law, row.origin)
-
-
-def _named_rows(draft: Draft, rows: list[Row], column: int) -> Iterator[tuple[str, Row]]:
-    """A row may list several names. A model without components gets them from here."""
+    phases, time_unit = PhaseColumns(draft), draft.time_unit()
+    layout = Layout(sheets, phases.score, ignored)
     sections = ("components", "groups", "common_cause")
     known = {name for section in sections for name, _ in draft.section(section).items()}
+    columns, units = _columns(layout, phases, names_in(draft))
+    measures = phase_measures(layout, list(columns), kind, given, time_unit)
+    numbers, spills = Numbers(layout.rows, columns, layout.sheet.delimiter), Spills(layout, columns)
+    own = {column: dict(entry(phase, kind).items()) for column, phase in columns.items()}
+    for row in layout.rows:
+        spills.check(row)
+    for name, row in _named_rows(draft, layout, known):
+        filled = {at: each for at, each in measures.items() if not (row.cell(at).blank or name in own[at])}
+        for each in units:
+            filled |= each.apply(row, filled, numbers, time_unit)
+        for column, measure in filled.items():
+            try:
+                law = measure.law(row.cell(column), numbers, time_unit)
+            except ModelError as error:
+                raise layout.error(row, column, error.cause) from None
+            draft.put((*entry(columns[column], kind).path, name), law, row.origin)
+
+
+def _columns(
+    layout: Layout, phases: PhaseColumns, known: set[str]
+) -> tuple[dict[int, Value], list[UnitColumn]]:
+    """The phase of each column that has one, and the columns of units. All others are accounted for."""
+    header = layout.header
+    names = layout.named_column()
+    if names is None or phases.is_named(header.text(names)):
+        names = layout.columns[0] if layout.columns else 0
+    titles = {column: header.text(column) for column in layout.columns if column != names}
+    others = {
+        column: title
+        for column, title in titles.items()
+        if not phases.is_named(title)
+        and (not title or unit_title(title) or is_descriptive(title) or is_label(title))
+    }
+    layout.split(names, [column for column in titles if column not in others], known)
+    if not layout.rows:
+        raise header.origin.error("expected a header of phase names, and a row for each component below it")
+    check_width(layout)
+    columns = phases.read(layout, [column for column in titles if column not in others])
+    if spelled(corner := header.text(names)) not in NAMES:
+        layout.add(Remark(header.origin, "title", corner, "table"))
+    units = []
+    for column, title in others.items():
+        if said := unit_title(title):
+            units.append(UnitColumn(layout, column, said))
+        else:
+            account_for(layout, column, title, (), known)
+    layout.check_shown(columns)
+    return columns, units
+
+
+def _named_rows(draft: Draft, layout: Layout, known: set[str]) -> Iterator[tuple[str, Row]]:
+    """A row may list several names. A model without components gets them from here."""
     declares = not draft.section("components").items()
     seen: dict[str, int | None] = {}
-    for row in rows:
-        label = row.text(column)
+    for row in layout.rows:
+        label = layout.word(row, layout.names)
         for name in [label] if label in known else re.split(" ?[,;] ?", label):
             if not name:
                 raise row.origin.error(f"{label!r} lists an empty name")
@@ -75,26 +95,3 @@ def _named_rows(draft: Draft, rows: list[Row], column: int) -> Iterator[tuple[st
                 draft.put((*draft.section("components").path, name), {}, row.origin)
             seen[name] = row.origin.line
             yield name, row
-
-
-def _heed_title(row: Row, kind: str, values: Value | None, scale: Value | None, time_unit: str) -> None:
-    """What a title says of the numbers is not guessed from, but the model must not overlook it."""
-    if values is None and (word := measure_named(row)) and word.casefold() != _CHOICES[kind][0]:
-        raise row.origin.error(
-            f"the table says {word!r}; say so in the model too, as in values: {word.lower()}"
-        )
-    has_unit = values is not None and (split_header(values.name())[1] or values.is_word("fit"))
-    if scale is None and not has_unit and (unit := unit_named(row, time_unit)):
-        raise row.origin.error(
-            f"the table says {unit!r}; say so in the model too, as in scale: 1e-3, or values: rate per year"
-        )
-
-
-def _measure(kind: str, values: Value | None, scale: Value | None) -> Measure:
-    measure = MEASURES[_CHOICES[kind][0]]
-    if values is not None:
-        name, unit = split_header(values.name())
-        measure = MEASURES[replace(values, data=name).choice(_CHOICES[kind])]
-        with values.blamed():
-            measure = measure.in_units(unit)
-    return replace(measure, factor=measure.factor * scale.number(positive=True)) if scale else measure

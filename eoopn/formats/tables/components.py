@@ -2,45 +2,40 @@
 
 from __future__ import annotations
 
-import difflib
+import re
 from typing import Any
 
 from eoopn.errors import ModelError
 from eoopn.formats.draft import Draft, entry
-from eoopn.formats.tables.headers import NAMES, NOTES, split_header, unit_named
-from eoopn.formats.tables.measures import BLANKS, MEASURES, Measure
+from eoopn.formats.tables.cells import BLANKS, Row, Sheet
+from eoopn.formats.tables.component_columns import Columns, header_score
+from eoopn.formats.tables.ignored import Ignored
+from eoopn.formats.tables.layout import Layout
 from eoopn.formats.tables.numbers import Numbers
-from eoopn.formats.tables.sheets import Row, Sheet, body, find_header
-
-_WORDS = ("spares", "crew", "ageing", "reuse", "group")
-_LAWS: dict[str, tuple[str, Measure]] = {
-    **{name: ("failure", measure) for name, measure in MEASURES.items()},
-    **dict.fromkeys(("failure rate", "lambda", "λ"), ("failure", MEASURES["rate"])),
-    **dict.fromkeys(("failure probability", "pfd"), ("failure", MEASURES["probability"])),
-    **{name: ("failure", Measure(key)) for key in ("shape", "scale") for name in (key, f"weibull {key}")},
-    **dict.fromkeys(("idle rate", "idle failure rate"), ("idle_failure", MEASURES["rate"])),
-    **dict.fromkeys(("repair rate", "mu", "μ"), ("repair", MEASURES["rate"])),
-    **dict.fromkeys(("mttr", "repair time"), ("repair", MEASURES["mttr"])),
-}
-_COUNTS = ("quantity", "qty", "count")
+from eoopn.formats.tables.spills import Spills
+from eoopn.model.values import Value
 
 
-def add_components(draft: Draft, sheets: list[Sheet]) -> None:
+def add_components(draft: Draft, sheets: list[Sheet], ignored: Ignored) -> None:
     """Add a component for each row. A key that the model file gives it overrides the table."""
-    sheet, at = find_header(sheets, _score)
-    table = _Table(sheet, at, draft.time_unit())
+    layout = Layout(sheets, header_score, ignored)
     own = dict(draft.section("components").items())
+    table = _Table(layout, Columns(layout, draft), draft.time_unit())
     seen: dict[str, int | None] = {}
     groups: dict[str, list[str]] = {}
-    expects_law = any(key == "failure" for key, _ in table.laws.values())
-    expects_law &= not entry(draft.section("defaults"), "failure").data
-    for row in table.rows:
-        name = row.text(table.names)
+    expects_law = table.columns.has_failure and not entry(draft.section("defaults"), "failure").data
+    for row in layout.rows:
+        name = layout.word(row, layout.names)
         if name in seen:
             raise row.origin.error(f"{name!r} is listed twice; it is also on line {seen[name]}")
         seen[name] = row.origin.line
-        keys = table.component(row)
+        keys = table.component(row, own.get(name))
         if group := keys.pop("group", None):
+            if row.origin.line in layout.sheet.hidden_rows and not layout.sheet.filtered:
+                raise row.origin.error(
+                    f"this row is hidden, and would add {name!r} to the group {group!r}; show the row, "
+                    f"or, {ignored.advice(name)}"
+                )
             if group not in groups:
                 if group in dict(draft.section("groups").items()):
                     raise row.origin.error(f"the group {group!r} is also defined in the model")
@@ -54,76 +49,70 @@ def add_components(draft: Draft, sheets: list[Sheet]) -> None:
             draft.put((*draft.section("components").path, name), keys, row.origin)
 
 
-def _score(row: Row) -> int:
-    names = [split_header(str(cell))[0] for cell in row.cells]
-    return sum(name in (*NAMES, *_WORDS, *_LAWS) for name in names) if len(names) > 1 else 0
-
-
 class _Table:
-    def __init__(self, sheet: Sheet, at: int, time_unit: str) -> None:
-        self.header, self.time_unit = sheet.rows[at], time_unit
-        titles = [split_header(str(cell)) for cell in self.header.cells]
-        named = [column for name in NAMES for column, (title, _) in enumerate(titles) if title == name]
-        self.rows = body(sheet, at, named[0]) if named else []
-        if not self.rows:
-            raise self.header.origin.error(
-                "expected a header with 'name' and columns such as rate, MTBF or MTTR, and rows below it"
-            )
-        self.names = named[0]
-        self.laws: dict[int, tuple[str, Measure]] = {}
-        self.words: dict[int, str] = {}
-        for column, (title, unit) in enumerate(titles):
-            try:
-                if title and [each for each in titles if each == (title, unit)][1:]:
-                    raise ModelError("it appears twice")
-                if column != self.names:
-                    self._take(column, title, unit)
-            except ModelError as error:
-                raise self.header.origin.error(
-                    f"the column {self.header.text(column)!r}: {error.cause}"
-                ) from None
-        lacks_unit = any(measure == Measure(measure.key) for _, measure in self.laws.values())
-        for row in sheet.rows[:at]:
-            if lacks_unit and (said := unit_named(row, time_unit)):
-                raise row.origin.error(f"the title says {said!r}; put it in the headers, as in rate (1e-6/h)")
-        self.numbers = Numbers(self.rows, self.laws, sheet.delimiter)
+    def __init__(self, layout: Layout, columns: Columns, time_unit: str) -> None:
+        self.layout, self.columns, self.time_unit = layout, columns, time_unit
+        self.numbers = Numbers(layout.rows, columns.measures, layout.sheet.delimiter)
+        counts = [column for column, key in columns.words.items() if key == "spares"]
+        self.spills = Spills(layout, columns.measures, counts)
 
-    def _take(self, column: int, title: str, unit: str) -> None:
-        if title in _LAWS:
-            self.laws[column] = (_LAWS[title][0], _LAWS[title][1].in_units(unit))
-        elif title in _WORDS:
-            self.words[column] = title
-        elif title in _COUNTS and any(row.text(column) not in ("", "1") for row in self.rows):
-            raise ModelError("a row is one component; give each its own row, and a 'group' in common")
-        elif title not in NOTES and any(row.text(column) for row in self.rows):
-            near = difflib.get_close_matches(title[:200], [*_LAWS, *_WORDS], n=1, cutoff=0.75)
-            if near := near or [word for word in title.split() if word in _LAWS]:
-                raise ModelError(f"it is unknown; did you mean {near[0]!r}?")
-            self.header.origin.warn(f"the column {self.header.text(column) or column + 1!r} is not used")
+    def component(self, row: Row, own: Value | None) -> dict[str, Any]:
+        """The keys that a row gives. The cells of a law that the model file has as its `own` are not read."""
+        try:
+            keys = self._laws(row, own)
+        except ModelError:
+            self.spills.check(row)  # a split number is the likelier cause
+            raise
+        laws = [law for law in map(keys.get, ("failure", "repair")) if isinstance(law, dict)]
+        means = [law["mean"] for law in laws if isinstance(law.get("mean"), float)]
+        self.spills.check(row, implausible=len(means) == 2 and means[0] < means[1])
+        for column, key in self.columns.words.items():
+            if row.text(column) not in BLANKS:
+                keys[key] = self.layout.word(row, column)
+        if self.columns.description is not None and (text := row.text(self.columns.description)):
+            keys["description"] = text
+        return keys
 
-    def component(self, row: Row) -> dict[str, Any]:
-        if len(row.cells) > len(self.header.cells):
-            raise row.origin.error(
-                "this row has more cells than the header; is there a comma in a number or name?"
-            )
-        keys: dict[str, Any] = {
-            key: row.text(at) for at, key in self.words.items() if row.text(at) not in BLANKS
-        }
-        given: dict[str, str] = {}
-        for column, (key, measure) in self.laws.items():
-            if row.text(column).casefold() in BLANKS:
+    def _laws(self, row: Row, own: Value | None) -> dict[str, Any]:
+        layout = self.layout
+        measures = {at: each for at, each in self.columns.measures.items() if not row.cell(at).blank}
+        for units in self.columns.units:
+            measures |= units.apply(row, measures, self.numbers, self.time_unit)
+        laws: dict[str, Any] = {}
+        given: dict[str, int] = {}
+        for column, measure in measures.items():
+            role = measure.role
+            if own is not None and entry(own, role).data is not None:
                 continue
             try:
-                law = measure.law(row.cells[column], self.numbers, self.time_unit)
+                law = measure.law(row.cell(column), self.numbers, self.time_unit)
             except ModelError as error:
-                raise row.origin.error(f"{self.header.text(column)}: {error.cause}") from None
-            if key in keys and not (
-                isinstance(law, dict) and {*keys[key], *law} == {"type", "shape", "scale"}
+                raise layout.error(row, column, error.cause) from None
+            if role in laws and not (
+                isinstance(law, dict) and {*laws[role], *law} == {"type", "shape", "scale"}
             ):
+                both = f"{layout.title(given[role])!r} and {layout.title(column)!r}"
                 raise row.origin.error(
-                    f"both {given[key]!r} and {self.header.text(column)!r} are given; keep one"
+                    f"both {both} are given; keep one, or, {layout.ignored.advice(layout.title(column))}"
                 )
             weibull = measure.key in ("shape", "scale") and isinstance(law, dict)
-            keys[key] = {"type": "weibull", **keys.get(key, {}), **law} if weibull else law
-            given[key] = self.header.text(column)
-        return keys
+            laws[role] = {"type": "weibull", **laws.get(role, {}), **law} if weibull else law
+            given[role] = column
+        for column, role in self.columns.kinds.items():
+            self._check_kind(row, column, laws.get(role))
+        return laws
+
+    def _check_kind(self, row: Row, column: int, law: Any) -> None:
+        """A column that names the distribution must name the one that the numbers give."""
+        if not isinstance(law, dict) or row.cell(column).blank:
+            return
+        if "type" in law:
+            kind, spellings = "a Weibull law", r"weibull\W*(2p?\W*)?"
+        elif {"rate", "mean"} & set(law):
+            kind, spellings = "an exponential law", r"exp(onential|on|\.)?|constant( rate)?"
+        else:
+            kind, spellings = "a probability", "probability|(on )?demand|constant|fixed"
+        if not re.fullmatch(spellings, row.text(column), re.IGNORECASE):
+            advice = self.layout.ignored.advice(self.layout.title(column))
+            cause = f"it says {row.text(column)!r}, but the row's numbers give {kind}"
+            raise self.layout.error(row, column, f"{cause}; give other laws in the model, or, {advice}")

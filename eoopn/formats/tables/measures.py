@@ -2,90 +2,137 @@
 
 from __future__ import annotations
 
-import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 from eoopn.errors import ModelError
-from eoopn.formats.tables.numbers import Numbers, plain
-from eoopn.model.values import SECONDS, Value
+from eoopn.formats.tables.cells import Cell
+from eoopn.formats.tables.numbers import Numbers
+from eoopn.model.units import SECONDS, Unit, read_unit
+from eoopn.model.values import Value
 
-FIT = 1e-9
-"""One failure in 10⁹ hours."""
-BLANKS = ("", "-", "–", "—", "n/a", "na")
-_WORDS = {
-    "%": "0.01",
-    "thousand": "1e3",
-    "million": "1e6",
-    "billion": "1e9",
-    "fit": "1e-9/h",
-    "fits": "1e-9/h",
-    "fpmh": "1e-6/h",
-}
-_FACTOR = r"[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?"
-_UNIT = re.compile(rf"[*x]?({_FACTOR})?(?:(/)({_FACTOR})?)?([a-z]*)")
+ONE = Unit("number", Fraction(1))
+"""No unit: a time or a rate is then in the model's."""
+_HOURS = Unit("time", Fraction(1), SECONDS["h"])
+_CLOCK = re.compile(r"\[?hh?\]?:mm(:ss)?")
+_DIMENSIONS = {"rate": "rate", "mean": "time", "scale": "time"}
+
+
+def unit_of(text: str) -> Unit | None:
+    """The unit that some text names, in brackets or not; None if it names none."""
+    if re.search(r"\b10[369]\b", text):  # 10⁶ that has lost its superscript
+        return None
+    text = re.sub(
+        r"^[ (\[]*(?:[-–]|(?:per|on) demand)[ )\]]*$|[()\[\]]|[.:]$", " ", text.casefold().replace("^(", "^{")
+    ).strip(" ,")
+    text = re.sub(r"(?:units |multiples )?of |(?<=thousand|.million|.billion)s", "", text)
+    return read_unit(re.sub(r"\bfailures in\b", "per", text).replace("{", ""))
+
+
+def joined(first: Unit, second: Unit) -> Unit | None:
+    """The unit that two statements give together, such as `×10⁻⁶` and `per hour`. None if they disagree.
+
+    A factor that both state counts once.
+    """
+    if first.dimension == "number" and (second.dimension != "number" or first == ONE):
+        first, second = second, first
+    if second.dimension != "number":
+        return first if first == second else None
+    if second.factor in (1, first.factor):
+        return first
+    return first._replace(factor=second.factor) if first.factor == 1 else None
 
 
 @dataclass(frozen=True)
 class Measure:
-    """A cell's number times `factor` is a law's `key`: `rate`, `mean`, `scale`, `shape` or `probability`."""
+    """A cell's number, in `unit`, is the `key` of the law that a component has as its `role`."""
 
     key: str
-    factor: float = 1.0
-    unit: str = ""
+    """`rate`, `mean`, `scale`, `shape`, `probability` or `reliability`."""
+    role: str = "failure"
+    """`failure`, `idle_failure` or `repair`."""
+    unit: Unit = ONE
+    clock: bool = False
+    """Whether the header asks for hours and minutes, as in 1:30."""
 
-    def in_units(self, text: str) -> Measure:
+    @property
+    def dimension(self) -> str:
+        """`time`, `rate` or `number`."""
+        return _DIMENSIONS.get(self.key, "number")
+
+    def takes(self, unit: Unit) -> bool:
+        """Whether such a number can be given in this unit."""
+        if unit.dimension not in ("number", self.dimension) or (self.key == "shape" and unit != ONE):
+            return False
+        if self.dimension == "time":
+            return unit.dimension == "time" or unit.factor >= 1
+        return unit.factor <= 1  # "rate × 10⁶" may as well mean that the numbers were multiplied by a million
+
+    def in_unit(self, text: str) -> Measure:
         """With the unit in a header, such as `h`, `per year`, `FIT`, `10⁻⁶/h` or `%`."""
-        spelled = re.sub(r"\b(failures?|repairs?|f|in)\b", "", plain(text).casefold()).replace("per", "/")
-        spelled = re.sub("[a-z]+|%", lambda word: _WORDS.get(word[0], word[0]), spelled)
-        spelled = re.sub(r"(?!e-1)([a-z]+)\^?-1$", r"/\1", spelled).replace(" ", "")
-        if spelled in ("", "-"):
+        clock = bool(_CLOCK.fullmatch(text.casefold().strip("() ")) or _CLOCK.fullmatch(text.strip("[]")))
+        if (unit := joined(self.unit, _HOURS if clock else self._unit(text))) is None:
+            raise ModelError(f"{text!r} disagrees with the unit that the column already has")
+        return replace(self, unit=unit, clock=self.clock or clock)
+
+    def size(self, time_unit: str) -> float:
+        """What 1 in this column comes to in the model."""
+        return self.unit.convert(1, time_unit)
+
+    def of_cell(self, cell: Cell, numbers: Numbers, time_unit: str) -> Measure:
+        """With the unit that a cell has of its own, typed or shown by its format."""
+        text = read[1] if (read := numbers.read(cell)) else ""
+        if _CLOCK.fullmatch(text):
+            return self._of_time(cell, text, time_unit)
+        if not text:
+            if self.clock and read and read[0] % 1:
+                raise ModelError(f"expected hours and minutes such as 1:30, got {cell.text}")
             return self
-        match = _UNIT.fullmatch(spelled)
-        if match and (self._takes(match[4], per=bool(match[2])) if match[4] else not self.unit):
-            factor = float(match[1] or 1) / (float(match[3] or 1) or math.inf)
-            # "rate × 10⁶" may as well mean that the numbers were multiplied by a million.
-            if factor > 0 and (factor <= 1 or self.key in ("mean", "scale")):
-                return Measure(self.key, factor, match[4])
-        raise ModelError(
-            f"{text!r} is not a known unit of a {self.key}; examples are h, 1/h, per year and FIT"
-        )
-
-    def value(self, cell: str | float, numbers: Numbers, time_unit: str) -> float | str:
-        """A cell in the model's time unit. Text that is no number is passed on as a parameter's name."""
-        if (read := numbers.read(cell)) is None:
-            if self.factor != 1 or self._scale(time_unit) != 1:
-                raise ModelError(f"expected a number, got {cell!r}; a parameter's value cannot be converted")
-            return cell
-        measure = Measure(self.key).in_units(read[1]) if read[1] else self
-        return float(f"{Value(read[0]).number() * measure.factor * measure._scale(time_unit):.15g}")
-
-    def law(self, cell: str | float, numbers: Numbers, time_unit: str) -> Any:
-        """A cell as an exponential law or a probability."""
-        if str(cell).casefold() in ("never", "same"):
-            return str(cell)
-        return {self.key: self.value(cell, numbers, time_unit)}
-
-    def _takes(self, unit: str, per: bool) -> bool:
-        return unit in SECONDS and self.key in (("rate",) if per else ("mean", "scale"))
-
-    def _scale(self, time_unit: str) -> float:
-        if not self.unit:
-            return 1
-        if time_unit.casefold() not in SECONDS:
+        own = self._unit(text)
+        # A unit typed with its number overrides the column's. A format may be left from earlier contents.
+        overrides = cell.number is None and own.dimension != "number"
+        if overrides and (self.unit.dimension != "number" or self.unit == ONE or own.factor != 1):
+            return replace(self, unit=own)
+        if (unit := joined(self.unit, own)) is None or overrides:
             raise ModelError(
-                "this has a unit, so the model's time_unit must be ms, s, min, h, day, week or year"
+                f"the cell is in {text!r}, and its column has another unit or factor; keep one of the two"
             )
-        ratio = SECONDS[self.unit] / SECONDS[time_unit.casefold()]
-        return 1 / ratio if self.key == "rate" else ratio
+        return replace(self, unit=unit)
 
+    def law(self, cell: Cell, numbers: Numbers, time_unit: str) -> Any:
+        """A cell as a law, or one key of a law. Text that is no number is passed on as a parameter's name."""
+        if cell.doubt:
+            raise ModelError(cell.doubt)
+        if cell.text.casefold() in ("never", "same"):
+            return cell.text
+        if (read := numbers.read(cell)) is None:
+            if self.size(time_unit) != 1:
+                raise ModelError(
+                    f"expected a number, got {cell.text!r}; a parameter's value cannot be converted"
+                )
+            return {self.key: cell.text}
+        if self.dimension == "time" and re.match("10[-–][0-9]", cell.text):
+            raise ModelError(f"{cell.text!r} could be a range or a power of ten; write one number")
+        number = self.of_cell(cell, numbers, time_unit).unit.convert(Value(read[0]).number(), time_unit)
+        return {self.key: float(f"{number:.15g}")}
 
-MEASURES = {
-    "rate": Measure("rate"),
-    "fit": Measure("rate", FIT, "h"),
-    "mtbf": Measure("mean"),
-    "mttf": Measure("mean"),
-    "mttr": Measure("mean"),
-    "probability": Measure("probability"),
-}
+    def _unit(self, text: str) -> Unit:
+        unit = None if "demand" in text.casefold() and self.dimension != "number" else unit_of(text)
+        if unit is None or not self.takes(unit):
+            examples = {"time": "h, days and years", "rate": "1/h, per year and FIT"}
+            hint = f"; examples are {examples[self.dimension]}" if self.dimension in examples else ""
+            raise ModelError(f"{text.strip('()[] ')!r} is not a known unit of a {self.key}{hint}")
+        return unit
+
+    def _of_time(self, cell: Cell, form: str, time_unit: str) -> Measure:
+        if self.dimension != "time":
+            raise ModelError(f"expected a {self.key}, got the time {cell.text}")
+        expected = self.unit.seconds if self.unit.dimension == "time" else SECONDS.get(time_unit.casefold())
+        if form == "h:mm" and (expected or _HOURS.seconds) < _HOURS.seconds:
+            raise ModelError(
+                f"{cell.text!r} could be hours and minutes, or minutes and seconds; "
+                "write it as in 90 min, or put (h:mm) in the header"
+            )
+        return replace(self, unit=_HOURS)

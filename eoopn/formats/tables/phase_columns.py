@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Container
 
 from eoopn.errors import suggest
 from eoopn.formats.draft import Draft, entry
-from eoopn.formats.tables.sheets import Row
+from eoopn.formats.tables.cells import Remark, Row
+from eoopn.formats.tables.layout import Layout
 from eoopn.model.values import Value
 
 
@@ -33,27 +33,44 @@ class PhaseColumns:
 
     def score(self, row: Row) -> int:
         """How much a row looks like the header. Names count for more than numbers, as data holds those."""
-        labels = [_key(text, "phase") for text in map(str, row.cells) if not self._mission(text)]
+        labels = [_key(cell.text, "phase") for cell in row.cells if not self._mission(cell.text)]
         if len(row.cells) < 2:
             return 0
-        if any(label in self._named and not label.isdecimal() for label in labels):
+        bare = (
+            *labels,
+            *(label.partition(" (")[0] for label in labels),
+        )  # so that "fill (h)" is refused by name
+        if any(label in self._named and not label.isdecimal() for label in bare):
             return 2
         return int(any(label in self._named or label in self._numbered for label in labels[1:]))
 
-    def read(self, header: Row, above: Row | None, skipped: Container[int]) -> dict[int, Value]:
-        """The phase of each column that has a label. A mission's name above it reaches to the next one."""
-        columns = [column for column in range(len(header.cells)) if column not in skipped]
-        if above and not any(self._mission(above.text(column)) for column in columns):
+    def is_named(self, label: str) -> bool:
+        """Whether a header is a phase's name."""
+        return _key(label, "phase") in self._named
+
+    def read(self, layout: Layout, columns: list[int]) -> dict[int, Value]:
+        """The phase of each of these columns. A mission's name above it reaches to the next one."""
+        header, above = layout.header, layout.above
+        if above and any(self._mission(above.text(column)) for column in columns):
+            layout.take_above()
+            for column, text in above.filled().items():
+                if column not in columns and not self._mission(text):
+                    layout.add(Remark(above.origin, "title", text, "table"))
+        else:
             above = None
+            layout.spans_above()
         found: dict[int, Value] = {}
         mission = None
-        for column in columns:
-            if above and (title := above.text(column)) and (mission := self._mission(title)) is None:
+        for column in range(len(header.cells)):
+            title = above.text(column) if above else ""
+            if above and title and column in columns and self._mission(title) is None:
                 raise above.origin.error(
                     f"unknown mission {title!r}{suggest(title, self._missions.values())}"
                 )
-            if label := header.text(column):
-                phase = self._phase(label, mission, header)
+            if column != layout.names:
+                mission = self._mission(title) or mission
+            if column in columns:
+                phase = self._phase(label := header.text(column), mission, layout)
                 if any(phase is each for each in found.values()):
                     raise header.origin.error(f"the phase {label!r} has two columns")
                 found[column] = phase
@@ -64,7 +81,8 @@ class PhaseColumns:
     def _mission(self, label: str) -> str | None:
         return self._missions.get(label) or self._missions.get(_key(label, "mission"))
 
-    def _phase(self, label: str, mission: str | None, header: Row) -> Value:
+    def _phase(self, label: str, mission: str | None, layout: Layout) -> Value:
+        header = layout.header
         for index in (self._named, self._numbered):
             phases = [
                 phase for owner, phase in index.get(_key(label, "phase"), ()) if mission in (None, owner)
@@ -74,4 +92,5 @@ class PhaseColumns:
                 raise header.origin.error(f"several phases are called {label!r}; write MISSION.PHASE")
             if phases:
                 return phases[0]
-        raise header.origin.error(f"unknown phase {label!r}{suggest(label, self._names)}")
+        hint = suggest(label, self._names).removesuffix("?")
+        raise header.origin.error(f"unknown phase {label!r}{hint}; or, {layout.ignored.advice(label)}")

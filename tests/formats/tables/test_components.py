@@ -1,46 +1,13 @@
 import io
 import zipfile
 
-import openpyxl
 import pytest
 
 import eoopn
 from eoopn import NEVER, Chance, EoopnWarning, Exponential, ModelError, Weibull
-from eoopn.exact import solve
-from tests.support import CASES
+from tests.formats.tables.samples import PHASE, workbook
 
-PHASE = "phases: [{name: go, duration: 1, works: a}]\n"
-TWO_PHASES = "phases: [{name: fill, duration: 1, works: a}, {name: boost, duration: 1, works: a}]\n"
 CLEAN = "name,rate,MTBF,MTTR\na,0.00015,,8.5\nbé,,12500.5,\n"
-
-
-@pytest.fixture
-def parts(write):
-    def load(table, model="time_unit: h\n", name="parts.csv"):
-        write(name, table)
-        return eoopn.load(write("m.yaml", f"{model}tables: {{components: {name}}}\n{PHASE}")).system
-
-    return load
-
-
-@pytest.fixture
-def by_phase(write):
-    def load(table, keys="", kind="failure", model=TWO_PHASES):
-        write("t.csv", table)
-        path = write("m.yaml", f"time_unit: h\ntables: {{{kind}: {{file: t.csv, {keys}}}}}\n{model}")
-        return [dict(getattr(phase, kind)) for phase in eoopn.load(path).system.phases]
-
-    return load
-
-
-def workbook(**sheets):
-    book, stream = openpyxl.Workbook(), io.BytesIO()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(stream)
-    return stream.getvalue()
 
 
 def test_each_kind_of_column_gives_its_law(parts):
@@ -139,14 +106,13 @@ def test_a_windows_code_page_is_read_with_a_warning(parts):
         ("name,rate (per km)\na,1\n", r":1: .*'per km' is not a known unit"),
         ("name,rate x10^6\na,1\n", r":1: .*not a known unit"),
         ("name,rate,qty\na,1,2\n", r":1: .*a row is one component"),
-        ("Rates per year\nname,rate\na,1\n", r":1: the title says 'per year'"),
         ("name,rate\na,1\n\na,2\n", r":4: 'a' is listed twice; it is also on line 2"),
         ("name,rate\na,-1\n", r":2: rate: must not be negative"),
         ("name,rate\na,#DIV/0!\n", r":2: .*'#DIV/0!' is neither a number nor a parameter"),
         ("name,probability\na,2\n", r":2: .*must be from 0 to 1"),
         ("name,FIT\na,lam\n", r":2: FIT: expected a number"),
         ('name,rate\na,1\n"b,2\nc,3\n', r":3: not valid CSV"),
-        ("name,rate\n,1/h\na,1\n", r":2: this row has no component name"),
+        ("name,rate\n,2\na,1\n", r":2: this row has no component name"),
         ("a,1\nb,2\n", r":1: expected a header with 'name'"),
         ("\n,,\n", r":1: the table is empty"),
         (b"name,rate\n\xc3\xa9\xc3\xa9,1\n\xe9,1\n", r":3: the file mixes UTF-8"),
@@ -173,7 +139,7 @@ def test_a_unit_needs_the_models_unit(parts):
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        ("name,rate,Vendor\na,1,x\n", "the column 'Vendor' is not used"),
+        ("name,rate,Fluid\na,1,oil\n", "the column 'Fluid' is not used"),
         ("name,rate\na,1\nTotal,1\n", ":3: this row is taken for a total"),
         ("name,rate\na,n/a\n", ":2: 'a' has no failure law"),
     ],
@@ -198,6 +164,28 @@ def test_the_model_file_overrides_the_table_and_the_table_the_defaults(parts):
     assert components["bé"].repair == components["own"].repair == Exponential(1)
 
 
+@pytest.mark.parametrize(
+    "own",
+    [
+        "MTBF: 50, mttr: 2",
+        "failure_rate: 0.02, Repair rate: 0.5",
+        "fit: 2e7, repair: {mean: 2}",
+        "mttf: 50, MTTR: 2 h",
+    ],
+)
+def test_the_model_file_overrides_a_column_in_any_spelling_whatever_its_cell_holds(parts, own):
+    table = workbook(A=[["name", "rate", "MTTR"], ["a", 7, "#N/A"]])
+    a = parts(table, f"time_unit: h\ncomponents: {{a: {{{own}}}}}\n").components["a"]
+    assert (a.failure, a.repair) == (Exponential(0.02), Exponential(0.5))
+
+
+def test_the_table_overrides_defaults_in_any_spelling_and_its_descriptions_are_kept(write):
+    write("p.csv", "name,rate,Description\na,7,Main pump\n")
+    model = eoopn.load(write("m.yaml", f"defaults: {{mtbf: 5}}\ncomponents: p.csv\n{PHASE}"))
+    assert model.system.components["a"].failure == Exponential(7)
+    assert model.to_dict()["components"]["a"]["description"] == "Main pump"
+
+
 def test_a_sheet_is_chosen_by_name_and_a_table_stays_in_the_folder(write):
     write("sub/p.xlsx", workbook(A=[["name", "rate"], ["a", 1]], B=[["name", "rate"], ["a", 2]]))
     model = write("sub/m.yaml", "tables: {components: {file: p.xlsx, sheet: b}}\n" + PHASE)
@@ -205,66 +193,3 @@ def test_a_sheet_is_chosen_by_name_and_a_table_stays_in_the_folder(write):
     write("outside.csv", CLEAN)
     with pytest.raises(ModelError, match=r"m.yaml:1: components: .* outside the model's folder"):
         eoopn.load(write("sub/m.yaml", "components: ../outside.csv\n" + PHASE))
-
-
-def test_a_table_laid_out_as_in_wu_2017_gives_the_same_reliability(write):
-    write(
-        "rates.csv",
-        "Failure rates *10⁻³\n\n;Mission A;;;;Mission B;;\nComponents;1;2;3;4;1;2;3\n"
-        "c1,c2;0;0,15;0;0,15;0;0,12;0,15\nc3,c4,c5,c6;0;0,3;0,2;0;0;0,2;0\n"
-        "c7,c8;0,11;0;0;0,12;0,11;0;0,12\n"
-        "g9_10;0,2;0,15;0;0,3;0,2;0;0,3\ng11_12;0,05;0,15;0;0,13;0,05;0;0,13\n",
-    )
-    whole = eoopn.load(CASES / "two-missions.yaml")
-    data = whole.to_dict()
-    for mission in data["missions"].values():
-        for phase in mission["phases"]:
-            del phase["failure"]
-    eoopn.save(eoopn.Model.from_dict(data), bare := write("m.yaml", ""))
-    model = write("with.yaml", bare.read_text() + "tables: {failure: {file: rates.csv, scale: 1e-3}}\n")
-    assert solve(eoopn.load(model)).reliability.value == pytest.approx(
-        solve(whole).reliability.value, rel=1e-12
-    )
-
-
-def test_phase_columns_may_come_in_any_order_and_be_left_blank(by_phase):
-    found = by_phase("Boost,Component,Remarks,FILL\n2,a,x,1\n,b,,3\n")
-    assert found == [{"a": Exponential(1), "b": Exponential(3)}, {"a": Exponential(2)}]
-
-
-@pytest.mark.parametrize(
-    ("kind", "values", "law"),
-    [
-        ("failure", "MTBF (days)", Exponential(1 / 12)),
-        ("failure", "fit", Exponential(0.5e-9)),
-        ("failure", "probability", Chance(0.5)),
-        ("repair", "mttr", Exponential(2)),
-        ("repair", "rate", Exponential(0.5)),
-    ],
-)
-def test_values_says_what_the_numbers_are(by_phase, kind, values, law):
-    assert by_phase(",fill\na,0.5\n", f"values: {values}", kind) == [{"a": law}, {}]
-
-
-def test_a_table_fills_one_phase_of_an_alias_and_yields_to_the_file(by_phase):
-    model = "phases:\n- &p {name: fill, duration: 1, works: a, failure: {b: {rate: 9}}}\n"
-    model += "- {<<: *p, name: boost}\n"
-    found = by_phase("name,fill,boost\na,1,\nb,2,2\n", model=model)
-    assert found == [{"a": Exponential(1), "b": Exponential(9)}, {"b": Exponential(9)}]
-
-
-@pytest.mark.parametrize(
-    ("table", "message"),
-    [
-        ("Rates x10^-6\nname,fill\na,1\n", ":1: the table says '1e-6'"),
-        ("MTBF,fill\na,1\n", ":1: the table says 'MTBF'"),
-        ("Rates (1/year)\nname,fill\na,1\n", ":1: the table says '1/year'"),
-        ("name,fill,bost\na,1,2\n", ":1: unknown phase 'bost'; did you mean 'boost'"),
-        ("name,fill,1\na,1,2\n", ":1: the phase '1' has two columns"),
-        ("name,fill\na,1,2\n", ":2: the cell '2' has no phase above it"),
-        ("name,fill\naa,1\n", ":2: unknown component 'aa'; did you mean 'a'"),
-    ],
-)
-def test_a_doubtful_table_by_phase_is_refused(by_phase, table, message):
-    with pytest.raises(ModelError, match="t.csv" + message):
-        by_phase(table, model="components: {a: {}}\n" + TWO_PHASES)

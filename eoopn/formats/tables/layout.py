@@ -1,0 +1,244 @@
+"""Where a table lies in its sheet: the header, the rows below it, and the free text around them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Container
+from dataclasses import replace
+
+from eoopn.errors import ModelError, listed
+from eoopn.formats.draft import Draft
+from eoopn.formats.tables.cells import Cell, Remark, Row, Sheet, column_label
+from eoopn.formats.tables.headers import NAMES, spelled
+from eoopn.formats.tables.ignored import Ignored
+from eoopn.formats.tables.measures import unit_of
+from eoopn.formats.tables.numbers import is_number
+from eoopn.formats.tables.statements import behaviour, is_neutral, quantities, statements
+
+_LABEL = re.compile(
+    r"[#*†‡¹²³]|\(?\w\) |(?:notes?|nb|sources?|legend|units?)(?: ?\d*:|$)|.*:$", re.IGNORECASE
+)
+"""How a note begins."""
+_SETTING = re.compile(
+    r"(?:phase |mission )?(?:duration|time|length|duty|factor|multiplier|scale|mt[bt][fr])s?(?: ?[(\[].*)?"
+)
+"""The names of rows that tell of the phases or of the whole table."""
+_SUBHEADER = re.compile(r"[(\[]?(?:units?|-|)[)\]:]?", re.IGNORECASE)
+
+
+class Layout:
+    """Sorts every row of a sheet: it ends up in `header`, `above`, `below`, `rows` or `remarks`."""
+
+    def __init__(self, sheets: list[Sheet], score: Callable[[Row], int], ignored: Ignored) -> None:
+        self.sheet, at = _find_header(sheets, score)
+        self.ignored = ignored
+        self.header = self.sheet.rows[at]
+        self._titles, self._rest = self.sheet.rows[:at], self.sheet.rows[at + 1 :]
+        self.above = self._titles[-1] if at else None
+        """The row before the header. Until `take_above` is called, it counts as a title."""
+        self.below: Row | None = None
+        """A row of units or of sub-headers."""
+        self.rows: list[Row] = []
+        self.names = 0
+        self._remarks = list(self.sheet.remarks)
+        self._sectioned = False
+        filled = {column for row in self.sheet.rows[at:] for column in row.filled()}
+        self.columns = [
+            column
+            for column in sorted(filled)
+            if not ignored.covers(self.header.text(column), column_label(column))
+        ]
+        """Those that hold anything of their own, and are not left out."""
+
+    def title(self, column: int) -> str:
+        """A column's header, or else its letter."""
+        return self.header.text(column) or column_label(column)
+
+    def named_column(self) -> int | None:
+        """The column whose header says that it names the rows."""
+        for row in filter(None, (self.header, self.above)):
+            titles = {
+                re.sub(r" ?[(\[].*", "", spelled(row.text(column))): column
+                for column in reversed(self.columns)
+                if row is self.header or not self.header.text(column)
+            }
+            if found := [titles[name] for name in NAMES if name in titles]:
+                return found[0]
+        return None
+
+    def split(self, names: int, values: Collection[int], known: Container[str]) -> None:
+        """Sort the rows below the header, given the columns of `names` and of `values`."""
+        self.names, header = names, self.header.filled()
+        notes: list[Row] = []
+        for row in self._rest:
+            if row.filled() == header:
+                self._sectioned = True
+            elif self.ignored.covers(row.text(names)):
+                continue
+            elif row is self._rest[0] and self._is_subheader(row, values, known):
+                self.below = row
+            elif row.text(0).startswith("# ") and any(is_number(row.cell(at)) for at in values):
+                continue  # a row of data that is commented out
+            elif self._is_note(row, values, known):
+                notes.append(row)
+            elif not row.text(names):
+                raise row.origin.error("this row has no component name")
+            elif (name := row.text(names)) not in known and _SETTING.fullmatch(spelled(name)):
+                raise row.origin.error(
+                    f"the row {name!r} seems to be no component; give in the model what it says, "
+                    f"or, {self.ignored.advice(name)}"
+                )
+            elif not (row.cell(names).from_above and self._repeats(row, values)):
+                self.rows.append(row)
+        if self.rows and self.rows[-1].text(names).casefold().strip(":") in ("total", "totals", "sum"):
+            self.rows.pop().origin.warn("this row is taken for a total, and left out")
+        for row in notes:
+            last = bool(self.rows) and row.origin > self.rows[-1].origin and not self._sectioned
+            self._add_row(row, "footnote" if last else "note", whole=last)
+
+    def take_above(self) -> None:
+        """Have the row `above` read as a part of the header, and not as a title."""
+        self._titles = self._titles[:-1]
+
+    def spans_above(self) -> dict[int, tuple[str, bool]]:
+        """If the row `above` groups the columns: each one's text, and whether it surely reaches so far.
+
+        A CSV file keeps a merged cell's text in its first column only.
+        """
+        row = self.above
+        if row is None or not (texts := {at: text for at, text in row.filled().items() if at != self.names}):
+            return {}
+        if row.text(self.names) and (len(texts) < 2 and row.text(self.names) != self.header.text(self.names)):
+            return {}
+        self.take_above()
+        whole = ", ".join(row.filled().values())  # such as a row of duties
+        self.add(Remark(row.origin, "title", whole if behaviour(whole) else row.text(self.names)))
+        spans, text = {}, ""
+        for column in self.columns:
+            if row.text(column):
+                text = "" if self.ignored.covers(row.text(column)) else row.text(column)
+            if text and text != self.header.text(column) and column != self.names:
+                spans[column] = (text, bool(row.text(column)))
+        # A lone text may be a title that is centred, unless it is merged over just some columns.
+        lone = len(texts) == 1 and not any(cell.from_left for cell in row.cells)
+        for text in texts.values():
+            reached = frozenset(at for at, span in spans.items() if span[0] == text)
+            under = frozenset(at for at in reached if spans[at][1])
+            self.add(Remark(row.origin, "title", text, "table", None if lone and quantities(text) else under))
+            self.add(Remark(row.origin, "title", text, "unknown", None if quantities(text) else reached))
+        return spans
+
+    def add(self, remark: Remark) -> None:
+        """Note some free text."""
+        self._remarks.append(remark)
+
+    def remarks(self, used: Collection[int]) -> list[Remark]:
+        """All the free text that is not left out, with the comments on the columns that are `used`."""
+        for row in self._titles:
+            self._add_row(row, "title", whole=not self._sectioned)
+        for row in filter(None, (self.header, self.below, *self.rows)):
+            for column in (self.names, *used):
+                if text := row.cell(column).comment:
+                    over = None if column == self.names else frozenset({column})
+                    self.add(Remark(row.origin, "comment", text, "unknown", over))
+        return [remark for remark in self._remarks if remark.text and not self.ignored.covers(remark.text)]
+
+    def word(self, row: Row, column: int) -> str:
+        """The text of a cell that is used as a name or a keyword."""
+        if doubt := row.cell(column).doubt:
+            raise self.error(row, column, doubt)
+        return row.text(column)
+
+    def error(self, row: Row, column: int, cause: str) -> ModelError:
+        """An error that points at a cell."""
+        return row.origin.error(f"{self.title(column)}: {cause}")
+
+    def check_shown(self, used: Collection[int]) -> None:
+        """Refuse a header that is struck through. Hidden cells count, as in formulas, but that is said."""
+        for column in used:
+            if "struck" in (doubt := self.header.cell(column).doubt):
+                raise self.error(self.header, column, f"{doubt}; {self.ignored.advice(self.title(column))}")
+        if hidden := [self.title(column) for column in used if column in self.sheet.hidden_columns]:
+            self.header.origin.warn(f"hidden columns are read too: {listed(hidden)}")
+        if rows := [row for row in self.rows if row.origin.line in self.sheet.hidden_rows]:
+            rows[0].origin.warn(f"hidden rows are read too: {listed(row.text(self.names) for row in rows)}")
+
+    def _add_row(self, row: Row, kind: str, whole: bool) -> None:
+        text = ", ".join(row.filled().values())
+        # A mark such as * ties a footnote to some cells, and a struck text may hold no longer.
+        whole &= not (kind == "footnote" and re.match(r"[*†‡](?! ?(?:1[0e]|all\b))", text, re.IGNORECASE))
+        whole &= not any(cell.doubt for cell in row.cells)
+        self.add(Remark(row.origin, kind, text, "table" if whole else "unknown"))
+        for cell in row.cells:
+            self.add(Remark(row.origin, "comment", cell.comment))
+
+    def _is_subheader(self, row: Row, values: Collection[int], known: Container[str]) -> bool:
+        name, cells = row.text(self.names), [row.cell(column) for column in self.columns]
+        if name in known or not (_SUBHEADER.fullmatch(name) or name == self.header.text(self.names)):
+            return False
+        return any(row.text(column) for column in values) and not any(map(_is_amount, cells))
+
+    def _is_note(self, row: Row, values: Collection[int], known: Container[str]) -> bool:
+        name, filled = row.text(self.names), row.filled()
+        if name in known:
+            return False
+        if row.text(0).startswith("# "):
+            return True
+        cells = [row.cell(column) for column in values if column in filled]
+        if name.endswith(":") or (name and len(filled) == 1 and row.cells[-1].from_left):
+            return True
+        if not name or _SUBHEADER.fullmatch(name):
+            return not any(map(_is_amount, cells))
+        if any(cell.number is not None or re.match(r"[-+.]?\d", cell.text) for cell in cells):
+            return False
+        # Commas part a sentence into cells. A lone word there is a parameter's name, or one such as never.
+        if any(" " not in cell.text for cell in cells) and not re.match(r"[^:]+: |\* ", name):
+            return False
+        text = ", ".join(filled.values()) if cells else name
+        if _LABEL.match(name) or len(text.split()) > 5 or behaviour(text):
+            return True
+        return len(text) > 2 and (any(statements(text)) or (bool(quantities(text)) and is_neutral(text)))
+
+    def _repeats(self, row: Row, values: Collection[int]) -> bool:
+        """Whether a row under a merged name adds nothing to the one above."""
+        return all(row.cell(column).from_above or not row.text(column) for column in values)
+
+
+def names_in(draft: Draft) -> set[str]:
+    """The names that a model defines or refers to. A row that has one of them is never taken for a note."""
+    names = {
+        name for key in ("components", "groups", "common_cause") for name, _ in draft.section(key).items()
+    }
+    pending = [draft.section(key).data for key in ("phases", "missions", "blocks", "groups", "standby")]
+    while pending:
+        if isinstance(data := pending.pop(), dict | list):
+            pending += data.values() if isinstance(data, dict) else data
+        elif isinstance(data, str):
+            names.update((data, *re.findall(r'(?<=")[^"]+(?=")', data), *re.findall(r"[\w.-]+", data)))
+    return names
+
+
+def _is_amount(cell: Cell) -> bool:
+    """A number, but not a unit that begins with one, such as `1/h` or `10⁻⁶/h`."""
+    if not is_number(cell):
+        return False
+    return cell.number is not None or not (
+        re.match(r"1(?:/|[0eE].*[^\d.,])", cell.text) and unit_of(cell.text)
+    )
+
+
+def _find_header(sheets: list[Sheet], score: Callable[[Row], int]) -> tuple[Sheet, int]:
+    """The sheet that holds the table, and its header: the first row of those with the best `score`."""
+    found = []
+    for sheet in sheets:
+        scores = [0 if row.text(0).startswith("# ") else score(_once(row)) for row in sheet.rows[:100]]
+        found.append((max(scores), sheet, scores.index(max(scores))))
+    if len(fitting := [sheet for best, sheet, _ in found if best]) > 1:
+        names = ", ".join(repr(sheet.name) for sheet in fitting)
+        origin = fitting[0].rows[0].origin
+        raise origin.error(f"the sheets {names} all fit; choose one with 'sheet' in the model")
+    return max(found, key=lambda each: each[0])[1:]
+
+
+def _once(row: Row) -> Row:
+    return replace(row, cells=tuple(cell for cell in row.cells if not cell.from_left))

@@ -1,0 +1,125 @@
+"""Following what a table's titles, footnotes and columns of units say of its numbers, or refusing it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+from eoopn.errors import ModelError
+from eoopn.formats.tables.cells import Remark, Row
+from eoopn.formats.tables.headers import Title
+from eoopn.formats.tables.layout import Layout
+from eoopn.formats.tables.measures import ONE, Measure, unit_of
+from eoopn.formats.tables.numbers import Numbers
+from eoopn.formats.tables.statements import Contradiction, Statement, behaviour, statements
+from eoopn.model.units import SECONDS
+
+_HEADINGS = ("title", "sheet's name")
+_NO_UNIT = re.compile(r"1|pcs?\.?|pieces?|ea\.?|each|unit \w+", re.IGNORECASE)
+"""What a parts list has under `unit` where that is how parts are counted, or where they stand."""
+
+
+def refusal(layout: Layout, remark: Remark, cause: str) -> ModelError:
+    """An error about a remark, with the way to leave it out."""
+    return remark.origin.error(f"the {remark.kind} says {cause}; or, {layout.ignored.advice(remark.text)}")
+
+
+def read_remarks(layout: Layout, remarks: list[Remark], time_unit: str) -> list[tuple[Remark, Statement]]:
+    """The units that some remarks state, the most specific first. Refuses a remark on anything else."""
+    found = []
+    for remark in remarks:
+        if remark.reach != "aside" and (words := behaviour(remark.text)):
+            raise refusal(layout, remark, f"{words!r}, which a table cannot give; put that in the model")
+        found += [
+            (remark, each if remark.reach == "table" else replace(each, sure=False))
+            for each in statements(remark.text)
+            if remark.reach != "aside" or each.sure
+        ]
+    if time_unit.casefold() not in SECONDS:
+        # Where the table names one unit of time, that is the one which the model leaves unnamed.
+        timed = [(each, unit) for _, each in found if (unit := each.unit) and unit.dimension != "number"]
+        if len({unit.seconds for _, unit in timed}) == 1:
+            labels = [each for each, unit in timed if unit.factor == 1]
+            found = [(remark, each) for remark, each in found if each not in labels]
+    return sorted(found, key=lambda pair: (not pair[1].sure, not pair[1].roles, "time" in pair[1].keys))
+
+
+def follow(
+    layout: Layout, stated: list[tuple[Remark, Statement]], headed: Mapping[int, Measure], time_unit: str
+) -> dict[int, Measure]:
+    """The columns' measures with the units that are `stated`, where their headers leave those open."""
+    measures = dict(headed)
+    for remark, statement in stated * 2:  # twice, as a later remark may contradict one that changed nothing
+        # In "Converted from FIT" above `rate (1/h)`, the header has the last word.
+        timed = statement.unit is not None and statement.unit.dimension != "number"
+        yields = remark.kind in _HEADINGS and timed and not statement.sure
+        below = [[at] for at in measures if at in (remark.columns or ())]
+        if remark.columns is not None and not below:
+            statement = replace(statement, sure=False)  # it stands over no numbers, so may be for any
+        for reach in below or [list(measures)]:
+            reached = {at: measures[at] for at in reach}
+            try:
+                measures |= statement.apply(reached, time_unit)
+            except ModelError as error:
+                if yields and isinstance(error, Contradiction) and reached.items() <= headed.items():
+                    continue
+                mend = "put each unit in its column's header, as in rate (FIT), or in a row below the header"
+                raise refusal(layout, remark, f"{statement.words!r}, {error.cause}; {mend}") from None
+    return measures
+
+
+class UnitColumn:
+    """A column that gives the unit of other cells in its row."""
+
+    def __init__(self, layout: Layout, column: int, title: Title, beside: int | None = None) -> None:
+        """With `beside`, it is for that column alone."""
+        self._layout, self._column, self._beside = layout, column, beside
+        keys = title.keys or frozenset({"time"} if title.rest else ())
+        self._stated: dict[str, Statement] = {}
+        for row in layout.rows:
+            text = layout.word(row, column)
+            if row.cell(column).blank or _NO_UNIT.fullmatch(text):
+                continue
+            # A bare 2 or 10 under `units` is a quantity.
+            if (unit := None if text.isdecimal() else unit_of(text)) is None:
+                raise self._error(row, f"{text!r} is not a known unit; examples are h, years, 1/h and FIT")
+            if "demand" in text.casefold():  # right for a probability, and for nothing else
+                self._stated[text] = Statement(text.casefold(), None, keys, title.roles)
+            elif unit != ONE:
+                self._stated[text] = Statement(text.casefold(), unit, keys, title.roles)
+
+    def apply(
+        self, row: Row, measures: Mapping[int, Measure], numbers: Numbers, time_unit: str
+    ) -> dict[int, Measure]:
+        """The measures of a row's cells that this column changes."""
+        own = {}
+        for at, measure in measures.items():
+            if self._beside in (None, at) and row.text(at).casefold() not in ("never", "same"):
+                try:
+                    own[at] = measure.of_cell(row.cell(at), numbers, time_unit)
+                except ModelError as error:
+                    raise self._layout.error(row, at, error.cause) from None
+        if (statement := self._stated.get(text := row.text(self._column))) is None:
+            if not text and any(_changes(each, own, time_unit) for each in self._stated.values()):
+                raise self._error(row, "the cell is empty, where other rows have a unit; fill it in")
+            return {}
+        try:
+            return statement.apply(own, time_unit)
+        except ModelError as error:
+            mend = "give each column of numbers a column of units, as in 'MTBF unit', or a unit in its header"
+            raise self._error(row, f"it says {text!r}, {error.cause}; {mend}") from None
+
+    def _error(self, row: Row, cause: str) -> ModelError:
+        advice = self._layout.ignored.advice(self._layout.title(self._column))
+        return self._layout.error(row, self._column, f"{cause}; or, {advice}")
+
+
+def _changes(statement: Statement, measures: Mapping[int, Measure], time_unit: str) -> bool:
+    fitting = (
+        {at: each} for at, each in measures.items() if each.unit == ONE and each.takes(statement.unit or ONE)
+    )
+    try:
+        return any(statement.apply(each, time_unit) for each in fitting)
+    except ModelError:
+        return True
