@@ -11,24 +11,38 @@ from eoopn.errors import ModelError
 
 @click.command("example")
 @click.argument("name", required=False)
-@click.option("-o", "--output", "target", metavar="FILE", help="Copy the example here.")
+@click.option(
+    "-o", "--output", "target", metavar="FILE", help="Copy the example here, and its table beside it."
+)
 @click.option("--force", is_flag=True, help="Replace FILE if it exists.")
 def command(name: str | None, target: str | None, force: bool) -> None:
     """List the ready-made models; or print, or copy, the one called NAME."""
     from eoopn.cli.output import print_table
-    from eoopn.files import write_atomically
-    from eoopn.formats.shipped import example_path, examples
+    from eoopn.files import descriptor, write_atomically
+    from eoopn.formats.shipped import example_path, example_tables, examples
 
     if name is None:
         if target is not None:
             raise click.UsageError("give the NAME of the example to copy")
         print_table(["Example", "What it teaches"], examples().items())
         return
-    text = example_path(name).read_text("utf-8")
+    text, tables = example_path(name).read_text("utf-8"), example_tables(name)
+    copies = {} if target is None else {target: text}
+    for table in tables:
+        if target is None or descriptor(target) is not None or Path(target).is_char_device():
+            click.echo(f"note: it reads {table.name}; -o FILE copies that too", err=True)
+        elif Path(target).name.casefold() == table.name:
+            raise ModelError("the example's table has this name; choose another", file=target)
+        else:
+            copies[str(Path(target).parent / table.name)] = table.read_text("utf-8")
     if target is None:
         click.echo(text, nl=False)
-        return
-    if Path(target).is_file() and Path(target).read_bytes() not in (b"", text.encode()) and not force:
-        raise ModelError("the file exists; choose another, or replace it with --force", file=target)
-    write_atomically(target, text)
-    click.echo(f"Wrote {target}")
+    for path, content in copies.items():  # all are checked before any is written
+        if Path(path).is_file() and Path(path).read_bytes() not in (b"", content.encode()):
+            if path != target:
+                raise ModelError("the example's table would replace this; choose another folder", file=path)
+            if not force:
+                raise ModelError("the file exists; choose another, or replace it with --force", file=path)
+    for path, content in copies.items():
+        write_atomically(path, content)
+        click.echo(f"Wrote {path}")

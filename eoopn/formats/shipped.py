@@ -28,6 +28,12 @@ def example_path(name: str) -> Path:
     return files[stem]
 
 
+def example_tables(name: str) -> list[Path]:
+    """The spreadsheets that an example reads. Their names begin with its own."""
+    path = example_path(name)
+    return sorted(path.parent.glob(f"{path.stem}-*.csv"))
+
+
 def example(name: str) -> Model:
     """One of the ready-made models."""
     if (path := example_path(name)).suffix == ".py":

@@ -115,6 +115,8 @@ def _in_case(text, change):
 @pytest.mark.parametrize("path", sorted((ROOT / "nets").glob("*.yaml")), ids=lambda path: path.stem)
 def test_the_examples_read_the_same_however_they_are_saved(write, path):
     text, model = path.read_text("utf-8") + "# café\n", eoopn.load(path)
+    for table in path.parent.glob("*.csv"):
+        write(table.name, table.read_bytes())
     for saved in [
         *(text.encode(name) for name in ("utf-8-sig", "utf-16", "utf-32")),
         text.encode("cp1252", "replace"),
