@@ -114,11 +114,13 @@ def _open_stream(path: PathLike) -> tuple[int, int] | None:
 
 def _identity(path: PathLike) -> Identity | None:
     """None for a device or a pipe, which holds nothing that could be lost."""
-    try:
+    with suppress(OSError):
         status = os.stat(path if os.path.exists(path) else os.path.realpath(path))
-    except OSError:
-        return (os.path.normcase(os.path.realpath(path)),)
-    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+        if not stat.S_ISREG(status.st_mode):
+            return None
+        if status.st_ino:  # some network drives number no file
+            return status.st_dev, status.st_ino
+    return (os.path.normcase(os.path.realpath(path)),)
 
 
 def _check_output(path: PathLike, option: str) -> None:
@@ -147,7 +149,8 @@ def _check_output(path: PathLike, option: str) -> None:
 
 
 def _overwrites(option: str, name: str) -> ModelError:
-    return ModelError(f"{option} would be written to this file, which is an input; choose another", file=name)
+    cause = f"{option} would be written to this file, which is an input; choose another name"
+    return ModelError(cause, file=name)
 
 
 @contextmanager
