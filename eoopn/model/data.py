@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import KeysView, Mapping, ValuesView
+from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from decimal import Decimal
 from numbers import Integral, Real
@@ -26,6 +27,9 @@ def frozen(data: Any, readings: Mapping[KeyPath, Any] | None = None, path: KeyPa
         raise ModelError(f"this holds itself, or nests deeper than {MAX_DEPTH} levels", path=path[:3])
     if data is None or isinstance(data, str | int | float):
         return readings.get(path, data) if readings else data
+    if isinstance(data, Law):
+        with suppress(ModelError):  # it is raised again when the law is read, with the path of its key
+            return as_law(data)
     if is_dataclass(data) and not isinstance(data, Law | Chance | type):
         data = {f.name: getattr(data, f.name) for f in fields(data) if getattr(data, f.name) is not None}
     if isinstance(data, Mapping):
