@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import difflib
+import sys
+import warnings
 from collections.abc import Iterable
 
 KeyPath = tuple[str | int, ...]
@@ -56,6 +58,14 @@ class RunawayError(EoopnError):
 
 class EoopnWarning(UserWarning):
     """Something was read or done in a way that the user may not expect."""
+
+
+def warn(message: str) -> None:
+    """Give an `EoopnWarning` at the user's line that called into the package, however deep this is."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "eoopn":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, EoopnWarning, stacklevel=level)
 
 
 def suggest(word: object, known: Iterable[str]) -> str:

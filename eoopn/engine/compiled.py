@@ -93,14 +93,15 @@ class CompiledEngine:
         self.plan, self.limits = plan, limits or Limits()
         disabled = disabled_optimisations(disable)
         self.program = Program(plan, self.limits, disabled)
+        self.unfolding = self.program.cells.unfolding
         kinds = dict(Machine.numba_type.fields)
         tables: dict[str, Any] = {
             name: value if isinstance(value, int | float) else np.asarray(value, kinds.get(name))
             for name, value in self.program.tables.items()
         }
         tables["until"] = float(until)
-        tables["instant_limit"] = self.limits.per_instant(len(plan.net.nodes))
-        tables["timed_limit"] = self.limits.timed_firings
+        tables["instant_limit"] = min(self.limits.per_instant(len(plan.net.nodes)), 2**62)
+        tables["timed_limit"] = min(self.limits.timed_firings, 2**62)
         self.player = Player(tables, disabled)
         self.chunk_steps = min(max(600_000_000 // tables["cell_count"], 100_000), 2_000_000)
         """A step costs more in a large net."""
@@ -135,7 +136,7 @@ class CompiledEngine:
         return (
             runaway.endless_loop(recent, k.now)
             if k.fault == m.ENDLESS_LOOP
-            else runaway.endless_run(recent, self.limits)
+            else runaway.endless_run(recent, self.limits, k.now, self.plan.net, self.player.tables["until"])
         )
 
     def _logged(self, seed: int, run: int, room: int, job: dict[str, Any] | None) -> Machine:

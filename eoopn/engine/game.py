@@ -7,11 +7,14 @@ import random
 from collections import defaultdict, deque
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from numbers import Integral, Real
 
+from eoopn.calls import checked
 from eoopn.engine import limits as runaway
 from eoopn.engine.clock import SAME_INSTANT, Clock
 from eoopn.engine.comparison import decide
 from eoopn.engine.limits import Limits
+from eoopn.engine.lint import check_net
 from eoopn.engine.marking import Marking
 from eoopn.errors import NetError
 from eoopn.petri.modes import Mode, Moves, allowed, candidates
@@ -52,8 +55,12 @@ class TokenGame:
     5  fail: lit [•] -> dark [•]
     """
 
-    def __init__(self, net: Net | BuiltNet, *, seed: int | None = None, limits: Limits | None = None) -> None:
+    @checked
+    def __init__(
+        self, net: Net | BuiltNet, *, seed: int | str | None = None, limits: Limits | None = None
+    ) -> None:
         self.net = net.build()
+        check_net(self.net)
         self._limits = limits or Limits()
         self._initial = Marking(self.net.places)
         self._readers: dict[tuple[int, str | None], set[Node]] = defaultdict(set)
@@ -64,12 +71,14 @@ class TokenGame:
         self._first = {node: modes for node in self.net.nodes if (modes := self._find_modes(node))}
         self.reset(seed=seed)
 
-    def reset(self, *, seed: int | None = None) -> None:
+    def reset(self, *, seed: int | str | None = None) -> None:
         """Go back to the initial marking and time 0."""
-        self.time = 0.0
+        if not isinstance(seed, Integral | float | str | bytes | None):
+            raise NetError(f"a seed is a whole number, got {seed!r}")
+        self.time, self._until = 0.0, math.inf
         self.trace: list[Firing] = []
         self.marking = self._initial.copy()
-        self._random = random.Random(seed)
+        self._random = random.Random(int(seed) if isinstance(seed, Integral) else seed)
         self._clocks: dict[Hashable, Clock] = {}
         self._clocks_of: dict[int, set[Hashable]] = defaultdict(set)
         self._instant: dict[Node, list[Mode]] = {}
@@ -78,7 +87,8 @@ class TokenGame:
         self._at_instant = self._timed_firings = 0
         self._record(self._first, set())
 
-    def tokens(self, place: str, match: Match = ANY) -> list[Token]:
+    @checked
+    def tokens(self, place: str, match: Match | None = ANY) -> list[Token]:
         """The tokens now in a place."""
         return list(filter(match, self.marking.tokens(self.net.place(place))))
 
@@ -100,6 +110,9 @@ class TokenGame:
 
     def step(self, until: float = math.inf) -> Firing | None:
         """Make the next firing. Returns None if the net has stopped, or has none by the time `until`."""
+        if until is not math.inf and not (isinstance(until, Real) and until == until):
+            raise NetError(f"until is a time, got {until!r}")
+        self._until = until
         if self.stopped:
             return None
         if self._instant:
@@ -115,12 +128,14 @@ class TokenGame:
         due = [c.mode for c in self._clocks.values() if c.mode and c.due <= first * (1 + SAME_INSTANT)]
         return self._fire(min(due, key=lambda mode: mode.order), None, max(first, self.time))
 
+    @checked
     def run(self, until: float = math.inf) -> list[Firing]:
         """Step until the net stops, nothing can fire, or the time `until`. Returns the whole trace."""
         while self.step(until):
             pass
         return self.trace
 
+    @checked
     def fire(self, mode: Mode | str, *, branch: int | None = None, at: float | None = None) -> Firing:
         """Fire one of `enabled()` by choice; a path stands for that transition's first enabled mode.
 
@@ -235,7 +250,7 @@ class TokenGame:
         if self._at_instant > self._limits.per_instant(len(self.net.nodes)):
             raise runaway.endless_loop(self._recent, self.time)
         if self._timed_firings > self._limits.timed_firings:
-            raise runaway.endless_run(self._recent, self._limits)
+            raise runaway.endless_run(self._recent, self._limits, self.time, self.net, self._until)
 
     def _named(self, moves: Moves) -> NamedMoves:
         return tuple((self.net.places[place].name, token, count) for place, token, count in moves)

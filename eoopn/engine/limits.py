@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from numbers import Real
 
-from eoopn.errors import RunawayError, listed
+from eoopn.errors import ModelError, RunawayError, listed
+from eoopn.petri.wiring import BuiltNet
 
 RECENT = 2000
 """How many of its last firings name the transitions of a run that does not end."""
@@ -21,6 +24,11 @@ class Limits:
     """With no time passing, on top of 20 for each transition of the net."""
     timed_firings: int = 50_000_000
     """In one run."""
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if not (isinstance(value, Real) and float(value) >= 0):
+                raise ModelError(f"the limit {name} must be a number, 0 or more; got {value!r}")
 
     def per_instant(self, transitions: int) -> int:
         """The limit on firings with no time passing, for a net of that many transitions."""
@@ -40,11 +48,19 @@ def unbounded(place: str, recent: Iterable[str], limits: Limits) -> RunawayError
     )
 
 
-def endless_run(recent: Iterable[str], limits: Limits) -> RunawayError:
-    """Time passes, but nothing ends the run."""
+def endless_run(
+    recent: Iterable[str], limits: Limits, time: float, net: BuiltNet, until: float
+) -> RunawayError:
+    """Time passes, but the run has no end, or is far from it. A generated net is taken to have one."""
+    if until < math.inf or net.origin is not None:
+        mend = "these are very fast beside the length of a run, so check their rates and units, or solve it"
+    elif net.stop is not None:
+        mend = "its stop_when test has not held; check that, or give the run a time limit (until=, --time)"
+    else:
+        mend = "give it an end with until= or stop_when()"
     return RunawayError(
-        f"a run did not end within {limits.timed_firings:,} timed firings, the last of {_listed(recent)}; "
-        "give it an end with until= or stop_when()"
+        f"a run did not end within {limits.timed_firings:,} timed firings, which took it to time {time:.6g}. "
+        f"The last were of {_listed(recent)}; {mend}"
     )
 
 

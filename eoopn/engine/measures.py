@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Real
 
 from eoopn.errors import NetError
 from eoopn.petri.arcs import Inhibit, Read
@@ -17,24 +20,32 @@ class Reached:
 
     def __init__(self, *tests: Read | Inhibit) -> None:
         if not tests or not all(isinstance(test, Read | Inhibit) for test in tests):
-            raise NetError(f"Reached needs Read or Inhibit arcs, got {tests!r}")
+            raise NetError(f"Reached needs Read or Inhibit arcs, as in Reached(Read('down')); got {tests!r}")
         object.__setattr__(self, "tests", tests)
 
 
 @dataclass(frozen=True)
-class Tokens:
-    """The number of matching tokens in a place, averaged over the time of all runs."""
-
+class _OfPlace:
     place: str
     match: Match = ANY
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.place, str) and isinstance(self.match, Match)):
+            kind = type(self).__name__
+            raise NetError(
+                f"{kind} takes the path of a place and perhaps a pattern, as in "
+                f"{kind}('down', Match(id='pump')); got {self.place!r} and {self.match!r}"
+            )
 
 
 @dataclass(frozen=True)
-class TokenTime:
-    """The time that matching tokens spend in a place, per run."""
+class Tokens(_OfPlace):
+    """The number of matching tokens in a place, averaged over the time of all runs."""
 
-    place: str
-    match: Match = ANY
+
+@dataclass(frozen=True)
+class TokenTime(_OfPlace):
+    """The time that matching tokens spend in a place, per run."""
 
 
 @dataclass(frozen=True)
@@ -43,14 +54,21 @@ class Firings:
 
     transition: str
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.transition, str):
+            raise NetError(f"Firings takes the path of a transition, got {self.transition!r}")
+
 
 @dataclass(frozen=True)
-class Arrivals:
+class Arrivals(_OfPlace):
     """The matching tokens that arcs put in a place, per run, each counted as `weight`."""
 
-    place: str
-    match: Match = ANY
     weight: float = 1.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not (isinstance(self.weight, Real) and math.isfinite(self.weight)):
+            raise NetError(f"the weight of Arrivals is a finite number, got {self.weight!r}")
 
 
 @dataclass(frozen=True)
@@ -112,3 +130,13 @@ class Mean:
 Public = Reached | Tokens | TokenTime | Firings | Arrivals
 """What `measure` and `solve_net` take."""
 Measure = Mean | Reached | Tokens | TokenTime | Count | Ratio | Share | Snapshot | Timeline
+
+
+def check_public(measures: Mapping[str, Public]) -> None:
+    """Raises `NetError` for anything but a measure that users may ask for."""
+    for name, each in measures.items():
+        if not isinstance(each, Public):
+            raise NetError(
+                f"measure {name!r}: expected Reached, Tokens, TokenTime, Firings or Arrivals from "
+                f"eoopn.engine, as in Tokens('down'); got {each!r}"
+            )

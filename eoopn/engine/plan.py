@@ -48,6 +48,7 @@ class Plan:
     """
 
     def __init__(self, net: BuiltNet, measures: Iterable[m.Measure], time_scale: float = 1.0) -> None:
+        net.check_timing()
         self.net, self.time_scale = net, time_scale
         self.tallies = [Tally(POOLED_LEVEL)]
         self.levels: dict[int, Link[Input]] = {}

@@ -6,12 +6,16 @@ considered, so some modes may never be enabled.
 
 from __future__ import annotations
 
+import sys
 from collections import defaultdict, deque
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 
 from eoopn.errors import NetError, Unsupported
 from eoopn.petri.arcs import Input
 from eoopn.petri.contest import CLAIM_STATES, Contest
+from eoopn.petri.functions import FunctionError
 from eoopn.petri.modes import Mode, Moves, allowed, candidates
 from eoopn.petri.tokens import ANY, Match, Token
 from eoopn.petri.transitions import Compare
@@ -32,6 +36,8 @@ class Unfolding:
     outcomes: dict[Mode, list[tuple[int | None, float, Moves]]] = field(default_factory=dict)
     """For each branch that a mode can follow: its number, its chance and the tokens put."""
     by_id: dict[tuple[int, str], list[Token]] = field(default_factory=dict)
+    whole: bool = True
+    """False if the search was given up, so that there may be more colours and modes."""
 
     def matching(self, place: int, match: Match) -> list[Token]:
         """The colours of a place that match."""
@@ -46,14 +52,39 @@ class Unfolding:
 
 def unfold(net: BuiltNet) -> Unfolding:
     """Raises `Unsupported`, saying why, if the colours are not finite or a function fails on one of them."""
+    with for_all_colours():
+        return _Unfolder(net, MAX_COLOURS, MAX_MODES).finish()
+
+
+def unfold_partly(net: BuiltNet) -> Unfolding:
+    """The unfolding of any net, as far as a short search takes it."""
+    unfolder = _Unfolder(net, MAX_COLOURS // 20, MAX_MODES // 20)
     try:
-        return _Unfolder(net).finish()
+        with for_all_colours():
+            return unfolder.finish()
+    except Unsupported:
+        return replace(unfolder.found, whole=False)
+
+
+@contextmanager
+def for_all_colours() -> Iterator[None]:
+    """An error for some colours is no fault of the net, if no run brings them together."""
+    try:
+        yield
+    except FunctionError:
+        raise
     except NetError as error:
         raise Unsupported(f"not every combination of colours can be worked out: {error}") from error
 
 
+def _is_huge(value: object) -> bool:
+    """A value that doubles in size at each firing would fill the memory long before `MAX_COLOURS`."""
+    return sys.getsizeof(value) > (2**9 if isinstance(value, int) else 2**20)
+
+
 class _Unfolder:
-    def __init__(self, net: BuiltNet) -> None:
+    def __init__(self, net: BuiltNet, max_colours: int, max_modes: int) -> None:
+        self.max_colours, self.max_modes = max_colours, max_modes
         self.found = Unfolding(net, [[] for _ in net.places])
         self.known: set[tuple[int, Token]] = set()
         self.tried: set[object] = set()
@@ -102,9 +133,9 @@ class _Unfolder:
             if mode.key in self.tried:
                 continue
             self.tried.add(mode.key)
-            if len(self.tried) > MAX_MODES:
+            if len(self.tried) > self.max_modes:
                 raise Unsupported(
-                    f"the net has more than {MAX_MODES:,} modes; the last were of {node.path!r}"
+                    f"the net has more than {self.max_modes:,} modes; the last were of {node.path!r}"
                 )
             if allowed(mode):
                 outcomes = [(branch, chance, mode.puts(branch)) for branch, chance in mode.chances().items()]
@@ -123,8 +154,12 @@ class _Unfolder:
         same_id = self.found.by_id.setdefault((place, token.id), [])
         same_id.append(token)
         holder = self.found.net.places[place]
-        if source and len(same_id if holder.kind == "broadcast" else self.found.colours[place]) > MAX_COLOURS:
+        if source is None:
+            return
+        if any(map(_is_huge, (token.id, token.state, *token.attributes.values()))):
+            raise Unsupported(f"transition {source.path!r} keeps making larger colours")
+        if len(same_id if holder.kind == "broadcast" else self.found.colours[place]) > self.max_colours:
             raise Unsupported(
                 f"transition {source.path!r} keeps making new colours: "
-                f"place {holder.name!r} has passed {MAX_COLOURS:,}"
+                f"place {holder.name!r} has passed {self.max_colours:,}"
             )

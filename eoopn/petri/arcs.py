@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
+from numbers import Integral
 from typing import Any
 
 from eoopn.errors import NetError
@@ -28,9 +29,11 @@ class Input:
     oldest: bool = False
 
     def __post_init__(self) -> None:
+        _check(self)
         if not isinstance(self.match, Match):
-            raise NetError(f"the arc from {self.place!r} needs a Match, got {self.match!r}")
-        _check_count(self)
+            raise _misplaced(self, self.match, "a Match")
+        if not isinstance(self.name, str | None):
+            raise NetError(f"the name of the arc from {self.place!r} is text, got {self.name!r}")
         if self.oldest and self.count != 1:
             raise NetError(f"the arc from {self.place!r} sees only the oldest token, so its count must be 1")
 
@@ -69,6 +72,14 @@ class Copy:
     """As an output: the token bound as `name`, with some fields changed."""
 
     def __init__(self, name: str, /, **changes: Any) -> None:
+        if not isinstance(name, str):
+            raise NetError(f"Copy takes the name under which an arc binds a token, got {name!r}")
+        for field, value in changes.items():
+            if callable(value) and not isinstance(value, type):
+                raise NetError(
+                    f"Copy({name!r}, {field}=…) takes a value. To work one out, give Put a function, "
+                    f"as in lambda b: b[{name!r}].replace({field}=…)"
+                )
         self.name, self.changes = name, changes
 
     def __call__(self, binding: Binding) -> Token:
@@ -92,11 +103,10 @@ class Put:
     count: int = 1
 
     def __post_init__(self) -> None:
-        if not (self.token is None or isinstance(self.token, Token) or callable(self.token)):
-            raise NetError(
-                f"the arc to {self.place!r} needs a Token, a Copy or a function, got {self.token!r}"
-            )
-        _check_count(self)
+        _check(self)
+        given = self.token
+        if isinstance(given, Match | type) or not (isinstance(given, Token | None) or callable(given)):
+            raise _misplaced(self, given, "a Token, a Copy or a function")
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,12 +115,32 @@ class Clear:
 
     place: str
 
+    def __post_init__(self) -> None:
+        _check(self)
+
 
 Arc = Input | Put | Clear
 
 
-def _check_count(arc: Input | Put) -> None:
-    if not isinstance(arc.count, int) or not 1 <= arc.count <= 10**9:
+def _check(arc: Arc) -> None:
+    if not isinstance(arc.place, str):
+        kind = type(arc).__name__
+        raise NetError(f"{kind} takes the name of one place first, as in {kind}('up'); got {arc.place!r}")
+    if not isinstance(arc, Clear) and not (isinstance(arc.count, int) and 1 <= arc.count <= 10**9):
         raise NetError(
             f"the count of the arc at {arc.place!r} must be a whole number above 0, got {arc.count!r}"
         )
+
+
+def _misplaced(arc: Input | Put, given: Any, wanted: str) -> NetError:
+    """The refusal of an arc's second argument, with the call that was probably meant."""
+    start, is_put, mend = f"{type(arc).__name__}({arc.place!r}", isinstance(arc, Put), ""
+    if isinstance(given, Integral):
+        mend = f"; for several tokens, write {start}, count={given})"
+    elif isinstance(given, str):
+        mend = f"; write {start}, {'Token' if is_put else 'Match'}(id={given!r})), or one arc for each place"
+    elif isinstance(given, Token):
+        mend = f"; write {start}, {repr(given).replace('Token', 'Match', 1)})"
+    elif callable(given) and not is_put:
+        mend = "; a function goes in the transition's guard="
+    return NetError(f"the arc {'to' if is_put else 'from'} {arc.place!r} needs {wanted}, got {given!r}{mend}")

@@ -9,10 +9,11 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from numbers import Real
 from typing import NamedTuple
 
 from eoopn.errors import NetError, suggest
-from eoopn.petri.paths import Need, Paths
+from eoopn.petri.paths import Need, Paths, is_list
 from eoopn.petri.tokens import Match, Token
 
 RULES = ("on_demand", "planned", "adaptive")
@@ -34,6 +35,10 @@ class Claim:
     need: Need
     wants: Sequence[str]
 
+    def __post_init__(self) -> None:
+        if not (isinstance(self.need, Need | str) and is_list(self.wants, str)):
+            raise NetError(f"write Claim(Need(…), [resources]); got {self.need!r} and {self.wants!r}")
+
 
 @dataclass(frozen=True)
 class Claimant:
@@ -42,6 +47,11 @@ class Claimant:
     id: str
     priority: float
     tasks: Mapping[str, Claim]
+
+    def __post_init__(self) -> None:
+        claims = isinstance(self.tasks, Mapping) and is_list(self.tasks.values(), Claim)
+        if not (isinstance(self.id, str) and isinstance(self.priority, Real) and claims):
+            raise NetError(f"write Claimant(id, priority, {{task: Claim(…)}}); got {self!r}")
 
 
 class Task(NamedTuple):
@@ -69,6 +79,10 @@ class Contest:
     usable: Mapping[str, Match] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        usable = isinstance(self.usable, Mapping) and is_list(self.usable.values(), Match)
+        lists = is_list(self.resources, str) and is_list(self.claimants, Claimant)
+        if not (isinstance(self.place, str) and lists and usable):
+            raise NetError("write Contest(place, rule, [resource ids], [Claimant(…)], {resource: Match(…)})")
         if self.rule not in RULES:
             raise NetError(f"unknown allocation rule {self.rule!r}{suggest(self.rule, RULES)}")
         ids = [*self.resources, *(claimant.id for claimant in self.claimants)]

@@ -6,14 +6,15 @@ import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import combinations, combinations_with_replacement, product
-from numbers import Real
 from typing import Any
 
 from eoopn.errors import EoopnError, NetError, suggest
-from eoopn.laws import Exponential, Fixed, Law, as_law
-from eoopn.petri.arcs import Input, Take
+from eoopn.laws import Law
+from eoopn.petri.arcs import Copy, Input, Take
+from eoopn.petri.functions import FunctionError
+from eoopn.petri.inscriptions import checked_chances, checked_law, checked_speed, is_function
 from eoopn.petri.tokens import PLAIN, Token
-from eoopn.petri.transitions import Delay, Probability
+from eoopn.petri.transitions import By, Delay, Probability
 from eoopn.petri.wiring import Link, Node
 
 Moves = list[tuple[int, Token, int]]
@@ -75,7 +76,7 @@ class Mode:
             if arc.token is None:
                 taken = (tokens[0] for link, tokens in self.bound if isinstance(link.arc, Take))
                 token = next(taken, PLAIN)
-            elif (token := self.value(arc.token)) is None:
+            elif (token := self.value(arc.token, "output")) is None:
                 continue
             elif not isinstance(token, Token):
                 raise self.node.error(f"the arc to {arc.place!r} gave {token!r}, not a Token or None")
@@ -86,35 +87,16 @@ class Mode:
         """The chance of each branch that can be drawn; {None: 1} if the transition has no branches."""
         if not isinstance(self.node.transition, Probability):
             return {None: 1.0}
-        given = [self.value(branch.chance) for branch in self.node.transition.branches]
-        if not all(
-            chance is None or (isinstance(chance, Real) and 0 <= float(chance) <= 1) for chance in given
-        ):
-            raise self.node.error(f"chances lie from 0 to 1, got {given}")
-        left = 1 - math.fsum(chance or 0 for chance in given)
-        if left < -1e-9 or (left > 1e-9 and None not in given):
-            raise self.node.error(f"the chances of its branches must add up to 1, got {given}")
-        chances = [left if chance is None else float(chance) for chance in given]
+        given = [self.value(branch.chance, "chance") for branch in self.node.transition.branches]
+        chances = self.node.checked(checked_chances, given)
         return {branch: chance for branch, chance in enumerate(chances) if chance > 0}
 
     def timing(self) -> tuple[Law, float]:
         """A delay's law and speed."""
         delay = self.node.transition
         assert isinstance(delay, Delay)
-        given = delay.law if as_law(delay.law) is not None else self.value(delay.law)
-        law = (
-            Fixed(float(given)) if isinstance(given, Real) and 0 <= float(given) < math.inf else as_law(given)
-        )
-        if law is None:
-            raise self.node.error(f"expected a law or a time, got {given!r}")
-        if delay.servers != 1 and not isinstance(law, Exponential):
-            raise self.node.error(
-                "several servers need an exponential law; give each token its own id instead"
-            )
-        speed = self.value(delay.speed)
-        if not (isinstance(speed, Real) and 0 <= float(speed) < math.inf):
-            raise self.node.error(f"a clock's speed is a number, 0 or more; got {speed!r}")
-        return law, float(speed)
+        law, speed = self.value(delay.law, "law"), self.value(delay.speed, "speed")
+        return self.node.checked(checked_law, delay, law), self.node.checked(checked_speed, speed)
 
     @property
     def clock(self) -> Hashable:
@@ -125,14 +107,23 @@ class Mode:
             return self.key
         return (self.node.subnet, delay.clock or delay.name, self.bound[0][1][0].id if self.bound else "")
 
-    def value(self, given: Any) -> Any:
-        """A constant, or what a function of the binding gives for this mode."""
+    def value(self, given: Any, role: str) -> Any:
+        """A constant, or what a function of the binding gives for this mode. `role` says what it is for."""
+        if not is_function(given):
+            return given
         try:
-            return given(self.binding) if callable(given) else given
+            if type(given) in (By, Copy):
+                return given(self.binding)
+            return self.node.function(given, role)(self.binding, self.key)
+        except FunctionError as error:
+            raise FunctionError(self.node.error(error.cause).cause) from None
         except EoopnError as error:
             raise self.node.error(error.cause) from None
         except Exception as error:
-            raise self.node.error(f"its function raised {error!r} for {dict(self.binding)}") from error
+            cause = f"its {role} function raised {error!r} for {dict(self.binding)}"
+            if isinstance(error, TypeError | AttributeError):
+                cause += "; it takes one argument, which maps the arcs' names to their tokens"
+            raise self.node.error(cause) from error
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Mode) and self.key == other.key
@@ -166,7 +157,7 @@ def candidates(node: Node, offered: Callable[[Link[Input]], Sequence[Token]]) ->
 def allowed(mode: Mode) -> bool:
     """Whether the transition's guard lets the mode fire."""
     guard = mode.node.transition.guard
-    return guard is None or bool(mode.value(guard))
+    return guard is None or bool(mode.value(guard, "guard"))
 
 
 def _draws(colours: Sequence[Token], count: int) -> list[tuple[Token, ...]]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from eoopn.display import Displayed
 from eoopn.errors import NetError, suggest
@@ -40,6 +40,8 @@ class Net(Displayed):
     """
 
     def __init__(self, name: str = "net", *, kind: str = "") -> None:
+        if not isinstance(name, str | int):
+            raise NetError(f"Net takes a name, got {name!r}; eoopn.assemble(model) gives a model's net")
         self.name, self.kind = name, kind
         self.places: dict[str, Place] = {}
         self.ports: set[str] = set()
@@ -49,6 +51,10 @@ class Net(Displayed):
         """For each subnet, the place of this net that each of its ports stands for."""
         self.connections: list[tuple[str, tuple[Arc, ...]]] = []
         self.stop: Read | None = None
+        self.origin: Any = None
+        """What the net was generated from, if anything. It goes with copies, and engines do not read it."""
+        self.timing_refusal: str | None = None
+        """Why its delays are not those that its file meant, if so. Its markings may still be explored."""
 
     def place(self, name: str, *, tokens: Tokens = 0, capacity: int | None = None) -> Net:
         """Add a simple place. When it is full, a new token replaces the oldest."""
@@ -75,13 +81,22 @@ class Net(Displayed):
         """Add transitions. Among equal priorities, those added first fire first."""
         for transition in transitions:
             if not isinstance(transition, Transition):
-                raise NetError(f"net {self.name!r}: expected a transition, got {transition!r}")
+                mend = "; unpack a list with *" if isinstance(transition, list | tuple) else ""
+                mend = "; a subnet goes in with include(name, net)" if isinstance(transition, Net) else mend
+                raise NetError(f"net {self.name!r}: expected a transition, got {transition!r}{mend}")
             self.transitions[self._fresh(transition.name)] = transition
         return self
 
     def include(self, name: str, subnet: Net, wires: Mapping[str, str] | None = None) -> Net:
         """Add a copy of `subnet`. `wires` maps its ports to places here; others go to their namesakes."""
-        for port in wires or {}:
+        if not isinstance(subnet, Net) or not isinstance(wires, Mapping | None):
+            raise NetError(
+                f"net {self.name!r}: write include(name, subnet, wires), with a Net and a mapping from its "
+                f"ports to places; got {name!r}, {subnet!r}, {wires!r}"
+            )
+        for port, place in (wires or {}).items():
+            if not isinstance(place, str):
+                raise NetError(f"subnet {name!r}: port {port!r} goes to the name of a place, got {place!r}")
             if port not in subnet.ports:
                 raise NetError(f"subnet {name!r} has no port {port!r}{suggest(port, sorted(subnet.ports))}")
         self.subnets[self._fresh(name)] = subnet.copy()
@@ -129,6 +144,8 @@ class Net(Displayed):
         return build(self)
 
     def _owner(self, path: str, what: str, names: Callable[[Net], Iterable[str]]) -> tuple[Net, str]:
+        if not isinstance(path, str):
+            raise NetError(f"a {what} is given by its path, such as 'pump/repair'; got {path!r}")
         net = self
         *steps, name = path.split("/")
         for step in steps:

@@ -6,14 +6,20 @@ Thirty redundant pairs have a billion minimal paths, and a diagram of sixty node
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Callable, Collection, Container, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 from eoopn.errors import NetError, Unsupported, suggest
 
 NO_PATH, EMPTY_PATH = 0, 1
 MAX_NODES = 500_000
+
+
+def is_list(given: Any, kind: Any) -> bool:
+    """Whether this is a collection of things of one kind."""
+    return isinstance(given, Collection) and all(isinstance(each, kind) for each in given)
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +28,10 @@ class Need:
 
     count: int
     of: Sequence[str | Need]
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.count, int) and self.count >= 0 and is_list(self.of, str | Need)):
+            raise NetError(f"write Need(count, [resources or needs]); got {self.count!r} and {self.of!r}")
 
     @classmethod
     def any_path(cls, paths: Iterable[Sequence[str]]) -> Need:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, KeysView, Mapping, ValuesView
 from dataclasses import dataclass
+from itertools import islice
 from numbers import Real
 from types import MappingProxyType
 from typing import Any, ClassVar
@@ -13,6 +14,8 @@ from weakref import WeakValueDictionary
 from eoopn.errors import NetError
 
 _FIELDS = ("id", "state", "priority")
+MAX_VALUES = 100_000
+"""Of a range or iterator in a pattern, which may have no end."""
 
 
 class Token:
@@ -34,7 +37,10 @@ class Token:
 
     def __new__(cls, id: str = "", state: str = "", priority: float = 0, **attributes: Hashable) -> Token:
         if not (isinstance(id, str) and isinstance(state, str)):
-            raise NetError(f"a token's id and state are text, got {id!r} and {state!r}")
+            raise NetError(
+                f"a token's id and state are text, got {id!r} and {state!r}; "
+                "other values go in attributes, as in Token('part', number=1)"
+            )
         if not (isinstance(priority, Real) and math.isfinite(priority)):
             raise NetError(f"a token's priority is a finite number, got {priority!r}")
         items = tuple(sorted(attributes.items()))
@@ -55,6 +61,9 @@ class Token:
                 object.__setattr__(token, name, value)
             token = cls._colours.setdefault(key, token)
         return token
+
+    def __init_subclass__(cls) -> None:
+        _refuse_overrides(cls, Token, ("get", "__eq__", "__hash__"), "give the token an attribute instead")
 
     def get(self, field: str) -> Any:
         """The id, state, priority or an attribute; None if there is no such attribute."""
@@ -86,6 +95,13 @@ class Token:
         return " ".join(word for word in words if word) or "•"
 
 
+def _refuse_overrides(subclass: type, parent: type, methods: Iterable[str], mend: str) -> None:
+    """The compiler and the file writers read the data of tokens and patterns, and would miss new methods."""
+    for name in methods:
+        if getattr(subclass, name) is not getattr(parent, name):
+            raise NetError(f"{subclass.__name__} cannot override {parent.__name__}.{name}; {mend}")
+
+
 def _token(fields: dict[str, Any]) -> Token:
     return Token(**fields)
 
@@ -101,7 +117,7 @@ PLAIN = Token()
 class Except:
     """In a `Match`: any value but these."""
 
-    def __init__(self, *values: Hashable) -> None:
+    def __init__(self, *values: Any) -> None:
         self.values = values
 
 
@@ -122,7 +138,9 @@ class Condition:
 
 
 class Match:
-    """A pattern of tokens. Each field is a value, a list or set of them, or `Except(...)`; `|` joins two.
+    """A pattern of tokens. Each field is a value, a list, set or range of them, or `Except(...)`.
+
+    `|` joins two patterns. A tuple is one value where it is given for an attribute, which may hold tuples.
 
     >>> pattern = Match(id=["a", "b"], state="failed") | Match(state="held", occupant=Except("A"))
     >>> pattern(Token("a", "failed")), pattern(Token("c", "held", occupant="A"))
@@ -135,7 +153,12 @@ class Match:
     ids: frozenset[str] | None
     """The only ids that can match, where the pattern limits them. It spares a search of large places."""
 
-    def __init__(self, **fields: Any) -> None:
+    def __init_subclass__(cls) -> None:
+        _refuse_overrides(cls, Match, ("__call__",), "put the test in the transition's guard=")
+
+    def __init__(self, /, *unnamed: Any, **fields: Any) -> None:
+        if unnamed:
+            raise NetError(f"Match takes its fields by name, as in Match(state='up'); got {unnamed[0]!r}")
         self._fill([tuple(_condition(field, value) for field, value in fields.items())])
 
     @classmethod
@@ -166,6 +189,8 @@ class Match:
         return False
 
     def __or__(self, other: Match) -> Match:
+        if not isinstance(other, Match):
+            raise NetError(f"| joins a Match to another Match, got {other!r}")
         return Match.union((self, other))
 
     def __eq__(self, other: object) -> bool:
@@ -186,8 +211,48 @@ class Match:
 
 def _condition(field: str, value: Any) -> Condition:
     if isinstance(value, Except):
-        return Condition(field, frozenset(value.values), negated=True)
-    return Condition(field, frozenset(value if isinstance(value, list | set | frozenset) else [value]))
+        values = [each for given in value.values for each in _values(field, given, sets=field in _FIELDS)]
+        return Condition(field, frozenset(values), negated=True)
+    return Condition(field, frozenset(_values(field, value, sets=True)))
+
+
+def _values(field: str, given: Any, sets: bool) -> list[Any]:
+    """One value or several. A tuple, or without `sets` a frozen set, is one value of an attribute."""
+    if isinstance(given, str) and field != "priority":
+        return [given]
+    values = [given]
+    if isinstance(given, tuple | frozenset):
+        values = list(given) if field in _FIELDS or (sets and isinstance(given, frozenset)) else values
+    elif isinstance(given, range | Iterator):
+        if len(values := list(islice(given, MAX_VALUES + 1))) > MAX_VALUES:
+            raise NetError(f"Match({field}=…) lists more than {MAX_VALUES:,} values; use a guard")
+    elif isinstance(given, list | set | KeysView | ValuesView) or bool(getattr(given, "ndim", False)):
+        values = list(given)
+    for value in values:
+        if cause := _why_no_value(field, value):
+            raise NetError(f"Match({field}=…) can never match {value!r}: {cause}")
+    return values
+
+
+def _why_no_value(field: str, value: Any) -> str | None:
+    if field in ("id", "state") and isinstance(value, str):
+        return None
+    if callable(value) and not isinstance(value, type | Match):
+        return "a pattern lists values. Put a function in guard=, as in guard=lambda b: b['place']['n'] > 5"
+    if isinstance(value, Except | Match | slice):
+        return "give a value, a list, set or range of values, or Except(…) around them; | joins patterns"
+    if field in ("id", "state"):
+        text = value.get(field) if isinstance(value, Token) else str(value)
+        return f"a token's {field} is text, such as {text!r}"
+    if field == "priority" and not isinstance(value, Real):
+        return "a token's priority is a number"
+    if isinstance(value, float) and math.isnan(value):
+        return "it is equal to nothing"
+    try:
+        hash(value)
+    except TypeError:
+        return "a token's attributes are hashable"
+    return None
 
 
 ANY = Match()

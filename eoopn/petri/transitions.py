@@ -3,16 +3,27 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any, ClassVar
 
+from eoopn.calls import CallError
 from eoopn.errors import NetError, suggest
 from eoopn.petri.arcs import Arc, Binding, Clear, Input, Put
 from eoopn.petri.contest import Contest
+from eoopn.petri.tokens import Match
 
 Guard = Callable[[Binding], bool]
 MEMORIES = ("restart", "carry", "calendar")
+_OPTIONS = {
+    **dict.fromkeys(("rate", "mean"), "; write Delay(…, law=eoopn.Exponential(rate))"),
+    **dict.fromkeys(("law", "delay", "time"), "; write Delay(…, law=…), with a law or a fixed time"),
+    **dict.fromkeys(("speed", "memory", "clock", "servers"), "; only a Delay has it"),
+    **dict.fromkeys(("branches", "chance", "probability"), "; write Probability(…, branches=[Branch(…), …])"),
+    "weight": "; only And, Or and NofR have it",
+    "when": "; only Or and NofR have it, since all the inputs of the others are needed",
+}
+"""What to say of an option that is given to the wrong kind of transition."""
 
 
 class By:
@@ -22,6 +33,8 @@ class By:
     """
 
     def __init__(self, field: str, values: Mapping[Any, Any], *, of: str | None = None) -> None:
+        if not (isinstance(field, str) and hasattr(values, "items")):
+            raise NetError(f"write By(field, mapping), as in By('state', {{'new': 1}}); got {field!r} first")
         self.field, self.values, self.of = field, dict(values), of
 
     def __call__(self, binding: Binding) -> Any:
@@ -38,6 +51,10 @@ def _per_colour(value: Any) -> Any:
     return By("id", value) if isinstance(value, Mapping) else value
 
 
+def _several(given: Any) -> Iterable[Any]:
+    return given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
 class Transition:
     """What all kinds share.
 
@@ -50,6 +67,8 @@ class Transition:
     """The inputs of which only `quorum` are needed."""
     quorum = 0
     weight: float | None = None
+    may_be_dead = False
+    """Set by templates written for every model, of which one model may have no use for some transitions."""
 
     def __init__(
         self,
@@ -58,12 +77,22 @@ class Transition:
         guard: Guard | None = None,
         priority: float = 0,
         restarts: Sequence[str] = (),
+        **unknown: Any,
     ) -> None:
+        if not isinstance(name, str):
+            kind = type(self).__name__
+            raise NetError(f"{kind} takes its name first, as in {kind}('fail', Take('up'), …); got {name!r}")
         self.name, self.arcs, self.guard, self.priority = name, arcs, guard, priority
-        self.restarts = (restarts,) if isinstance(restarts, str) else tuple(restarts)
+        self.restarts = tuple(_several(restarts))
+        for option in unknown:
+            mend = _OPTIONS.get(option) or suggest(option, ("guard", "priority", "restarts"))
+            raise CallError(f"transition {name!r}: {type(self).__name__} has no option {option!r}{mend}")
         for arc in arcs:
             if not isinstance(arc, (Input, Put, Clear)):
-                raise self.error(f"expected an arc (Take, Read, Inhibit, Put or Clear), got {arc!r}")
+                mend = "; unpack a list with *" if isinstance(arc, list | tuple) else ""
+                raise self.error(f"expected an arc (Take, Read, Inhibit, Put or Clear), got {arc!r}{mend}")
+        if isinstance(guard, Match):
+            raise self.error("a Match goes on an arc, as in Take('place', Match(…)), and is no guard")
         if guard is not None and not callable(guard):
             raise self.error("a guard is a function of the binding; text is never evaluated")
         if not (isinstance(priority, (int, float, Real)) and math.isfinite(priority)):
@@ -98,8 +127,10 @@ class NofR(And):
     kind = "n-of-r"
 
     def __init__(self, name: str, n: int, *arcs: Arc, when: Sequence[Input] = (), **options: Any) -> None:
-        super().__init__(name, *when, *(arc for arc in arcs if not isinstance(arc, Input)), **options)
+        super().__init__(name, *_several(when), *(a for a in arcs if not isinstance(a, Input)), **options)
         self.votes, self.quorum = tuple(arc for arc in arcs if isinstance(arc, Input)), n
+        if isinstance(n, Input | Put | Clear):
+            raise self.error("the number needed comes after the name, as in NofR('vote', 2, Read('a'), …)")
         if not isinstance(n, int) or not 1 <= n <= len(self.votes):
             raise self.error(f"it cannot need {n!r} of {len(self.votes)} inputs")
 
@@ -121,6 +152,8 @@ class Branch:
 
     def __init__(self, chance: Any, *arcs: Put) -> None:
         self.chance, self.arcs = _per_colour(chance), arcs
+        if isinstance(chance, Put):
+            raise NetError("a branch takes its chance first, as in Branch(0.9, Put('up')); None is the rest")
         if not all(isinstance(arc, Put) for arc in arcs):
             raise NetError(f"a branch holds Put arcs only, got {arcs!r}")
 
@@ -132,7 +165,7 @@ class Probability(Transition):
 
     def __init__(self, name: str, *arcs: Arc, branches: Sequence[Branch], **options: Any) -> None:
         super().__init__(name, *arcs, **options)
-        self.branches = tuple(branches)
+        self.branches = tuple(_several(branches))
         if not self.branches or not all(isinstance(branch, Branch) for branch in self.branches):
             raise self.error("it needs a list of Branch objects")
         if sum(branch.chance is None for branch in self.branches) > 1:
@@ -154,7 +187,7 @@ class Delay(Transition):
         self,
         name: str,
         *arcs: Arc,
-        law: Any,
+        law: Any = None,
         speed: Any = 1.0,
         memory: str = "restart",
         clock: str | None = None,
@@ -162,10 +195,14 @@ class Delay(Transition):
         **options: Any,
     ) -> None:
         super().__init__(name, *arcs, **options)
+        if law is None:
+            raise CallError(f"transition {name!r}: a Delay needs law=, a law or a fixed time")
         self.law, self.speed = _per_colour(law), _per_colour(speed)
         self.memory, self.clock, self.servers = memory, clock, servers
         if memory not in MEMORIES:
             raise self.error(f"unknown memory {memory!r}{suggest(memory, MEMORIES)}")
+        if not isinstance(clock, str | int | None):
+            raise self.error(f"a clock is given by its name, got {clock!r}")
         if clock is not None and memory == "restart":
             raise self.error("a shared clock needs the memory 'carry' or 'calendar'")
         if not (servers == math.inf or (isinstance(servers, int) and servers >= 1)):
@@ -182,4 +219,6 @@ class Compare(Transition):
 
     def __init__(self, name: str, *arcs: Arc, contest: Contest, **options: Any) -> None:
         super().__init__(name, *arcs, **options)
+        if not isinstance(contest, Contest):
+            raise self.error(f"contest= takes a Contest, got {contest!r}")
         self.contest = contest

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from eoopn.display import Displayed
-from eoopn.errors import NetError, suggest
-from eoopn.petri.arcs import Arc, Clear, Copy, Input, Put, Take
+from eoopn.errors import EoopnError, NetError, Unsupported, suggest
+from eoopn.petri.arcs import Arc, Binding, Clear, Copy, Input, Put, Take
+from eoopn.petri.functions import BindingFunction
+from eoopn.petri.inscriptions import checked_chances, checked_law, checked_speed, is_function
 from eoopn.petri.net import Net, Place
 from eoopn.petri.tokens import Token
 from eoopn.petri.transitions import Compare, Delay, Probability, Transition
@@ -39,11 +41,35 @@ class Node:
     """The numbers of the delay transitions whose clocks it restarts."""
     board: int | None = None
     """For a comparison transition, the broadcast place of its contest."""
+    may_be_dead: bool = False
+    """As its transition has it, unless it was given more arcs."""
+    functions: dict[tuple[int, str], BindingFunction] | None = None
+    """Those of the user's functions that have been called."""
 
     @property
     def subnet(self) -> str:
         """The path of the subnet that it belongs to; empty at the top."""
         return self.path.rpartition("/")[0]
+
+    @property
+    def outputs(self) -> list[Link[Put]]:
+        """Its own arcs to places, and those of all its branches."""
+        return [*self.puts, *(link for branch in self.branches for link in branch)]
+
+    def function(self, given: Callable[[Binding], Any], role: str) -> BindingFunction:
+        """One of its functions, with what is known of it so far."""
+        if self.functions is None:
+            self.functions = {}
+        if (key := (id(given), role)) not in self.functions:
+            self.functions[key] = BindingFunction(given, role)
+        return self.functions[key]
+
+    def checked(self, check: Callable[..., A], *values: Any) -> A:
+        """What a check gives for some values. Its error names this transition."""
+        try:
+            return check(*values)
+        except EoopnError as error:
+            raise self.error(error.cause) from None
 
     def error(self, cause: str) -> NetError:
         """An error that names this transition."""
@@ -67,16 +93,24 @@ class BuiltNet(Displayed):
     """By path, the paths of ports included."""
     node_numbers: dict[str, int] = field(default_factory=dict)
     stop: Link[Input] | None = None
+    origin: Any = None
+    timing_refusal: str | None = None
+    """Both as `Net` has them."""
+
+    def check_timing(self) -> None:
+        """Raises `Unsupported` if figures that depend on the net's delays would be wrong."""
+        if self.timing_refusal:
+            raise Unsupported(self.timing_refusal)
 
     def place(self, path: str) -> int:
         """The number of the place or port at a path."""
-        if path not in self.place_numbers:
+        if not isinstance(path, str) or path not in self.place_numbers:
             raise NetError(f"unknown place {path!r}{suggest(path, self.place_numbers)}")
         return self.place_numbers[path]
 
     def node(self, path: str) -> Node:
         """The transition at a path."""
-        if path not in self.node_numbers:
+        if not isinstance(path, str) or path not in self.node_numbers:
             raise NetError(f"unknown transition {path!r}{suggest(path, self.node_numbers)}")
         return self.nodes[self.node_numbers[path]]
 
@@ -97,9 +131,10 @@ class BuiltNet(Displayed):
 
 def build(root: Net) -> BuiltNet:
     """Raises `NetError`, naming the node, if the net is badly wired."""
-    built = BuiltNet(root.name)
+    built = BuiltNet(root.name, origin=root.origin)
     nets = list(_walk(root, ""))
     built.subnets = {prefix[:-1]: net.kind for prefix, net in nets[1:]}
+    built.timing_refusal = next((net.timing_refusal for _, net in nets if net.timing_refusal), None)
     _add_places(built, nets)
     _wire_ports(built, nets)
     for prefix, net in nets:
@@ -108,10 +143,12 @@ def build(root: Net) -> BuiltNet:
             built.nodes.append(_node(built, prefix, transition))
     for prefix, net in nets:
         for path, arcs in net.connections:
-            _attach(built, built.node(prefix + path), prefix, arcs)
+            _attach(built, node := built.node(prefix + path), prefix, arcs)
+            node.may_be_dead = False
     memories: dict[tuple[str, str], str] = {}
     for node in built.nodes:
         _check(built, node)
+        _check_constants(node)
         _link_clocks(built, node, memories)
     built.stop = built.link(root.stop) if root.stop else None
     return built
@@ -178,7 +215,7 @@ def _find(built: BuiltNet, prefix: str, name: str, blame: str) -> int:
 
 
 def _node(built: BuiltNet, prefix: str, transition: Transition) -> Node:
-    node = Node(len(built.nodes), prefix + transition.name, transition)
+    node = Node(len(built.nodes), prefix + transition.name, transition, may_be_dead=transition.may_be_dead)
     blame = f"transition {node.path!r}"
     _attach(built, node, prefix, transition.arcs)
     node.votes = [Link(arc, _find(built, prefix, arc.place, blame)) for arc in transition.votes]
@@ -219,7 +256,7 @@ def _check(built: BuiltNet, node: Node) -> None:
             if name in bound:
                 raise node.error(f"two arcs bind the name {name!r}; give one another name=")
             bound.append(name)
-    for put, _ in (*node.puts, *(link for branch in node.branches for link in branch)):
+    for put, _ in node.outputs:
         if isinstance(put.token, Copy) and put.token.name not in bound:
             raise node.error(f"no arc binds {put.token.name!r}{suggest(put.token.name, bound)}")
     if isinstance(node.transition, Compare):
@@ -231,6 +268,20 @@ def _check(built: BuiltNet, node: Node) -> None:
             raise node.error(error.cause) from None
     elif not (node.inputs or node.votes or isinstance(node.transition, Delay)):
         raise node.error("it is instantaneous and has no input, so it would fire for ever")
+
+
+def _check_constants(node: Node) -> None:
+    """What is wrong for every colour is refused now, and not when a run first meets it."""
+    transition = node.transition
+    if isinstance(transition, Delay):
+        if not is_function(transition.law):
+            node.checked(checked_law, transition, transition.law)
+        if not is_function(transition.speed):
+            node.checked(checked_speed, transition.speed)
+    elif isinstance(transition, Probability):
+        given = [branch.chance for branch in transition.branches]
+        if not any(map(is_function, given)):
+            node.checked(checked_chances, given)
 
 
 def _link_clocks(built: BuiltNet, node: Node, memories: dict[tuple[str, str], str]) -> None:

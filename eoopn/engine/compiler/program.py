@@ -20,8 +20,7 @@ from eoopn.engine.compiler.wakeups import Wakeups
 from eoopn.engine.kernel import machine as m
 from eoopn.engine.limits import Limits
 from eoopn.engine.plan import LEVEL, Plan
-from eoopn.engine.unfolding import unfold
-from eoopn.errors import NetError, Unsupported
+from eoopn.engine.unfolding import for_all_colours, unfold
 from eoopn.petri.modes import Mode
 from eoopn.petri.transitions import Compare
 
@@ -39,10 +38,8 @@ class Program:
         for mode in self.cells.unfolding.modes:
             self._add_mode(mode)
         self._group_weighted()
-        try:
+        with for_all_colours():
             self.clocks, laws = make_clocks(self.rows, race="race" not in disabled)
-        except NetError as error:
-            raise Unsupported(f"not every combination of colours can be worked out: {error}") from error
         levels, peeks = self._add_measured_cells()
         pulse = self.cells.new() if "listeners" in disabled else None
         self._add_ops(peeks, pulse)

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 from eoopn.engine.comparison import decide
 from eoopn.engine.states.cells import Cells, Change, Test
-from eoopn.engine.unfolding import Unfolding, unfold
-from eoopn.errors import NetError, Unsupported
+from eoopn.engine.unfolding import Unfolding, for_all_colours, unfold
+from eoopn.errors import NetError
 from eoopn.laws import NEVER, Exponential, Fixed, Law
 from eoopn.petri.modes import Mode, Moves
 from eoopn.petri.tokens import PLAIN, Match
@@ -83,12 +83,8 @@ class FlatNet:
             watched = [cells.queues[place] for place in sorted(touched & cells.queues.keys())]
             law, weight = None, node.transition.weight or chance
             if isinstance(node.transition, Delay):
-                try:
+                with for_all_colours():
                     law, weight = mode.timing()
-                except NetError as error:
-                    raise Unsupported(
-                        f"not every combination of colours can be worked out: {error}"
-                    ) from None
             elif isinstance(node.transition, Compare) and node.board is not None:
                 contest = node.transition.contest
                 seen = Match(id=[*contest.resources, *(each.id for each in contest.claimants)])

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from eoopn.calls import checked
+from eoopn.engine.lint import check_net
 from eoopn.engine.states import kernel as k
 from eoopn.engine.states.flat import FlatNet, Row
 from eoopn.engine.states.graph import Graph, TooLarge
@@ -77,6 +79,7 @@ class StateSpace:
         return {"format": FORMAT, **asdict(self)}
 
 
+@checked
 def state_space(net: Net | BuiltNet, *, timed: bool | None = None, limit: int = MAX_MARKINGS) -> StateSpace:
     """Visit every reachable marking. Raises `Unsupported` past `limit` markings.
 
@@ -88,6 +91,7 @@ def state_space(net: Net | BuiltNet, *, timed: bool | None = None, limit: int = 
     if timed is None:
         timed = isinstance(net, Net) and net.kind == "model"
     flat = FlatNet(built := net.build())
+    check_net(built, flat.cells.unfolding, quiet=True)  # `never_enabled` says more
     differs = not timed and any(
         row.law is None or row.idle or row.mode.clock != row.mode.key for row in flat.rows
     )
