@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Mapping
 
+from eoopn.calls import checked
 from eoopn.errors import NetError, suggest
 from eoopn.model import Model
 from eoopn.model.system import Phase
 from eoopn.petri import Net, Read
 from eoopn.petri.net import node_name
+from eoopn.templates.checks import check_component, vetted
 from eoopn.templates.common_cause import dependency, shock
 from eoopn.templates.component import component
 from eoopn.templates.layout import Lane, Layout
@@ -18,12 +20,13 @@ from eoopn.templates.multi_mission import multi_mission
 from eoopn.templates.phase_execution import PhaseTemplate, phase_execution
 from eoopn.templates.phase_logic import phase_logic
 from eoopn.templates.priority_and import priority_and
-from eoopn.templates.protocol import BOARD, MULTI_MISSION, Request, health
+from eoopn.templates.protocol import BOARD, MULTI_MISSION
 from eoopn.templates.standby import standby
 
 PartTemplate = Callable[[Layout, str], Net]
 
 
+@checked
 def assemble(
     model: Model,
     *,
@@ -40,7 +43,11 @@ def assemble(
     layout = Layout(model)
     system = layout.system
     net = Net(system.name or "model", kind="model").broadcast(BOARD)
-    net.include(MULTI_MISSION, multi_mission(layout))
+    net.origin = system
+    logic = vetted(logic, "the logic template", "layout, lane, phase")
+    phase = vetted(phase, "the phase template", "layout, lane, phase, logic")
+    mission = vetted(mission, "the mission template", "layout, lane, phase")
+    net.include(MULTI_MISSION, vetted(multi_mission, "the multi-mission template", "layout")(layout))
 
     def phase_template(layout: Layout, lane: Lane, each: Phase) -> Net:
         return phase(layout, lane, each, logic)
@@ -77,27 +84,14 @@ def _add_components(net: Net, layout: Layout, given: PartTemplate | Mapping[str,
         net.place(subnet_name("crew", crew), tokens=layout.system.crews[crew])
         net.place(subnet_name("queue", crew), capacity=members)
     for name, part in parts.items():
-        subnet = templates.get(name, component)(layout, name)
-        if templates.get(name, component) is not component:
-            _check_listens(layout, name, subnet)
+        if (template := templates.get(name, component)) is component:
+            subnet = component(layout, name)
+        else:
+            subnet = vetted(template, f"the template of {name!r}", "layout, name")(layout, name)
+            check_component(layout, name, subnet)
         wires: dict[str, str] = {
             port: subnet_name(port, part.crew)
             for port in ("crew", "queue")
             if part.crew and port in subnet.ports
         }
         net.include(subnet_name("component", name), subnet, wires)
-
-
-def _check_listens(layout: Layout, name: str, subnet: Net) -> None:
-    """A user's template that is deaf to a shock or a renewal would give a wrong number without a word."""
-    built = subnet.build()
-    heard = {
-        id for node in built.nodes for arc, _ in (*node.inputs, *node.votes) for id in arc.match.ids or ()
-    }
-    for kind, needed in (("hit", name in layout.struck), ("renew", name in layout.renewed)):
-        if needed and Request(kind, name).id not in heard:
-            raise NetError(
-                f"the template of {name!r} must answer Request({kind!r}, {name!r}), which this model sends"
-            )
-    if not any(token.id == health(name, "up").id for place in built.places for token, _ in place.tokens):
-        raise NetError(f"the template of {name!r} must start with its health token on the broadcast place")

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from eoopn.laws import Chance
 from eoopn.petri import And, Branch, By, Delay, Inhibit, Net, Probability, Put, Read, Take
+from eoopn.templates.checks import built_in
 from eoopn.templates.layout import Layout
 from eoopn.templates.phase_logic import watch
 from eoopn.templates.protocol import BOARD, Request, Tie, Turn
 from eoopn.templates.regime import Regime
 
 
+@built_in
 def shock(layout: Layout, name: str) -> Net:
     """Sends a hit to each of its components, by its law or by a draw when a phase starts."""
     cause = layout.system.shocks[name]
@@ -32,6 +34,7 @@ def shock(layout: Layout, name: str) -> Net:
     return net
 
 
+@built_in
 def dependency(layout: Layout, name: str) -> Net:
     """Sends a hit to each of its components whenever its trigger occurs."""
     cause = layout.system.dependencies[name]

@@ -4,21 +4,26 @@ from __future__ import annotations
 
 from collections import defaultdict
 
+from eoopn.errors import NetError, suggest
 from eoopn.laws import NEVER, Chance
 from eoopn.model.system import Component, Phase
 from eoopn.petri import And, Branch, Delay, Inhibit, Match, Net, Or, Probability, Put, Read, Take, Token
 from eoopn.petri.arcs import Arc, Input
+from eoopn.templates.checks import built_in
 from eoopn.templates.layout import Lane, Layout, Step
 from eoopn.templates.phase_logic import watch
 from eoopn.templates.protocol import BOARD, Request, Tie, Turn, health, service
 from eoopn.templates.regime import Regime, Setting
 
 
+@built_in
 def component(layout: Layout, name: str) -> Net:
     """Tells the broadcast place of its health, and follows it for who holds it and for requests.
 
     A component with a crew has the ports `queue` and `crew`.
     """
+    if name not in layout.system.components:
+        raise NetError(f"unknown component {name!r}{suggest(name, layout.system.components)}")
     part = layout.system.components[name]
     net = Net(name, kind="component").broadcast(BOARD, tokens=health(name, "up"))
     net.place("free", tokens=Token(name, "free")).place("busy").place("failed")

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from eoopn.calls import checked
 from eoopn.errors import Unsupported
 from eoopn.laws import Chance
 from eoopn.model import Model, logic
@@ -54,6 +55,7 @@ Step = tuple[Lane, Phase]
 class Layout:
     """A model as the templates see it."""
 
+    @checked
     def __init__(self, model: Model) -> None:
         self.system = system = model.system
         self.contested = system.overlapping

@@ -5,11 +5,13 @@ from __future__ import annotations
 from eoopn.petri import And, Clear, Copy, Delay, Inhibit, Match, Net, Put, Read, Take, Token
 from eoopn.petri.arcs import Arc
 from eoopn.petri.net import node_name
+from eoopn.templates.checks import built_in
 from eoopn.templates.layout import Lane, Layout
 from eoopn.templates.phase_execution import PhaseTemplate, phase_execution
 from eoopn.templates.protocol import BOARD, Tie, Turn
 
 
+@built_in
 def mission(layout: Layout, lane: Lane, phase: PhaseTemplate = phase_execution) -> Net:
     """A token in port `start` begins an occurrence, and one token comes out of port `report`.
 

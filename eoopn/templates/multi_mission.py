@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from eoopn.petri import And, Branch, Compare, Copy, Delay, Net, Probability, Put, Read, Take, Token
 from eoopn.petri.arcs import Arc
+from eoopn.templates.checks import built_in
 from eoopn.templates.layout import Lane, Layout
 from eoopn.templates.protocol import BOARD, CLOSED, IS_OPEN, MULTI_MISSION, Tie, Turn
 
 
+@built_in
 def multi_mission(layout: Layout) -> Net:
     """For each mission M, a token goes to `start M`; the one that returns to `report M` stays in `result M`.
 

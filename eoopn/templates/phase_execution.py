@@ -9,6 +9,7 @@ from eoopn.model.system import Phase
 from eoopn.petri import And, Delay, Inhibit, Match, Net, Or, Put, Read, Take, Token
 from eoopn.petri.arcs import Arc
 from eoopn.petri.contest import ASKING, BLOCKED, HOLDING
+from eoopn.templates.checks import built_in
 from eoopn.templates.layout import Lane, Layout
 from eoopn.templates.phase_logic import phase_logic
 from eoopn.templates.protocol import BOARD, Request, Tie, Turn
@@ -16,6 +17,7 @@ from eoopn.templates.protocol import BOARD, Request, Tie, Turn
 PhaseTemplate = Callable[[Layout, Lane, Phase], Net]
 
 
+@built_in
 def phase_execution(layout: Layout, lane: Lane, phase: Phase, logic: PhaseTemplate = phase_logic) -> Net:
     """A token in port `request` starts the phase, and one comes out of `done` or `outcome`.
 

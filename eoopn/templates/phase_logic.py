@@ -11,6 +11,7 @@ from eoopn.petri import And, Clear, Inhibit, Match, Net, NofR, Or, Put, Read, Ta
 from eoopn.petri.arcs import Arc, Input
 from eoopn.petri.net import node_name
 from eoopn.petri.transitions import Transition
+from eoopn.templates.checks import built_in
 from eoopn.templates.layout import Lane, Layout
 from eoopn.templates.protocol import BOARD, Turn, is_down
 
@@ -27,6 +28,7 @@ class Fault(NamedTuple):
         return cls(Read(place, *match), Inhibit(place, *match))
 
 
+@built_in
 def phase_logic(layout: Layout, lane: Lane, phase: Phase) -> Net:
     """Port `fault` holds a token while the phase is running and its logic is false."""
     labels = {works: name for name, works in layout.system.blocks.items()}
@@ -45,6 +47,7 @@ def watch(net: Net, name: str, works: Logic) -> Fault:
     return Fault.marked(f"fault {name}")
 
 
+@built_in
 def _tree(
     works: Logic,
     missing: Callable[[str], Match],

@@ -5,11 +5,13 @@ from __future__ import annotations
 from itertools import pairwise
 
 from eoopn.petri import And, Inhibit, Net, Or, Put, Read, Take
+from eoopn.templates.checks import built_in
 from eoopn.templates.layout import Layout
 from eoopn.templates.phase_logic import watch
 from eoopn.templates.protocol import BOARD, Turn, health, is_down
 
 
+@built_in
 def priority_and(layout: Layout, name: str) -> Net:
     """Marks each input that is down before the one ahead of it, and tells the broadcast place its health."""
     gates = layout.system.priority_and

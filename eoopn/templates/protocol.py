@@ -5,6 +5,7 @@ from __future__ import annotations
 from enum import IntEnum
 from functools import lru_cache
 
+from eoopn.errors import NetError
 from eoopn.petri import Except, Match, Put, Read, Token
 
 BOARD = "broadcast"
@@ -51,15 +52,20 @@ them. Components are shared out, and logic is judged, only once it is closed."""
 IS_OPEN = Match(id=OPEN.id, state=OPEN.state)
 
 
+HEALTH, HEALTH_STATES = "health:", ("up", "failed", "resting")
+
+
 def health(name: str, state: str) -> Token:
     """A component or block is "up", "failed" or "resting" (repaired, but not yet to be used)."""
-    return Token(f"health:{name}", state)
+    if not isinstance(name, str | int):
+        raise NetError(f"write health(name, state), with the name of a component; got {name!r}")
+    return Token(f"{HEALTH}{name}", state)
 
 
 @lru_cache(maxsize=65536)
 def is_down(name: str) -> Match:
     """A component or block is anything but up."""
-    return Match(id=f"health:{name}", state=Except("up"))
+    return Match(id=f"{HEALTH}{name}", state=Except("up"))
 
 
 def service(unit: str, block: str | None) -> Token:

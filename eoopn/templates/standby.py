@@ -5,11 +5,13 @@ from __future__ import annotations
 from eoopn.model.logic import names
 from eoopn.petri import And, Branch, Inhibit, Match, Net, Probability, Put, Read, Take, Token
 from eoopn.petri.net import node_name
+from eoopn.templates.checks import built_in
 from eoopn.templates.layout import Layout
 from eoopn.templates.phase_logic import watch
 from eoopn.templates.protocol import BOARD, Request, Turn, health, is_down, service
 
 
+@built_in
 def standby(layout: Layout, name: str) -> Net:
     """Tells the broadcast place which block each unit serves, and the block's own health."""
     block = layout.system.standby[name]

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from eoopn.errors import EoopnError, EoopnWarning, ModelError, NetError
+from eoopn.calls import checked
+from eoopn.errors import EoopnError, ModelError, NetError, warn
 from eoopn.files import PathLike, write_atomically
 from eoopn.formats.draft import Origin
-from eoopn.formats.nets.json_reader import read_json
+from eoopn.formats.nets.json_reader import mark_built_in, read_json
 from eoopn.formats.nets.json_writer import net_json
 from eoopn.formats.nets.pnml_reader import needless_dialect, read_pnml
 from eoopn.formats.nets.pnpro import read_pnpro
@@ -43,23 +43,19 @@ class NetFile(NamedTuple):
 
     net: Net
     notes: Mapping[str, Origin | None]
-    objection: ModelError | None
 
 
+@checked
 def load_net(path: PathLike, *, dialect: str | None = None) -> Net:
     """The net in a PNML file, a GreatSPN project, or a JSON file that `save_net` wrote.
 
     ProM and PM4Py give different meanings to the parameters of PNML's StochasticPetriNet extension. `dialect`
     is "prom" or "pm4py". Without it the file's signs decide, and a warning says which was taken.
     """
-    net, notes, objection = read_net(path, dialect)
+    net, notes = read_net(path, dialect)
     for note, origin in notes.items():
         if origin:
-            warnings.warn(f"{origin}: {note}", EoopnWarning, stacklevel=2)
-    if objection:
-        warnings.warn(
-            f"only the markings of this net can be trusted: {objection}", EoopnWarning, stacklevel=2
-        )
+            warn(f"{origin}: {note}")
     return net
 
 
@@ -77,28 +73,27 @@ def read_net(path: PathLike, dialect: str | None = None) -> NetFile:
         if dialect and (root is None or tag(root) != "pnml"):
             raise needless_dialect(str(path))
         if root is None:
-            found = NetFile(read_json(path), {}, None)
+            found = NetFile(read_json(path), {})
         else:
             plain = read_pnml(root, dialect) if tag(root) == "pnml" else read_pnpro(root)
-            found = NetFile(plain.to_net(), plain.notes, plain.objection)
+            found = NetFile(plain.to_net(), plain.notes)
+        if found.net.kind == "model" and found.net.origin is None:  # it does not say what was changed by hand
+            mark_built_in(found.net)
         found.net.build()
     except NetError as problem:
         raise ModelError(problem.cause, file=str(path)) from None
     return found
 
 
+@checked
 def save_net(net: Net, path: PathLike) -> None:
     """Write a net whole (.json) or unfolded (.pnml, .xml). Raises `Unsupported` rather than lose meaning."""
-    if not isinstance(net, Net):
-        raise ModelError(
-            f"expected a Net, got a {type(net).__name__}; for a model, use eoopn.assemble(model)"
-        )
     if (suffix := Path(path).suffix.lower()) not in (".json", ".pnml", ".xml"):
         raise ModelError(f"a net is saved as .net.json or .pnml; got {suffix!r}", file=str(path))
     from eoopn.formats.nets.pnml_writer import net_pnml  # it brings in Numba, which reading does without
 
     try:
-        data = net_json(net) if suffix == ".json" else net_pnml(net)
+        data = net_json(net, provenance=True) if suffix == ".json" else net_pnml(net)
     except EoopnError as problem:
         problem.file = str(path)
         raise

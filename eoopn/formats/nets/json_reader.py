@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Container
+from dataclasses import fields
 from typing import Any, TypeVar
 
 from eoopn.errors import EoopnError, KeyPath, ModelError, suggest
@@ -14,6 +15,7 @@ from eoopn.formats.nets.values import FORMAT, NUMBER, at, decode, expect, pairs,
 from eoopn.formats.text import read_text
 from eoopn.formats.yaml_data import Document
 from eoopn.laws import Law
+from eoopn.model.system import System
 from eoopn.petri import (
     And,
     Branch,
@@ -65,11 +67,18 @@ def read_json(path: PathLike) -> Net:
             raise ModelError("this is not a saved net: the key 'net' is missing")
         if data.get("format") != FORMAT:
             raise ModelError(f"this version of eoopn reads nets of format {FORMAT}", path=("format",))
-        reader = _Reader(
-            _each(record(data, {"format": int, "net": dict}, patterns=list), "patterns", _pattern)
-        )
+        record(data, {"format": int, "net": dict}, patterns=list, assembled=dict, timing_refusal=str)
+        reader = _Reader(_each(data, "patterns", _pattern))
         with at("net"):
-            return reader.net(data["net"])
+            net = reader.net(data["net"])
+        net.timing_refusal = data.get("timing_refusal")
+        if "assembled" in data:
+            with at("assembled"):
+                known = record(data["assembled"], {"from": dict, "changed": list})
+                with at("from"):
+                    net.origin = record(known["from"], {}, **{each.name: str for each in fields(System)})
+                mark_built_in(net, set(_each(known, "changed", lambda path: expect(path, str))))
+        return net
     except EoopnError as error:
         line = _line(text, error.path)
         raise ModelError(error.cause, path=error.path, file=str(path), line=line) from None
@@ -78,6 +87,14 @@ def read_json(path: PathLike) -> Net:
         raise ModelError(f"not valid JSON: {cause}", file=str(path), line=line) from None
     except RecursionError:
         raise ModelError("the file is nested too deeply", file=str(path)) from None
+
+
+def mark_built_in(net: Net, changed: Container[str] = (), prefix: str = "") -> None:
+    """Take all but the `changed` transitions for those of built-in templates, which may be dead."""
+    for name, transition in net.transitions.items():
+        transition.may_be_dead = prefix + name not in changed
+    for name, subnet in net.subnets.items():
+        mark_built_in(subnet, changed, f"{prefix}{name}/")
 
 
 def _line(text: str, path: KeyPath) -> int | None:

@@ -31,14 +31,20 @@ from eoopn.petri.modes import allowed, candidates
 from eoopn.petri.net import Place
 from eoopn.petri.tokens import ANY
 from eoopn.petri.transitions import Transition
+from eoopn.templates.origin import stamp
 
 ARCS: dict[str, type[Arc]] = {"take": Take, "read": Read, "inhibit": Inhibit, "put": Put, "clear": Clear}
 
 
-def net_json(net: Net) -> bytes:
-    """One line for each place and transition."""
+def net_json(net: Net, provenance: bool = False) -> bytes:
+    """One line for each place and transition. `provenance` adds what is known of where the net came from."""
     writer = _Writer(net)
     data = {"format": FORMAT, "net": writer.net(net, ""), "patterns": list(map(_pattern, writer.patterns))}
+    if provenance and net.origin is not None:
+        changed = [node.path for node in writer.built.nodes if not node.may_be_dead]
+        data["assembled"] = {"from": stamp(net.origin), "changed": changed}
+    if provenance and writer.built.timing_refusal:
+        data["timing_refusal"] = writer.built.timing_refusal
     return (_laid_out(data) + "\n").encode(errors="backslashreplace")
 
 
@@ -114,18 +120,18 @@ class _Writer:
     def value(self, value: Any, path: str, role: str) -> Any:
         try:
             if callable(value) and not (type(value) in (By, Copy, Table) or as_law(value)):
-                value = self.table(value, path, role == "guard")
+                value = self.table(value, path, role)
             return encode(value)
         except (NetError, Unsupported) as error:
             raise Unsupported(f"the {role} of transition {path!r} cannot be saved: {error}") from None
 
-    def table(self, function: Any, path: str, is_guard: bool) -> Table:
+    def table(self, function: Any, path: str, role: str) -> Table:
         """Only a guard is asked about the modes that the guard turns down."""
-        unfolding = self.unfolding
+        unfolding, is_guard = self.unfolding, role == "guard"
         modes = candidates(self.built.node(path), lambda link: unfolding.matching(link.place, link.arc.match))
         return Table(
             {
-                tuple(mode.binding.items()): allowed(mode) if is_guard else mode.value(function)
+                tuple(mode.binding.items()): allowed(mode) if is_guard else mode.value(function, role)
                 for mode in modes
                 if is_guard or allowed(mode)
             }

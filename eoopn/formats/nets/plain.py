@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from eoopn.errors import ModelError
 from eoopn.formats.draft import Origin
 from eoopn.laws import Exponential, Law
 from eoopn.petri import And, Clear, Delay, Inhibit, Match, Net, Put, Read, Take, Token
@@ -73,7 +72,7 @@ class PlainNet:
     """A run ends when this place has so many tokens."""
     notes: dict[str, Origin | None] = field(default_factory=dict)
     """How the file was understood. A note that the user may not expect comes with its place in the file."""
-    objection: ModelError | None = None
+    timing_refusal: str | None = None
     """Why timed figures would not be those that the file means, though its markings are."""
 
     def rivals(self) -> Iterator[tuple[str, str]]:
@@ -98,6 +97,7 @@ class PlainNet:
         bags += [arc.counts for each in self.transitions.values() for arc in each.arcs]
         coloured = any(colour for bag in bags for colour in bag)
         net = Net(self.name, kind=self.kind)
+        net.timing_refusal = self.timing_refusal
         for id, place in self.places.items():
             net.place(names[id], tokens={Token(colour): count for colour, count in place.tokens.items()})
         for id, each in self.transitions.items():

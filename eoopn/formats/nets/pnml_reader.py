@@ -184,6 +184,7 @@ class _Reader:
 
     def _read_own(self, element: Element) -> None:
         self.net.kind = label(element, "kind") or self.net.kind
+        self.net.timing_refusal = label(element, "timingRefusal") or self.net.timing_refusal
         for stop in children(element, "stop"):
             count = self.numbers.whole(stop, "a count", attribute(stop, "count"))
             if self.net.stop:

@@ -178,7 +178,7 @@ _ARC = Holds(
 _TOKEN = Holds("id enabled red green blue")
 _OWN = Holds(
     "tool",
-    {"kind": _LABEL, "stop": Holds("place count")},
+    {"kind": _LABEL, "timingRefusal": _LABEL, "stop": Holds("place count")},
     only={"version": ("1", "a later version of eoopn wrote this; upgrade")},
 )
 _ON_A_PAGE: dict[str, Rule] = {"PIPE": _tool("", {"token": _TOKEN}), stochastic.TOOL: _EXTENSION}

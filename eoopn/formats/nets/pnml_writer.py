@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-import warnings
 from itertools import count
 
 from lxml import etree
 
-from eoopn.errors import EoopnWarning, listed
+from eoopn.errors import listed, warn
 from eoopn.formats.nets import stochastic
 from eoopn.formats.nets.plain import UNIT_RATE, UNTIMED, PlainArc, PlainNet, PlainTransition
 from eoopn.formats.nets.pnml_vocabulary import OWN_TOOL
@@ -40,8 +39,10 @@ def net_pnml(net: Net) -> bytes:
             cause = (
                 f"PM4Py will not see the infinite servers of {listed(served)}, though eoopn reads them back"
             )
-            warnings.warn(cause, EoopnWarning, stacklevel=3)
-    if general or plain.stop or plain.kind not in ("", UNTIMED):
+            warn(cause)
+    if plain.timing_refusal:
+        warn(f"other tools will not see that only this net's markings can be trusted: {plain.timing_refusal}")
+    if general or plain.stop or plain.timing_refusal or plain.kind not in ("", UNTIMED):
         _add_own(top, plain)
     pipe = not (untimed or general)
     page, arc_numbers = _add(top, "page", id="page"), count()
@@ -79,6 +80,8 @@ def _add_own(top: Element, plain: PlainNet) -> None:
     """Other tools can do without these: inhibitor arcs halt the net where it stops."""
     own = _add(top, "toolspecific", tool=OWN_TOOL, version="1")
     _label(own, "kind", "" if plain.kind == UNTIMED else plain.kind)
+    if plain.timing_refusal:
+        _label(own, "timingRefusal", plain.timing_refusal)
     if plain.stop:
         _add(own, "stop", place=plain.stop[0], count=str(plain.stop[1]))
 

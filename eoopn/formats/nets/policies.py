@@ -55,9 +55,10 @@ def check_weights(net: PlainNet, elements: Mapping[str, Element]) -> None:
                 net.notes.setdefault(cause, origin(elements[id]))
                 continue
             one, other = (net.transitions[each].name or each for each in pair)
-            net.objection = error(
+            refusal = error(
                 elements[id],
                 f"PM4Py chooses between {one!r} and {other!r} by weight, but here delays race and their "
                 f"weights are not used; {_CHOICE}, or set the weights to 1 to let them race",
             )
+            net.timing_refusal = str(refusal)
             return

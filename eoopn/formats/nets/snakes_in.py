@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from eoopn.calls import checked
 from eoopn.errors import EoopnError, ModelError, Unsupported
 from eoopn.formats.nets.plain import UNIT_RATE, UNTIMED
 from eoopn.formats.nets.snakes_checks import check_plain
@@ -33,6 +34,7 @@ class _Firing(NamedTuple):
     """The places that must hold what is `read`, and nothing else."""
 
 
+@checked
 def from_snakes(source: Any, *, limit: int = MAX_MARKINGS) -> Net:
     """A net with the same reachable markings, in which every transition fires at rate 1.
 

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from itertools import combinations, product
 from typing import Any
 
+from eoopn.calls import checked
 from eoopn.formats.nets.snakes_places import Target, import_snakes
 from eoopn.petri import Compare, Inhibit, Net, Probability, Put, Take
 from eoopn.petri.arcs import Input
@@ -19,6 +20,7 @@ from eoopn.petri.tokens import ANY, PLAIN
 from eoopn.petri.wiring import BuiltNet, Link, Node
 
 
+@checked
 def to_snakes(net: Net | BuiltNet) -> Any:
     """A `snakes.nets.PetriNet` with the same firings. SNAKES knows no time, chance or priority.
 

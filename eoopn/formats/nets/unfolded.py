@@ -25,7 +25,7 @@ def unfolded(net: Net) -> PlainNet:
     """Raises `Unsupported`, naming the node, for what a plain net cannot express."""
     flat = FlatNet(net.build())
     _check_clocks(flat.rows)
-    return _Unfolder(flat, PlainNet(net.name, net.kind)).plain
+    return _Unfolder(flat, PlainNet(net.name, net.kind, timing_refusal=flat.net.timing_refusal)).plain
 
 
 class _Unfolder:

@@ -151,8 +151,15 @@ def test_in_proms_race_only_immediate_transitions_go_by_weight(load):
 
 
 def test_pm4pys_choice_by_weight_gives_markings_but_no_figures(load, cli, tmp_path):
-    with pytest.warns(EoopnWarning, match="only the markings"):
-        assert eoopn.state_space(load(*CYCLE, RIVAL)).markings == 2
+    eoopn.save_net(net := load(*CYCLE, RIVAL), tmp_path / "copy.net.json")
+    assert eoopn.state_space(net).markings == 2
+    for each in (net, eoopn.load_net(tmp_path / "copy.net.json"), eoopn.petri.Net().include("inner", net)):
+        for use in (eoopn.measure, eoopn.solve_net):
+            with pytest.raises(eoopn.Unsupported, match="by weight"):
+                use(each, {}, until=1)
+        with pytest.warns(EoopnWarning, match="by weight"):
+            eoopn.save_net(each, tmp_path / "copy.pnml")
+        assert cli("solve", tmp_path / "copy.pnml").exit_code == 2
     for command in ("run", "solve"):
         result = cli(command, tmp_path / "net.pnml", "--time", 1)
         assert (result.exit_code, result.stdout) == (2, "")

@@ -1,0 +1,124 @@
+"""Checking users' templates and hand-made changes against the protocol. A breach would go unseen in a run."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterator
+from functools import wraps
+from typing import Any
+
+from eoopn.calls import F, checked
+from eoopn.engine.unfolding import unfold_partly
+from eoopn.errors import NetError, suggest, warn
+from eoopn.model.system import System
+from eoopn.petri import Net, Token
+from eoopn.petri.wiring import BuiltNet, Node
+from eoopn.templates.layout import Layout
+from eoopn.templates.protocol import BOARD, HEALTH, HEALTH_STATES, Request, health
+
+
+def built_in(template: F) -> F:
+    """Decorates our own templates. They serve every model, so one model may have no use for a transition."""
+
+    @wraps(template)
+    def marking(*args: Any, **kwargs: Any) -> Net:
+        net: Net = template(*args, **kwargs)
+        for transition in net.transitions.values():
+            transition.may_be_dead = True
+        return net
+
+    return checked(marking)  # type: ignore[return-value]
+
+
+def vetted(template: Any, role: str, parameters: str) -> Callable[..., Net]:
+    """A template that says what is wrong if it takes other `parameters` or returns no net."""
+    call = f"def template({parameters}) -> Net"
+    if isinstance(template, Net) or not callable(template):
+        raise NetError(f"{role} needs a function that builds the subnet, {call}; got {template!r}")
+    try:
+        inspect.signature(template).bind(*parameters.split(","))
+    except TypeError as error:
+        raise NetError(f"{role} has the wrong parameters ({error}); write {call}") from None
+    except ValueError:  # it has no signature to look at
+        pass
+
+    def building(*arguments: Any) -> Net:
+        if not isinstance(net := template(*arguments), Net):
+            mend = "end it with `return net`" if net is None else "return the net without calling build()"
+            raise NetError(f"{role} must return a Net, and gave {net!r}; {mend}")
+        return net
+
+    return building
+
+
+def check_component(layout: Layout, name: str, subnet: Net) -> None:
+    """A component tells its own health and no other's, and answers the requests that the model sends it."""
+    role, own, built = f"the template of {name!r}", health(name, "up").id, subnet.build()
+    board = next((place for place in built.places if (place.name, place.kind) == (BOARD, "broadcast")), None)
+    first = next((token for token, _ in (board.tokens if board else ()) if token.id == own), None)
+    if first is None:
+        raise NetError(
+            f"{role} must start with its health token on the broadcast place: "
+            'net.broadcast(BOARD, tokens=health(name, "up"))'
+        )
+    if first.state not in HEALTH_STATES:
+        raise NetError(f"{role} starts as {first.state!r}, which counts as down; a working component is 'up'")
+    heard = _heard(built)
+    for kind, needed in (("hit", name in layout.struck), ("renew", name in layout.renewed)):
+        if needed and Request(kind, name).id not in heard:
+            raise NetError(f"{role} must answer Request({kind!r}, {name!r}), which this model sends")
+    told = [each for each in _sent(built) if each[2].id.startswith(HEALTH)]
+    for node, _, token in told:
+        if token.id != own:
+            raise NetError(
+                f"{role}: transition {node.path!r} tells the health of {token.id.removeprefix(HEALTH)!r}; "
+                "a component tells only its own, health(name, …), with the name that the template is given"
+            )
+    told = [each for each in told if each[1] == BOARD]
+    if built.nodes and first.state == "up" and all(token.state == "up" for _, _, token in told):
+        cause = f'{role} never fails: no transition has Put(BOARD, health(name, "failed"))'
+        warn(cause)
+
+
+def check_messages(net: BuiltNet, system: System) -> list[str]:
+    """Raises `NetError` if a user's transition sends what no subnet hears. Returns notes for the result."""
+    heard, notes = _heard(net), []
+    for node, place, token in _sent(net) if not all(node.may_be_dead for node in net.nodes) else ():
+        kind, _, name = token.id.partition(":")
+        if node.may_be_dead or place != BOARD:
+            continue
+        if token.id.startswith(HEALTH):
+            if name not in system.parts and token.id not in heard:
+                hint = suggest(name, system.parts)
+                raise node.error(f"it tells the health of {name!r}, which the model does not have{hint}")
+            if token.state not in HEALTH_STATES:
+                if token.state.strip().casefold() in (*HEALTH_STATES, "ok", "good", "working", "repaired"):
+                    raise node.error(
+                        f"a health is {', '.join(map(repr, HEALTH_STATES))}; got {token.state!r}"
+                    )
+                notes.append(f"The health {token.state!r} counts as down, as all but 'up' does.")
+        elif kind in ("hit", "renew") and token.state == "sent" and token.id not in heard:
+            raise node.error(
+                f"no subnet answers Request({kind!r}, {name!r}); a built-in component listens only if "
+                "the model has a shock, dependency or phase that sends it"
+            )
+    return list(dict.fromkeys(notes))
+
+
+def _heard(net: BuiltNet) -> set[str]:
+    """The ids that patterns name."""
+    return {id for node in net.nodes for arc, _ in (*node.inputs, *node.votes) for id in arc.match.ids or ()}
+
+
+def _sent(net: BuiltNet) -> Iterator[tuple[Node, str, Token]]:
+    """The tokens that transitions put, with the place: constants, and what users' outputs can give."""
+    computed = False
+    for node in net.nodes:
+        for arc, place in node.outputs:
+            if isinstance(arc.token, Token):
+                yield node, net.places[place].name, arc.token
+            else:
+                computed |= not node.may_be_dead and net.places[place].kind == "broadcast"
+    for mode, outcomes in unfold_partly(net).outcomes.items() if computed else ():
+        for place, token, _ in (move for _, _, puts in outcomes for move in puts):
+            yield mode.node, net.places[place].name, token
