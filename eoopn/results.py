@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from eoopn.calls import checked
 from eoopn.display import Displayed, result_text
 from eoopn.errors import ModelError
 from eoopn.files import PathLike, write_atomically
@@ -21,7 +23,10 @@ CURVE_STEPS = 100
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value with its 95 % interval (simulation) or its error bounds and `stderr` 0 (solver)."""
+    """A value with its 95 % interval (simulation) or its error bounds and `stderr` 0 (solver).
+
+    Where the runs say nothing of the spread, as one run does of a mean, `stderr` and a bound are infinite.
+    """
 
     value: float
     stderr: float
@@ -47,6 +52,8 @@ class Estimate:
     def __str__(self) -> str:
         if self.low == self.high:
             return f"{self.value:.9g}"
+        if math.isinf(self.stderr):
+            return f"{self.value:.6g} [no interval]"
         digits = next((n for n in range(4, 16) if self.high - self.low > self.high * 10.0 ** (2 - n)), 12)
         return f"{self.value:.{digits}g} [{self.low:.{digits}g}, {self.high:.{digits}g}]"
 
@@ -132,11 +139,13 @@ class Result(Displayed):
         """The object that `--json` prints."""
         return {"format": FORMAT, **asdict(self)}
 
+    @checked
     def save(self, path: PathLike) -> None:
         """Write the result as JSON."""
         write_atomically(path, json.dumps(self.to_dict(), indent=1) + "\n")
 
     @classmethod
+    @checked
     def load(cls, path: PathLike) -> Result:
         """The result in a file that `save` or `--json` wrote."""
         try:
@@ -145,6 +154,7 @@ class Result(Displayed):
             raise ModelError(f"cannot read a result: {error}", file=str(path)) from None
 
     @classmethod
+    @checked
     def from_dict(cls, data: Mapping[str, Any]) -> Result:
         """The result that `to_dict`, `save` or `--json` wrote."""
         values = dict(data)

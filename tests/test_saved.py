@@ -37,3 +37,12 @@ def test_a_checkpoint_holds_the_saved_result(folder, file, tmp_path):
     net = eoopn.load_net(folder / "model.net.json") if "net" in file else None
     resumed = eoopn.simulate(eoopn.load(folder / "model.yaml"), net=net, runs=saved.runs, checkpoint=path)
     assert (resumed.missions, resumed.components) == (saved.missions, saved.components)
+
+
+@pytest.mark.filterwarnings("ignore:.*taken as the probability")
+def test_a_checkpoint_of_a_tree_with_calculated_events_goes_on(tmp_path):
+    saved = ROOT / "tests" / "saved" / "format-1"
+    path = shutil.copy(saved / "checkpoint-of-tree.json", tmp_path)
+    model = eoopn.load(saved / "tree.xml", time=100)
+    resumed = eoopn.simulate(model, runs=3000, checkpoint=path)
+    assert resumed.reliability == eoopn.simulate(model, runs=3000, seed=1).reliability

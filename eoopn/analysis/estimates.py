@@ -11,11 +11,27 @@ from eoopn.results import Estimate
 Z = 1.959963984540054
 
 
-def mean(plan: Plan, batch: Batch, tally: int, whole: float | None = None) -> Estimate:
-    """A tally's mean, over its partner's if it has one, with a normal interval.
+def mean(plan: Plan, batch: Batch, tally: int, whole: float | None = None, unseen: float = 1.0) -> Estimate:
+    """A tally's mean, over its partner's if it has one. Its values are all of one sign, that of `unseen`.
 
-    `whole` is the partner's mean where that is known exactly, and is then used in its stead.
+    The interval is Student's, widened on both sides as the score interval of a Poisson count is, for runs of
+    a kind that has not been seen. Such a run is taken to differ by a typical value, or by `unseen` if all
+    were 0. One run gives no interval. `whole` is the partner's mean where that is known exactly.
     """
+    value, stderr, size = _moments(plan, batch, tally, whole)
+    total, squares, _ = map(float, batch.sums[:, tally])
+    low, high = -math.inf, math.inf
+    if batch.runs > 1 and size:
+        reach = _student(batch.runs - 1) * stderr * math.sqrt(batch.runs / (batch.runs - 1))
+        pull = Z * Z * abs(squares / total if total else unseen) / (2 * size)
+        low, high = (value + side * (pull + math.hypot(reach, pull)) for side in (-1, 1))
+    else:
+        stderr = math.inf
+    return Estimate(value, stderr, *((max(low, 0.0), high) if unseen >= 0 else (low, min(high, 0.0))))
+
+
+def _moments(plan: Plan, batch: Batch, tally: int, whole: float | None = None) -> tuple[float, float, float]:
+    """The mean, its standard error, and what the tally's sum is divided by."""
     total, squares, products = map(float, batch.sums[:, tally])
     partner, runs = plan.tallies[tally].partner, batch.runs
     if partner == NONE or whole is not None:
@@ -26,28 +42,36 @@ def mean(plan: Plan, batch: Batch, tally: int, whole: float | None = None) -> Es
         ratio = total / size if size else 0.0
         spread = squares - 2 * ratio * products + ratio**2 * float(batch.sums[1, partner])
     if not size:
-        return Estimate(0.0, 0.0, 0.0, 0.0)
-    value, stderr = total / size, math.sqrt(spread if spread > 1e-12 * squares else 0.0) / size
-    return Estimate(value, stderr, value - Z * stderr, value + Z * stderr)
+        return 0.0, 0.0, 0.0
+    return total / size, math.sqrt(spread if spread > 1e-12 * squares else 0.0) / size, size
+
+
+def _student(degrees: int) -> float:
+    """The 97.5 % point of Student's t. Past 1,000 degrees of freedom, SciPy is not worth its loading time."""
+    if degrees > 1000:
+        return Z + (Z**3 + Z) / (4 * degrees)
+    from scipy.special import stdtrit
+
+    return float(stdtrit(degrees, 0.975))
 
 
 def share(plan: Plan, batch: Batch, tally: int) -> Estimate:
     """The mean of something that lies from 0 to 1 in each run. The interval never has zero width."""
-    plain, partner = mean(plan, batch, tally), plan.tallies[tally].partner
+    (average, stderr, _), partner = _moments(plan, batch, tally), plan.tallies[tally].partner
     total, squares, _ = batch.sums[:, tally]
     trials = float(batch.runs)
     if partner != NONE:  # the runs that count, or fewer if some count more than others
         trials = (
             float(batch.sums[0, partner] ** 2 / batch.sums[1, partner]) if batch.sums[1, partner] else 0.0
         )
-    value = min(max(plain.value, 0.0), 1.0)
+    value = min(max(average, 0.0), 1.0)
     if total == squares and (partner == NONE or batch.sums[0, partner] == batch.sums[1, partner]):
         return wilson(value, trials)
     # Each side also allows for outcomes at that extreme which the runs have not shown, as Wilson's does.
     below, above = (Z * Z * room / (2 * trials) for room in (value, 1 - value))
-    low = value - below - math.hypot(Z * plain.stderr, below)
-    high = value + above + math.hypot(Z * plain.stderr, above)
-    return Estimate(value, plain.stderr, max(low, 0.0), min(high, 1.0))
+    low = value - below - math.hypot(Z * stderr, below)
+    high = value + above + math.hypot(Z * stderr, above)
+    return Estimate(value, stderr, max(low, 0.0), min(high, 1.0))
 
 
 def wilson(value: float, trials: float) -> Estimate:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import secrets
-import warnings
 from collections.abc import Collection, Mapping
 from functools import reduce
 from numbers import Integral
@@ -14,12 +13,14 @@ from typing import Any
 from eoopn.analysis import estimates
 from eoopn.analysis.cluster import connected
 from eoopn.analysis.workers import Engine, chunks
+from eoopn.calls import checked
 from eoopn.engine import measures as m
 from eoopn.engine.compiled import CompiledEngine
 from eoopn.engine.limits import Limits
+from eoopn.engine.lint import check_measures, check_net
 from eoopn.engine.plan import Plan
-from eoopn.engine.reference import ReferenceEngine
-from eoopn.errors import EoopnWarning, ModelError, Unsupported, suggest
+from eoopn.engine.reference import Batch, ReferenceEngine
+from eoopn.errors import ModelError, Unsupported, suggest, warn
 from eoopn.petri.net import Net
 from eoopn.petri.wiring import BuiltNet
 from eoopn.results import Estimate
@@ -28,6 +29,7 @@ ENGINES = ("compiled", "reference")
 DEFAULT_RUNS = {"compiled": 1_000_000, "reference": 1_000}
 
 
+@checked
 def measure(
     net: Net | BuiltNet,
     measures: Mapping[str, m.Public],
@@ -47,19 +49,25 @@ def measure(
     check_counts(runs=runs, workers=workers)
     if not until > 0:
         raise ModelError(f"until must be above 0, got {until!r}")
+    m.check_public(measures)
     plan = Plan(net.build(), measures.values())
     player = make_engine(plan, engine, until=until, limits=limits)
+    check_measures(plan.net, measures, player.unfolding if isinstance(player, CompiledEngine) else None)
     with connected(scheduler) as client:
         parts = chunks(
             player, choose_seed(seed), 0, runs or DEFAULT_RUNS[player.name], workers=workers, client=client
         )
         batch = reduce(add, parts)
-    return {
-        name: (estimates.share if isinstance(each, m.Reached) else estimates.mean)(
-            plan, batch, plan.numbers[each]
-        )
-        for name, each in measures.items()
-    }
+    return {name: _estimate(plan, batch, each) for name, each in measures.items()}
+
+
+def _estimate(plan: Plan, batch: Batch, measure: m.Public) -> Estimate:
+    tally = plan.numbers[measure]
+    if isinstance(measure, m.Reached):
+        return estimates.share(plan, batch, tally)
+    if isinstance(measure, m.Tokens | m.TokenTime):  # one token, for a whole run
+        return estimates.mean(plan, batch, tally, unseen=float(batch.sums[0, 0]) / batch.runs)
+    return estimates.mean(plan, batch, tally, unseen=getattr(measure, "weight", 1.0))
 
 
 def make_engine(
@@ -75,10 +83,12 @@ def make_engine(
         raise ModelError(f"unknown engine {name!r}{suggest(name, ENGINES)}")
     if name == "compiled":
         try:
-            return CompiledEngine(plan, until=until, limits=limits, disable=disable)
+            engine = CompiledEngine(plan, until=until, limits=limits, disable=disable)
         except Unsupported as error:
-            message = f"the net cannot be compiled, and runs on the reference engine: {error}"
-            warnings.warn(message, EoopnWarning, stacklevel=3)
+            warn(f"{error}. So the net cannot be compiled, and runs on the reference engine")
+        else:
+            check_net(plan.net, engine.unfolding)  # the reference engine's token game does so itself
+            return engine
     return ReferenceEngine(plan, until=until, limits=limits)
 
 

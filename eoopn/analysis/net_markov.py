@@ -12,11 +12,13 @@ from scipy.sparse import csgraph
 
 from eoopn.analysis import chains
 from eoopn.analysis.chains import Floats, Mask, Matrix
+from eoopn.calls import checked
 from eoopn.engine import measures as m
+from eoopn.engine.lint import check_measures, check_net
 from eoopn.engine.states import kernel as k
 from eoopn.engine.states.flat import FlatNet, Row
 from eoopn.engine.states.graph import Graph
-from eoopn.errors import ModelError, NetError, RunawayError, Unsupported
+from eoopn.errors import ModelError, RunawayError, Unsupported
 from eoopn.laws import Exponential
 from eoopn.petri.net import Net
 from eoopn.petri.wiring import BuiltNet
@@ -26,6 +28,7 @@ MAX_MARKINGS = 1_000_000
 RELATIVE_ERROR = 10 * chains.TOLERANCE
 
 
+@checked
 def solve_net(
     net: Net | BuiltNet,
     measures: Mapping[str, m.Public],
@@ -43,11 +46,13 @@ def solve_net(
         raise ModelError(f"until must be above 0, got {until!r}")
     if at is not None and not (at >= 0 and until == math.inf):
         raise ModelError(f"at is a time, 0 or more, and cannot be given with until; got {at!r}")
-    for each in measures.values():
-        if not isinstance(each, m.Public):
-            raise NetError(f"expected Reached, Tokens, TokenTime, Firings or Arrivals, got {each!r}")
+    m.check_public(measures)
+    (built := net.build()).check_timing()
     try:
-        process = _Process(FlatNet(net.build()), limit)
+        flat = FlatNet(built)
+        check_net(built, flat.cells.unfolding)
+        check_measures(built, measures, flat.cells.unfolding)
+        process = _Process(flat, int(min(limit, 2**30 - 1)))
         goals = {name: each for name, each in measures.items() if isinstance(each, m.Reached)}
         values = {name: process.chance(each, until if at is None else at) for name, each in goals.items()}
         others = {name: each for name, each in measures.items() if name not in goals}

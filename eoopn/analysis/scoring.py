@@ -18,7 +18,8 @@ from eoopn.engine.plan import Plan
 from eoopn.engine.reference import Batch
 from eoopn.model import Model
 from eoopn.model.system import Mission
-from eoopn.petri import Match, Net
+from eoopn.petri import Match
+from eoopn.petri.wiring import BuiltNet
 from eoopn.results import (
     CAUSES,
     CURVE_STEPS,
@@ -40,9 +41,9 @@ class Scoring:
     """`weighted` is for importance sampling, which leaves out the components' figures."""
 
     @collector_paused()
-    def __init__(self, model: Model, net: Net | None = None, *, weighted: bool = False) -> None:
+    def __init__(self, model: Model, net: BuiltNet | None = None, *, weighted: bool = False) -> None:
         self.system, self.weighted = model.system, weighted
-        self.net = (net or assemble(model)).build()
+        self.net = net or assemble(model).build()
         self._lanes = Layout(model).lanes
         self.missions = [mission for mission in self.system.missions.values() if mission.probability]
         lost = self._arrivals("result", self.missions, Match(state=LOST), by_importance=True)
@@ -121,7 +122,7 @@ class Scoring:
         if not self.weighted:
             return estimates.share(self.plan, batch, self.tally[key])
         estimate = estimates.clipped(estimates.mean(self.plan, batch, self.tally[key], whole))
-        return estimate if estimate.stderr else estimates.wilson(estimate.value, batch.runs)
+        return estimate if 0 < estimate.stderr < math.inf else estimates.wilson(estimate.value, batch.runs)
 
     @property
     def _any_occurs(self) -> float:
@@ -145,7 +146,7 @@ class Scoring:
             time_unit=system.time_unit,
             allocation=system.allocation,
             parameters=dict(system.parameters),
-            over_time=self._over_time(batch),
+            over_time=self._over_time(batch) if system.valid_at is None else None,
             components={
                 name: ComponentResult(*(means.get((kind, name), 0.0) for kind in kinds))
                 for name in (() if self.weighted else system.components)
@@ -188,9 +189,13 @@ class Scoring:
                 sum(mission.occurrences for mission in self.missions),
             )
             errors = np.sqrt(events * self._cumulative(batch, "over time", 1)) / size
+            # Where few or no runs were lost by a time, a loss as heavy as those seen may have been missed.
+            total, squares, _ = batch.sums[:, self.tally["loss"]]
+            pull = estimates.Z**2 * (squares / total if total else 1.0) / (2 * size)
+            reaches = pull + np.hypot(estimates.Z * errors, pull)
             points = [
-                estimates.clipped(Estimate(v, e, v - estimates.Z * e, v + estimates.Z * e))
-                for v, e in zip((lost / size).tolist(), errors.tolist(), strict=True)
+                estimates.clipped(Estimate(value, error, value - reach, value + reach))
+                for value, error, reach in np.column_stack([lost / size, errors, reaches]).tolist()
             ]
         else:
             trials = float(batch.sums[0, self.plan.tallies[self.tally["loss"]].partner])

@@ -8,13 +8,14 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from typing import Any
 
-from eoopn.analysis.checkpoint import Checkpoint, History, fingerprint
+from eoopn.analysis.checkpoint import Checkpoint, History, fingerprint, model_forms
 from eoopn.analysis.cluster import connected
 from eoopn.analysis.measuring import DEFAULT_RUNS, check_counts, choose_seed, make_engine
 from eoopn.analysis.rare import tuning
 from eoopn.analysis.scoring import Scoring
 from eoopn.analysis.verification import verified
 from eoopn.analysis.workers import Engine, chunks
+from eoopn.calls import checked
 from eoopn.engine.compiled import CompiledEngine
 from eoopn.engine.reference import Batch
 from eoopn.errors import ModelError, Unsupported
@@ -22,13 +23,17 @@ from eoopn.files import PathLike
 from eoopn.model import Model
 from eoopn.model.advice import cautions
 from eoopn.petri import Net
+from eoopn.petri.wiring import BuiltNet
 from eoopn.results import Result
+from eoopn.templates.checks import check_messages
+from eoopn.templates.origin import check_origin
 
 UNLIMITED = 2**62
 DEFAULT_STEPS = 20_000_000
 """Without a number of runs, a model with long runs makes fewer than the default, after this much work."""
 
 
+@checked
 def simulate(
     model: Model,
     *,
@@ -42,7 +47,7 @@ def simulate(
     max_time: float | None = None,
     checkpoint: PathLike | None = None,
     scheduler: Any = None,
-    net: Net | None = None,
+    net: Net | BuiltNet | None = None,
     progress: Callable[[int, int | None], None] | None = None,
 ) -> Result:
     """Estimate the model's reliability. A seed gives the same result with any workers, local or remote.
@@ -59,7 +64,11 @@ def simulate(
             raise ModelError(f"{name} must be a finite number above 0, got {bound!r}")
     if verify and net is not None:
         raise Unsupported("solvers read the model, so they cannot verify a net that was changed by hand")
-    scoring = Scoring(model, net, weighted=rare)
+    built, notes = None, []
+    if net is not None:
+        check_origin(built := net.build(), model)
+        notes = check_messages(built, model.system)
+    scoring = Scoring(model, built, weighted=rare)
     player = make_engine(scoring.plan, engine, disable=["race"] if rare else [])
     saved = (
         None if checkpoint is None else Checkpoint(checkpoint, _identity(model, net, scoring, player), seed)
@@ -72,6 +81,8 @@ def simulate(
         job = tuning.tune(scoring, player, seed)
     limit = runs or (UNLIMITED if precision or max_time else DEFAULT_RUNS[player.name])
     tally = _Tally(scoring, saved, seed)
+    if saved and saved.batch and saved.batch.sums.shape != (3, len(scoring.plan.tallies)):
+        raise saved.error("the checkpoint's sums are damaged, and it was left as it is")
     if saved and tally.runs > limit:
         raise saved.error(
             f"the checkpoint already holds {tally.runs:,} runs, more than the {limit:,} asked for"
@@ -85,7 +96,7 @@ def simulate(
         worked = tally.runs >= 10_000 and tally.batch.steps >= DEFAULT_STEPS
         return runs is None and not max_time and worked
 
-    stop_at, partial, notes = time.monotonic() + (max_time or math.inf), False, []
+    stop_at, partial = time.monotonic() + (max_time or math.inf), False
     try:
         with (
             connected(scheduler) as client,
@@ -158,7 +169,7 @@ class _Tally:
         return self.batch
 
 
-def _identity(model: Model, net: Net | None, scoring: Scoring, player: Engine) -> str:
+def _identity(model: Model, net: Net | BuiltNet | None, scoring: Scoring, player: Engine) -> list[str]:
     """What a checkpoint must match: the model or net as a file holds it, or else the compiled tables.
 
     A file's form outlasts a release, and the tables may not.
@@ -166,16 +177,16 @@ def _identity(model: Model, net: Net | None, scoring: Scoring, player: Engine) -
     settings = (player.name, scoring.weighted, list(scoring.tally))
     with suppress(Unsupported):
         if net is None:
-            return fingerprint(*settings, ascii(model.to_dict()))
+            return [fingerprint(*settings, form) for form in model_forms(model)]
         if isinstance(net, Net):
             from eoopn.formats.nets.json_writer import net_json
 
-            return fingerprint(*settings, ascii(model.to_dict()), net_json(net))
+            return [fingerprint(*settings, form, net_json(net)) for form in model_forms(model)]
     if not isinstance(player, CompiledEngine):
         raise Unsupported(
             "a checkpoint of what no file can hold, such as scipy.stats laws, needs the compiled engine"
         )
-    return fingerprint(*settings, player.player.tables)
+    return [fingerprint(*settings, player.player.tables)]
 
 
 def _plain_notes(scoring: Scoring, batch: Batch) -> list[str]:

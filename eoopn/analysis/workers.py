@@ -46,7 +46,7 @@ def chunks(
         largest = max(engine.chunk_steps * probe.runs // max(probe.steps, 1), FIRST_CHUNK)
         with _pool(engine, workers or all_cores(), client) as (submit, depth):
             waiting: deque[Any] = deque()
-            first = max(start, probe.runs)
+            first = start or probe.runs
             while first < end or waiting:
                 while first < end and len(waiting) < depth:
                     size = min(max(first // 2, FIRST_CHUNK), largest, end - first)

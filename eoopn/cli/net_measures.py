@@ -68,10 +68,8 @@ def solve_net_file(file: str, *, time: str | float | None, as_json: bool, dialec
 
 
 def _load(file: str, dialect: str | None) -> tuple[Net, list[str]]:
-    """A net whose timing can be trusted, and the notes to print with its figures."""
-    net, notes, objection = read_net(file, dialect)
-    if objection:
-        raise objection
+    """A net, and the notes to print with its figures."""
+    net, notes = read_net(file, dialect)
     untimed = ["The file gives no timing, so each transition fires at rate 1."] if net.kind == UNTIMED else []
     return net, [*untimed, *notes]
 
@@ -92,6 +90,11 @@ def _measures(built: BuiltNet) -> dict[str, Tokens | Firings]:
     return tokens | {f"firings:{node.path}": Firings(node.path) for node in built.nodes}
 
 
+def _fields(estimate: Estimate) -> dict[str, float | None]:
+    """JSON has no infinity, which is what one run gives for a bound."""
+    return {key: value if math.isfinite(value) else None for key, value in asdict(estimate).items()}
+
+
 def _print(
     net: Net,
     notes: list[str],
@@ -105,7 +108,7 @@ def _print(
         group, _, path = key.partition(":")
         groups[group][path] = estimate
     if as_json:
-        figures = {group: {path: asdict(e) for path, e in each.items()} for group, each in groups.items()}
+        figures = {group: {path: _fields(e) for path, e in each.items()} for group, each in groups.items()}
         time = until if until < math.inf else None
         output.print_json(
             {"format": FORMAT, "name": net.name, **how, "time": time, **figures, "notes": notes}

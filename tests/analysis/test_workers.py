@@ -126,3 +126,18 @@ def test_intervals_cover_the_truth_95_times_in_100():
     model, exact = eoopn.load(CASES / "recurring.yaml"), EXPECTED["recurring"]["reliability"]
     found = [eoopn.simulate(model, runs=2000, seed=seed, workers=1).reliability for seed in range(200)]
     assert sum(each.low <= exact <= each.high for each in found) >= 190 - 4.5 * (200 * 0.05 * 0.95) ** 0.5
+
+
+@pytest.mark.parametrize("steps", [(10, 1000), (1, 2, 15, 16, 17, 100), (5, 5, 9)])
+def test_a_checkpoint_of_a_few_runs_resumes_with_none_left_out(steps, tmp_path):
+    for runs in steps:
+        resumed = eoopn.simulate(MODEL, runs=runs, seed=1, checkpoint=tmp_path / "checkpoint.json")
+        assert resumed.runs == runs
+        assert resumed.missions == eoopn.simulate(MODEL, runs=runs, seed=1).missions
+
+
+def test_a_checkpoint_with_damaged_sums_is_refused(tmp_path):
+    eoopn.simulate(MODEL, runs=100, seed=1, checkpoint=(path := tmp_path / "checkpoint.json"))
+    path.write_text(json.dumps({**json.loads(path.read_text()), "sums": [[1.0]]}))
+    with pytest.raises(eoopn.ModelError, match="damaged"):
+        eoopn.simulate(MODEL, runs=200, checkpoint=path)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from eoopn.analysis.studies.answers import Answerer, Scope, conduct
 from eoopn.analysis.studies.losses import Loss
 from eoopn.analysis.studies.study import Study, Table, by_scope, cells, columns, heading
+from eoopn.calls import checked
 from eoopn.model import Model
 from eoopn.model.advice import cautions
 from eoopn.results import Estimate
@@ -61,6 +62,7 @@ class Comparison(Study, Contrast):
         ]
 
 
+@checked
 def compare(
     first: Model,
     second: Model,

@@ -10,6 +10,7 @@ from eoopn.analysis.studies import what_if
 from eoopn.analysis.studies.answers import Answerer, Scope, conduct
 from eoopn.analysis.studies.study import Study, Table, by_scope, cells, columns, heading
 from eoopn.analysis.studies.variants import Answered, Extremes, Variants
+from eoopn.calls import checked
 from eoopn.errors import ModelError, suggest
 from eoopn.model import Model
 from eoopn.results import Estimate
@@ -58,6 +59,7 @@ class Importance(Study, Ranking):
         ]
 
 
+@checked
 def importance(
     model: Model,
     *,

@@ -9,6 +9,7 @@ from collections.abc import Container, Iterable, Mapping
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
+from eoopn.calls import checked
 from eoopn.display import Displayed
 from eoopn.errors import ModelError
 from eoopn.files import PathLike, write_atomically
@@ -44,6 +45,7 @@ class Study(Displayed, ABC):
         """The object that `--json` prints. JSON has no infinite number, so that is the string "Infinity"."""
         return {"format": FORMAT, "study": self.kind, **_strict(asdict(self)), "version": __version__}
 
+    @checked
     def save(self, path: PathLike) -> None:
         """Write the study as JSON."""
         write_atomically(path, json.dumps(self.to_dict(), indent=1, allow_nan=False) + "\n")

@@ -9,6 +9,7 @@ from typing import Any
 
 from eoopn.analysis.studies.answers import Answerer, Scope, conduct
 from eoopn.analysis.studies.study import Study, Table, by_scope, cells, columns, heading, with_values
+from eoopn.calls import checked
 from eoopn.errors import ModelError
 from eoopn.model import Model
 from eoopn.model.parts import Number
@@ -87,6 +88,7 @@ class Sweep(Study):
         return header, rows
 
 
+@checked
 def sweep(
     model: Model,
     values: Mapping[str, Iterable[Number]],

@@ -13,6 +13,7 @@ from scipy.optimize import brentq
 from eoopn.analysis.studies.answers import Answerer, conduct
 from eoopn.analysis.studies.study import accepts, heading, must_be_whole, with_values
 from eoopn.analysis.studies.sweeps import Point, Sweep
+from eoopn.calls import checked
 from eoopn.errors import ModelError, suggest
 from eoopn.model import Model
 from eoopn.model.parts import Number
@@ -45,6 +46,7 @@ class Target(Sweep):
     reliability: Estimate | None
 
 
+@checked
 def find_target(
     model: Model,
     parameter: str,

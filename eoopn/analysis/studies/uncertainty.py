@@ -15,6 +15,7 @@ from eoopn.analysis.measuring import check_counts, choose_seed
 from eoopn.analysis.studies.answers import Answerer, Scope, conduct
 from eoopn.analysis.studies.draws import Draws, clipped_counts, drawn_model
 from eoopn.analysis.studies.study import Study, Table, by_scope, cells, columns, heading
+from eoopn.calls import checked
 from eoopn.errors import ModelError
 from eoopn.model import Model
 from eoopn.results import Estimate
@@ -81,6 +82,7 @@ class Uncertainty(Study, Spread):
         ]
 
 
+@checked
 def uncertainty(
     model: Model,
     *,

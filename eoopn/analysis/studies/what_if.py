@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Collection, Container
 from dataclasses import replace
 
@@ -73,9 +74,14 @@ def tossed(system: System) -> System:
 def phase_cuts(system: System) -> Cuts | None:
     """The minimal cut sets of each phase, if they are few, and say all about how the mission is lost."""
     mission, *others = system.missions.values()
-    dynamic = system.standby or system.priority_and or system.shocks or system.dependencies
     pauses = mission.deadline is not None or any(phase.wait for phase in mission.phases)
-    if others or mission.occurrences > 1 or dynamic or pauses or len(system.components) > MAX_CUT_PARTS:
+    if (
+        others
+        or mission.occurrences > 1
+        or _coupled(system)
+        or pauses
+        or len(system.components) > MAX_CUT_PARTS
+    ):
         return None
     found: Cuts = {}
     for works, phase in {phase.logic: phase for phase in mission.phases}.items():
@@ -86,6 +92,14 @@ def phase_cuts(system: System) -> Cuts | None:
             return None
         found[works] = list(sets)
     return found
+
+
+def _coupled(system: System) -> bool:
+    """Whether a component can have a part in a loss through another, and so outside its own cut sets."""
+    members = Counter(part.crew for part in system.components.values() if part.crew)
+    queues = any(count > system.crews[crew] for crew, count in members.items())
+    follows = any(part.fails_after is not None for part in system.components.values())
+    return any((queues, follows, system.standby, system.priority_and, system.shocks, system.dependencies))
 
 
 def through(system: System, name: str, cuts: Cuts) -> System:

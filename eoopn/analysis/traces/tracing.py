@@ -15,6 +15,7 @@ from eoopn.analysis.measuring import check_counts, choose_seed
 from eoopn.analysis.traces.narration import tell
 from eoopn.analysis.traces.single_runs import failing_run
 from eoopn.analysis.traces.story import Story
+from eoopn.calls import checked
 from eoopn.display import Displayed
 from eoopn.engine.game import Firing, NamedMoves, TokenGame
 from eoopn.engine.marking import Marking
@@ -70,9 +71,10 @@ class Trace(Displayed):
             else f"All {count} missions succeed by {when}."
         )
 
+    @checked
     def marking(self, step: int | None = None) -> dict[str, list[Token]]:
         """The tokens in each marked place at a step, or at the end."""
-        if step is not None and not 0 <= step <= len(self.firings):
+        if step is not None and step not in range(len(self.firings) + 1):
             raise ModelError(f"the steps of this run are 0 to {len(self.firings)}, got {step!r}")
         marking = Marking(self.net.places)
         for firing in self.firings[:step]:
@@ -116,6 +118,7 @@ class Trace(Displayed):
             "firings": firings,
         }
 
+    @checked
     def save(self, path: PathLike) -> None:
         """Write the run as JSON."""
         write_atomically(path, json.dumps(self.to_dict()) + "\n")
@@ -128,6 +131,7 @@ class Trace(Displayed):
         return f"<Trace {self.name!r}: seed {self.seed}, {len(self.firings)} firings up to time {self.end:g}>"
 
 
+@checked
 def trace(
     subject: Model | Net | BuiltNet,
     *,
@@ -144,8 +148,6 @@ def trace(
     check_counts(max_firings=max_firings, workers=workers)
     if until is not None and not (isinstance(until, Real) and 0 <= until < math.inf):
         raise ModelError(f"until must be a finite time of at least 0, got {until!r}")
-    if not isinstance(subject, Model | Net | BuiltNet):
-        raise ModelError(f"expected a model or a net to trace, got {subject!r}")
     model = subject if isinstance(subject, Model) else None
     if model is None and until is None:
         max_firings = max_firings or NET_FIRINGS

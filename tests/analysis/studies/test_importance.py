@@ -158,3 +158,26 @@ def test_refusals():
         importance(model, method="bdd")
     with pytest.raises(Unsupported, match="time allowed"):
         importance(model, max_time=1e-9, runs=10)
+
+
+def test_fussell_vesely_counts_what_must_fail_first():
+    rate = {"failure": {"rate": 0.05}}
+    model = Model(
+        components={"a": rate, "b": {**rate, "fails_after": "a"}, "c": rate},
+        phases=[{"name": "p", "duration": 10, "works": "(a | c) & b"}],
+    )
+    study = importance(model, structural=False)
+    assert study.components["a"].fussell_vesely.value == pytest.approx(1)
+    assert study.fussell_vesely_from == "risk decrease"
+
+
+@pytest.mark.parametrize("fitters", [1, 3])
+def test_fussell_vesely_counts_what_keeps_the_crew_busy(fitters):
+    model = Model(
+        crews={"shop": fitters},
+        components={name: {**PUMP, "crew": "shop"} for name in "abc"},
+        phases=[{"name": "p", "duration": 500, "works": "a | b | (c & a)"}],
+    )
+    found = importance(model, structural=False).components["c"]
+    assert (found.criticality.value > 1e-3) == (fitters == 1)
+    assert found.fussell_vesely.value == pytest.approx(found.criticality.value, abs=1e-8)
