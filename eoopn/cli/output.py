@@ -45,14 +45,14 @@ def print_written(*paths: str | None) -> None:
 
 def hand_over(result: Result, *, as_json: bool, csv: str | None, plot: str | None) -> None:
     """Write the files that were asked for, and print the result."""
-    if csv is not None:
-        from eoopn.render.tables import result_csv
-
-        result_csv(result, csv)
     if plot is not None:
         from eoopn.render import plots
 
         plots.plot(result, "over-time", plot)
+    if csv is not None:
+        from eoopn.render.tables import result_csv
+
+        result_csv(result, csv)
     if as_json:
         print_json(result.to_dict())
     else:

@@ -6,9 +6,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from numbers import Real
 
+from eoopn.calls import checked
 from eoopn.errors import ModelError, Unsupported, suggest
 from eoopn.exact import bdd
 from eoopn.exact.bdd.chances import TooLarge
+from eoopn.laws import CustomLaw
 from eoopn.model import Model
 from eoopn.model.advice import cautions
 from eoopn.model.system import System
@@ -27,6 +29,7 @@ _SUITS = {
 }
 
 
+@checked
 def solve(
     model: Model, *, method: str = "auto", tolerance: float | None = None, over_time: bool = True
 ) -> Result:
@@ -48,12 +51,13 @@ def solve(
         raise ModelError(f"unknown method {method!r}{suggest(method, METHODS)}")
     if tolerance is not None and not (isinstance(tolerance, Real) and 0 < tolerance < 1):
         raise ModelError(f"the tolerance must be above 0 and below 1, got {tolerance!r}")
-    result = solve_system(model.system, method, tolerance, over_time)
+    result = solve_system(model.system, method, tolerance, over_time and model.system.valid_at is None)
     return replace(result, notes=[*result.notes, *cautions(model.system)])
 
 
 def solve_system(system: System, method: str, tolerance: float | None, over_time: bool) -> Result:
     """`solve` without the model's `cautions`, which a study gives once and not for each of its variants."""
+    _refuse_steps(system)
     reasons: dict[str, str] = {}
     for name in _candidates(system) if method == "auto" else [method]:
         try:
@@ -65,6 +69,21 @@ def solve_system(system: System, method: str, tolerance: float | None, over_time
         else:
             return replace(result, details={**result.details, "passed_over": reasons}) if reasons else result
     raise Unsupported(_refusal(method, reasons))
+
+
+def _refuse_steps(system: System) -> None:
+    """The solvers take a law to be fixed or continuous. A user's may be neither."""
+    laws = [
+        law for part in system.components.values() for law in (part.failure, part.idle_failure, part.repair)
+    ]
+    laws += [shock.failure for shock in system.shocks.values()]
+    laws += [law for p in system.phases for law in (p.duration, *p.failure.values(), *p.repair.values())]
+    for law in laws:
+        if isinstance(law, CustomLaw) and not law.continuous:
+            raise Unsupported(
+                f"no exact method applies: the law {law} gives single times a chance of their own.\n"
+                f"{SIMULATE_INSTEAD}"
+            )
 
 
 def _candidates(system: System) -> Iterator[str]:

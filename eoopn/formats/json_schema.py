@@ -48,7 +48,7 @@ _BLOCKS = {"works": _NAME, "fails": _TREE, "network": _ref("network"), "priority
 _ABOUT = _either(_NAME, _NULL)
 _FLAG = {"enum": [True, False, "true", "false", "yes", "no"]}
 _RATE = {"type": "string", "pattern": r"^[0-9.].*([/⁻]|[Pp]er|[Ff][Ii][Tt]|fpmh|FPMH|-1)"}
-_SHEET = {"file": _TEXT, "sheet": _NAME}
+_SHEET = {"file": _TEXT, "sheet": _NAME, "ignore": _NAMES}
 _BY_PHASE = _either(_TEXT, _object({**_SHEET, "values": _TEXT, "scale": _NUMBER}, "file"))
 _TABLES = {"components": _either(_TEXT, _object(_SHEET, "file")), "failure": _BY_PHASE, "repair": _BY_PHASE}
 
@@ -59,6 +59,7 @@ _KEYS: dict[str, tuple[Schema, str]] = {
     "time_unit": (_TEXT, f"With {TIME_UNITS}, times and rates may carry units."),
     "allocation": ({"enum": list(ALLOCATIONS)}, "How overlapping missions share components."),
     "horizon": (_NUMBER, "Occurrences of missions start before this time."),
+    "valid_at": (_NUMBER, "The one mission time for which the probabilities hold."),
     "parameters": (_by_name(_either(_SIGNED, _LAW, _NULL)), "Named numbers, or laws for uncertain ones."),
     "crews": (_by_name(_WHOLE), "How many repairs each crew can make at once."),
     "defaults": (_ref("component"), "Keys that every component inherits."),

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Container
-from contextlib import suppress
 
 from eoopn.laws import NEVER
 from eoopn.model.logic import TRUE
@@ -11,20 +10,6 @@ from eoopn.model.order import order_notes
 from eoopn.model.system import System
 
 MOST_NAMED = 12
-TAKEN_AT = "probabilities taken at time "
-"""With the time after it, names a block that records for which time a tree's probabilities were worked out.
-
-A block has no effect unless logic names it, cannot be varied by mistake, and is kept when the model is saved.
-"""
-
-
-def taken_at(system: System) -> float | None:
-    """The one time for which the model's probabilities hold, if a tree gave them as functions of time."""
-    for name in system.blocks:
-        if name.startswith(TAKEN_AT):
-            with suppress(ValueError):
-                return float(name.removeprefix(TAKEN_AT))
-    return None
 
 
 def cautions(system: System, varied: Container[str] = ()) -> list[str]:
@@ -39,11 +24,11 @@ def cautions(system: System, varied: Container[str] = ()) -> list[str]:
             f"These missions need no component, yet count as successes in the overall reliability: "
             f"{', '.join(sure)}. Read the other missions' own figures."
         )
-    if (time := taken_at(system)) is not None:
+    if (time := system.valid_at) is not None:
         notes.append(
             f"Some probabilities were worked out for time {time:g}. The unreliability is the probability "
-            "of the top event at that time, and no average such as PFDavg. For any other time, and for a "
-            "curve over time, solve the tree again with each --time."
+            "of the top event at that time, and no average such as PFDavg. There is no curve over time: "
+            "solve the tree again with each --time."
         )
     return notes + order_notes(system)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Mapping
 
 from eoopn.errors import KeyPath, ModelError
@@ -16,6 +17,12 @@ def check_combinations(system: System, mission_paths: Mapping[str, KeyPath]) -> 
         raise ModelError("no mission ever takes place: every probability is 0", path=("missions",))
     for name, mission in system.missions.items():
         _check_mission(system, mission, mission_paths[name])
+    if system.valid_at is not None and not math.isclose(system.span, system.valid_at):
+        raise ModelError(
+            f"the probabilities were worked out for a mission time of {system.valid_at:g}, and it is now "
+            f"{system.span:g}; read the fault tree again with that --time",
+            path=("valid_at",),
+        )
     _check_laws(system)
     _check_standby(system)
     _check_triggers(system)

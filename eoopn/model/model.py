@@ -37,6 +37,7 @@ class Model(Displayed):
     time_unit: str | None = None
     allocation: str | None = None
     horizon: parts.Number | None = None
+    valid_at: parts.Number | None = None
     parameters: Mapping[str, Any] | None = None
     crews: Mapping[str, parts.Number] | None = None
     defaults: parts.Component | Mapping[str, Any] | None = None

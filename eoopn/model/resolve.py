@@ -57,6 +57,7 @@ def resolve(model: Value, keys: Sequence[str]) -> System:
         priority_and=names.priority_and,
         shocks={name: _shock(name, cause, names) for name, cause in causes.items()},
         dependencies={name: _dependency(name, value, names) for name, value in top["dependencies"].items()},
+        valid_at=given["valid_at"].number(time=True) if "valid_at" in given else None,
     )
     shares = {name: cause["beta"].share() for name, cause in causes.items() if "beta" in cause}
     system = split_common_cause(system, shares)

@@ -17,8 +17,8 @@ _FUNCTIONS = ("atleast", "any", "all")
 
 
 def quote(name: str) -> str:
-    """A name as any logic may spell it: bare if it is a plain word, else in double quotes."""
-    if re.fullmatch(r"\w+", name) and name.casefold() not in _RESERVED:
+    """A declared name as logic may spell it: bare if it is a plain word, else in double quotes."""
+    if re.fullmatch(r"\w+", name) and name not in _RESERVED:
         return name
     return '"' + name.replace("\\", "\\\\").replace('"', '\\"') + '"'
 

@@ -162,6 +162,8 @@ class System:
     """Each comes after those that it uses."""
     shocks: Mapping[str, Shock] = field(default_factory=dict)
     dependencies: Mapping[str, Dependency] = field(default_factory=dict)
+    valid_at: float | None = None
+    """The mission time that its probabilities were worked out for, if they hold for no other."""
 
     @cached_property
     def parts(self) -> dict[str, tuple[str, ...]]:

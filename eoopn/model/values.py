@@ -14,7 +14,6 @@ from typing import Any
 
 from eoopn.errors import KeyPath, ModelError, suggest_keyword
 from eoopn.model.quantities import DIMENSION_NAMES, read_quantity
-from eoopn.model.units import SECONDS as SECONDS
 from eoopn.model.units import Dimension
 
 _SURROGATE = re.compile("[\ud800-\udfff]")

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from eoopn.calls import checked
 from eoopn.errors import ModelError, Unsupported, suggest
 from eoopn.files import PathLike
 from eoopn.render.figures import COLOURS, INK, new_figure, save_figure, short, styled
@@ -19,6 +20,7 @@ NEARLY_CERTAIN = 1e-4
 
 
 @styled
+@checked
 def plot(result: Result, kind: str = "over-time", path: PathLike | None = None) -> Figure:
     """One plot of a result, as a matplotlib figure, and saved if a `path` (SVG, PNG or PDF) is given.
 
@@ -35,7 +37,8 @@ def plot(result: Result, kind: str = "over-time", path: PathLike | None = None) 
 
 def _over_time(result: Result) -> Figure:
     if (curve := result.over_time) is None:
-        raise Unsupported("this result has no reliability over time")
+        why = [note for note in result.notes if "curve" in note]
+        raise Unsupported(". ".join(["this result has no reliability over time", *why]))
     if 0 < result.unreliability.value < 1e-13:
         raise Unsupported("the reliability is too near 1 for its curve to hold any digits of the loss")
     figure, axes = new_figure()

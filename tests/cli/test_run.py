@@ -117,7 +117,7 @@ def test_a_result_prints_in_python_as_on_the_command_line(cli):
 @pytest.mark.parametrize(
     ("logic", "mend"),
     [
-        ("fuel-pump", 'write "fuel-pump", with the quotes'),
+        ("fuel-pmp", "did you mean 'fuel-pump'"),
         ("atleast(1, a)", "logic that has commas in quotes"),
     ],
 )

@@ -10,7 +10,8 @@ from typing import Any
 
 from eoopn.errors import ModelError
 from eoopn.formats.draft import Draft, Origin
-from eoopn.model.values import SECONDS, Scope, Value
+from eoopn.model.units import SECONDS
+from eoopn.model.values import Scope, Value
 
 ALWAYS, NEVER = "all()", "any()"
 """The constants of fault-tree logic."""

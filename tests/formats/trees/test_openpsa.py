@@ -294,7 +294,10 @@ def test_results_say_that_a_probability_holds_for_one_time_even_after_saving(tmp
     model = eoopn.load(FAULTS / "pfd-avg.xml", time=6000)
     eoopn.save(model, saved := tmp_path / "saved.yaml")
     assert top_probability(model) == pytest.approx((1 - exp(-2e-6 * (6000 - 4380))) ** 2)
-    for each in (model, eoopn.load(saved, time=100)):
+    with pytest.raises(eoopn.ModelError, match="mission time of 6000, and it is now 100"):
+        eoopn.load(saved, time=100)
+    for each in (model, eoopn.load(saved)):
+        assert eoopn.solve(each).over_time is eoopn.simulate(each, runs=10).over_time is None
         assert any(
             "worked out for time 6000" in note and "PFDavg" in note for note in eoopn.solve(each).notes
         )

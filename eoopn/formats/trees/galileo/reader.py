@@ -188,15 +188,16 @@ class _Reader:
     def with_all_in_use(self, top: str) -> str:
         """A phase stresses only what it names, so name what acts on the top event from outside its logic."""
         data = self.tree.data
+        known = {name for section in ("components", "blocks", "standby") for name in data.get(section, ())}
 
         def uses(name: str) -> list[str]:
             if name in data.get("standby", ()):
                 return list(data["standby"][name]["units"])
             (body,) = data.get("blocks", {}).get(name, {"": ""}).values()
-            return mentioned(body if isinstance(body, str) else " ".join(body))
+            return mentioned(body if isinstance(body, str) else " | ".join(body), known)
 
         ordered = [name for name, block in data.get("blocks", {}).items() if "priority_and" in block]
-        named = reach(mentioned(top), uses)
+        named = reach(mentioned(top, known), uses)
         outside = [name for name in (*data.get("standby", ()), *ordered) if name not in named]
         named |= reach(outside, uses)
         outside += [name for name in data["components"] if name not in named]

@@ -15,7 +15,6 @@ from eoopn.formats.trees.openpsa.grammar import NEGATING
 from eoopn.formats.trees.openpsa.parameters import Use, keep_parameters
 from eoopn.formats.trees.openpsa.settings import Settings
 from eoopn.formats.trees.tree import ALWAYS, MISSION_TIME, NEVER, Request, Tree, inputs_first
-from eoopn.model.advice import TAKEN_AT
 from eoopn.model.syntax import quote
 
 
@@ -77,7 +76,7 @@ class _Reader:
             f"{self.tree.time:g}, so results hold for that time only",
         )
         if not self.request.prefix:
-            self.tree.add("blocks", f"{TAKEN_AT}{self.tree.time!r}", {"fails": NEVER}, origin(first))
+            self.tree.put(("valid_at",), self.tree.time, origin(first))
 
     def top(self) -> Definition:
         events, asked = self.document.events, self.request.top
