@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
+from eoopn.calls import checked
 from eoopn.errors import ModelError, Unsupported
 from eoopn.files import PathLike, write_atomically
 from eoopn.formats.json_schema import schema
@@ -27,6 +28,7 @@ _WRITERS: dict[str, Callable[[Model], str | bytes]] = {
 }
 
 
+@checked
 def load(
     path: PathLike | Sequence[PathLike],
     *,
@@ -51,8 +53,12 @@ def load(
 
 def _paths(given: PathLike | Sequence[PathLike]) -> list[PathLike]:
     """Several files may also be written `a.xml;b.xml`."""
+    if isinstance(given, Mapping):
+        raise ModelError("load takes the path of a file; for a mapping, use eoopn.Model.from_dict(data)")
     paths: list[PathLike] = []
     for path in [given] if isinstance(given, str | os.PathLike) else given:
+        if not isinstance(path, str | os.PathLike):
+            raise ModelError(f"load takes the path of a file, or a list of paths; got {path!r}")
         joined = isinstance(path, str) and ";" in path and not os.path.exists(path)
         paths += str(path).split(";") if joined else [path]
     if not paths:
@@ -60,6 +66,7 @@ def _paths(given: PathLike | Sequence[PathLike]) -> list[PathLike]:
     return paths
 
 
+@checked
 def save(model: Model, path: PathLike) -> None:
     """Write a model file (.yaml, .json), an Open-PSA tree (.xml) or a Galileo tree (.dft).
 

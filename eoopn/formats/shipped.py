@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from eoopn.calls import checked
 from eoopn.errors import ModelError, suggest
 from eoopn.files import shipped
 from eoopn.formats.model_file import read_model
@@ -34,6 +35,7 @@ def example_tables(name: str) -> list[Path]:
     return sorted(path.parent.glob(f"{path.stem}-*.csv"))
 
 
+@checked
 def example(name: str) -> Model:
     """One of the ready-made models."""
     if (path := example_path(name)).suffix == ".py":

@@ -9,6 +9,7 @@ from html import escape
 from typing import Any
 
 from eoopn.analysis.traces.tracing import Trace, token_fields
+from eoopn.calls import checked
 from eoopn.engine.game import NamedMoves
 from eoopn.errors import Unsupported
 from eoopn.files import PathLike, write_atomically
@@ -22,6 +23,7 @@ DRAWING_BUDGET = 2500
 _OVERHEAD = 8
 
 
+@checked
 def save_player(run: Trace, path: PathLike, *, draw_all: bool = False) -> None:
     """Write the page that plays a run. It needs no network and no other file.
 

@@ -11,6 +11,7 @@ from markupsafe import Markup
 
 from eoopn.analysis.findings import Findings, check_time_limit, complete
 from eoopn.analysis.simulation import simulate
+from eoopn.calls import checked
 from eoopn.errors import EoopnError, ModelError, Unsupported
 from eoopn.files import PathLike, write_atomically
 from eoopn.formats.model_file import model_yaml
@@ -30,6 +31,7 @@ MAX_WIDTH = 1600
 """In points. A wider picture would be printed at less than a third of its size."""
 
 
+@checked
 def report(
     model: Model,
     path: PathLike,

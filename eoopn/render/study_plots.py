@@ -16,6 +16,7 @@ from eoopn.analysis.studies.study import Study
 from eoopn.analysis.studies.sweeps import Sweep
 from eoopn.analysis.studies.targets import Target
 from eoopn.analysis.studies.uncertainty import Uncertainty
+from eoopn.calls import checked
 from eoopn.errors import ModelError
 from eoopn.files import PathLike
 from eoopn.render.figures import COLOURS, INK, new_figure, save_figure, short, styled
@@ -27,6 +28,7 @@ NEARLY_CERTAIN = 1e-3
 
 
 @styled
+@checked
 def plot_study(study: Study, path: PathLike | None = None) -> Figure:
     """A study as a matplotlib figure, and saved if a `path` (SVG, PNG or PDF) is given."""
     match study:

@@ -7,6 +7,7 @@ import io
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, astuple
 
+from eoopn.calls import checked
 from eoopn.errors import ModelError, suggest
 from eoopn.files import PathLike, write_atomically
 from eoopn.results import Curve, Estimate, Result
@@ -31,6 +32,7 @@ def _inert(cell: object) -> object:
     return f"'{cell}" if risky else cell
 
 
+@checked
 def result_csv(result: Result, path: PathLike, table: str = "figures") -> None:
     """Write one table of a result: "figures", "over-time", "convergence" or "completion".
 

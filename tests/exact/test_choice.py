@@ -62,7 +62,7 @@ def test_when_none_applies_each_gives_its_reason():
     [
         ({"method": "BBD"}, "did you mean 'bdd'"),
         ({"tolerance": 0}, "above 0"),
-        ({"tolerance": "1e-6"}, "above 0"),
+        ({"tolerance": "1e-6"}, "must be a number"),
     ],
 )
 def test_bad_options(options, message):

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from eoopn.calls import checked
 from eoopn.errors import ModelError, Unsupported, suggest
 from eoopn.exact.bdd import structure
 from eoopn.exact.bdd.causes import with_causes
@@ -105,6 +106,7 @@ class MinimalSets:
                 leave(spent + costs[level], within, (*members, self._levels[level]))
 
 
+@checked
 def cut_sets(model: Model, *, mission: str | None = None, phase: str | None = None) -> MinimalSets:
     """The least sets of failures that make a phase's logic false; with no `phase`, some phase's.
 
@@ -129,6 +131,7 @@ def cut_sets(model: Model, *, mission: str | None = None, phase: str | None = No
     return sets
 
 
+@checked
 def path_sets(model: Model, *, mission: str | None = None, phase: str | None = None) -> MinimalSets:
     """The least sets whose lasting makes a phase's logic true; with no `phase`, every phase's."""
     return minimal_sets(model.system, event_logic(model.system, phases_of(model.system, mission, phase)))

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from eoopn.calls import checked
 from eoopn.errors import ModelError, Unsupported, suggest
 from eoopn.exact.bdd.families import event_logic, minimal_sets, phases_of
 from eoopn.model import Model
@@ -39,6 +40,7 @@ class DisjointProducts:
         return "\n+ ".join(products) or "0"
 
 
+@checked
 def disjoint_products(
     model: Model, *, mission: str | None = None, phase: str | None = None
 ) -> DisjointProducts:

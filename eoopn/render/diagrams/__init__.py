@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from eoopn.calls import checked
 from eoopn.errors import ModelError, Unsupported, suggest
 from eoopn.files import PathLike
 from eoopn.model import Model
@@ -22,6 +23,7 @@ _NET_VIEWS, _PHASE_VIEWS = ("overview", "net"), ("blocks", "tree", "logic")
 VIEWS = (*_NET_VIEWS, *_PHASE_VIEWS, "timeline")
 
 
+@checked
 def draw(
     subject: Model | Net | BuiltNet,
     path: PathLike | None = None,
@@ -39,10 +41,6 @@ def draw(
     which may stop at the time `until`.
     """
     view = view or ("overview" if phase is None else "blocks")
-    if not isinstance(subject, Model | Net | BuiltNet):
-        raise ModelError(
-            f"draw needs a model or a net, got {type(subject).__name__}; eoopn.load reads a file"
-        )
     if view not in VIEWS:
         raise ModelError(f"unknown view {view!r}{suggest(view, VIEWS)}")
     chosen = (("subnet", subnet, _NET_VIEWS), ("phase", phase, _PHASE_VIEWS), ("until", until, ("timeline",)))

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from lxml import etree
 
+from eoopn.calls import checked
 from eoopn.errors import ModelError
 from eoopn.files import PathLike, write_atomically
 from eoopn.render.diagrams.graphviz import DEFAULTS, attributes, outline, run
@@ -72,6 +73,7 @@ class Diagram:
         etree.cleanup_namespaces(root)
         return etree.tostring(root, encoding="unicode")
 
+    @checked
     def save(self, path: PathLike) -> None:
         """Write SVG, PNG, PDF or DOT, by the file's suffix."""
         kind = format_of(path)
