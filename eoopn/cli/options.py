@@ -104,11 +104,17 @@ _SOURCE = (
     click.option("--top", metavar="NAME", help="Top event of a fault tree."),
     allocation,
 )
+_DIALECT = click.option(
+    "--dialect",
+    type=click.Choice(["prom", "pm4py"], case_sensitive=False),
+    help="Whose meaning the laws of a stochastic PNML file have [told from the file].",
+)
+_TAKE_NETS = ("run", "solve", "draw", "trace", "states", "convert")
 _NO_NUMBERS = ("check", "draw")
 """The commands whose output hardly depends on a tree's mission time, so that it may be left out."""
 _ON_NETS = {
-    "run": ("run_net", ("time", "as_json", "runs", "seed", "workers", "engine", "scheduler")),
-    "solve": ("solve_net_file", ("time", "as_json")),
+    "run": ("run_net", ("time", "as_json", "runs", "seed", "workers", "engine", "scheduler", "dialect")),
+    "solve": ("solve_net_file", ("time", "as_json", "dialect")),
 }
 """The commands that measure something else on a net: their function in `net_measures`, and its options."""
 
@@ -125,10 +131,13 @@ def model_source(command: Callable[..., None]) -> Any:
             _refuse_for_net(path, given.keys() - taken)
             getattr(net_measures, function)(path, **{key: given[key] for key in taken})
         else:
+            if given.pop("dialect", None) and _net_file() is None:
+                raise ModelError("--dialect applies to a PNML file, and this is no net", file=files[0])
             alterations = {key: given.pop(key) for key in _ALTERATIONS}
             command(lambda: _load(files, **alterations), **given)
 
-    return reduce(lambda inner, option: option(inner), reversed(_SOURCE), with_model)
+    options = (*_SOURCE, _DIALECT) if command.__module__.rpartition(".")[2] in _TAKE_NETS else _SOURCE
+    return reduce(lambda inner, option: option(inner), reversed(options), with_model)
 
 
 def model_or_net(model: ModelSource) -> Model | Net:
@@ -138,7 +147,7 @@ def model_or_net(model: ModelSource) -> Model | Net:
     if (path := _net_file()) is None:
         return model()
     _refuse_for_net(path, _ALTERATIONS)
-    return load_net(path)
+    return load_net(path, dialect=click.get_current_context().params["dialect"])
 
 
 def _load(

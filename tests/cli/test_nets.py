@@ -93,3 +93,14 @@ def test_the_dialect_can_be_chosen(capsys):
     found = json.loads(capsys.readouterr().out)
     assert found["tokens"]["up"]["value"] == pytest.approx(8 / 208)
     assert "PM4Py's dialect, as it was asked for" in found["notes"][0]
+
+
+def test_the_dialect_of_a_stochastic_net_can_be_chosen(cli, tmp_path):
+    def up(*arguments):
+        return json.loads(cli("solve", *arguments, "--json").stdout)["tokens"]["up"]["value"]
+
+    file = FAULTS / "prom-exponential.pnml"
+    assert (up(file), up(file, "--dialect", "PM4Py")) == pytest.approx((200 / 208, 8 / 208))
+    assert cli("convert", file, "--dialect", "pm4py", "-o", tmp_path / "a.net.json").exit_code == 0
+    assert up(tmp_path / "a.net.json") == pytest.approx(8 / 208)
+    assert "no net" in cli("solve", FAULTS / "law-mo.yaml", "--dialect", "prom").stderr
