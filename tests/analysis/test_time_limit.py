@@ -91,6 +91,7 @@ def test_a_task_that_cannot_travel_runs_in_a_thread_and_is_still_ended():
     assert ended.wait(60)
 
 
+@pytest.mark.slow
 def test_a_report_from_a_script_with_no_main_guard_and_a_path_object(tmp_path):
     (script := tmp_path / "script.py").write_text(
         "import pathlib, sys, eoopn\n"

@@ -46,6 +46,7 @@ def test_table_csv_and_plot(cli, model, tmp_path, kind):
 
 
 @pytest.mark.parametrize("kind", STUDIES)
+@pytest.mark.slow
 def test_simulated_json_repeats_with_its_seed(cli, model, kind):
     arguments = [*STUDIES[kind][0], model, "--method", "simulation", "--runs", 100, "--seed", 7]
     data = strict(cli(*arguments, "--json").stdout)
