@@ -20,7 +20,7 @@ linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full and 
 def run(*words, **options):
     command = [sys.executable, "-m", "eoopn", *words]
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "cwd": ROOT, **options}
-    return subprocess.run(command, text=True, **options)
+    return subprocess.run(command, text=True, env={**os.environ, "PYTHONUNBUFFERED": ""}, **options)
 
 
 @linux

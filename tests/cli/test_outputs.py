@@ -62,7 +62,7 @@ def refusal(cli):
 def shell(line):
     """Runs a line in which `eoopn` is this package."""
     line = line.replace("eoopn ", f"'{sys.executable}' -m eoopn ")
-    environment = {**os.environ, "PYTHONPATH": str(ROOT)}
+    environment = {**os.environ, "PYTHONPATH": str(ROOT), "PYTHONUNBUFFERED": ""}
     return subprocess.run(["sh", "-c", line], capture_output=True, text=True, env=environment)
 
 
