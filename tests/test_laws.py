@@ -42,7 +42,7 @@ class Gompertz(Law):
     a: float
     b: float
 
-    def hazard(self, time):
+    def cumulative_hazard(self, time):
         return self.a * math.expm1(self.b * time)
 
     def inverse(self, hazard):
@@ -162,7 +162,7 @@ def test_a_law_with_steps_is_simulated_and_not_solved():
     model = one_part(Half(150))
     with pytest.warns(eoopn.EoopnWarning, match="reference engine"):
         assert eoopn.simulate(model, runs=20, seed=1).reliability.value == 0
-    with pytest.raises(Unsupported, match=r"Half.*single times"):
+    with pytest.raises(Unsupported, match="single times"):
         eoopn.solve(model)
 
 
@@ -240,3 +240,20 @@ def test_random_models_give_the_same_with_their_laws_as_subclasses():
         )
         with contextlib.suppress(Unsupported):
             assert_agrees(expected, eoopn.solve(own, method="bdd").reliability.value)
+
+
+@pytest.mark.parametrize("name", ["hazard", "cumulative_hazard"])
+def test_the_cumulative_hazard_has_two_names(name):
+    methods = {
+        name: lambda self, t: 3 * t,
+        "inverse": lambda self, h: h / 3,
+        "expectation": lambda self: 1 / 3,
+    }
+    mixin = type("Mixin", (), methods)
+    for law in (
+        type("Own", (Law,), methods)(),
+        type("Own", (mixin, Law), {})(),
+        type("Own", (mixin, Weibull), {})(1, 1),
+    ):
+        assert law.hazard(2) == law.cumulative_hazard(2) == as_law(law).cumulative_hazard(2) == 6
+    assert Weibull(2, 1).hazard(3) == 9

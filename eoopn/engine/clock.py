@@ -63,7 +63,7 @@ class Clock:
 
 def _hazard(law: Law, age: float) -> float:
     """Finite even past the end of a bounded law, so that budgets can be added and subtracted."""
-    return 0.0 if isinstance(law, Fixed) else min(float(law.hazard(age)), 700.0)
+    return 0.0 if isinstance(law, Fixed) else min(float(law.cumulative_hazard(age)), 700.0)
 
 
 def mixed_laws(mode: Mode) -> NetError:

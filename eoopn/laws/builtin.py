@@ -19,15 +19,42 @@ from eoopn.errors import ModelError, Unsupported
 
 
 class Law(ABC):
-    """The distribution of a time."""
+    """The distribution of a time, given by its cumulative hazard H(t) = -ln P(T > t).
+
+    A law of your own is a subclass with `cumulative_hazard`, `inverse` and `expectation`. They may take
+    numbers only. A model or net checks them against one another, and refuses them if they disagree.
+
+    Example:
+        >>> class Rayleigh(Law):
+        ...     def cumulative_hazard(self, time):
+        ...         return (time / 100) ** 2
+        ...     def inverse(self, hazard):
+        ...         return 100 * hazard**0.5
+        ...     def expectation(self):
+        ...         return 50 * math.sqrt(math.pi)
+        >>> print(f"{Rayleigh().cdf(100):.4f}")
+        0.6321
+    """
 
     kind: ClassVar[str]
     times: ClassVar[tuple[str, ...]] = ()
     """The fields that are times, and so may carry a unit in a file."""
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        """A class that defines the cumulative hazard under either name has it under both."""
+        super().__init_subclass__(**options)
+        for name, other in (("hazard", "cumulative_hazard"), ("cumulative_hazard", "hazard")):
+            owner = next(each for each in cls.__mro__ if name in vars(each) or other in vars(each))
+            if owner is not Law and name in vars(owner) and other not in vars(owner):
+                setattr(cls, other, vars(owner)[name])
+
     @abstractmethod
+    def cumulative_hazard(self, time: Any) -> Any:
+        """H(`time`) = -ln P(T > `time`): the integral of the hazard rate from 0, and not that rate."""
+
     def hazard(self, time: Any) -> Any:
-        """The cumulative hazard at `time`."""
+        """The older name of `cumulative_hazard`. It is not the hazard rate."""
+        return self.cumulative_hazard(time)
 
     @abstractmethod
     def inverse(self, hazard: Any) -> Any:
@@ -39,7 +66,7 @@ class Law(ABC):
 
     def cdf(self, time: Any) -> Any:
         """The chance that the time is at most `time`."""
-        return -np.expm1(-self.hazard(time))
+        return -np.expm1(-self.cumulative_hazard(time))
 
     def to_dict(self) -> Any:
         """The law as a model file spells it. Raises `Unsupported` for one that only Python can hold."""
@@ -76,7 +103,7 @@ class Exponential(Law):
     def __post_init__(self) -> None:
         self._check()
 
-    def hazard(self, time: Any) -> Any:
+    def cumulative_hazard(self, time: Any) -> Any:
         return self.rate * time if self.rate else np.zeros_like(time, dtype=float)[()]
 
     def inverse(self, hazard: Any) -> Any:
@@ -105,7 +132,7 @@ class Weibull(Law):
     def __post_init__(self) -> None:
         self._check(positive=("shape", "scale"))
 
-    def hazard(self, time: Any) -> Any:
+    def cumulative_hazard(self, time: Any) -> Any:
         with np.errstate(over="ignore"):
             return np.power(time / self.scale, self.shape)
 
@@ -128,7 +155,7 @@ class Lognormal(Law):
     def __post_init__(self) -> None:
         self._check(positive=("sigma",), signed=("mu",))
 
-    def hazard(self, time: Any) -> Any:
+    def cumulative_hazard(self, time: Any) -> Any:
         from scipy.special import log_ndtr
 
         with np.errstate(divide="ignore"):
@@ -156,7 +183,7 @@ class Gamma(Law):
     def __post_init__(self) -> None:
         self._check(positive=("shape", "scale"))
 
-    def hazard(self, time: Any) -> Any:
+    def cumulative_hazard(self, time: Any) -> Any:
         from scipy.special import gammainc, gammaincc
 
         return hazard_of(gammainc(self.shape, time / self.scale), gammaincc(self.shape, time / self.scale))
@@ -183,7 +210,7 @@ class Normal(Law):
     def __post_init__(self) -> None:
         self._check(positive=("sd",))
 
-    def hazard(self, time: Any) -> Any:
+    def cumulative_hazard(self, time: Any) -> Any:
         from scipy.special import log_ndtr
 
         return log_ndtr(self.mean / self.sd) - log_ndtr((self.mean - time) / self.sd)
@@ -214,7 +241,7 @@ class Uniform(Law):
                 f"must be above low ({self.low:g}); for one value use type fixed", path=("high",)
             )
 
-    def hazard(self, time: Any) -> Any:
+    def cumulative_hazard(self, time: Any) -> Any:
         with np.errstate(divide="ignore"):
             return -np.log1p(-np.clip((time - self.low) / (self.high - self.low), 0.0, 1.0))
 
@@ -236,7 +263,7 @@ class Fixed(Law):
     def __post_init__(self) -> None:
         self._check()
 
-    def hazard(self, time: Any) -> Any:
+    def cumulative_hazard(self, time: Any) -> Any:
         return np.where(np.asarray(time) < self.value, 0.0, math.inf)[()]
 
     def inverse(self, hazard: Any) -> Any:

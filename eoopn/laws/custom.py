@@ -16,7 +16,7 @@ from eoopn.errors import ModelError
 from eoopn.laws.builtin import KINDS, Law
 from eoopn.laws.scipy_law import SciPyLaw, is_distribution
 
-_METHODS = ("hazard", "inverse", "expectation", "cdf")
+_METHODS = ("cumulative_hazard", "hazard", "inverse", "expectation", "cdf")
 _TAIL = np.geomspace(1e-6, 1e-3, 16, endpoint=False)
 _CHANCES = np.concatenate([_TAIL, np.linspace(1e-3, 1 - 1e-3, 999), 1 - _TAIL[::-1]])
 """The quantiles at which a law is checked."""
@@ -59,8 +59,10 @@ class CustomLaw(Law):
         probe = self.inverse(np.array([1e-3, 0.1, 0.7, 2.0, 7.0])).tobytes()
         self._key = (type(given), ascii(getattr(given, "__dict__", None)), probe)
 
-    def hazard(self, time: Any) -> Any:
-        return self._apply("hazard", time)
+    def cumulative_hazard(self, time: Any) -> Any:
+        return self._apply(
+            "hazard" if "hazard" in getattr(self.given, "__dict__", ()) else "cumulative_hazard", time
+        )
 
     def inverse(self, hazard: Any) -> Any:
         return self._apply("inverse", hazard)
@@ -72,7 +74,7 @@ class CustomLaw(Law):
     def continuous(self) -> bool:
         """Whether no single time has a chance of its own."""
         times = self.inverse(-np.log1p(-_CHANCES[len(_TAIL) : -len(_TAIL)]))
-        return bool(self.hazard(0.0) == 0 and np.all(np.diff(times[times < math.inf]) > 0))
+        return bool(self.cumulative_hazard(0.0) == 0 and np.all(np.diff(times[times < math.inf]) > 0))
 
     def error(self, cause: str) -> ModelError:
         """An error that names the user's class."""
@@ -138,7 +140,7 @@ class CustomLaw(Law):
 
 @lru_cache(maxsize=256)
 def _checked(law: CustomLaw) -> CustomLaw:
-    """The engines draw times by `inverse`, and the solvers read `hazard`. Both must describe one law."""
+    """The engines draw times by `inverse`, and the solvers read `cumulative_hazard`. Both must describe one law."""
     hazards = -np.log1p(-_CHANCES)
     times = law.inverse(hazards)
     if (wrong := np.flatnonzero(~(times >= 0))).size:
@@ -150,18 +152,18 @@ def _checked(law: CustomLaw) -> CustomLaw:
     if (wrong := np.flatnonzero(~((before <= _CHANCES + slack) & (after >= _CHANCES - slack)))).size:
         at = wrong[len(wrong) // 2]
         raise law.error(
-            f"inverse({hazards[at]:.6g}) is {times[at]:.6g}, but hazard({times[at]:.6g}) is "
-            f"{law.hazard(finite[at]):.6g}. hazard must give the cumulative hazard -ln P(T > t), not the "
-            "hazard rate, and inverse must undo it; a subclass overrides both"
+            f"inverse({hazards[at]:.6g}) is {times[at]:.6g}, but cumulative_hazard there is "
+            f"{law.cumulative_hazard(finite[at]):.6g}. That must be -ln P(T > t), not the hazard rate, "
+            "and inverse must undo it; a subclass overrides both"
         )
     early = np.linspace(0, finite[0], 17)[:-1]
     if finite[0] and (wrong := np.flatnonzero(~(np.abs(law.cdf(early)) <= 2 * _CHANCES[0]))).size:
         raise law.error(
-            f"hazard({early[wrong[0]]:g}) gives {law.hazard(early[wrong[0]]):g}; a cumulative hazard is 0 "
-            f"until the first time that inverse can give, here about {finite[0]:.4g}"
+            f"cumulative_hazard({early[wrong[0]]:g}) gives {law.cumulative_hazard(early[wrong[0]]):g}; it "
+            f"is 0 until the first time that inverse can give, here about {finite[0]:.4g}"
         )
     if not _inherits(law.given, Law, "cdf") and not np.allclose(
         law._apply("cdf", finite), law.cdf(finite), atol=_TOLERANCE
     ):
-        raise law.error("its cdf disagrees with its hazard; override hazard and inverse, and cdf follows")
+        raise law.error("its cdf disagrees; override cumulative_hazard and inverse, and cdf follows")
     return law

@@ -44,7 +44,7 @@ class SciPyLaw(Law):
             mend = "scipy.stats.truncate(…, lb=0)" if hasattr(given, "icdf") else "scipy.stats.truncnorm"
             raise ModelError(f"{self} can give negative times; truncate it at 0, as {mend} does")
 
-    def hazard(self, time: Any) -> Any:
+    def cumulative_hazard(self, time: Any) -> Any:
         return hazard_of(self._call("cdf", time), self._call("sf", time))
 
     def inverse(self, hazard: Any) -> Any:

@@ -54,7 +54,7 @@ class _Life:
 def _equivalent_age(old: Law, age: float, new: Law) -> float:
     if isinstance(old, Fixed) and isinstance(new, Fixed):
         return age * new.value / old.value if old.value else 0.0
-    used = min(float(old.hazard(age)), CERTAIN)
+    used = min(float(old.cumulative_hazard(age)), CERTAIN)
     return float(new.inverse(used)) if used else 0.0
 
 
@@ -64,7 +64,7 @@ def _growth(law: Law, age: float, spans: list[float]) -> Iterable[float]:
         return [min(law.rate * span, CERTAIN) for span in spans]
     if isinstance(law, Fixed):  # a failure that is due as a phase ends comes after the end
         return [CERTAIN * (span > 0 and age + span > law.value * (1 + SAME_INSTANT)) for span in spans]
-    before, *after = np.asarray(law.hazard(age + np.array([0.0, *spans]))).tolist()
+    before, *after = np.asarray(law.cumulative_hazard(age + np.array([0.0, *spans]))).tolist()
     return [
         min(max(each - before, 0.0), CERTAIN) if before < math.inf else CERTAIN * (span > 0)
         for each, span in zip(after, spans, strict=True)

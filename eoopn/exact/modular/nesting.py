@@ -35,7 +35,7 @@ class _Table(Law):
     hazards: tuple[float, ...]
     kind = "table"
 
-    def hazard(self, time: Any) -> Any:
+    def cumulative_hazard(self, time: Any) -> Any:
         return np.interp(time, self.ages, self.hazards)
 
     def inverse(self, hazard: Any) -> Any:

@@ -45,8 +45,8 @@ class _Cell:
     def __init__(self, law: Law, start: float, end: float, degree: int, last: bool) -> None:
         self.start, self.width, self.degree = start, end - start, degree
         self.points = start + self.width * _POINTS
-        gained = law.hazard(self.points) - law.hazard(start)
-        total = math.inf if last else float(law.hazard(end) - law.hazard(start))
+        gained = law.cumulative_hazard(self.points) - law.cumulative_hazard(start)
+        total = math.inf if last else float(law.cumulative_hazard(end) - law.cumulative_hazard(start))
         self.rate = total / self.width
         surviving = _SHARES * np.exp(-gained)
         self.weights = surviving / surviving.sum()
@@ -124,7 +124,7 @@ def _edges(law: Law, reach: float, resolution: Resolution) -> tuple[list[float],
     end = min(2 * reach, spent)
     reach = min(reach, end)
     lowest = float(law.inverse(0.0)) if bounded else 0.0
-    small = float(law.inverse(resolution.least_share * min(float(law.hazard(reach)), 1.0)))
+    small = float(law.inverse(resolution.least_share * min(float(law.cumulative_hazard(reach)), 1.0)))
     first = resolution.shortest if lowest or isinstance(law, Fixed) else max(resolution.shortest, small)
     edges = [0.0]
     while (start := edges[-1]) < end:
@@ -132,7 +132,7 @@ def _edges(law: Law, reach: float, resolution: Resolution) -> tuple[list[float],
         if start < reach:
             step = min(step, start + reach * resolution.widest_share)
         if not bounded:
-            step = min(step, float(law.inverse(3 * law.hazard(start) + 1)))
+            step = min(step, float(law.inverse(3 * law.cumulative_hazard(start) + 1)))
         stop = min(lowest, end) if start < lowest else end
         edges.append(stop if step > stop - (step - start) / 4 else step)
     return edges, end == spent

@@ -74,7 +74,7 @@ class Clocks:
             return age
         if isinstance(old, Fixed) and isinstance(new, Fixed):
             return age * new.value / old.value
-        used = np.minimum(old.hazard(age), SPENT)
+        used = np.minimum(old.cumulative_hazard(age), SPENT)
         return np.where(used > 0, new.inverse(used), 0.0)
 
     def reach(self, clock: Clock, law: Law) -> float:

@@ -137,7 +137,10 @@ class Axes:
             return _Sparse.of(np.outer(self.ages(clock, law).at(np.zeros(1)) if law else 1.0, row))
         if source and old.law == law:
             return self.flow(clock, law, False)
-        if self.clocks.ageing[clock] == "calendar" and law.hazard(self.clocks.reach(clock, law)) > SPENT:
+        if (
+            self.clocks.ageing[clock] == "calendar"
+            and law.cumulative_hazard(self.clocks.reach(clock, law)) > SPENT
+        ):
             raise Unsupported(f"{clock[1]!r} can be too old for {law} when it comes under it")
 
         def carried(ages: Any) -> Any:

@@ -60,7 +60,9 @@ class Known(NamedTuple):
 
     def hazard(self, time: Any) -> Any:
         """What it gains from the stage's start."""
-        gained = self.law.hazard(self.age + self.speed * time) - self.law.hazard(self.age)
+        gained = self.law.cumulative_hazard(self.age + self.speed * time) - self.law.cumulative_hazard(
+            self.age
+        )
         return np.minimum(gained, RUN_OUT)
 
 
@@ -177,7 +179,7 @@ class Explorer:
             elif isinstance(law, Fixed):
                 if reading.age + speed * stage.duration >= law.value * (1 - SAME_INSTANT):
                     raise _fixed(clock, "can end at a set instant")
-            elif not np.isfinite(law.hazard(reading.age)):
+            elif not np.isfinite(law.cumulative_hazard(reading.age)):
                 raise Unsupported(f"{clock[1]!r} is too old for {law} when it comes under it")
             else:
                 yield clock, 1.0, Known(law, reading.age, speed)

@@ -129,11 +129,11 @@ class Calculated(Law):
     def expectation(self) -> float:
         return self.value
 
-    def hazard(self, time: Any) -> Any:
+    def cumulative_hazard(self, time: Any) -> Any:
         raise Unsupported(f"a parameter that is {self} can only be drawn, by a study of uncertainty")
 
     def inverse(self, hazard: Any) -> Any:
-        return self.hazard(hazard)
+        return self.cumulative_hazard(hazard)
 
     def to_dict(self) -> Any:
         """No file can hold the calculation, so this is the value, with a warning."""
