@@ -10,7 +10,6 @@ from eoopn.calls import checked
 from eoopn.errors import ModelError, Unsupported, suggest
 from eoopn.exact import bdd
 from eoopn.exact.bdd.chances import TooLarge
-from eoopn.laws import CustomLaw
 from eoopn.model import Model
 from eoopn.model.advice import cautions
 from eoopn.model.system import System
@@ -57,7 +56,6 @@ def solve(
 
 def solve_system(system: System, method: str, tolerance: float | None, over_time: bool) -> Result:
     """`solve` without the model's `cautions`, which a study gives once and not for each of its variants."""
-    _refuse_steps(system)
     reasons: dict[str, str] = {}
     for name in _candidates(system) if method == "auto" else [method]:
         try:
@@ -69,21 +67,6 @@ def solve_system(system: System, method: str, tolerance: float | None, over_time
         else:
             return replace(result, details={**result.details, "passed_over": reasons}) if reasons else result
     raise Unsupported(_refusal(method, reasons))
-
-
-def _refuse_steps(system: System) -> None:
-    """The solvers take a law to be fixed or continuous. A user's may be neither."""
-    laws = [
-        law for part in system.components.values() for law in (part.failure, part.idle_failure, part.repair)
-    ]
-    laws += [shock.failure for shock in system.shocks.values()]
-    laws += [law for p in system.phases for law in (p.duration, *p.failure.values(), *p.repair.values())]
-    for law in laws:
-        if isinstance(law, CustomLaw) and not law.continuous:
-            raise Unsupported(
-                f"no exact method applies: the law {law} gives single times a chance of their own.\n"
-                f"{SIMULATE_INSTEAD}"
-            )
 
 
 def _candidates(system: System) -> Iterator[str]:

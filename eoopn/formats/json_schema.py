@@ -119,8 +119,12 @@ _KEYS: dict[str, tuple[Schema, str]] = {
 }
 
 
+_UNDESCRIBED: tuple[Schema, str] = ({}, "")
+"""A new key of the model is accepted in any shape until it has an entry above."""
+
+
 def _keys(names: Iterable[str], owner: str = "") -> dict[str, Schema]:
-    found = {name: _KEYS.get(f"{owner}.{name}") or _KEYS[name] for name in names}
+    found = {name: _KEYS.get(f"{owner}.{name}") or _KEYS.get(name, _UNDESCRIBED) for name in names}
     return {name: {**shape, "description": about} for name, (shape, about) in found.items()}
 
 

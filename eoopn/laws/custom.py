@@ -140,7 +140,7 @@ class CustomLaw(Law):
 
 @lru_cache(maxsize=256)
 def _checked(law: CustomLaw) -> CustomLaw:
-    """The engines draw times by `inverse`, and the solvers read `cumulative_hazard`. Both must describe one law."""
+    """Engines draw times by `inverse`, and solvers read `cumulative_hazard`. Both must be of one law."""
     hazards = -np.log1p(-_CHANCES)
     times = law.inverse(hazards)
     if (wrong := np.flatnonzero(~(times >= 0))).size:

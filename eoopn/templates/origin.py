@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import is_dataclass
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 from eoopn.errors import ModelError
 from eoopn.laws import KINDS, Law
 from eoopn.model import Model
+from eoopn.model.features import changed_fields
 from eoopn.model.logic import Logic, walk
 from eoopn.model.system import System
 from eoopn.petri import By, Token
@@ -34,7 +35,7 @@ def stamp(origin: System | Mapping[str, str]) -> dict[str, str]:
     logics: dict[Logic, str] = {}
     return {
         name: _digest(_spelled(value, logics))
-        for name, value in _given(origin).items()
+        for name, value in changed_fields(origin).items()
         if name not in _LABELS
     }
 
@@ -87,14 +88,6 @@ def _numbers(net: BuiltNet) -> dict[str, dict[str, Any]]:
     return found
 
 
-def _given(part: Any) -> dict[str, Any]:
-    defaults = {
-        each.name: each.default if each.default_factory is MISSING else each.default_factory()
-        for each in fields(part)
-    }
-    return {name: value for name, default in defaults.items() if (value := getattr(part, name)) != default}
-
-
 def _spelled(value: Any, logics: dict[Logic, str]) -> Any:
     if isinstance(value, Logic):
         for node in () if value in logics else walk(value):
@@ -103,7 +96,7 @@ def _spelled(value: Any, logics: dict[Logic, str]) -> Any:
     if isinstance(value, Law) and type(value) not in KINDS.values():
         return [f"{each:.12g}" for each in value.inverse(np.geomspace(1e-4, 10, 32))]
     if is_dataclass(value):
-        return getattr(value, "kind", ""), _spelled(_given(value), logics)
+        return getattr(value, "kind", ""), _spelled(changed_fields(value), logics)
     if isinstance(value, Mapping):
         return [(key, _spelled(each, logics)) for key, each in value.items()]
     if isinstance(value, tuple):

@@ -77,6 +77,7 @@ def importance(
     `method` is "auto", "exact", "simulation" or a solver's name. `structural=False` leaves that measure out,
     which halves the work. If the study would take more than `max_time` seconds, it soon raises `Unsupported`.
     """
+    what_if.SUPPORTS.check(model.system, ", for which importance is not defined")
     known = what_if.parts(model.system)
     names = known if components is None else [components] if isinstance(components, str) else list(components)
     for name in names:

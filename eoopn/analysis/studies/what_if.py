@@ -10,12 +10,32 @@ from dataclasses import replace
 from eoopn.exact import cut_sets
 from eoopn.laws import NEVER, Chance, Exponential, Fixed
 from eoopn.model import Model, logic
+from eoopn.model.features import supports
 from eoopn.model.system import Component, Mission, Phase, Shock, System
 
 PRELUDE_IMPORTANCE = 1e-30
 """As a share of the least mission's: too little to show in any score."""
 MAX_CUTS, MAX_CUT_PARTS = 1000, 100
 Cuts = dict[logic.Logic, list[tuple[str, ...]]]
+SUPPORTS = supports(
+    """
+    component.repair component.reuse=next_phase component.spares component.crew phase.repair phase.renew
+    system.standby standby.need standby.switch system.priority_and system.shocks system.dependencies
+    component.fails_after mission.start mission.probability mission.every mission.occurrences mission.deadline
+    phase.repeat phase.wait duration=exponential duration=continuous duration=steps
+    law=fixed law=continuous law=steps
+    """
+)
+"""The features with which `perfect`, `failed` and `tossed` do what they say."""
+BY_CUT_SETS = supports(
+    """
+    component.repair component.reuse=next_phase component.spares phase.repair phase.renew phase.repeat
+    mission.start mission.probability mission.every
+    duration=exponential duration=continuous duration=steps law=fixed law=continuous law=steps
+    """,
+    inert="component.crew",
+)
+"""Those with which a component has a part in a loss only through its own cut sets."""
 
 
 def parts(system: System) -> list[str]:
@@ -74,14 +94,9 @@ def tossed(system: System) -> System:
 def phase_cuts(system: System) -> Cuts | None:
     """The minimal cut sets of each phase, if they are few, and say all about how the mission is lost."""
     mission, *others = system.missions.values()
-    pauses = mission.deadline is not None or any(phase.wait for phase in mission.phases)
-    if (
-        others
-        or mission.occurrences > 1
-        or _coupled(system)
-        or pauses
-        or len(system.components) > MAX_CUT_PARTS
-    ):
+    members = Counter(part.crew for part in system.components.values() if part.crew)
+    queues = any(count > system.crews[crew] for crew, count in members.items())
+    if others or queues or BY_CUT_SETS.refusal(system) or len(system.components) > MAX_CUT_PARTS:
         return None
     found: Cuts = {}
     for works, phase in {phase.logic: phase for phase in mission.phases}.items():
@@ -92,14 +107,6 @@ def phase_cuts(system: System) -> Cuts | None:
             return None
         found[works] = list(sets)
     return found
-
-
-def _coupled(system: System) -> bool:
-    """Whether a component can have a part in a loss through another, and so outside its own cut sets."""
-    members = Counter(part.crew for part in system.components.values() if part.crew)
-    queues = any(count > system.crews[crew] for crew, count in members.items())
-    follows = any(part.fails_after is not None for part in system.components.values())
-    return any((queues, follows, system.standby, system.priority_and, system.shocks, system.dependencies))
 
 
 def through(system: System, name: str, cuts: Cuts) -> System:

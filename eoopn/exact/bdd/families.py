@@ -21,10 +21,21 @@ from eoopn.exact.bdd.causes import with_causes
 from eoopn.exact.bdd.static import as_fault_tree
 from eoopn.exact.bdd.unrolling import owner_of
 from eoopn.model import Model, logic
+from eoopn.model.features import supports
 from eoopn.model.system import Phase, System
 
 if TYPE_CHECKING:
     from eoopn.exact.bdd.diagrams import Diagram
+SUPPORTS = supports(
+    """
+    component.repair component.reuse=next_phase component.spares component.crew phase.repair phase.renew
+    system.standby standby.need standby.switch system.priority_and system.shocks system.dependencies
+    component.fails_after mission.start mission.probability mission.every mission.occurrences mission.deadline
+    phase.repeat phase.wait duration=exponential duration=continuous duration=steps
+    law=fixed law=continuous law=steps
+    """
+)
+"""The sets are those of the logic, which most features leave alone. Notes tell of the others."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,6 +170,7 @@ def phases_of(system: System, mission: str | None, phase: str | None) -> list[Ph
 
 def event_logic(system: System, phases: Sequence[Phase]) -> logic.Logic:
     """The phases' success logic over single events. A standby block that is just a vote is written out."""
+    SUPPORTS.check(system, ", which cut sets and paths do not allow for")
     units = [unit for block in system.standby.values() for unit in block.units]
     votes = {
         name: logic.at_least(block.need, block.units.values())

@@ -7,16 +7,26 @@ from itertools import product
 
 from eoopn.errors import Unsupported
 from eoopn.exact.bdd.causes import with_causes
-from eoopn.laws import NEVER, Chance, Fixed
+from eoopn.laws import NEVER, Chance
+from eoopn.model.features import supports
 from eoopn.model.logic import has_negation, names, walk
 from eoopn.model.system import SAME_INSTANT, Mission, System
 
 MAX_WORK = 5_000_000
 """In units of one component through one phase, which takes a few microseconds."""
+SUPPORTS = supports(
+    "mission.start mission.probability phase.repeat law=fixed law=continuous",
+    partly="mission.every mission.occurrences phase.renew phase.wait system.shocks system.dependencies",
+    inert="""
+        component.repair component.reuse=next_phase component.spares component.crew phase.repair
+        component.fails_after system.priority_and
+    """,
+)
 
 
 def check_scope(system: System) -> tuple[str, ...]:
     """The components and shocks that the result depends on. Raises `Unsupported` if it cannot be exact."""
+    SUPPORTS.check(system)
     missions = [mission for mission in system.missions.values() if mission.probability]
     seen = {
         mission.name: names(*(with_causes(system, logic) for logic in {p.logic: 0 for p in mission.phases}))
@@ -35,7 +45,6 @@ def check_scope(system: System) -> tuple[str, ...]:
 
 
 def _dynamics(system: System, relevant: tuple[str, ...]) -> Iterator[str]:
-    yield from (f"{name!r} is a standby block" for name in system.standby)
     yield from (f"{name!r} is a priority AND" for name in relevant if name in system.priority_and)
     renewed = {name for phase in system.phases for name in phase.renew}
     for name in relevant:
@@ -53,14 +62,8 @@ def _dynamics(system: System, relevant: tuple[str, ...]) -> Iterator[str]:
 
 
 def _timing(system: System, missions: list[Mission]) -> Iterator[str]:
-    for mission in missions:
-        if mission.deadline is not None:
-            yield f"mission {mission.name!r} has a deadline"
-        for phase in mission.phases:
-            if not isinstance(phase.duration, Fixed):
-                yield f"phase {phase.name!r} has a random duration"
-            if phase.wait and system.allocation != "planned":
-                yield f"phase {phase.name!r} waits for its logic"
+    if system.allocation != "planned":
+        yield from (f"phase {p.name!r} waits for its logic" for m in missions for p in m.phases if p.wait)
 
 
 def _coupling(system: System, missions: list[Mission], seen: Mapping[str, tuple[str, ...]]) -> Iterator[str]:

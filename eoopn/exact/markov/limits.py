@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from eoopn.errors import Unsupported
 from eoopn.laws import Chance, Exponential, Fixed
+from eoopn.model.features import supports
 from eoopn.model.system import Failure, System
 
 MAX_TRANSITIONS = 30_000_000
@@ -16,6 +17,15 @@ MAX_NUMBERS = 50_000_000
 """The most entries in one array of probabilities."""
 CALL = 15_000
 """What a call into NumPy costs, in operations."""
+SUPPORTS = supports(
+    """
+    component.repair component.reuse=next_phase component.spares component.crew phase.repair phase.renew
+    system.standby standby.need standby.switch system.priority_and system.shocks system.dependencies
+    component.fails_after mission.start mission.probability mission.every mission.occurrences phase.repeat
+    """,
+    partly="mission.deadline phase.wait duration=exponential",
+    inert="law=fixed law=continuous",
+)
 
 
 def check_laws(system: System) -> None:
@@ -23,6 +33,7 @@ def check_laws(system: System) -> None:
     for what, law in _laws(system):
         if not isinstance(law, Exponential | Chance):
             raise Unsupported(f"{what} is {law}, not exponential")
+    SUPPORTS.check(system)
     for mission in system.missions.values():
         fixed = any(isinstance(phase.duration, Fixed) for phase in mission.phases)
         if fixed and mission.deadline is not None and mission.probability and system.overlapping:

@@ -10,14 +10,25 @@ from typing import TypeVar
 from scipy.cluster.hierarchy import DisjointSet
 
 from eoopn.exact.modular.figures import missions_of
+from eoopn.model.features import supports
 from eoopn.model.logic import FALSE, TRUE, Logic, all_of, names, negation
 from eoopn.model.system import Phase, System
 
 T = TypeVar("T")
+SUPPORTS = supports(
+    """
+    component.repair component.reuse=next_phase component.spares component.crew phase.repair phase.renew
+    system.standby standby.need standby.switch system.priority_and system.shocks system.dependencies
+    component.fails_after mission.start mission.probability mission.every phase.repeat
+    law=fixed law=continuous
+    """
+)
+"""Of splitting: `coupled` knows how each of these ties components together, and `restricted` keeps it."""
 
 
 def coupled(system: System) -> DisjointSet:
     """Components, blocks, shocks and dependencies, in sets that act on each other whatever the logic."""
+    SUPPORTS.check(system)
     sets = DisjointSet([*system.parts, *system.shocks, *system.dependencies])
     for name, parts in system.parts.items():
         _join(sets, [name, *parts])

@@ -21,6 +21,7 @@ from eoopn.exact.modular.figures import Answer, Array, refine
 from eoopn.exact.modular.modules import queues
 from eoopn.exact.modular.timeline import Stage, Timeline, runs_once
 from eoopn.laws import Chance, Exponential
+from eoopn.model.features import supports
 from eoopn.model.logic import Logic, fold, has_negation, names
 from eoopn.model.system import Component, System
 
@@ -41,6 +42,13 @@ UP, DOWN = 0, 1
 """A third state is for a component that rests until the next phase."""
 Rates = tuple[tuple[float, float], ...]
 """Of failure and of repair, for each component."""
+SUPPORTS = supports(
+    """
+    component.repair component.reuse=next_phase phase.repair phase.renew
+    mission.start mission.probability phase.repeat
+    """,
+    inert="mission.every component.spares component.crew law=fixed law=continuous",
+)
 
 
 def solve(system: System, tolerance: float | None) -> Answer:
@@ -69,18 +77,11 @@ def note(answers: list[Answer]) -> str:
 def _obstacle(system: System) -> str | None:
     if not runs_once(system):
         return "there is more than one occurrence of a mission"
-    for kind, found in (
-        ("standby block", system.standby),
-        ("priority AND", system.priority_and),
-        ("common cause", system.shocks),
-        ("dependency", system.dependencies),
-        ("crew", queues(system)),
-    ):
-        if found:
-            return f"the {kind} {next(iter(found))!r} ties components together"
+    if cause := SUPPORTS.refusal(system):
+        return cause
+    for crew in queues(system):
+        return f"the crew {crew!r} ties components together"
     for name, component in system.components.items():
-        if component.fails_after is not None:
-            return f"{name!r} has fails_after"
         if system.repairable(name) and component.spares is not None:
             return f"{name!r} has a limited number of spares"
         repairs = system.repair_laws(name) if system.repairable(name) else ()

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 
 from eoopn.errors import Unsupported, listed
 from eoopn.formats.trees.openpsa.quantity import Calculated, warn_of_saving
-from eoopn.laws import NEVER, Chance, Exponential, Fixed, Gamma, Law, Lognormal, Weibull
+from eoopn.laws import NEVER, Chance, Exponential, Gamma, Law, Lognormal, Weibull
 from eoopn.model import logic
+from eoopn.model.features import Supports
 from eoopn.model.logic import Logic
 from eoopn.model.system import Failure, System
 
@@ -26,9 +27,9 @@ class Gate:
 class Flat:
     """`laws` by event, and `gates` by name. `spell` gives the nearest name that the format allows."""
 
-    def __init__(self, system: System, target: str, spell: Callable[[str], str]) -> None:
+    def __init__(self, system: System, target: str, supported: Supports, spell: Callable[[str], str]) -> None:
         self.system, self._target, self._spell = system, target, spell
-        self._check()
+        self._check(supported)
         self.phase = system.phases[0]
         self.time = self.phase.duration.expectation()
         self.used = set(system.used_by(self.phase))
@@ -98,22 +99,12 @@ class Flat:
             return replace(law, mu=law.mu - math.log(speed))
         raise self.refuse(f"the law {law}")
 
-    def _check(self) -> None:
+    def _check(self, supported: Supports) -> None:
         system = self.system
         if len(system.phases) > 1:
             raise self.refuse(f"more than one phase, and the model has {len(system.phases)}")
-        ((name, mission),) = system.missions.items()
-        (phase,) = mission.phases
-        features = {
-            "a recurring mission": mission.occurrences > 1,
-            "a mission's start": mission.start,
-            "a mission's probability": mission.probability < 1,
-            "a deadline": mission.deadline is not None,
-            "a repeated phase": phase.repeat > 1,
-            "a phase that waits": phase.wait,
-            "a random duration": not isinstance(phase.duration, Fixed),
-        }
-        self.refuse_any({what: [name] for what, present in features.items() if present})
+        if cause := supported.refusal(system):
+            raise self.refuse(f"this model: {cause}")
         self.refuse_any({"repair": filter(system.repairable, system.components)})
         spread = [name for name, law in system.uncertain.items() if not isinstance(law, Calculated)]
         if spread:

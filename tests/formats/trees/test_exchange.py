@@ -128,9 +128,9 @@ def test_scram_reads_an_export(tmp_path):
 @pytest.mark.parametrize(
     ("suffix", "parts", "lost"),
     [
-        (".xml", DYNAMIC[0], "standby blocks"),
-        (".xml", DYNAMIC[1], "priority ANDs"),
-        (".xml", DYNAMIC[2], "dependencies"),
+        (".xml", DYNAMIC[0], "standby block 's'"),
+        (".xml", DYNAMIC[1], "priority AND 'p'"),
+        (".xml", DYNAMIC[2], "dependency 'd'"),
         (".xml", DYNAMIC[3], "fails_after"),
         (".xml", ("a | not b", {}, {}), "'not' over events that fail in time"),
         (".xml", ("a", {"repair": {"a": {"mean": 1}}}, {}), r"repair \('a'\)"),

@@ -18,6 +18,7 @@ from eoopn.exact.modular.semi_markov.equations import Axes, Equations
 from eoopn.exact.modular.semi_markov.graph import Explorer
 from eoopn.exact.modular.semi_markov.rules import Rules
 from eoopn.exact.modular.timeline import Timeline
+from eoopn.model.features import supports
 from eoopn.model.system import System
 
 METHOD = "semi-markov"
@@ -28,6 +29,14 @@ MAX_WORK = 1e10
 """In matrix entries swept: about half a minute."""
 _FINEST = 1e-10
 """The accuracy of the steps, below which rounding would decide their size."""
+SUPPORTS = supports(
+    """
+    component.repair component.reuse=next_phase component.spares component.crew phase.repair phase.renew
+    system.standby standby.need standby.switch system.priority_and system.shocks system.dependencies
+    component.fails_after mission.start phase.repeat law=fixed law=continuous
+    """,
+    partly="mission.probability mission.every mission.occurrences",
+)
 
 
 def solve(system: System, tolerance: float | None) -> Answer:
@@ -40,6 +49,7 @@ class Process:
     """A module's states in every stage. Raises `Unsupported` if they are too many."""
 
     def __init__(self, timeline: Timeline) -> None:
+        SUPPORTS.check(timeline.system)
         self.timeline = timeline
         self.clocks = Clocks(timeline, Rules(timeline.system))
         self.graphs = Explorer(self.clocks).graphs()

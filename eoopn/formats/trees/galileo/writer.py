@@ -9,13 +9,23 @@ from eoopn.formats.trees.flat import Flat, Gate
 from eoopn.formats.trees.tree import MISSION_TIME
 from eoopn.laws import NEVER, Chance, Exponential, Gamma, Lognormal, Weibull
 from eoopn.model import Model, logic
+from eoopn.model.features import supports
 from eoopn.model.logic import Logic
+
+SUPPORTS = supports(
+    "system.shocks system.dependencies",
+    partly="system.standby system.priority_and component.fails_after law=continuous",
+    inert="""
+        component.repair component.reuse=next_phase component.spares component.crew phase.repair phase.renew
+        mission.every law=fixed
+    """,
+)
 
 
 def galileo_text(model: Model) -> str:
     """Standby blocks become spare gates, shocks and dependencies fdeps, and `fails_after` a seq."""
     system = model.system
-    flat = Flat(system, "a Galileo tree", lambda name: re.sub(r'[\s";=]|/(?=[/*])', "_", name))
+    flat = Flat(system, "a Galileo tree", SUPPORTS, lambda name: re.sub(r'[\s";=]|/(?=[/*])', "_", name))
     waiting = _check(flat)
     top = flat.event(flat.phase.logic, "top")
     dynamic = list(_dynamic(flat))
@@ -51,8 +61,6 @@ def _check(flat: Flat) -> set[str]:
     compound = logic.names(*(works for works in (*primaries, *spares) if works.inputs))
     flat.refuse_any(
         {
-            "a standby block that needs several units": (n for n, b in system.standby.items() if b.need > 1),
-            "a switch-over that can fail": (n for n, b in system.standby.items() if b.switch < 1),
             "a standby block that the phase does not use": (n for n in system.standby if n not in held),
             "a part of a standby unit that is also used outside it": (
                 n for n in compound if n in {*joined, *watched}

@@ -11,20 +11,22 @@ from eoopn.formats.trees.flat import Flat, Gate
 from eoopn.formats.trees.tree import MISSION_TIME, hours_in
 from eoopn.laws import NEVER, Chance, Exponential, Weibull
 from eoopn.model import Model, logic
+from eoopn.model.features import supports
+
+SUPPORTS = supports(
+    "system.shocks",
+    partly="law=continuous",
+    inert="""
+        component.repair component.reuse=next_phase component.spares component.crew phase.repair phase.renew
+        mission.every law=fixed
+    """,
+)
 
 
 def openpsa_xml(model: Model) -> bytes:
     """Times are converted to hours, and a shock becomes an event that is ORed with each component it hits."""
     system = model.system
-    flat = Flat(system, "an Open-PSA fault tree", _identifier)
-    flat.refuse_any(
-        {
-            "standby blocks": system.standby,
-            "priority ANDs": system.priority_and,
-            "dependencies": system.dependencies,
-            "fails_after": (name for name, each in system.components.items() if each.fails_after is not None),
-        }
-    )
+    flat = Flat(system, "an Open-PSA fault tree", SUPPORTS, _identifier)
     shocked = {
         name: logic.all_of([logic.leaf(each) for each in (name, *shocks)])
         for name in system.components
