@@ -107,7 +107,7 @@ def walk(*roots: Logic) -> Iterator[Logic]:
 
 
 def fold(
-    logic: Logic, on_leaf: Callable[[str], T], on_gate: Callable[[int, list[T]], T], on_not: Callable[[T], T]
+    logic: Logic, on_leaf: Callable[[str], T], on_gate: Callable[[int, list[T]], T], on_not: Callable[..., T]
 ) -> T:
     """Compute a value bottom up. `TRUE` and `FALSE` reach `on_gate` as 0 and 1 of no inputs."""
     values: dict[Logic, T] = {}
