@@ -121,7 +121,7 @@ class Document:
 
 def _parsed(text: str) -> Iterator[Any]:
     """The parser's events. It takes a tab for white space only within brackets, so others become spaces."""
-    parser = YAML(typ="safe", pure="\t" in text or "\\u" in text)  # its C version refuses surrogate pairs
+    parser = YAML(typ="safe", pure=True)  # the C parser, where installed, reads only YAML 1.1
     if "\t" not in text:
         return iter(parser.parse(text))
     spaced = _SEPARATING_TABS.sub(lambda tabs: " " * len(tabs[0]), text)
