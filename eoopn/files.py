@@ -32,13 +32,15 @@ class _Output(NamedTuple):
 
 @dataclass
 class _Files:
-    """What a command has read, by name, and what it is going to write."""
+    """What has been read, by name, and what a command is going to write."""
 
     inputs: dict[Identity, str] = field(default_factory=dict)
     outputs: dict[Identity, _Output] = field(default_factory=dict)
 
 
-_GUARDED: ContextVar[_Files | None] = ContextVar("guarded", default=None)
+_PROGRAM = _Files()
+"""Outside any command: what the Python program has read."""
+_GUARDED: ContextVar[_Files] = ContextVar("guarded", default=_PROGRAM)
 
 
 @contextmanager
@@ -57,8 +59,9 @@ def guarded() -> Iterator[None]:
 
 def note_input(path: PathLike) -> None:
     """Say that a file is being read. Refuses one that is to be written."""
-    if (files := _GUARDED.get()) and (identity := _identity(path)):
-        files.inputs[identity] = str(path)
+    files = _GUARDED.get()
+    if identity := _identity(path):
+        files.inputs[_version(path)] = str(path)
         if identity in files.outputs:
             raise _overwrites(files.outputs[identity].option, str(path))
 
@@ -67,7 +70,7 @@ def plan_output(path: PathLike, option: str) -> None:
     """Say that an option's file will be written, so that it is refused before the work and not after it."""
     with _writing(path):
         _check_output(path, option)
-    if (files := _GUARDED.get()) and (identity := _identity(path)):
+    if (files := _GUARDED.get()) is not _PROGRAM and (identity := _identity(path)):
         output = _Output(option, appends=descriptor(path) is not None)
         other = files.outputs.setdefault(identity, output)
         if other is not output and not (other.appends and output.appends):
@@ -75,15 +78,16 @@ def plan_output(path: PathLike, option: str) -> None:
             raise ModelError(cause, file=str(path))
 
 
-def write_atomically(path: PathLike, content: str | bytes) -> None:
+def write_atomically(path: PathLike, content: str | bytes, *, resave: bool = False) -> None:
     """Replace the file in one step, so that a failure leaves the old one whole. Text is saved as UTF-8.
 
     A device, a pipe or an open stream such as /dev/stdout is written to instead. A read-only file is refused,
-    and so is one that the command has read.
+    and so is one that has been read as an input. `resave` lets a program, though not a command, save a model
+    or net where it came from.
     """
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     with _writing(path):
-        _check_output(path, "the output")
+        _check_output(path, "the output", over_input=resave and _GUARDED.get() is _PROGRAM)
         if (number := descriptor(path)) is not None:
             _append(number, data)
         elif _identity(path) is None or _open_stream(path):
@@ -123,10 +127,18 @@ def _identity(path: PathLike) -> Identity | None:
     return (os.path.normcase(os.path.realpath(path)),)
 
 
-def _check_output(path: PathLike, option: str) -> None:
+def _version(path: PathLike) -> Identity:
+    """Tells a file from a later one in its place, to which the system may give the same number."""
+    with suppress(OSError):
+        status = os.stat(path if os.path.exists(path) else os.path.realpath(path))
+        return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns
+    return (os.fspath(path),)
+
+
+def _check_output(path: PathLike, option: str, *, over_input: bool = False) -> None:
     """Raise what writing would, as far as that can be foreseen."""
-    if (files := _GUARDED.get()) and (identity := _identity(path)) in files.inputs:
-        raise _overwrites(option, files.inputs[identity])
+    if not over_input and (name := _GUARDED.get().inputs.get(_version(path))):
+        raise _overwrites(option, name)
     if (number := descriptor(path)) is not None:
         os.write(number, b"")
         return

@@ -79,4 +79,4 @@ def save(model: Model, path: PathLike) -> None:
     except Unsupported as error:
         error.file = str(path)
         raise
-    write_atomically(path, content)
+    write_atomically(path, content, resave=True)

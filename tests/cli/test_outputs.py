@@ -173,6 +173,23 @@ def test_every_option_for_a_file_is_checked_before_the_work():
                 assert isinstance(option.type, click.Path), f"{name} {option.opts}"
 
 
+def test_a_program_cannot_put_a_result_where_its_model_is():
+    result, before = eoopn.solve(eoopn.load("model.yaml")), contents()
+    for write in (result.save, lambda path: eoopn.result_csv(result, path)):
+        for name in ("model.yaml", "./parts.csv"):
+            with pytest.raises(eoopn.ModelError, match="is an input"):
+                write(name)
+    assert contents() == before
+    result.save("result.json")
+    eoopn.Result.load("result.json").save("result.json")
+
+
+def test_a_program_may_save_a_net_where_it_came_from():
+    eoopn.save_net(eoopn.assemble(eoopn.load("other.yaml")), "other.net.json")
+    eoopn.save_net(eoopn.load_net("other.net.json").place("added"), "other.net.json")
+    assert "added" in Path("other.net.json").read_text("utf-8")
+
+
 def test_a_program_may_save_a_model_where_it_came_from():
     eoopn.save(eoopn.load("model.yaml").set(t=20), "model.yaml")
     assert eoopn.load("model.yaml").system.parameters["t"] == 20

@@ -101,7 +101,7 @@ def save_net(net: Net, path: PathLike) -> None:
         raise ModelError(
             f"the file would be larger than the {MAX_BYTES >> 20} MB that can be read", file=str(path)
         )
-    write_atomically(path, data)
+    write_atomically(path, data, resave=True)
 
 
 def _head(path: PathLike) -> bytes:
