@@ -57,7 +57,8 @@ def test_every_command_and_page_is_listed():
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
 
 
-def test_docstring_examples_run():
+def test_docstring_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     sources = [path for path in (ROOT / "eoopn").rglob("*.py") if ">>> " in path.read_text("utf-8")]
     names = [".".join(path.relative_to(ROOT).with_suffix("").parts) for path in sources]
     results = [doctest.testmod(importlib.import_module(name.removesuffix(".__init__"))) for name in names]
