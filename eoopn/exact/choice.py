@@ -28,6 +28,36 @@ _SUITS = {
 }
 
 
+class NoExactMethod(Unsupported):
+    """The method that was asked for does not apply or, under "auto", none does.
+
+    Attributes:
+        method: What was asked for, one of `METHODS`.
+        reasons: Why each method that was tried declined, in the order of trying.
+        summary: One line, with no full stop.
+        explanation: The message without its advice on what to use instead.
+    """
+
+    def __init__(self, method: str, reasons: dict[str, str]) -> None:
+        self.method, self.reasons = method, reasons
+        if method == "auto":
+            self.summary = "no exact method applies to this model"
+            self.explanation, advice = f"{self.summary}:{_lines(reasons)}", SIMULATE_INSTEAD
+        else:
+            self.summary = f"the {method} method does not apply: {reasons[method]}"
+            others = _lines({name: suits for name, suits in _SUITS.items() if name != method})
+            self.explanation = f"{self.summary}."
+            advice = f"`eoopn run` takes any model, and `--method auto` also tries:{others}"
+        super().__init__(f"{self.explanation}\n{advice}")
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (self.method, self.reasons), vars(self)
+
+
+def _lines(by_method: dict[str, str]) -> str:
+    return "".join(f"\n  {name}: {text}" for name, text in by_method.items())
+
+
 @checked
 def solve(
     model: Model, *, method: str = "auto", tolerance: float | None = None, over_time: bool = True
@@ -66,7 +96,7 @@ def solve_system(system: System, method: str, tolerance: float | None, over_time
                 break
         else:
             return replace(result, details={**result.details, "passed_over": reasons}) if reasons else result
-    raise Unsupported(_refusal(method, reasons))
+    raise NoExactMethod(method, reasons)
 
 
 def _candidates(system: System) -> Iterator[str]:
@@ -89,14 +119,3 @@ def _solve_by(method: str, system: System, tolerance: float | None, over_time: b
         return markov.solve(system, tolerance=tolerance, over_time=over_time)
     asked = "auto" if method == _BY_MODULES else method
     return modular.solve(system, asked, tolerance=tolerance, over_time=over_time)
-
-
-def _refusal(method: str, reasons: dict[str, str]) -> str:
-    if method == "auto":
-        listed = "".join(f"\n  {name}: {reason}" for name, reason in reasons.items())
-        return f"no exact method applies to this model:{listed}\n{SIMULATE_INSTEAD}"
-    others = "".join(f"\n  {name}: {suits}" for name, suits in _SUITS.items() if name != method)
-    return (
-        f"the {method} method does not apply: {reasons[method]}.\n"
-        f"`eoopn run` takes any model, and `--method auto` also tries:{others}"
-    )

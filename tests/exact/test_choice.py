@@ -1,9 +1,11 @@
+import pickle
 from functools import partial
 
 import pytest
 
 import eoopn
 from eoopn import Model, ModelError, Unsupported, solve
+from eoopn.exact.choice import NoExactMethod
 from tests.support import CASES, EXPECTED, EXPECTED_SCALE, SCALE
 
 APART = ("two-spares", "rare-triple")
@@ -55,6 +57,20 @@ def test_when_none_applies_each_gives_its_reason():
     )
     with pytest.raises(Unsupported, match=r"(?s)bdd: 'a' is repairable.*markov: .*semi-markov: .*eoopn run"):
         solve(model)
+
+
+@pytest.mark.parametrize("method", ["auto", "bdd"])
+def test_a_refusal_keeps_its_parts_through_pickling(method):
+    wearing = {"failure": {"type": "weibull", "shape": 2, "scale": 9}, "repair": {"mean": 1}}
+    model = Model(components={"a": wearing}, phases=[{"name": "p", "duration": 5, "works": "a", "wait": 1}])
+    with pytest.raises(NoExactMethod) as caught:
+        solve(model, method=method)
+    refusal = pickle.loads(pickle.dumps(caught.value))
+    assert str(refusal) == str(caught.value)
+    assert refusal.reasons["bdd"] == "'a' is repairable"
+    assert str(refusal).startswith(refusal.explanation)
+    assert refusal.explanation.startswith(refusal.summary)
+    assert "eoopn run" not in refusal.explanation
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ into checks of logic over independent elements. `survival` splits those up, and 
 of diagrams or by a `table`. `families` and `products` give minimal cut sets and paths.
 """
 
-from eoopn.exact.bdd.families import MinimalSets, cut_sets, path_sets
+from eoopn.exact.bdd.families import MinimalSets, cut_sets, path_sets, system_cut_sets
 from eoopn.exact.bdd.products import DisjointProducts, disjoint_products
 from eoopn.exact.bdd.solver import solve
 from eoopn.exact.bdd.static import conditionals
@@ -18,4 +18,5 @@ __all__ = [
     "disjoint_products",
     "path_sets",
     "solve",
+    "system_cut_sets",
 ]

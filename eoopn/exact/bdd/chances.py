@@ -31,8 +31,8 @@ class Check(NamedTuple):
 class TooLarge(Unsupported):
     """A diagram would pass its limit of work or memory."""
 
-    def __init__(self) -> None:
-        super().__init__("the logic is too entangled: its decision diagram outgrows the limit")
+    def __init__(self, cause: str = "the logic is too entangled: its decision diagram outgrows the limit"):
+        super().__init__(cause)
 
 
 def up_and_down(hazard: Any) -> tuple[Floats, Floats]:

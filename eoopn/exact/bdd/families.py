@@ -128,14 +128,19 @@ def cut_sets(model: Model, *, mission: str | None = None, phase: str | None = No
     >>> list(cut_sets(model))
     [('a',), ('b', 'c')]
     """
-    works = event_logic(model.system, phases_of(model.system, mission, phase))
+    return system_cut_sets(model.system, mission=mission, phase=phase)
+
+
+def system_cut_sets(system: System, *, mission: str | None = None, phase: str | None = None) -> MinimalSets:
+    """`cut_sets` for a resolved model, such as a study's variant of one."""
+    works = event_logic(system, phases_of(system, mission, phase))
     fails = logic.fold(
         works, logic.leaf, lambda need, each: logic.at_least(len(each) - need + 1, each), logic.negation
     )
-    sets = minimal_sets(model.system, fails)
+    sets = minimal_sets(system, fails)
     with suppress(Unsupported):
-        if len(model.system.phases) == 1:
-            hazards = as_fault_tree(model.system)[1]
+        if len(system.phases) == 1:
+            hazards = as_fault_tree(system)[1]
             return replace(
                 sets, probabilities={owner_of(name): -math.expm1(-h) for name, h in hazards.items()}
             )
