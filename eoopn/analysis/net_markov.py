@@ -16,8 +16,8 @@ from eoopn.calls import checked
 from eoopn.engine import measures as m
 from eoopn.engine.lint import check_measures, check_net
 from eoopn.engine.states import kernel as k
-from eoopn.engine.states.flat import FlatNet, Row
-from eoopn.engine.states.graph import Graph
+from eoopn.engine.states.flat import FlatMode, FlatNet
+from eoopn.engine.states.graph import ReachabilityGraph
 from eoopn.errors import ModelError, RunawayError, Unsupported
 from eoopn.laws import Exponential
 from eoopn.petri.net import Net
@@ -88,7 +88,7 @@ class _Process:
                 raise Unsupported(
                     f"transition {row.mode.node.path!r} has the law {row.law}, which is not exponential"
                 )
-        self.flat, self.graph = flat, Graph(flat, timed=True, limit=limit, keep_edges=True)
+        self.flat, self.graph = flat, ReachabilityGraph(flat, timed=True, limit=limit, keep_edges=True)
         self.sources, self.targets, self.rows = self.graph.edges.T
         self.rates = np.array([row.weight * getattr(row.law, "rate", 1.0) for row in flat.rows])[self.rows]
         for number, row in enumerate(flat.rows):
@@ -96,7 +96,7 @@ class _Process:
                 edges = np.flatnonzero(self.rows == number)
                 self.rates[edges] *= np.minimum(self._degree(row, self.sources[edges]), row.servers)
 
-    def _degree(self, row: Row, markings: Any) -> Any:
+    def _degree(self, row: FlatMode, markings: Any) -> Any:
         needs, number = row.mode.needs(), self.flat.cells.number
         taken = [move[:2] for move in row.mode.takes()]
         return np.min([self.graph.total([number[each]], markings) // needs[each] for each in taken], axis=0)

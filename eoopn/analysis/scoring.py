@@ -50,7 +50,7 @@ class Scoring:
         begun = self._arrivals("start", self.missions, Match(), by_importance=True)
         wanted: dict[Any, m.Measure] = {
             "loss": m.Share(lost, begun),
-            "over time": m.Timeline(lost, self.system.span, CURVE_STEPS, whole=begun),
+            "over time": m.TimeHistogram(lost, self.system.span, CURVE_STEPS, whole=begun),
         }
         for mission in self.missions:
             wanted |= self._of_mission(mission)
@@ -100,7 +100,7 @@ class Scoring:
             for lane in (lane for lane in self._lanes if lane.mission is mission):
                 start, result = (f"{MULTI_MISSION}/{lane.node(word)}" for word in ("start", "result"))
                 done = m.Arrivals(result, Match(state="success"))
-                wanted[name, "done", lane.name] = m.Timeline(
+                wanted[name, "done", lane.name] = m.TimeHistogram(
                     done, mission.longest, CURVE_STEPS, m.Arrivals(start)
                 )
         return wanted

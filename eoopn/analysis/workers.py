@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from eoopn.analysis.cluster import submitter
-from eoopn.engine.compiled import CompiledEngine, Fault
+from eoopn.engine.compiled import CompiledEngine, RunAborted
 from eoopn.engine.reference import Batch, ReferenceEngine
 from eoopn.errors import Unsupported
 
@@ -53,7 +53,7 @@ def chunks(
                     waiting.append(submit(seed, first, size, job))
                     first += size
                 yield waiting.popleft().result()
-    except Fault as fault:
+    except RunAborted as fault:
         assert isinstance(engine, CompiledEngine)
         raise engine.explain(fault, job) from None
 

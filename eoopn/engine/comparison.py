@@ -26,9 +26,9 @@ def decide(contest: Contest, board: Mapping[str, Token], present: Callable[[Matc
         holders = [next((task for task in users if r in task.wants), None) for r in resources]
     else:
         before = [contest.holder_of(board.get(name)) for name in contest.resources]
-        ledger = _Ledger(contest.paths, tasks, states, [task and task.family for task in before])
-        ledger.settle()
-        holders = [ledger.holder(r) for r in resources]
+        ownership = _Ownership(contest.paths, tasks, states, [task and task.family for task in before])
+        ownership.settle()
+        holders = [ownership.holder(r) for r in resources]
     after = [board[claimant].replace(state=state) for claimant, state in states.items()]
     after += [contest.resource_token(r, holder) for r, holder in enumerate(holders)]
     return [token for token in after if board.get(token.id) is not token]
@@ -52,7 +52,7 @@ def _adapt(paths: Paths, tasks: Mapping[str, Task], states: dict[str, str], usab
         states[claimant] = HOLDING if family in kept else BLOCKED if paths.complete(family, usable) else SHORT
 
 
-class _Ledger:
+class _Ownership:
     """Which family of common tasks owns each resource, under the rules that are blind to health."""
 
     def __init__(

@@ -65,7 +65,7 @@ class Player:
         done = kernel()(k, first, runs)
         if k.fault:
             del self._local.machine  # it stopped in the middle of a step
-            raise Fault(seed, first + done)
+            raise RunAborted(seed, first + done)
         record, lessons = (
             k.record if k.recording else None,
             k.lessons[: k.lesson_end] if k.lesson_end else None,
@@ -73,7 +73,7 @@ class Player:
         return Batch(runs, k.sums.reshape(3, -1).copy(), k.steps, k.heaviest, record, lessons)
 
 
-class Fault(Exception):
+class RunAborted(Exception):
     """The kernel gave up a run, given by its seed and number. `CompiledEngine.explain` says why."""
 
 
@@ -112,7 +112,7 @@ class CompiledEngine:
         """Every firing of one run, with its time and branch."""
         k = self._logged(seed, run, MAX_LOG, job)
         if k.fault:
-            raise self.explain(Fault(seed, run), job)
+            raise self.explain(RunAborted(seed, run), job)
         if k.log_count > MAX_LOG:
             raise Unsupported(f"the run has more than {MAX_LOG:,} firings, too many to trace")
         rows = [self.program.rows[number] for number in k.log_mode[: k.log_count]]
@@ -120,7 +120,7 @@ class CompiledEngine:
             (float(t), row.mode, row.branch) for t, row in zip(k.log_time, rows, strict=False) if row.mode
         ]
 
-    def explain(self, fault: Fault, job: dict[str, Any] | None = None) -> EoopnError:
+    def explain(self, fault: RunAborted, job: dict[str, Any] | None = None) -> EoopnError:
         """Play the run again with a log, to name the transitions involved."""
         seed, run = fault.args
         k = self._logged(seed, run, runaway.RECENT, job)

@@ -107,7 +107,7 @@ class Snapshot:
 
 
 @dataclass(frozen=True)
-class Timeline:
+class TimeHistogram:
     """The events `of`, by their time: one figure for time 0, then one for each of `steps` steps up to `end`.
 
     Times are taken from the latest event `since`, if given. With `whole`, events are a `Share` of it.
@@ -129,7 +129,7 @@ class Mean:
 
 Public = Reached | Tokens | TokenTime | Firings | Arrivals
 """What `measure` and `solve_net` take."""
-Measure = Mean | Reached | Tokens | TokenTime | Count | Ratio | Share | Snapshot | Timeline
+Measure = Mean | Reached | Tokens | TokenTime | Count | Ratio | Share | Snapshot | TimeHistogram
 
 
 def check_public(measures: Mapping[str, Public]) -> None:

@@ -117,7 +117,7 @@ class Plan:
             case m.Snapshot(at, place, match):
                 trigger, number = self._count(at), self._new(Tally())
                 self.snapshots[trigger].append((number, self.net.link(Read(place, match))))
-            case m.Timeline(events, end, steps, since, whole):
+            case m.TimeHistogram(events, end, steps, since, whole):
                 each = Tally() if whole is None else self._share_of(whole)
                 stamp = 0 if since is None else self._new(Tally(STAMP), since)
                 number = (

@@ -8,7 +8,7 @@ import pytest
 import eoopn
 from eoopn.analysis.scoring import Scoring
 from eoopn.engine import Limits
-from eoopn.engine.compiled import CompiledEngine, Fault, Player
+from eoopn.engine.compiled import CompiledEngine, Player, RunAborted
 from eoopn.engine.kernel import machine
 from eoopn.engine.measures import Firings, Mean, Snapshot, TokenTime
 from eoopn.engine.plan import Plan
@@ -28,7 +28,7 @@ def compared(plan, runs, job=None, **options):
         try:
             batch = player.play(1, 0, runs, job if "shortcuts" not in player.disabled else None)
             outcomes.append((batch.steps, batch.sums))
-        except Fault as fault:
+        except RunAborted as fault:
             outcomes.append(fault.args)
     np.testing.assert_equal(outcomes[1:], [outcomes[0]] * 2)
     return players[2].machine.tapes / outcomes[0][0]

@@ -7,8 +7,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from eoopn.engine.compiler.modes import CompiledMode
 from eoopn.engine.compiler.program import Program
-from eoopn.engine.compiler.rows import Row
 from eoopn.laws import NEVER
 from eoopn.model import logic
 from eoopn.model.system import System
@@ -19,7 +19,7 @@ UNLIKELY = 0.05
 WIDEST_GATE = 200
 
 
-def _items(program: Program) -> list[list[Row]]:
+def _items(program: Program) -> list[list[CompiledMode]]:
     """What the kernel can bias: the clocks, then the branches of choices."""
     return [*(clock.rows for clock in program.clocks), *([row] for row in program.choices)]
 

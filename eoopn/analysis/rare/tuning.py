@@ -14,7 +14,7 @@ from eoopn.analysis.rare import hints
 from eoopn.analysis.rare.lessons import Lessons
 from eoopn.analysis.scoring import Scoring
 from eoopn.analysis.workers import Job
-from eoopn.engine.compiled import CompiledEngine, Fault
+from eoopn.engine.compiled import CompiledEngine, RunAborted
 from eoopn.engine.reference import Batch
 
 PLAIN_RUNS, COMMON_LOSSES = 200, 10
@@ -90,7 +90,7 @@ class _Pilots:
         job = {**self.job(exploring), "lesson_room": LESSON_ROOM}
         try:  # main runs have seeds from 0 up, so the factors are independent of them
             batch = self.engine.player.play(-1 - self.seed, self.flown, self.runs, job)
-        except Fault as fault:
+        except RunAborted as fault:
             raise self.engine.explain(fault, job) from None
         self.flown += self.runs
         if batch.lessons is not None:

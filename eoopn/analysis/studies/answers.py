@@ -19,7 +19,7 @@ from eoopn.analysis.rare import tuning
 from eoopn.analysis.scoring import Scoring
 from eoopn.analysis.studies.losses import Loss
 from eoopn.analysis.workers import Job, all_cores
-from eoopn.engine.compiled import CompiledEngine, Fault
+from eoopn.engine.compiled import CompiledEngine, RunAborted
 from eoopn.engine.kernel.loop import prepare
 from eoopn.engine.reference import Batch
 from eoopn.errors import ModelError, Unsupported, suggest
@@ -128,7 +128,7 @@ def _play(
     pool = ThreadPoolExecutor(workers or all_cores())
     try:
         return list(pool.map(lambda a, b: engine.player.play(seed, a, b - a, job), edges, edges[1:]))
-    except Fault as fault:
+    except RunAborted as fault:
         raise engine.explain(fault, job) from None
     finally:
         pool.shutdown(cancel_futures=True)

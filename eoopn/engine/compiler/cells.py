@@ -19,11 +19,11 @@ Test = tuple[int, int]
 Op = tuple[int, int, int, float]
 """A code, a target, a value and an amount."""
 NEVER, ALWAYS = 0, 1
-"""Cells that hold 0 and 1."""
+"""CellAllocator that hold 0 and 1."""
 MAX_QUEUE = 10_000
 
 
-class Cells:
+class CellAllocator:
     """Ask for every test first: `moves` must know all the cells that count a colour."""
 
     def __init__(self, unfolding: Unfolding, most_tokens: int) -> None:

@@ -12,10 +12,10 @@ import numpy as np
 
 from eoopn.engine.collector import collector_paused
 from eoopn.engine.compiler.arrays import Tables, columns, joined, starts
-from eoopn.engine.compiler.cells import ALWAYS, NEVER, Cells, Op
-from eoopn.engine.compiler.contests import Contests
+from eoopn.engine.compiler.cells import ALWAYS, NEVER, CellAllocator, Op
+from eoopn.engine.compiler.comparisons import ComparisonTables
 from eoopn.engine.compiler.laws import law_tables
-from eoopn.engine.compiler.rows import Row, make_clocks
+from eoopn.engine.compiler.modes import CompiledMode, make_clocks
 from eoopn.engine.compiler.wakeups import Wakeups
 from eoopn.engine.kernel import machine as m
 from eoopn.engine.limits import Limits
@@ -31,9 +31,9 @@ class Program:
     @collector_paused()
     def __init__(self, plan: Plan, limits: Limits, disabled: Collection[str]) -> None:
         self.plan = plan
-        self.cells = Cells(unfold(plan.net), limits.tokens)
-        self.contests = Contests(self.cells)
-        self.rows = [Row(0, [(NEVER, 1)])]
+        self.cells = CellAllocator(unfold(plan.net), limits.tokens)
+        self.contests = ComparisonTables(self.cells)
+        self.rows = [CompiledMode(0, [(NEVER, 1)])]
         self._add_own_rows()
         for mode in self.cells.unfolding.modes:
             self._add_mode(mode)
@@ -63,8 +63,8 @@ class Program:
             **_tally_tables(plan),
         }
 
-    def _row(self, tests: list[tuple[int, int]], ops: list[Op]) -> Row:
-        self.rows.append(Row(len(self.rows), tests, ops=ops))
+    def _row(self, tests: list[tuple[int, int]], ops: list[Op]) -> CompiledMode:
+        self.rows.append(CompiledMode(len(self.rows), tests, ops=ops))
         return self.rows[-1]
 
     def _add_own_rows(self) -> None:
@@ -86,7 +86,9 @@ class Program:
         rivals = (len(self.rows), len(self.rows) + len(outcomes))
         for branch, chance, puts in outcomes:
             weight = node.transition.weight or chance
-            self.rows.append(Row(len(self.rows), tests, votes, [], mode, branch, puts, weight, rivals))
+            self.rows.append(
+                CompiledMode(len(self.rows), tests, votes, [], mode, branch, puts, weight, rivals)
+            )
         if isinstance(node.transition, Compare) and node.board is not None:
             self.rows[-1].contest = self.contests.add(node.board, node.transition.contest)
 
@@ -133,7 +135,7 @@ class Program:
             row.ops += [] if pulse is None else [(m.ADD, pulse, 1, 0.0), (m.ADD, pulse, -1, 0.0)]
 
     def _wakeups(self, pulse: int | None, scopes: bool) -> Tables:
-        def leads(row: Row) -> bool:  # the other branches of its mode have the same tests
+        def leads(row: CompiledMode) -> bool:  # the other branches of its mode have the same tests
             return row.mode is None or row.mode is not self.rows[row.number - 1].mode
 
         instant = [row for row in self.rows[1:] if row.clock < 0 and leads(row)]

@@ -9,7 +9,7 @@ import numpy as np
 
 from eoopn.engine.compiler.arrays import HUGE, Tables, columns, joined, starts
 from eoopn.engine.compiler.cells import ALWAYS, NEVER
-from eoopn.engine.compiler.rows import Clock, Row
+from eoopn.engine.compiler.modes import CompiledClock, CompiledMode
 from eoopn.engine.kernel import machine as m
 
 RISE, FALL = 0, 1
@@ -23,7 +23,9 @@ class Wakeups:
     A clock that forgets must notice even a passing interruption; the rest can wait until the marking settles.
     """
 
-    def __init__(self, cell_count: int, instant: Sequence[Row], clocks: Sequence[Clock]) -> None:
+    def __init__(
+        self, cell_count: int, instant: Sequence[CompiledMode], clocks: Sequence[CompiledClock]
+    ) -> None:
         self.instant, self.clocks = instant, clocks
         own = [row.number for row in instant if row.mode is None]
         eager = [~number for number, clock in enumerate(clocks) if clock.kind in (m.TIMER, m.FORGET)]
@@ -47,7 +49,7 @@ class Wakeups:
             for row in clock.rows:
                 for cell, bound in (*row.tests, *row.votes):
                     self.listen(self.slot[~number], cell, HUGE if row.servers > 1 else abs(bound))
-        by_subnet: dict[str | None, list[Row]] = defaultdict(list)
+        by_subnet: dict[str | None, list[CompiledMode]] = defaultdict(list)
         for row in self.instant:
             by_subnet[row.mode.node.subnet if row.mode and row.contest < 0 else None].append(row)
         for subnet, rows in by_subnet.items():
@@ -60,7 +62,7 @@ class Wakeups:
         self.top[cell] = max(self.top[cell], top)
         self.direct[2 * cell + RISE][slot] = self.direct[2 * cell + FALL][slot] = ALWAYS
 
-    def _listen_in(self, row: Row, switch: int | None) -> None:
+    def _listen_in(self, row: CompiledMode, switch: int | None) -> None:
         """An instantaneous mode need only hear of the changes that can enable it."""
         slot, scope = self.slot[row.number], -1
         if switch is not None:
@@ -131,7 +133,7 @@ class Wakeups:
         }
 
 
-def _switch(rows: Sequence[Row]) -> int | None:
+def _switch(rows: Sequence[CompiledMode]) -> int | None:
     """A cell that most of a subnet's modes need marked, if there is one: rather not one that they change."""
     needed = Counter(cell for row in rows for cell, bound in set(row.tests) if bound == 1)
     changed = {target for row in rows for code, target, *_ in row.ops if code == m.ADD}

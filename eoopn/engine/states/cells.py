@@ -27,7 +27,7 @@ class Test(NamedTuple):
         return self._replace(fewer=not self.fewer)
 
 
-class Change(NamedTuple):
+class CellChange(NamedTuple):
     """A cell gains `amount`, after it has been emptied if it is `reset`."""
 
     cell: int
@@ -35,7 +35,7 @@ class Change(NamedTuple):
     amount: int
 
 
-class Cells:
+class MarkingVector:
     """A queue, which is a place that keeps several colours in order, has further cells after the counters:
     one for the number of its present order, and one for each colour, which is 1 while that is the oldest.
     """
@@ -91,7 +91,7 @@ class Cells:
             )
         return Test(self.matching(place, arc.match), arc.count, isinstance(arc, Inhibit))
 
-    def changes(self, takes: Moves, clears: Iterable[int], puts: Moves) -> list[Change]:
+    def changes(self, takes: Moves, clears: Iterable[int], puts: Moves) -> list[CellChange]:
         """What a firing does outside the queues, which is the same in every marking."""
         found: dict[tuple[int, Token], tuple[bool, int]] = {}
 
@@ -108,7 +108,7 @@ class Cells:
                 found |= {(place, rival): (True, 0) for rival in self.rivals(place, token)}
             add(place, token, 1 if self._single(place) else count)
         return [
-            Change(self.number[colour], reset, amount)
+            CellChange(self.number[colour], reset, amount)
             for colour, (reset, amount) in found.items()
             if (reset or amount) and colour[0] not in self.queues
         ]
@@ -121,7 +121,7 @@ class Cells:
 
     def queue_changes(
         self, values: Sequence[int] | Mapping[int, int], takes: Moves, clears: Sequence[int], puts: Moves
-    ) -> list[Change]:
+    ) -> list[CellChange]:
         """What a firing does to the queues, in a marking with these values."""
         changes = []
         for place in self.queues.keys() & {*clears, *(move[0] for move in (*takes, *puts))}:
@@ -133,8 +133,8 @@ class Cells:
             kept = tuple([*([] if place in clears else order), *added][-capacity:])
             if (number := self._order_numbers.setdefault(kept, len(self._orders))) == len(self._orders):
                 self._orders.append(kept)
-            changes.append(Change(self.queues[place], True, number))
+            changes.append(CellChange(self.queues[place], True, number))
             for token in self.unfolding.colours[place]:
-                changes.append(Change(self.number[place, token], True, kept.count(token)))
-                changes.append(Change(self._oldest[place, token], True, int(token in kept[:1])))
+                changes.append(CellChange(self.number[place, token], True, kept.count(token)))
+                changes.append(CellChange(self._oldest[place, token], True, int(token in kept[:1])))
         return changes

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 
 from eoopn.engine.comparison import decide
-from eoopn.engine.states.cells import Cells, Change, Test
+from eoopn.engine.states.cells import CellChange, MarkingVector, Test
 from eoopn.engine.unfolding import Unfolding, for_all_colours, unfold
 from eoopn.errors import NetError
 from eoopn.laws import NEVER, Exponential, Fixed, Law
@@ -17,7 +17,7 @@ from eoopn.petri.wiring import BuiltNet, Node
 
 
 @dataclass(eq=False, slots=True)
-class Row:
+class FlatMode:
     """One branch of one mode."""
 
     mode: Mode
@@ -26,7 +26,7 @@ class Row:
     tests: list[Test]
     votes: list[Test]
     """The mode's `quorum` of these must hold."""
-    changes: list[Change]
+    changes: list[CellChange]
     watched: list[int]
     """The cells on which a verdict or a change to a queue depends; `FlatNet.consult` works those out."""
     weight: float
@@ -59,7 +59,7 @@ class FlatNet:
 
     def __init__(self, net: BuiltNet) -> None:
         self.net = net
-        self.cells = Cells(_unfold(net))
+        self.cells = MarkingVector(_unfold(net))
         self.stop = self.cells.test(net.stop) if net.stop else None
         rows = [row for mode in self.cells.unfolding.modes for row in self._rows(mode)]
         self.rows = sorted(rows, key=lambda row: row.law is not None)
@@ -69,7 +69,7 @@ class FlatNet:
             rivals = None if row.law else transition.priority if transition.weight else row.mode
             row.turn = turns.setdefault(rivals, len(turns))
 
-    def _rows(self, mode: Mode) -> list[Row]:
+    def _rows(self, mode: Mode) -> list[FlatMode]:
         cells, node, takes = self.cells, mode.node, mode.takes()
         tests = [Test((cells.number[colour],), count) for colour, count in mode.needs().items()]
         tests += [Test(cells.oldest(link.place, each), 1) for link, each in mode.bound if link.arc.oldest]
@@ -92,10 +92,10 @@ class FlatNet:
                 # An empty list would say that there is nothing to consult, so cell 0 stands in.
                 watched += cells.matching(node.board, Match.union([seen, *usable])) or [0]
             changes = cells.changes(takes, node.clears, puts)
-            rows.append(Row(mode, branch, puts, tests, votes, changes, watched, weight, law))
+            rows.append(FlatMode(mode, branch, puts, tests, votes, changes, watched, weight, law))
         return rows
 
-    def consult(self, row: Row, values: Mapping[int, int]) -> list[Change] | None:
+    def consult(self, row: FlatMode, values: Mapping[int, int]) -> list[CellChange] | None:
         """What a row does before its own `changes`, given its watched cells; None if it is not enabled."""
         cells, node = self.cells, row.mode.node
         changes = cells.queue_changes(values, row.mode.takes(), node.clears, row.puts)

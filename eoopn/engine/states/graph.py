@@ -10,7 +10,7 @@ import numpy as np
 
 from eoopn.engine.states import kernel as k
 from eoopn.engine.states.cells import Test
-from eoopn.engine.states.flat import FlatNet, Row
+from eoopn.engine.states.flat import FlatMode, FlatNet
 from eoopn.errors import Unsupported
 
 MAX_BYTES = 1500 * 2**20
@@ -19,11 +19,11 @@ _BETWEEN_PAUSES = 20_000_000
 """Cells and rows looked at between two returns to Python, which can then hear Ctrl-C."""
 
 
-class TooLarge(Unsupported):
+class TooManyMarkings(Unsupported):
     """The search passed one of its limits."""
 
 
-class Graph:
+class ReachabilityGraph:
     """Markings are numbered in breadth-first order, from the initial one.
 
     If `timed`, only what `TokenGame.step` could do is followed, though any running clock may be the first to
@@ -75,7 +75,7 @@ class Graph:
         words, shifts, masks = self._store.layout.T
         return list(((self._store.markings[marking, words] >> shifts) & masks).tolist())
 
-    def path(self, marking: int) -> list[Row]:
+    def path(self, marking: int) -> list[FlatMode]:
         """The fewest firings that lead to a marking."""
         rows = []
         while marking:
@@ -91,7 +91,7 @@ class Graph:
         for value, (word, shift, _) in zip(initial, layout, strict=True):
             markings[0, word] |= value << shift
         self._nodes, self._answers, self._consults, self._repacked = rows, 0, 0, 0
-        self._store = k.Store(
+        self._store = k.SearchState(
             progress=np.array([0, 0, k.NO_TURN, 1, 0, 0, 0], np.int64),
             layout=layout,
             markings=markings,
@@ -178,18 +178,18 @@ class Graph:
         _with_room(store.answers, self._answers)[first : self._answers] = _longs(changes or [], 3)
         trie[node, k.FIRST], trie[node, k.END] = k.DISABLED if changes is None else first, self._answers
 
-    def _out_of_memory(self) -> TooLarge:
+    def _out_of_memory(self) -> TooManyMarkings:
         return self._too_large(
             f"{len(self):,} markings fill the limit of {MAX_BYTES >> 20:,} MB, and there are more"
         )
 
-    def _too_large(self, cause: str) -> TooLarge:
+    def _too_large(self, cause: str) -> TooManyMarkings:
         places, bounds = self.flat.net.places, self._store.bounds
         start = [sum(count for _, count in place.tokens) for place in places]
         fullest = max(range(len(places)), key=lambda place: bounds[place])
         if bounds[fullest] > 2 * sum(start) + 2:
             cause += f"; place {places[fullest].name!r} may be unbounded, with {bounds[fullest]:,} tokens"
-        return TooLarge(cause)
+        return TooManyMarkings(cause)
 
 
 def _with_room(array: k.Longs, rows: int) -> k.Longs:
@@ -213,7 +213,7 @@ def _layout(widths: list[int]) -> tuple[k.Longs, int]:
     return _longs(fields, 3), word + 1
 
 
-def _rules(flat: FlatNet, timed: bool) -> k.Rules:
+def _rules(flat: FlatNet, timed: bool) -> k.SearchTables:
     test_cells: list[int] = []
     starts: dict[tuple[int, ...], int] = {}
 
@@ -233,7 +233,7 @@ def _rules(flat: FlatNet, timed: bool) -> k.Rules:
         kind = k.IMMEDIATE if row.law is None else k.IDLE if row.idle and timed else k.TIMED
         clock = clocks.setdefault(row.mode.clock, number) if row.law and timed else number
         columns[number, k.QUORUM :] = row.mode.quorum, row.turn if timed else 0, kind, clock
-    return k.Rules(
+    return k.SearchTables(
         rows=columns,
         tests=table(test for row in rows for test in row.tests),
         votes=table(test for row in rows for test in row.votes),

@@ -20,13 +20,13 @@ Ints = NDArray[np.int32]
 DONE, PAUSED, FULL, EDGES_FULL, NARROW, UNKNOWN = range(6)
 """Why the search returned."""
 AT, ROW, TURN, COUNT, EDGES, CELL, VALUE = range(7)
-"""In `Store.progress`: the marking, row and turn in hand; markings and edges so far; what did not fit."""
+"""In `progress`: the marking, row and turn in hand; markings and edges so far; what did not fit."""
 DEAD, TANGIBLE, VANISHING, STOPPED = range(4)
 IMMEDIATE, TIMED, IDLE = range(3)
 TESTS, VOTES, CHANGES, WATCHED, QUORUM, ROW_TURN, KIND, CLOCK = range(8)
-"""The columns of `Rules.rows`. The first four are where the row's share of a list begins."""
+"""The columns of `SearchTables.rows`. The first four are where the row's share of a list begins."""
 LABEL, CHILD, SIBLING, FIRST, END = range(5)
-"""The columns of `Store.trie`."""
+"""The columns of `SearchState.trie`."""
 NO_TURN, DISABLED = -1, -1
 
 
@@ -35,7 +35,7 @@ def jit(function: Callable[..., Any]) -> Any:
     return cached(function, error_model="numpy", _nrt=False, forceinline=True)
 
 
-class Rules(NamedTuple):
+class SearchTables(NamedTuple):
     """The net. A test is a row of: first and end in `test_cells`, a count, and 1 if there must be fewer."""
 
     rows: Longs
@@ -49,7 +49,7 @@ class Rules(NamedTuple):
     place_start: Longs
 
 
-class Store(NamedTuple):
+class SearchState(NamedTuple):
     """What has been found.
 
     `layout` has each cell's word, shift and mask. `trie` leads from a row's number, through its watched cells
@@ -136,7 +136,7 @@ def _apply(
 
 
 @jit
-def search(rules: Rules, store: Store, pause_at: int) -> int:
+def search(rules: SearchTables, store: SearchState, pause_at: int) -> int:
     """Follow every firing from each marking in turn. Edges are kept if there is any room for them."""
     rows, tests, votes, stop, test_cells, changes, watched, room, place_start = rules
     (

@@ -10,8 +10,8 @@ import numpy as np
 from eoopn.calls import checked
 from eoopn.engine.lint import check_net
 from eoopn.engine.states import kernel as k
-from eoopn.engine.states.flat import FlatNet, Row
-from eoopn.engine.states.graph import Graph, TooLarge
+from eoopn.engine.states.flat import FlatMode, FlatNet
+from eoopn.engine.states.graph import ReachabilityGraph, TooManyMarkings
 from eoopn.engine.states.invariants import place_invariants
 from eoopn.errors import ModelError
 from eoopn.petri.net import Net
@@ -96,18 +96,16 @@ def state_space(net: Net | BuiltNet, *, timed: bool | None = None, limit: int = 
         row.law is None or row.idle or row.mode.clock != row.mode.key for row in flat.rows
     )
     try:
-        graph = Graph(flat, timed=timed, limit=limit)
-    except TooLarge as error:
+        graph = ReachabilityGraph(flat, timed=timed, limit=limit)
+    except TooManyMarkings as error:
         hint = "; with timing and priorities (--timed) it may have fewer" if differs else ""
-        raise TooLarge(f"stopped: {error.cause}{hint}") from None
-    kinds = np.bincount(graph.kinds, minlength=4).tolist()
+        raise TooManyMarkings(f"stopped: {error.cause}{hint}") from None
+    kinds = _count_kinds(graph)
     fired = {row.mode.node for row, count in zip(flat.rows, graph.fired, strict=True) if count}
     *bounds, most = graph.bounds.tolist()
     edges, deadlock = graph.edge_count, _deadlock(graph) if kinds[k.DEAD] else None
     del graph
-    timed_kinds = (
-        np.bincount(Graph(flat, timed=True, limit=limit).kinds, minlength=4).tolist() if differs else kinds
-    )
+    timed_kinds = _count_kinds(ReachabilityGraph(flat, timed=True, limit=limit)) if differs else kinds
     return StateSpace(
         name=built.name,
         places=len(built.places),
@@ -128,7 +126,11 @@ def state_space(net: Net | BuiltNet, *, timed: bool | None = None, limit: int = 
     )
 
 
-def _deadlock(graph: Graph) -> Deadlock:
+def _count_kinds(graph: ReachabilityGraph) -> list[int]:
+    return np.bincount(graph.kinds, minlength=4).tolist()
+
+
+def _deadlock(graph: ReachabilityGraph) -> Deadlock:
     nearest, flat = int(np.argmax(graph.kinds == k.DEAD)), graph.flat
     marking: dict[str, int] = {}
     for (place, _), count in zip(flat.cells.colours, graph.values(nearest), strict=False):
@@ -138,7 +140,7 @@ def _deadlock(graph: Graph) -> Deadlock:
     return Deadlock(list(map(_step, graph.path(nearest))), marking)
 
 
-def _step(row: Row) -> Step:
+def _step(row: FlatMode) -> Step:
     binding = {name: str(token) for name, token in row.mode.binding.items() if token is not PLAIN}
     return Step(row.mode.node.path, binding, row.branch)
 

@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from eoopn.engine.states.cells import Change
-from eoopn.engine.states.flat import FlatNet, Row
+from eoopn.engine.states.cells import CellChange
+from eoopn.engine.states.flat import FlatMode, FlatNet
 from eoopn.formats.nets.plain import MAX_COUNT, UNIT_RATE, PlainArc, PlainNet, PlainPlace, PlainTransition
 from eoopn.formats.nets.stochastic import LAWS
 from eoopn.formats.nets.variants import Variant, lost, variants
@@ -97,12 +97,12 @@ class _Unfolder:
         return arcs
 
     def _change(
-        self, group: Group, changes: dict[int, Change], needs: dict[Group, int], bars: dict[Group, int]
+        self, group: Group, changes: dict[int, CellChange], needs: dict[Group, int], bars: dict[Group, int]
     ) -> tuple[bool, int]:
         """Whether a group's place is emptied, and what it gains. A known count is taken instead."""
         cells = self.cells
         place = self.flat.net.places[cells.colours[group[0]][0]]
-        parts = [changes.get(cell, Change(cell, False, 0)) for cell in group]
+        parts = [changes.get(cell, CellChange(cell, False, 0)) for cell in group]
         if (
             any(each.amount > (cells.room[each.cell] if each.reset else 0) for each in parts)
             and place.capacity
@@ -139,7 +139,7 @@ class _Unfolder:
             self.plain.transitions[f"t{len(self.plain.transitions)}"] = transition
 
 
-def _timed(row: Row, priority: int) -> PlainTransition:
+def _timed(row: FlatMode, priority: int) -> PlainTransition:
     details = [str(token) for token in row.mode.binding.values() if token is not PLAIN]
     details += [] if row.branch is None else [f"branch {row.branch}"]
     name = f"{row.mode.node.path} [{', '.join(details)}]" if details else row.mode.node.path
@@ -159,7 +159,7 @@ def _at_speed(law: Law, speed: float, name: str) -> Law:
     return replace(law, mu=law.mu - math.log(speed))  # type: ignore[type-var,attr-defined]
 
 
-def _priorities(rows: Sequence[Row]) -> dict[Row, int]:
+def _priorities(rows: Sequence[FlatMode]) -> dict[FlatMode, int]:
     """From 1 up. They spell out the order of firing, and that of fixed delays which end together."""
     turns = sorted({row.turn for row in rows if row.law is None}, reverse=True)
     ranks = {turn: rank for rank, turn in enumerate(turns, 1)}
@@ -167,7 +167,7 @@ def _priorities(rows: Sequence[Row]) -> dict[Row, int]:
     return {row: ranks.get(row.turn, 1) for row in rows} | {row: rank for rank, row in enumerate(fixed, 1)}
 
 
-def _check_clocks(rows: Sequence[Row]) -> None:
+def _check_clocks(rows: Sequence[FlatMode]) -> None:
     """A plain transition has a clock of its own, which starts anew whenever it has been disabled."""
     restarted = {number for row in rows for number in row.mode.node.restarts}
     for row in (row for row in rows if row.ages):

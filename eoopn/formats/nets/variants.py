@@ -8,8 +8,8 @@ from collections.abc import Hashable, Iterator
 from itertools import chain, combinations, product
 from typing import NamedTuple
 
-from eoopn.engine.states.cells import Change, Test
-from eoopn.engine.states.flat import FlatNet, Row
+from eoopn.engine.states.cells import CellChange, Test
+from eoopn.engine.states.flat import FlatMode, FlatNet
 from eoopn.errors import Unsupported
 
 MAX_VARIANTS = 1000
@@ -21,9 +21,9 @@ MAX_BOARDS = 5000
 class Variant(NamedTuple):
     """One way for a row to fire."""
 
-    row: Row
+    row: FlatMode
     tests: list[Test]
-    changes: list[Change]
+    changes: list[CellChange]
 
 
 def lost(cause: str) -> Unsupported:
@@ -37,7 +37,7 @@ def variants(flat: FlatNet) -> Iterator[Variant]:
         raise lost(f"place {flat.net.places[place].name!r} keeps tokens of several colours in order")
     verdicts = _verdicts(flat)
     running = [flat.stop.opposite()] if flat.stop else []
-    sharing: dict[Hashable, list[Row]] = defaultdict(list)
+    sharing: dict[Hashable, list[FlatMode]] = defaultdict(list)
     for row in flat.rows:
         ahead = sharing[row.mode.clock] if row.law else []
         choices = product(
@@ -51,7 +51,7 @@ def variants(flat: FlatNet) -> Iterator[Variant]:
         ahead.append(row)
 
 
-def _none_of(ahead: list[Row], row: Row) -> list[list[Test]]:
+def _none_of(ahead: list[FlatMode], row: FlatMode) -> list[list[Test]]:
     """A clock runs for the first of its modes that is enabled. The ways for none of those ahead to be."""
     ways: list[list[Test]] = [[]]
     for other in ahead:
@@ -68,12 +68,12 @@ def _failures(tests: list[Test], given: list[Test]) -> list[list[Test]]:
     return [[*open_tests[:at], test.opposite()] for at, test in enumerate(open_tests)]
 
 
-def _check_count(count: float, row: Row) -> None:
+def _check_count(count: float, row: FlatMode) -> None:
     if count > MAX_VARIANTS:
         raise lost(f"one mode of {row.mode.node.path!r} would become more than {MAX_VARIANTS:,} transitions")
 
 
-def _at_least(count: int, tests: list[Test], row: Row) -> list[list[Test]]:
+def _at_least(count: int, tests: list[Test], row: FlatMode) -> list[list[Test]]:
     """For each choice of so many tests: that they hold, and that those passed over on the way do not."""
     _check_count(math.comb(len(tests), count), row)
     return [
@@ -85,7 +85,7 @@ def _at_least(count: int, tests: list[Test], row: Row) -> list[list[Test]]:
     ]
 
 
-def _by_id(test: Test, row: Row, flat: FlatNet) -> list[list[Test]]:
+def _by_id(test: Test, row: FlatMode, flat: FlatNet) -> list[list[Test]]:
     """The ways to pass a test. The ids on a board are replaced one by one, so no one place can count several.
 
     A delay that is not exponential stays whole, since its clock would restart between its variants.
@@ -102,7 +102,7 @@ def _by_id(test: Test, row: Row, flat: FlatNet) -> list[list[Test]]:
     return _at_least(max(len(parts) - test.bound + 1, 0) if test.fewer else test.bound, parts, row)
 
 
-def _servers(row: Row, flat: FlatNet) -> Iterator[list[Test]]:
+def _servers(row: FlatMode, flat: FlatNet) -> Iterator[list[Test]]:
     """The second of several servers is a transition that needs twice the tokens, and so on."""
     servers = int(row.servers) if row.servers < math.inf else 1
     _check_count(servers, row)
@@ -112,7 +112,7 @@ def _servers(row: Row, flat: FlatNet) -> Iterator[list[Test]]:
         yield [Test((flat.cells.number[colour],), busy * needs[colour]) for colour in taken]
 
 
-def _verdicts(flat: FlatNet) -> dict[Row, list[tuple[list[Test], list[Change]]]]:
+def _verdicts(flat: FlatNet) -> dict[FlatMode, list[tuple[list[Test], list[CellChange]]]]:
     """The verdict of each comparison on each set of tokens that it may see, with tests for just that set.
 
     The sets are those that arise if any transition may put its tokens on the board at any time.
@@ -121,7 +121,7 @@ def _verdicts(flat: FlatNet) -> dict[Row, list[tuple[list[Test], list[Change]]]]
     watched = {cell for row in comparisons for cell in row.watched}
     moves = dict.fromkeys(tuple(each for each in row.changes if each.cell in watched) for row in flat.rows)
     boards = [frozenset(cell for cell, value in enumerate(flat.cells.initial()) if value and cell in watched)]
-    known, verdicts = set(boards), dict[tuple[Row, frozenset[int]], list[Change] | None]()
+    known, verdicts = set(boards), dict[tuple[FlatMode, frozenset[int]], list[CellChange] | None]()
     for board in boards:
         for row in comparisons:
             if (key := (row, board.intersection(row.watched))) not in verdicts:

@@ -17,7 +17,7 @@ _KINDS = {"restart": m.FORGET, "carry": m.CARRY, "calendar": m.CALENDAR}
 
 
 @dataclass(slots=True, eq=False)
-class Row:
+class CompiledMode:
     """A branch of a mode, or, with no `mode`, the kernel's own: the start, the stop or a goal reached."""
 
     number: int
@@ -43,17 +43,17 @@ class Row:
 
 
 @dataclass(slots=True)
-class Clock:
+class CompiledClock:
     """`name` stays the same when other parts of the net change, and so keys the clock's random numbers."""
 
     kind: int
     name: str
-    rows: list[Row]
+    rows: list[CompiledMode]
 
 
-def make_clocks(rows: list[Row], race: bool) -> tuple[list[Clock], list[Law]]:
+def make_clocks(rows: list[CompiledMode], race: bool) -> tuple[list[CompiledClock], list[Law]]:
     """The clocks, racing ones first, and their laws. Fills in the timed rows."""
-    groups: dict[Hashable, list[tuple[Row, Mode]]] = {}
+    groups: dict[Hashable, list[tuple[CompiledMode, Mode]]] = {}
     for row in rows:
         if row.mode is not None and isinstance(row.mode.node.transition, Delay):
             groups.setdefault(row.mode.clock, []).append((row, row.mode))
@@ -65,7 +65,7 @@ def make_clocks(rows: list[Row], race: bool) -> tuple[list[Clock], list[Law]]:
     return clocks, list(laws)
 
 
-def _clock(group: list[tuple[Row, Mode]], laws: dict[Law, int], race: bool) -> Clock:
+def _clock(group: list[tuple[CompiledMode, Mode]], laws: dict[Law, int], race: bool) -> CompiledClock:
     first = group[0][1]
     delay = first.node.transition
     assert isinstance(delay, Delay)
@@ -88,4 +88,4 @@ def _clock(group: list[tuple[Row, Mode]], laws: dict[Law, int], race: bool) -> C
         elif law != NEVER or kind == m.CALENDAR:
             row.law = laws.setdefault(law, len(laws))
     name = f"{first.node.subnet}/{delay.clock or delay.name}/{first.bound[0][1][0].id if first.bound else ''}"
-    return Clock(kind, name, [row for row, _ in group])
+    return CompiledClock(kind, name, [row for row, _ in group])

@@ -5,16 +5,16 @@ from __future__ import annotations
 from typing import Any
 
 from eoopn.engine.compiler.arrays import Tables, columns, joined, starts
-from eoopn.engine.compiler.cells import ALWAYS, Cells
+from eoopn.engine.compiler.cells import ALWAYS, CellAllocator
 from eoopn.petri.contest import CLAIM_STATES, Contest
 from eoopn.petri.paths import EMPTY_PATH
 from eoopn.petri.tokens import Match
 
 
-class Contests:
+class ComparisonTables:
     """Claimants, resources, tasks and diagram nodes are numbered across all contests."""
 
-    def __init__(self, cells: Cells) -> None:
+    def __init__(self, cells: CellAllocator) -> None:
         self.cells = cells
         self.watched: list[list[int]] = []
         """For each contest, the cells whose change can change its verdict."""
