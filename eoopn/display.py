@@ -1,21 +1,14 @@
-"""Display: the one door from plain objects up to `eoopn.render`, opened only when asked."""
+"""Objects that show themselves in a notebook, without knowing how they are drawn."""
 
-from __future__ import annotations
-
-from typing import Any
-
-
-def result_text(result: Any) -> str:
-    """A result as the commands print it."""
-    from eoopn.render import text
-
-    return text.result_text(result)
+from collections.abc import Callable
+from typing import Any, ClassVar
 
 
 class Displayed:
     """Shows itself inline in a notebook."""
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        from eoopn import render
+    _display: ClassVar[Callable[[Any], dict[str, str]]]
+    """Gives the object's picture or page, by media type. `eoopn/__init__.py` supplies it."""
 
-        return render.mimebundle(self)
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        return Displayed._display(self)

@@ -92,9 +92,9 @@ def _task() -> Callable[..., Any]:
         """With no arguments, the worker's build. Or a chunk; or, if the build is another, who has which."""
         found = "no eoopn"
         try:
-            import eoopn
+            from eoopn.version import __version__
 
-            found = f"another build of eoopn {eoopn.__version__}"
+            found = f"another build of eoopn {__version__}"
             from eoopn.analysis import cluster
 
             found = cluster.build()

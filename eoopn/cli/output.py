@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
+from eoopn import text
 from eoopn.files import STDOUT, descriptor
-from eoopn.render import text
 from eoopn.results import Result
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -104,26 +103,20 @@ def _print(study: Study, show: Callable[[Any], None], as_json: bool) -> None:
 
 
 def shown(estimate: Estimate | None, digits: int = 4) -> str:
-    """A value, with its interval if that reaches the digits shown."""
+    """An estimate in a table. A solver's bounds are left out unless they reach so many digits."""
+    from eoopn.results.estimate import estimate_text, precision
+
     if estimate is None:
         return "-"
-    value, width = estimate.value, estimate.high - estimate.low
-    rounding = not estimate.stderr and (estimate.low > 1e12 or (not value and width < 1e-9))
-    if rounding or width < abs(value) * 10.0 ** -precision(value, digits):
-        return number(value, digits)
-    if 0 < width < abs(estimate.value):
-        digits = min(max(2 + math.floor(math.log10(abs(estimate.value) / width)), 3), 15)
-    else:
-        digits = 2
-    return f"{estimate.value:.{digits}g} [{estimate.low:.{digits}g}, {estimate.high:.{digits}g}]"
-
-
-def precision(value: float, digits: int) -> int:
-    """So many significant digits, and near 1 enough more to show the distance from it."""
-    distance = abs(1 - value)
-    return min(digits - 1 + math.floor(-math.log10(distance)), 15) if 0 < distance < 0.1 else digits
+    # A solver's rounding error puts bounds round a difference of 0, and round a ratio that divides by 0.
+    width = estimate.high - estimate.low
+    if not estimate.stderr and (estimate.low > 1e12 or (not estimate.value and width < 1e-9)):
+        return number(estimate.value, digits)
+    return estimate_text(estimate, precision(estimate.value, digits))
 
 
 def number(value: float, digits: int = 4) -> str:
-    """A value to `precision`."""
+    """So many significant digits, and more near 1."""
+    from eoopn.results.estimate import precision
+
     return f"{value:.{precision(value, digits)}g}"

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import math
-
 from eoopn.laws import Fixed
 from eoopn.model.system import Mission, Phase
-from eoopn.results import Estimate
+from eoopn.results.estimate import Estimate, precision, rounded
 
 
 def number(value: float) -> str:
@@ -14,29 +12,10 @@ def number(value: float) -> str:
     return f"{value:,.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:.4g}".replace("inf", "∞")
 
 
-def figures(estimate: Estimate) -> tuple[str, str]:
-    """A probability and its interval, to the digits that matter. Bounds too tight to show are left out."""
-    value, low, high = estimate.value, estimate.low, estimate.high
-    if high - low <= 1e-7 * min(value, 1 - value) + 1e-15 * value:
-        nines = -math.floor(math.log10(1 - value)) if 0 < value < 1 else 0
-        return f"{value:.{min(max(nines + 3, 7), 16)}g}", ""
-    decimals = 1 - math.floor(math.log10(min(high - low, 4 * estimate.stderr or math.inf)))
-    if high >= 1e-3:
-        shown = [f"{each:.{min(decimals, 16)}f}" for each in (value, low, high)]
-    else:
-        digits = max(decimals + math.floor(math.log10(high)), 1)
-        shown = [f"{each:.{digits}e}" if each else "0" for each in (value, low, high)]
-    return shown[0], f"{shown[1]} to {shown[2]}"
-
-
-def spread(estimate: Estimate | None) -> str:
-    """A value, with the reach of its interval if it was simulated."""
-    if estimate is None:
-        return "–"
-    reach = max(estimate.high - estimate.value, estimate.value - estimate.low)
-    if not math.isfinite(estimate.high) and math.isfinite(estimate.low):
-        return f"over {estimate.low:.3g}"
-    return f"{estimate.value:.3g} ± {reach:.2g}" if estimate.stderr else number(estimate.value)
+def figures(estimate: Estimate, digits: int = 7) -> tuple[str, str]:
+    """A value and its interval. A solver's bounds are left out unless they reach so many digits."""
+    value, interval = rounded(estimate, precision(estimate.low, digits), " to ")
+    return value.replace("inf", "∞"), interval.replace("inf", "∞")
 
 
 def duration(phase: Phase) -> str:
@@ -54,4 +33,4 @@ def schedule(mission: Mission) -> str:
     )
 
 
-FILTERS = {each.__name__: each for each in (number, figures, spread, duration, schedule)}
+FILTERS = {each.__name__: each for each in (number, figures, duration, schedule)}

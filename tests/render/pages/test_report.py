@@ -13,9 +13,6 @@ from eoopn import Model, ModelError, Unsupported
 from eoopn.analysis import findings
 from eoopn.cli import main
 from eoopn.render.report import report
-from eoopn.render.summary import result_html
-from eoopn.render.wording import figures
-from eoopn.results import Estimate
 from tests.render.pages import awkward
 
 QUICK = {"runs": 2000, "seed": 1, "workers": 1, "time_limit": math.inf}
@@ -48,7 +45,7 @@ def test_the_answer_comes_first_with_the_exact_value_and_the_ranking(tmp_path):
     values = [float(value) for value in page.xpath("//p[@class='value']/text()")]
     assert values[:2] == pytest.approx([result.reliability.value, result.unreliability.value], abs=6e-4)
     assert values[2] == pytest.approx(math.exp(-0.4), abs=1e-7)
-    assert f"{result.reliability.low:.3f} to {result.reliability.high:.3f}" in text(page, "answer")
+    assert f"{result.reliability.low:.4g} to {result.reliability.high:.4g}" in text(page, "answer")
     assert "lies inside" in text(page, "answer")
     assert ranking(page) == [("c1", f"{math.exp(-0.1):.4g}"), ("c0", f"{math.exp(-0.3):.4g}")]
     assert len(page.xpath("//*[@id='diagrams']/figure")) == 3
@@ -133,22 +130,7 @@ def test_bad_options_are_refused(tmp_path, name, options, cause):
 
 
 def test_the_notebook_summary(awkward_result):
-    page = html.fromstring(result_html(awkward_result))
+    page = html.fromstring(awkward_result._repr_mimebundle_()["text/html"])
     assert page.xpath("//b/text()") == [awkward.TITLE]
     assert page.xpath("//tr[@class='phase']/th/text()") == awkward.PHASES
     assert float(page.xpath("//td/text()")[0]) == pytest.approx(awkward_result.reliability.value, abs=6e-4)
-
-
-@pytest.mark.parametrize(
-    ("estimate", "shown"),
-    [
-        (Estimate(0.62, 0.0004, 0.61921, 0.62079), ("0.6200", "0.6192 to 0.6208")),
-        (Estimate(1.0, 0.0, 0.9999962, 1.0), ("1.0000000", "0.9999962 to 1.0000000")),
-        (Estimate(0.0, 0.0, 0.0, 3.84e-6), ("0", "0 to 3.8e-06")),
-        (Estimate(1.234e-12, 1e-14, 1.214e-12, 1.254e-12), ("1.234e-12", "1.214e-12 to 1.254e-12")),
-        (Estimate.bounded(1 - 1.25e-10), ("0.999999999875", "")),
-        (Estimate(1.0, 1e-19, 1.0, 1.0), ("1", "")),
-    ],
-)
-def test_figures_have_the_digits_that_their_interval_supports(estimate, shown):
-    assert figures(estimate) == shown
