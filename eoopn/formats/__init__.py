@@ -15,7 +15,7 @@ from eoopn.formats.shipped import example, examples
 from eoopn.formats.trees import SUFFIXES, read_tree, tree_format
 from eoopn.formats.trees.galileo.writer import galileo_text
 from eoopn.formats.trees.openpsa.writer import openpsa_xml
-from eoopn.formats.trees.tree import Request
+from eoopn.formats.trees.tree import TreeOptions
 from eoopn.model import Model
 
 __all__ = ["example", "examples", "load", "save", "schema"]
@@ -43,7 +43,7 @@ def load(
     """
     paths = _paths(path)
     if len(paths) > 1 or tree_format(paths[0]):
-        return read_tree(paths, Request(time, top, parameters or {})).as_mission().model()
+        return read_tree(paths, TreeOptions(time, top, parameters or {})).as_mission().model()
     if top is not None:
         raise ModelError(
             "--top chooses the top event of a fault tree, and this is a model", file=str(paths[0])

@@ -20,7 +20,7 @@ _OWN_ATTRIBUTES = ("{http://www.w3.org/2001/XMLSchema-instance}", "{http://www.w
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-class _Parser(etree.XMLParser):
+class _FileParser(etree.XMLParser):
     file: str
 
 
@@ -33,7 +33,7 @@ def read_xml(path: PathLike) -> Element:
     text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text)
     if not text.strip():
         raise ModelError("the file is empty", file=str(path), line=1)
-    parser = _Parser(
+    parser = _FileParser(
         resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True
     )
     parser.file = str(path)

@@ -68,7 +68,7 @@ def read_json(path: PathLike) -> Net:
         if data.get("format") != FORMAT:
             raise ModelError(f"this version of eoopn reads nets of format {FORMAT}", path=("format",))
         record(data, {"format": int, "net": dict}, patterns=list, assembled=dict, timing_refusal=str)
-        reader = _Reader(_each(data, "patterns", _pattern))
+        reader = _JsonNetReader(_each(data, "patterns", _pattern))
         with at("net"):
             net = reader.net(data["net"])
         net.timing_refusal = data.get("timing_refusal")
@@ -173,7 +173,7 @@ def _add_place(net: Net, data: Any) -> None:
     makers[kind](data["name"], tokens=tokens, **{key: data[key] for key in data.keys() & {"capacity"}})
 
 
-class _Reader:
+class _JsonNetReader:
     def __init__(self, patterns: list[Match]) -> None:
         self.patterns = patterns
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from eoopn.engine.unfolding import Unfolding, unfold
 from eoopn.errors import NetError, Unsupported
-from eoopn.formats.nets.values import FORMAT, Table, encode
+from eoopn.formats.nets.values import FORMAT, TabulatedFunction, encode
 from eoopn.laws import as_law
 from eoopn.petri import (
     By,
@@ -38,7 +38,7 @@ ARCS: dict[str, type[Arc]] = {"take": Take, "read": Read, "inhibit": Inhibit, "p
 
 def net_json(net: Net, provenance: bool = False) -> bytes:
     """One line for each place and transition. `provenance` adds what is known of where the net came from."""
-    writer = _Writer(net)
+    writer = _JsonNetWriter(net)
     data = {"format": FORMAT, "net": writer.net(net, ""), "patterns": list(map(_pattern, writer.patterns))}
     if provenance and net.origin is not None:
         changed = [node.path for node in writer.built.nodes if not node.may_be_dead]
@@ -48,7 +48,7 @@ def net_json(net: Net, provenance: bool = False) -> bytes:
     return (_laid_out(data) + "\n").encode(errors="backslashreplace")
 
 
-class _Writer:
+class _JsonNetWriter:
     def __init__(self, root: Net) -> None:
         self.built = root.build()
         self.patterns: dict[Match, int] = {}
@@ -119,17 +119,17 @@ class _Writer:
 
     def value(self, value: Any, path: str, role: str) -> Any:
         try:
-            if callable(value) and not (type(value) in (By, Copy, Table) or as_law(value)):
+            if callable(value) and not (type(value) in (By, Copy, TabulatedFunction) or as_law(value)):
                 value = self.table(value, path, role)
             return encode(value)
         except (NetError, Unsupported) as error:
             raise Unsupported(f"the {role} of transition {path!r} cannot be saved: {error}") from None
 
-    def table(self, function: Any, path: str, role: str) -> Table:
+    def table(self, function: Any, path: str, role: str) -> TabulatedFunction:
         """Only a guard is asked about the modes that the guard turns down."""
         unfolding, is_guard = self.unfolding, role == "guard"
         modes = candidates(self.built.node(path), lambda link: unfolding.matching(link.place, link.arc.match))
-        return Table(
+        return TabulatedFunction(
             {
                 tuple(mode.binding.items()): allowed(mode) if is_guard else mode.value(function, role)
                 for mode in modes

@@ -59,7 +59,7 @@ def flag(element: Element, name: str) -> bool | None:
     return text.lower() in ("true", "1")
 
 
-class Numbers:
+class LabelNumbers:
     """Reads numbers, fractions such as 1/3, and the names of a file's constants."""
 
     def __init__(self, constants: Iterable[tuple[Element, str, str]] = ()) -> None:

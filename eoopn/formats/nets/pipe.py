@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
-from eoopn.formats.nets.labels import Numbers, added_by, children, flag, label
+from eoopn.formats.nets.labels import LabelNumbers, added_by, children, flag, label
 from eoopn.formats.nets.plain import PlainNet, PlainTransition
 from eoopn.formats.safe_xml import Element, error
 from eoopn.laws import Exponential
@@ -24,7 +24,7 @@ def has_timing(element: Element, from_tapaal: bool) -> bool:
     )
 
 
-def definition(element: Element, key: str, numbers: Numbers) -> str | None:
+def definition(element: Element, key: str, numbers: LabelNumbers) -> str | None:
     """The constant that a node names in the attribute `key` of PIPE's <toolspecific>."""
     added = added_by(element, "PIPE")
     name = None if added is None else added.get(key)
@@ -33,12 +33,12 @@ def definition(element: Element, key: str, numbers: Numbers) -> str | None:
     return name
 
 
-def _rate(element: Element, numbers: Numbers) -> str | None:
+def _rate(element: Element, numbers: LabelNumbers) -> str | None:
     """PIPE prefers a constant to the <rate>."""
     return definition(element, "rateDefinition", numbers) or label(element, "rate")
 
 
-def read_timing(element: Element, transition: PlainTransition, numbers: Numbers) -> None:
+def read_timing(element: Element, transition: PlainTransition, numbers: LabelNumbers) -> None:
     """The <rate> of an immediate transition is its weight. A transition with no label is immediate."""
     rate, timed = _rate(element, numbers), flag(element, "timed")
     transition.priority = numbers.real(element, "a priority", label(element, "priority") or "1", signed=True)
@@ -56,7 +56,7 @@ def read_timing(element: Element, transition: PlainTransition, numbers: Numbers)
             raise error(element, "the <rate> of an immediate transition is its weight, but <weight> differs")
 
 
-def check_agreement(element: Element, transition: PlainTransition, numbers: Numbers) -> None:
+def check_agreement(element: Element, transition: PlainTransition, numbers: LabelNumbers) -> None:
     """The labels of a transition that was timed by other means must say the same."""
     law = transition.law
     rate = transition.weight if law is None else law.rate if isinstance(law, Exponential) else math.nan

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from eoopn.errors import ModelError, suggest
 from eoopn.formats.nets import pipe, stochastic, tapaal
-from eoopn.formats.nets.labels import Numbers, added_by, children, flag, label, spellings, title
+from eoopn.formats.nets.labels import LabelNumbers, added_by, children, flag, label, spellings, title
 from eoopn.formats.nets.plain import Counts, PlainArc, PlainNet, PlainPlace, PlainTransition
 from eoopn.formats.nets.pnml_vocabulary import ARCS, INTERVALS, OWN_TOOL, PNML, REFERENCES
 from eoopn.formats.safe_xml import Element, attribute, error, file_of, origin, tag
@@ -25,7 +25,7 @@ def read_pnml(root: Element, dialect: str | None = None) -> PlainNet:
     nets = children(root, "net")
     if len(nets) != 1:
         raise error(root, f"the file must hold one <net>, and holds {len(nets)}")
-    return _Reader(root, nets[0], dialect).net
+    return _PnmlReader(root, nets[0], dialect).net
 
 
 def needless_dialect(file: str) -> ModelError:
@@ -41,11 +41,11 @@ def _contents(page: Element) -> list[Element]:
     return [e for each in page for e in (_contents(each) if tag(each) == "page" else [each])]
 
 
-class _Reader:
+class _PnmlReader:
     def __init__(self, root: Element, top: Element, dialect: str | None) -> None:
         self.top, self.net = top, PlainNet(title(top) or top.get("id") or Path(file_of(top)).stem)
         self.elements = _contents(top)
-        self.numbers = Numbers(
+        self.numbers = LabelNumbers(
             [(e, title(e) or attribute(e, "id"), e.get("expression", "")) for e in self._all("definition")]
             + [(e, attribute(e, "name"), attribute(e, "value")) for e in children(root, "constant")]
         )

@@ -6,7 +6,7 @@ import math
 import re
 
 from eoopn.errors import suggest
-from eoopn.formats.nets.labels import Numbers, children
+from eoopn.formats.nets.labels import LabelNumbers, children
 from eoopn.formats.nets.plain import PlainArc, PlainNet, PlainPlace, PlainTransition
 from eoopn.formats.nets.vocabulary import Holds, Rule, each, ignored
 from eoopn.formats.safe_xml import Element, attribute, error, origin, tag
@@ -64,7 +64,9 @@ def read_pnpro(root: Element) -> PlainNet:
         raise error(root, f"the project must hold one <gspn>, and holds {len(pages)}")
     nodes, arcs = ([e for group in children(pages[0], name) for e in group] for name in ("nodes", "edges"))
     _check_templates(nodes, arcs)
-    numbers = Numbers((e, attribute(e, "name"), attribute(e, "value")) for e in nodes if tag(e) == "constant")
+    numbers = LabelNumbers(
+        (e, attribute(e, "name"), attribute(e, "value")) for e in nodes if tag(e) == "constant"
+    )
     net = PlainNet(pages[0].get("name") or "net")
     for node in (node for node in nodes if tag(node) in ("place", "transition")):
         if (name := attribute(node, "name")) in net.places or name in net.transitions:
@@ -100,7 +102,7 @@ def _note_unused(net: PlainNet, element: Element) -> None:
             net.notes.setdefault(cause, origin(element))
 
 
-def _transition(element: Element, numbers: Numbers) -> PlainTransition:
+def _transition(element: Element, numbers: LabelNumbers) -> PlainTransition:
     kind, delay = attribute(element, "type"), element.get("delay", "1")
     if kind == "IMM":
         weight = numbers.positive(element, "a weight", element.get("weight", "1"))
@@ -120,7 +122,7 @@ def _transition(element: Element, numbers: Numbers) -> PlainTransition:
     )
 
 
-def _add_arc(net: PlainNet, element: Element, numbers: Numbers) -> None:
+def _add_arc(net: PlainNet, element: Element, numbers: LabelNumbers) -> None:
     if (kind := attribute(element, "kind")) not in _ARC_KINDS:
         raise error(element, f"arcs of the kind {kind!r} are not supported{suggest(kind, _ARC_KINDS)}")
     tail, head = attribute(element, "tail"), attribute(element, "head")

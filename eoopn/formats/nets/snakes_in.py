@@ -26,7 +26,7 @@ Bag = frozenset[tuple[tuple[str, Any], int]]
 """A place and a value, with how many there are."""
 
 
-class _Firing(NamedTuple):
+class _SnakesFiring(NamedTuple):
     taken: Bag
     put: Bag
     read: Bag
@@ -60,7 +60,7 @@ def from_snakes(source: Any, *, limit: int = MAX_MARKINGS) -> Net:
             "an expression of the SNAKES net draws random numbers, and one draw would be kept for ever; "
             "give each outcome a transition of its own"
         )
-    return _Builder(source, sn, firings).net
+    return _SnakesImporter(source, sn, firings).net
 
 
 def _random_state() -> bytes:
@@ -88,7 +88,7 @@ def _is_local(label: Any, sn: Any) -> bool:
     return type(label) in (sn.Value, sn.Variable)
 
 
-def _firing(transition: Any, mode: Any, sn: Any) -> _Firing:
+def _firing(transition: Any, mode: Any, sn: Any) -> _SnakesFiring:
     read: Counter[tuple[str, Any]] = Counter()
     whole = frozenset(place.name for place, label in transition.input() if not _is_local(label, sn))
     for place, label in transition.input():
@@ -97,13 +97,13 @@ def _firing(transition: Any, mode: Any, sn: Any) -> _Firing:
             read |= Counter((place.name, value) for value in values)
     taken = _bag((place, label.flow(mode)) for place, label in transition.input())
     put = _bag((place, label.flow(mode)) for place, label in transition.output())
-    return _Firing(taken, put, frozenset(read.items()), whole)
+    return _SnakesFiring(taken, put, frozenset(read.items()), whole)
 
 
-def _explore(source: Any, sn: Any, limit: int) -> dict[str, dict[tuple[_Firing, str], None]]:
+def _explore(source: Any, sn: Any, limit: int) -> dict[str, dict[tuple[_SnakesFiring, str], None]]:
     """Each transition's firings, with a label for the mode of each."""
     transitions, places = list(source.transition()), list(source.place())
-    found: dict[str, dict[tuple[_Firing, str], None]] = {each.name: {} for each in transitions}
+    found: dict[str, dict[tuple[_SnakesFiring, str], None]] = {each.name: {} for each in transitions}
     if all(not label.vars() and _is_local(label, sn) for each in transitions for _, label in each.input()):
         for each in (each for each in transitions if each.activated(sn.Substitution())):
             found[each.name][_firing(each, sn.Substitution(), sn), ""] = None
@@ -137,8 +137,10 @@ def _label(mode: Any, sn: Any) -> str:
     )
 
 
-class _Builder:
-    def __init__(self, source: Any, sn: Any, firings: dict[str, dict[tuple[_Firing, str], None]]) -> None:
+class _SnakesImporter:
+    def __init__(
+        self, source: Any, sn: Any, firings: dict[str, dict[tuple[_SnakesFiring, str], None]]
+    ) -> None:
         self.net = Net(str(source.name), kind=UNTIMED)
         self.tokens: dict[Any, Token] = {sn.dot: PLAIN}
         self.colours: dict[str, set[Token]] = defaultdict(set)
@@ -181,7 +183,7 @@ class _Builder:
         moves = [(place, self.token(value), number) for (place, value), number in bag]
         return sorted(moves, key=lambda move: (str(move[0]), move[1].order))
 
-    def arcs(self, firing: _Firing) -> Iterator[Arc]:
+    def arcs(self, firing: _SnakesFiring) -> Iterator[Arc]:
         for at, (place, token, number) in enumerate(self._moves(firing.taken)):
             yield Take(node_name(str(place)), self.match(place, token), count=number, name=f"x{at}")
         for place, token, number in self._moves(firing.read):

@@ -13,7 +13,7 @@ from itertools import combinations, product
 from typing import Any
 
 from eoopn.calls import checked
-from eoopn.formats.nets.snakes_places import Target, import_snakes
+from eoopn.formats.nets.snakes_places import SnakesPlaces, import_snakes
 from eoopn.petri import Compare, Inhibit, Net, Probability, Put, Take
 from eoopn.petri.arcs import Input
 from eoopn.petri.tokens import ANY, PLAIN
@@ -29,19 +29,19 @@ def to_snakes(net: Net | BuiltNet) -> Any:
     keeps its tokens in order has a twin, "PATH//order", which holds them as one tuple.
     """
     built, sn = net.build(), import_snakes()
-    target = Target(built, sn)
+    target = SnakesPlaces(built, sn)
     for node in built.nodes:
         binding_votes = any(link.arc.binds for link in node.votes)
         choices = combinations(range(len(node.votes)), node.transition.quorum) if binding_votes else [()]
         for chosen, branch in product(choices, range(len(node.branches)) or [None]):
-            _Transition(target, node, chosen, branch).add()
+            _SnakesTransition(target, node, chosen, branch).add()
     return target.net
 
 
-class _Transition:
+class _SnakesTransition:
     """In expressions, `p3` is all that place 3 holds, `o3` is its order, and `x0` is a bound token."""
 
-    def __init__(self, target: Target, node: Node, chosen: Sequence[int], branch: int | None) -> None:
+    def __init__(self, target: SnakesPlaces, node: Node, chosen: Sequence[int], branch: int | None) -> None:
         self.target, self.sn, self.node = target, target.sn, node
         self.name = node.path + (f"//votes {' '.join(map(str, chosen))}" if chosen else "")
         self.name += "" if branch is None else f"//branch {branch}"

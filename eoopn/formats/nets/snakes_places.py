@@ -26,7 +26,7 @@ def import_snakes() -> ModuleType:
     return snakes.nets
 
 
-class Target:
+class SnakesPlaces:
     """Inside the SNAKES net a plain token is `dot`; `inner` and `outer` translate."""
 
     def __init__(self, built: BuiltNet, sn: ModuleType) -> None:

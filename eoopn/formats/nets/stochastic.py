@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from eoopn.errors import ModelError, suggest
 from eoopn.formats.nets import policies
-from eoopn.formats.nets.labels import Numbers
+from eoopn.formats.nets.labels import LabelNumbers
 from eoopn.formats.nets.plain import PlainNet, PlainTransition
 from eoopn.formats.safe_xml import Element, attribute, error, origin
 from eoopn.laws import Exponential, Fixed, Gamma, Law, Lognormal, Normal, Uniform, Weibull
@@ -51,7 +51,7 @@ _UNITS = (
 _NET_KEYS = {"timeUnit": (*_UNITS, "unspecified"), "executionPolicy": policies.POLICIES}
 
 
-class _Block(NamedTuple):
+class _TimingProperties(NamedTuple):
     """The <toolspecific> element of a transition, and its properties."""
 
     element: Element
@@ -70,7 +70,7 @@ def read_timing(
     net: PlainNet,
     of_net: Sequence[Element],
     of_transitions: Mapping[str, Element],
-    numbers: Numbers,
+    numbers: LabelNumbers,
     dialect: str | None,
     own: bool,
 ) -> None:
@@ -80,7 +80,9 @@ def read_timing(
     """
     settings = _settings(of_net)
     blocks = {
-        id: _Block(element, {key: _text(each) for key, each in _properties([element], _KEYS).items()})
+        id: _TimingProperties(
+            element, {key: _text(each) for key, each in _properties([element], _KEYS).items()}
+        )
         for id, element in of_transitions.items()
     }
     first = [*of_net, *of_transitions.values()][0]
@@ -122,7 +124,7 @@ def _settings(elements: Sequence[Element]) -> dict[str, Element]:
     return settings
 
 
-def _signs(settings: Collection[str], blocks: Collection[_Block], own: bool) -> dict[str, str]:
+def _signs(settings: Collection[str], blocks: Collection[_TimingProperties], own: bool) -> dict[str, str]:
     """For each dialect, the first thing in the file that only its tool writes."""
     signs = [("prom", f"the net has the property {key}") for key in settings]
     signs += [("pm4py", "eoopn wrote the file")] if own else []
@@ -140,7 +142,7 @@ def _choose(
     net: PlainNet,
     first: Element,
     settings: Collection[str],
-    blocks: Collection[_Block],
+    blocks: Collection[_TimingProperties],
     chosen: str | None,
     own: bool,
 ) -> str:
@@ -167,7 +169,7 @@ def _choose(
     return dialect
 
 
-def _time(transition: PlainTransition, block: _Block, numbers: Numbers, dialect: str) -> None:
+def _time(transition: PlainTransition, block: _TimingProperties, numbers: LabelNumbers, dialect: str) -> None:
     element, given, kind = block.element, block.given, block.kind
     if given.get("invisible", "").lower() not in ("true", "false", ""):
         raise error(

@@ -10,7 +10,7 @@ import math
 from collections.abc import Mapping
 
 from eoopn.errors import ModelError, suggest
-from eoopn.formats.nets.labels import Numbers, children, flag
+from eoopn.formats.nets.labels import LabelNumbers, children, flag
 from eoopn.formats.nets.plain import UNTIMED, PlainNet, PlainTransition
 from eoopn.formats.safe_xml import Element, attribute, error, origin, tag
 from eoopn.laws import Exponential, Fixed, Gamma, Law, Lognormal, Normal, Uniform
@@ -49,12 +49,12 @@ def check_dots(element: Element, name: str, count: int) -> None:
     """The high-level label `name`, if there is one, must repeat the `count` of plain tokens."""
     for term in children(element, name):
         constants = [each for each in term.iter() if tag(each) == "numberconstant"]
-        dots = sum(Numbers().whole(each, "a count", attribute(each, "value")) for each in constants)
+        dots = sum(LabelNumbers().whole(each, "a count", attribute(each, "value")) for each in constants)
         if dots != count:
             raise error(term, f"<{name}> gives {dots} tokens, but the <{tag(element)}> {count}; remove one")
 
 
-def read_timing(net: PlainNet, elements: Mapping[str, Element], numbers: Numbers) -> None:
+def read_timing(net: PlainNet, elements: Mapping[str, Element], numbers: LabelNumbers) -> None:
     """Time a net that has its arcs, from its transitions by id.
 
     If it is not stochastic, only urgent transitions are timed, and the others keep the rate 1.
@@ -101,7 +101,7 @@ def _check_attributes(element: Element) -> None:
             raise error(element, f"the attribute {name!r} is not a parameter of {owner}")
 
 
-def _law(net: PlainNet, element: Element, numbers: Numbers) -> Law | None:
+def _law(net: PlainNet, element: Element, numbers: LabelNumbers) -> Law | None:
     """None for a delay of 0."""
     if (kind := element.get("distribution")) is None:
         cause = "A transition with no distribution has the constant delay 1, as in TAPAAL."
@@ -122,7 +122,7 @@ def _law(net: PlainNet, element: Element, numbers: Numbers) -> Law | None:
     return None if law == Fixed(0) else law
 
 
-def _weigh(element: Element, transition: PlainTransition, numbers: Numbers, stochastic: bool) -> None:
+def _weigh(element: Element, transition: PlainTransition, numbers: LabelNumbers, stochastic: bool) -> None:
     """Weights choose among firings that are due together. Infinity goes before all others, and 0 after."""
     text = element.get("weight", "1").strip()
     weight = math.inf if text.lower() in ("inf", "infinity", "∞") else numbers.real(element, "a weight", text)

@@ -25,10 +25,10 @@ def unfolded(net: Net) -> PlainNet:
     """Raises `Unsupported`, naming the node, for what a plain net cannot express."""
     flat = FlatNet(net.build())
     _check_clocks(flat.rows)
-    return _Unfolder(flat, PlainNet(net.name, net.kind, timing_refusal=flat.net.timing_refusal)).plain
+    return _PlainNetBuilder(flat, PlainNet(net.name, net.kind, timing_refusal=flat.net.timing_refusal)).plain
 
 
-class _Unfolder:
+class _PlainNetBuilder:
     def __init__(self, flat: FlatNet, plain: PlainNet) -> None:
         self.flat, self.cells, self.plain = flat, flat.cells, plain
         self.initial = self.cells.initial()

@@ -32,7 +32,7 @@ _WORDS: dict[Any, str] = {
 }
 
 
-class Table:
+class TabulatedFunction:
     """A function of the binding, known by its value for each binding that could arise when it was saved."""
 
     def __init__(self, rows: Mapping[tuple[tuple[str, Token], ...], Any]) -> None:
@@ -66,7 +66,7 @@ def encode(value: Any) -> Any:
     if isinstance(value, By):
         pairs = encode(tuple(value.values.items()))
         return {"by": {"field": value.field, "values": pairs, **({"of": value.of} if value.of else {})}}
-    if isinstance(value, Table):
+    if isinstance(value, TabulatedFunction):
         return {"table": [[{k: encode(v) for k, v in key}, encode(row)] for key, row in value.rows.items()]}
     if (law := as_law(value)) is not None and type(law) is KINDS.get(law.kind):
         return {law.kind: asdict(law)}  # type: ignore[call-overload]
@@ -111,12 +111,12 @@ def _by(body: Any) -> By:
     return By(body["field"], _rows((decode(k), v) for k, v in pairs(body["values"])), of=body.get("of"))
 
 
-def _table(body: Any) -> Table:
+def _table(body: Any) -> TabulatedFunction:
     rows = [(expect(binding, dict).items(), value) for binding, value in pairs(body)]
     keyed = [(tuple((name, decode(each)) for name, each in key), value) for key, value in rows]
     for name in (name for key, _ in keyed for name, token in key if not isinstance(token, Token)):
         raise ModelError(f"a row binds names to tokens, but {name!r} to something else")
-    return Table(_rows(keyed))
+    return TabulatedFunction(_rows(keyed))
 
 
 def _rows(rows: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:

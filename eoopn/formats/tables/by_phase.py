@@ -7,30 +7,30 @@ from collections.abc import Iterator, Mapping
 
 from eoopn.errors import ModelError, suggest
 from eoopn.formats.draft import Draft, entry
-from eoopn.formats.tables.cells import Remark, Row, Sheet
+from eoopn.formats.tables.cells import Remark, SheetRow, Worksheet
 from eoopn.formats.tables.headers import NAMES, spelled, unit_title
 from eoopn.formats.tables.ignored import Ignored
-from eoopn.formats.tables.layout import Layout, names_in
-from eoopn.formats.tables.numbers import Numbers
+from eoopn.formats.tables.layout import SheetLayout, names_in
+from eoopn.formats.tables.numbers import CellNumbers
 from eoopn.formats.tables.other_columns import account_for, is_descriptive, is_label
 from eoopn.formats.tables.phase_columns import PhaseColumns
 from eoopn.formats.tables.phase_values import phase_measures
 from eoopn.formats.tables.remarks import UnitColumn
-from eoopn.formats.tables.spills import Spills, check_width
+from eoopn.formats.tables.split_numbers import SplitNumbers, check_width
 from eoopn.model.values import Value
 
 
 def add_phase_laws(
-    draft: Draft, sheets: list[Sheet], kind: str, given: Mapping[str, Value], ignored: Ignored
+    draft: Draft, sheets: list[Worksheet], kind: str, given: Mapping[str, Value], ignored: Ignored
 ) -> None:
     """Give phases their `failure` or `repair` entries. One that the model file gives overrides the table."""
     phases, time_unit = PhaseColumns(draft), draft.time_unit()
-    layout = Layout(sheets, phases.score, ignored)
+    layout = SheetLayout(sheets, phases.score, ignored)
     sections = ("components", "groups", "common_cause")
     known = {name for section in sections for name, _ in draft.section(section).items()}
     columns, units = _columns(layout, phases, names_in(draft))
     measures = phase_measures(layout, list(columns), kind, given, time_unit)
-    numbers, spills = Numbers(layout.rows, columns, layout.sheet.delimiter), Spills(layout, columns)
+    numbers, spills = CellNumbers(layout.rows, columns, layout.sheet.delimiter), SplitNumbers(layout, columns)
     own = {column: dict(entry(phase, kind).items()) for column, phase in columns.items()}
     for row in layout.rows:
         spills.check(row)
@@ -47,7 +47,7 @@ def add_phase_laws(
 
 
 def _columns(
-    layout: Layout, phases: PhaseColumns, known: set[str]
+    layout: SheetLayout, phases: PhaseColumns, known: set[str]
 ) -> tuple[dict[int, Value], list[UnitColumn]]:
     """The phase of each column that has one, and the columns of units. All others are accounted for."""
     header = layout.header
@@ -78,7 +78,7 @@ def _columns(
     return columns, units
 
 
-def _named_rows(draft: Draft, layout: Layout, known: set[str]) -> Iterator[tuple[str, Row]]:
+def _named_rows(draft: Draft, layout: SheetLayout, known: set[str]) -> Iterator[tuple[str, SheetRow]]:
     """A row may list several names. A model without components gets them from here."""
     declares = not draft.section("components").items()
     seen: dict[str, int | None] = {}

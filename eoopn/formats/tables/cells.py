@@ -35,7 +35,7 @@ class Cell(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Row:
+class SheetRow:
     """A row that is not empty, up to its last cell that is not."""
 
     origin: Origin
@@ -73,11 +73,11 @@ class Remark(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Sheet:
+class Worksheet:
     """A sheet of a workbook, or a whole CSV file."""
 
     name: str
-    rows: list[Row]
+    rows: list[SheetRow]
     delimiter: str | None = None
     remarks: list[Remark] = field(default_factory=list)
     hidden_rows: frozenset[int] = frozenset()

@@ -6,29 +6,29 @@ import re
 
 from eoopn.errors import ModelError
 from eoopn.formats.draft import Draft
-from eoopn.formats.tables.cells import Remark, Row
+from eoopn.formats.tables.cells import Remark, SheetRow
 from eoopn.formats.tables.headers import (
     NAMES,
     QUANTITIES,
     ROLES,
-    Title,
+    HeaderTerms,
     measure_titled,
     spelled,
     split_title,
     unit_title,
 )
-from eoopn.formats.tables.layout import Layout, names_in
+from eoopn.formats.tables.layout import SheetLayout, names_in
 from eoopn.formats.tables.measures import Measure, unit_of
 from eoopn.formats.tables.other_columns import account_for, is_descriptive, is_prose
 from eoopn.formats.tables.remarks import UnitColumn, follow, read_remarks, refusal
-from eoopn.formats.tables.spills import check_width
+from eoopn.formats.tables.split_numbers import check_width
 
 _WORDS = {key.replace("_", " "): key for key in ("spares", "crew", "ageing", "reuse", "group", "fails_after")}
 _KIND = re.compile(r"(?:(failure|repair|life) )?(?:distribution|dist|law)(?: type)?")
 _KNOWN = (*QUANTITIES, *_WORDS, "fit", "failure rate", "repair rate", "idle rate")
 
 
-def header_score(row: Row) -> int:
+def header_score(row: SheetRow) -> int:
     """How much a row looks like the header."""
     titles = [spelled(cell.text) for cell in row.cells]
     return sum(title in (*NAMES, *_WORDS) or _names_law(title) for title in titles) if titles[1:] else 0
@@ -41,17 +41,17 @@ def _names_law(header: str) -> bool:
         return True
 
 
-class Columns:
+class ComponentColumns:
     """Accounts for every column, and for all that is said around the table."""
 
-    def __init__(self, layout: Layout, draft: Draft) -> None:
+    def __init__(self, layout: SheetLayout, draft: Draft) -> None:
         self._layout = layout
         self.measures: dict[int, Measure] = {}
         self.words: dict[int, str] = {}
         """Columns whose text is a component's key."""
         self.kinds: dict[int, str] = {}
         """Columns that name the distribution of a law, and that law's role."""
-        self._units: dict[int, Title] = {}
+        self._units: dict[int, HeaderTerms] = {}
         self._headers: dict[int, str] = {}
         self._split(draft)
         spans = layout.spans_above()

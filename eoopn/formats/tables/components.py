@@ -7,20 +7,20 @@ from typing import Any
 
 from eoopn.errors import ModelError
 from eoopn.formats.draft import Draft, entry
-from eoopn.formats.tables.cells import BLANKS, Row, Sheet
-from eoopn.formats.tables.component_columns import Columns, header_score
+from eoopn.formats.tables.cells import BLANKS, SheetRow, Worksheet
+from eoopn.formats.tables.component_columns import ComponentColumns, header_score
 from eoopn.formats.tables.ignored import Ignored
-from eoopn.formats.tables.layout import Layout
-from eoopn.formats.tables.numbers import Numbers
-from eoopn.formats.tables.spills import Spills
+from eoopn.formats.tables.layout import SheetLayout
+from eoopn.formats.tables.numbers import CellNumbers
+from eoopn.formats.tables.split_numbers import SplitNumbers
 from eoopn.model.values import Value
 
 
-def add_components(draft: Draft, sheets: list[Sheet], ignored: Ignored) -> None:
+def add_components(draft: Draft, sheets: list[Worksheet], ignored: Ignored) -> None:
     """Add a component for each row. A key that the model file gives it overrides the table."""
-    layout = Layout(sheets, header_score, ignored)
+    layout = SheetLayout(sheets, header_score, ignored)
     own = dict(draft.section("components").items())
-    table = _Table(layout, Columns(layout, draft), draft.time_unit())
+    table = _ComponentRows(layout, ComponentColumns(layout, draft), draft.time_unit())
     seen: dict[str, int | None] = {}
     groups: dict[str, list[str]] = {}
     expects_law = table.columns.has_failure and not entry(draft.section("defaults"), "failure").data
@@ -49,14 +49,14 @@ def add_components(draft: Draft, sheets: list[Sheet], ignored: Ignored) -> None:
             draft.put((*draft.section("components").path, name), keys, row.origin)
 
 
-class _Table:
-    def __init__(self, layout: Layout, columns: Columns, time_unit: str) -> None:
+class _ComponentRows:
+    def __init__(self, layout: SheetLayout, columns: ComponentColumns, time_unit: str) -> None:
         self.layout, self.columns, self.time_unit = layout, columns, time_unit
-        self.numbers = Numbers(layout.rows, columns.measures, layout.sheet.delimiter)
+        self.numbers = CellNumbers(layout.rows, columns.measures, layout.sheet.delimiter)
         counts = [column for column, key in columns.words.items() if key == "spares"]
-        self.spills = Spills(layout, columns.measures, counts)
+        self.spills = SplitNumbers(layout, columns.measures, counts)
 
-    def component(self, row: Row, own: Value | None) -> dict[str, Any]:
+    def component(self, row: SheetRow, own: Value | None) -> dict[str, Any]:
         """The keys that a row gives. The cells of a law that the model file has as its `own` are not read."""
         try:
             keys = self._laws(row, own)
@@ -73,7 +73,7 @@ class _Table:
             keys["description"] = text
         return keys
 
-    def _laws(self, row: Row, own: Value | None) -> dict[str, Any]:
+    def _laws(self, row: SheetRow, own: Value | None) -> dict[str, Any]:
         layout = self.layout
         measures = {at: each for at, each in self.columns.measures.items() if not row.cell(at).blank}
         for units in self.columns.units:
@@ -102,7 +102,7 @@ class _Table:
             self._check_kind(row, column, laws.get(role))
         return laws
 
-    def _check_kind(self, row: Row, column: int, law: Any) -> None:
+    def _check_kind(self, row: SheetRow, column: int, law: Any) -> None:
         """A column that names the distribution must name the one that the numbers give."""
         if not isinstance(law, dict) or row.cell(column).blank:
             return

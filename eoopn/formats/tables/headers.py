@@ -39,7 +39,7 @@ _TERM = re.compile(
 )
 
 
-class Title(NamedTuple):
+class HeaderTerms(NamedTuple):
     """A header taken apart: the `keys` and `roles` that its first words name, and the `rest`."""
 
     keys: frozenset[str]
@@ -53,7 +53,7 @@ def spelled(header: str) -> str:
     return " ".join(re.sub(r"(?<=[a-z])-(?=[a-z])", " ", text).strip(" :*.").split())
 
 
-def split_title(header: str) -> Title:
+def split_title(header: str) -> HeaderTerms:
     """`Repair rate μ (1/h)` has the key `rate`, the role `repair`, and the rest `(1/h)`."""
     text, at = spelled(header), 0
     keys, roles = set(), set()
@@ -64,7 +64,7 @@ def split_title(header: str) -> Title:
         at = term.end()
     if "idle_failure" in roles:
         roles.discard("failure")
-    return Title(frozenset(keys - {""}), frozenset(roles - {""}), text[at:].strip(" ,"))
+    return HeaderTerms(frozenset(keys - {""}), frozenset(roles - {""}), text[at:].strip(" ,"))
 
 
 def measure_titled(header: str) -> Measure | None:
@@ -83,7 +83,7 @@ def measure_titled(header: str) -> Measure | None:
     return Measure(min(keys), min(roles, default="failure")).in_unit(rest)
 
 
-def unit_title(header: str) -> Title | None:
+def unit_title(header: str) -> HeaderTerms | None:
     """What a column of units is for, as in `MTBF unit`; None if the header names no such column."""
     text = spelled(header)
     bare = re.sub(r"[(\[]?\b(?:units?(?: of measure(?:ment)?| of| for)?|uom)\b[)\]]?", "", text).strip()

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from eoopn.errors import ModelError, listed
 from eoopn.formats.draft import Draft
-from eoopn.formats.tables.cells import Cell, Remark, Row, Sheet, column_label
+from eoopn.formats.tables.cells import Cell, Remark, SheetRow, Worksheet, column_label
 from eoopn.formats.tables.headers import NAMES, spelled
 from eoopn.formats.tables.ignored import Ignored
 from eoopn.formats.tables.measures import unit_of
@@ -26,19 +26,19 @@ _SETTING = re.compile(
 _SUBHEADER = re.compile(r"[(\[]?(?:units?|-|)[)\]:]?", re.IGNORECASE)
 
 
-class Layout:
+class SheetLayout:
     """Sorts every row of a sheet: it ends up in `header`, `above`, `below`, `rows` or `remarks`."""
 
-    def __init__(self, sheets: list[Sheet], score: Callable[[Row], int], ignored: Ignored) -> None:
+    def __init__(self, sheets: list[Worksheet], score: Callable[[SheetRow], int], ignored: Ignored) -> None:
         self.sheet, at = _find_header(sheets, score)
         self.ignored = ignored
         self.header = self.sheet.rows[at]
         self._titles, self._rest = self.sheet.rows[:at], self.sheet.rows[at + 1 :]
         self.above = self._titles[-1] if at else None
         """The row before the header. Until `take_above` is called, it counts as a title."""
-        self.below: Row | None = None
+        self.below: SheetRow | None = None
         """A row of units or of sub-headers."""
-        self.rows: list[Row] = []
+        self.rows: list[SheetRow] = []
         self.names = 0
         self._remarks = list(self.sheet.remarks)
         self._sectioned = False
@@ -69,7 +69,7 @@ class Layout:
     def split(self, names: int, values: Collection[int], known: Container[str]) -> None:
         """Sort the rows below the header, given the columns of `names` and of `values`."""
         self.names, header = names, self.header.filled()
-        notes: list[Row] = []
+        notes: list[SheetRow] = []
         for row in self._rest:
             if row.filled() == header:
                 self._sectioned = True
@@ -143,13 +143,13 @@ class Layout:
                     self.add(Remark(row.origin, "comment", text, "unknown", over))
         return [remark for remark in self._remarks if remark.text and not self.ignored.covers(remark.text)]
 
-    def word(self, row: Row, column: int) -> str:
+    def word(self, row: SheetRow, column: int) -> str:
         """The text of a cell that is used as a name or a keyword."""
         if doubt := row.cell(column).doubt:
             raise self.error(row, column, doubt)
         return row.text(column)
 
-    def error(self, row: Row, column: int, cause: str) -> ModelError:
+    def error(self, row: SheetRow, column: int, cause: str) -> ModelError:
         """An error that points at a cell."""
         return row.origin.error(f"{self.title(column)}: {cause}")
 
@@ -163,7 +163,7 @@ class Layout:
         if rows := [row for row in self.rows if row.origin.line in self.sheet.hidden_rows]:
             rows[0].origin.warn(f"hidden rows are read too: {listed(row.text(self.names) for row in rows)}")
 
-    def _add_row(self, row: Row, kind: str, whole: bool) -> None:
+    def _add_row(self, row: SheetRow, kind: str, whole: bool) -> None:
         text = ", ".join(row.filled().values())
         # A mark such as * ties a footnote to some cells, and a struck text may hold no longer.
         whole &= not (kind == "footnote" and re.match(r"[*†‡](?! ?(?:1[0e]|all\b))", text, re.IGNORECASE))
@@ -172,13 +172,13 @@ class Layout:
         for cell in row.cells:
             self.add(Remark(row.origin, "comment", cell.comment))
 
-    def _is_subheader(self, row: Row, values: Collection[int], known: Container[str]) -> bool:
+    def _is_subheader(self, row: SheetRow, values: Collection[int], known: Container[str]) -> bool:
         name, cells = row.text(self.names), [row.cell(column) for column in self.columns]
         if name in known or not (_SUBHEADER.fullmatch(name) or name == self.header.text(self.names)):
             return False
         return any(row.text(column) for column in values) and not any(map(_is_amount, cells))
 
-    def _is_note(self, row: Row, values: Collection[int], known: Container[str]) -> bool:
+    def _is_note(self, row: SheetRow, values: Collection[int], known: Container[str]) -> bool:
         name, filled = row.text(self.names), row.filled()
         if name in known:
             return False
@@ -199,7 +199,7 @@ class Layout:
             return True
         return len(text) > 2 and (any(statements(text)) or (bool(quantities(text)) and is_neutral(text)))
 
-    def _repeats(self, row: Row, values: Collection[int]) -> bool:
+    def _repeats(self, row: SheetRow, values: Collection[int]) -> bool:
         """Whether a row under a merged name adds nothing to the one above."""
         return all(row.cell(column).from_above or not row.text(column) for column in values)
 
@@ -227,7 +227,7 @@ def _is_amount(cell: Cell) -> bool:
     )
 
 
-def _find_header(sheets: list[Sheet], score: Callable[[Row], int]) -> tuple[Sheet, int]:
+def _find_header(sheets: list[Worksheet], score: Callable[[SheetRow], int]) -> tuple[Worksheet, int]:
     """The sheet that holds the table, and its header: the first row of those with the best `score`."""
     found = []
     for sheet in sheets:
@@ -240,5 +240,5 @@ def _find_header(sheets: list[Sheet], score: Callable[[Row], int]) -> tuple[Shee
     return max(found, key=lambda each: each[0])[1:]
 
 
-def _once(row: Row) -> Row:
+def _once(row: SheetRow) -> SheetRow:
     return replace(row, cells=tuple(cell for cell in row.cells if not cell.from_left))

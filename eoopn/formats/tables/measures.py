@@ -9,7 +9,7 @@ from typing import Any
 
 from eoopn.errors import ModelError
 from eoopn.formats.tables.cells import Cell
-from eoopn.formats.tables.numbers import Numbers
+from eoopn.formats.tables.numbers import CellNumbers
 from eoopn.model.units import SECONDS, Unit, read_unit
 from eoopn.model.values import Value
 
@@ -81,7 +81,7 @@ class Measure:
         """What 1 in this column comes to in the model."""
         return self.unit.convert(1, time_unit)
 
-    def of_cell(self, cell: Cell, numbers: Numbers, time_unit: str) -> Measure:
+    def of_cell(self, cell: Cell, numbers: CellNumbers, time_unit: str) -> Measure:
         """With the unit that a cell has of its own, typed or shown by its format."""
         text = read[1] if (read := numbers.read(cell)) else ""
         if _CLOCK.fullmatch(text):
@@ -101,7 +101,7 @@ class Measure:
             )
         return replace(self, unit=unit)
 
-    def law(self, cell: Cell, numbers: Numbers, time_unit: str) -> Any:
+    def law(self, cell: Cell, numbers: CellNumbers, time_unit: str) -> Any:
         """A cell as a law, or one key of a law. Text that is no number is passed on as a parameter's name."""
         if cell.doubt:
             raise ModelError(cell.doubt)

@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection
 
 from eoopn.errors import ModelError
-from eoopn.formats.tables.cells import Cell, Row
+from eoopn.formats.tables.cells import Cell, SheetRow
 from eoopn.model.units import plain
 
 _NUMBER = re.compile(
@@ -18,10 +18,10 @@ _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _CLOCK = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?(?: ?h)?")
 
 
-class Numbers:
+class CellNumbers:
     """Reads the number cells of one table, whose decimal sign is told by those that leave no doubt."""
 
-    def __init__(self, rows: list[Row], columns: Collection[int], delimiter: str | None) -> None:
+    def __init__(self, rows: list[SheetRow], columns: Collection[int], delimiter: str | None) -> None:
         cells = (row.cell(column) for row in rows for column in columns)
         found = (_NUMBER.fullmatch(plain(cell.text)) for cell in cells if cell.number is None)
         signs = {_decimal_sign(match[1], bool(match[2])) for match in found if match} - {None}

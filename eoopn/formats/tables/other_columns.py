@@ -8,7 +8,7 @@ from collections.abc import Collection, Container
 
 from eoopn.formats.tables.cells import Cell, Remark, column_label
 from eoopn.formats.tables.headers import NAMES, spelled
-from eoopn.formats.tables.layout import Layout
+from eoopn.formats.tables.layout import SheetLayout
 from eoopn.formats.tables.measures import unit_of
 from eoopn.formats.tables.numbers import is_number
 from eoopn.formats.tables.statements import statements
@@ -70,7 +70,7 @@ def is_label(header: str) -> bool:
 
 
 def account_for(
-    layout: Layout,
+    layout: SheetLayout,
     column: int,
     header: str,
     known: Collection[str],
@@ -142,7 +142,7 @@ def _is_one(cell: Cell) -> bool:
     )
 
 
-def _is_index(layout: Layout, column: int, title: str) -> bool:
+def _is_index(layout: SheetLayout, column: int, title: str) -> bool:
     """Whether a column numbers the rows."""
     if not _INDEX.fullmatch(title):
         return False

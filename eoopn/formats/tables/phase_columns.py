@@ -6,8 +6,8 @@ from collections import defaultdict
 
 from eoopn.errors import suggest
 from eoopn.formats.draft import Draft, entry
-from eoopn.formats.tables.cells import Remark, Row
-from eoopn.formats.tables.layout import Layout
+from eoopn.formats.tables.cells import Remark, SheetRow
+from eoopn.formats.tables.layout import SheetLayout
 from eoopn.model.values import Value
 
 
@@ -31,7 +31,7 @@ class PhaseColumns:
                 self._named[label].append((mission, phase))
             self._numbered[str(int(phase.path[-1]) + 1)].append((mission, phase))
 
-    def score(self, row: Row) -> int:
+    def score(self, row: SheetRow) -> int:
         """How much a row looks like the header. Names count for more than numbers, as data holds those."""
         labels = [_key(cell.text, "phase") for cell in row.cells if not self._mission(cell.text)]
         if len(row.cells) < 2:
@@ -48,7 +48,7 @@ class PhaseColumns:
         """Whether a header is a phase's name."""
         return _key(label, "phase") in self._named
 
-    def read(self, layout: Layout, columns: list[int]) -> dict[int, Value]:
+    def read(self, layout: SheetLayout, columns: list[int]) -> dict[int, Value]:
         """The phase of each of these columns. A mission's name above it reaches to the next one."""
         header, above = layout.header, layout.above
         if above and any(self._mission(above.text(column)) for column in columns):
@@ -81,7 +81,7 @@ class PhaseColumns:
     def _mission(self, label: str) -> str | None:
         return self._missions.get(label) or self._missions.get(_key(label, "mission"))
 
-    def _phase(self, label: str, mission: str | None, layout: Layout) -> Value:
+    def _phase(self, label: str, mission: str | None, layout: SheetLayout) -> Value:
         header = layout.header
         for index in (self._named, self._numbered):
             phases = [

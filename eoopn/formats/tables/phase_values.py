@@ -11,11 +11,11 @@ from fractions import Fraction
 from eoopn.errors import ModelError, suggest
 from eoopn.formats.tables.cells import Remark
 from eoopn.formats.tables.headers import measure_titled, spelled, split_title
-from eoopn.formats.tables.layout import Layout
+from eoopn.formats.tables.layout import SheetLayout
 from eoopn.formats.tables.measures import Measure, joined
-from eoopn.formats.tables.numbers import Numbers
+from eoopn.formats.tables.numbers import CellNumbers
 from eoopn.formats.tables.remarks import follow, read_remarks, refusal
-from eoopn.formats.tables.statements import Statement, is_neutral, quantities
+from eoopn.formats.tables.statements import UnitStatement, is_neutral, quantities
 from eoopn.model.values import Value
 
 _CHOICES = {
@@ -30,7 +30,7 @@ _OTHER_NUMBERS = re.compile(
 
 
 def phase_measures(
-    layout: Layout, columns: list[int], kind: str, given: Mapping[str, Value], time_unit: str
+    layout: SheetLayout, columns: list[int], kind: str, given: Mapping[str, Value], time_unit: str
 ) -> dict[int, Measure]:
     """The measure of each phase's column."""
     if layout.below:
@@ -52,7 +52,7 @@ def phase_measures(
         if not _repeats(statement, measure, scaled, time_unit):
             raise refusal(layout, remark, f"{statement.words!r}, {mend}")
     for column, each in measures.items():
-        if layout.below and not _repeats(Statement("", each.unit), measure, scaled, time_unit):
+        if layout.below and not _repeats(UnitStatement("", each.unit), measure, scaled, time_unit):
             raise layout.error(layout.below, column, f"it says {layout.below.text(column)!r}, {mend}")
     return dict.fromkeys(columns, scaled)
 
@@ -68,7 +68,7 @@ def _declared(values: Value, kind: str) -> Measure:
 
 
 def _named(
-    layout: Layout, remarks: list[Remark], kind: str, declared: Measure | None, columns: list[int]
+    layout: SheetLayout, remarks: list[Remark], kind: str, declared: Measure | None, columns: list[int]
 ) -> Measure:
     """The kind of number that the model declares, or else that a title names, or else the default."""
     naming = [(remark, named) for remark in remarks if (named := _kinds_named(layout, remark, kind, columns))]
@@ -96,7 +96,7 @@ def _named(
     return declared or Measure(key, kind)
 
 
-def _kinds_named(layout: Layout, remark: Remark, kind: str, columns: list[int]) -> set[tuple[str, str]]:
+def _kinds_named(layout: SheetLayout, remark: Remark, kind: str, columns: list[int]) -> set[tuple[str, str]]:
     """The keys and roles of the numbers that a remark names."""
     if remark.reach == "aside":
         return set()
@@ -117,8 +117,8 @@ def _kinds_named(layout: Layout, remark: Remark, kind: str, columns: list[int]) 
     return named
 
 
-def _could_be_reliabilities(layout: Layout, columns: list[int]) -> bool:
-    numbers = Numbers(layout.rows, columns, layout.sheet.delimiter)
+def _could_be_reliabilities(layout: SheetLayout, columns: list[int]) -> bool:
+    numbers = CellNumbers(layout.rows, columns, layout.sheet.delimiter)
     try:
         found = [read for row in layout.rows for at in columns if (read := numbers.read(row.cell(at)))]
     except ModelError:
@@ -126,7 +126,7 @@ def _could_be_reliabilities(layout: Layout, columns: list[int]) -> bool:
     return all(0.5 <= (number / 100 if unit == "%" else number) <= 1 for number, unit in found)
 
 
-def _with_unit_below(layout: Layout, column: int, measure: Measure) -> Measure:
+def _with_unit_below(layout: SheetLayout, column: int, measure: Measure) -> Measure:
     row = layout.below
     if row is None or row.cell(column).blank or row.text(column) == layout.header.text(column):
         if row is not None and not row.text(column) and len(row.filled()) > bool(row.text(layout.names)):
@@ -140,7 +140,7 @@ def _with_unit_below(layout: Layout, column: int, measure: Measure) -> Measure:
         raise layout.error(row, column, error.cause) from None
 
 
-def _repeats(statement: Statement, measure: Measure, scaled: Measure, time_unit: str) -> bool:
+def _repeats(statement: UnitStatement, measure: Measure, scaled: Measure, time_unit: str) -> bool:
     """Whether a statement names the unit of `values`, or the factor of `scale`, or the two together."""
     if (unit := statement.unit) is None:
         return False

@@ -7,12 +7,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from eoopn.errors import ModelError
-from eoopn.formats.tables.cells import Remark, Row
-from eoopn.formats.tables.headers import Title
-from eoopn.formats.tables.layout import Layout
+from eoopn.formats.tables.cells import Remark, SheetRow
+from eoopn.formats.tables.headers import HeaderTerms
+from eoopn.formats.tables.layout import SheetLayout
 from eoopn.formats.tables.measures import ONE, Measure, unit_of
-from eoopn.formats.tables.numbers import Numbers
-from eoopn.formats.tables.statements import Contradiction, Statement, behaviour, statements
+from eoopn.formats.tables.numbers import CellNumbers
+from eoopn.formats.tables.statements import Contradiction, UnitStatement, behaviour, statements
 from eoopn.model.units import SECONDS
 
 _HEADINGS = ("title", "sheet's name")
@@ -20,12 +20,14 @@ _NO_UNIT = re.compile(r"1|pcs?\.?|pieces?|ea\.?|each|unit \w+", re.IGNORECASE)
 """What a parts list has under `unit` where that is how parts are counted, or where they stand."""
 
 
-def refusal(layout: Layout, remark: Remark, cause: str) -> ModelError:
+def refusal(layout: SheetLayout, remark: Remark, cause: str) -> ModelError:
     """An error about a remark, with the way to leave it out."""
     return remark.origin.error(f"the {remark.kind} says {cause}; or, {layout.ignored.advice(remark.text)}")
 
 
-def read_remarks(layout: Layout, remarks: list[Remark], time_unit: str) -> list[tuple[Remark, Statement]]:
+def read_remarks(
+    layout: SheetLayout, remarks: list[Remark], time_unit: str
+) -> list[tuple[Remark, UnitStatement]]:
     """The units that some remarks state, the most specific first. Refuses a remark on anything else."""
     found = []
     for remark in remarks:
@@ -46,7 +48,10 @@ def read_remarks(layout: Layout, remarks: list[Remark], time_unit: str) -> list[
 
 
 def follow(
-    layout: Layout, stated: list[tuple[Remark, Statement]], headed: Mapping[int, Measure], time_unit: str
+    layout: SheetLayout,
+    stated: list[tuple[Remark, UnitStatement]],
+    headed: Mapping[int, Measure],
+    time_unit: str,
 ) -> dict[int, Measure]:
     """The columns' measures with the units that are `stated`, where their headers leave those open."""
     measures = dict(headed)
@@ -72,11 +77,13 @@ def follow(
 class UnitColumn:
     """A column that gives the unit of other cells in its row."""
 
-    def __init__(self, layout: Layout, column: int, title: Title, beside: int | None = None) -> None:
+    def __init__(
+        self, layout: SheetLayout, column: int, title: HeaderTerms, beside: int | None = None
+    ) -> None:
         """With `beside`, it is for that column alone."""
         self._layout, self._column, self._beside = layout, column, beside
         keys = title.keys or frozenset({"time"} if title.rest else ())
-        self._stated: dict[str, Statement] = {}
+        self._stated: dict[str, UnitStatement] = {}
         for row in layout.rows:
             text = layout.word(row, column)
             if row.cell(column).blank or _NO_UNIT.fullmatch(text):
@@ -85,12 +92,12 @@ class UnitColumn:
             if (unit := None if text.isdecimal() else unit_of(text)) is None:
                 raise self._error(row, f"{text!r} is not a known unit; examples are h, years, 1/h and FIT")
             if "demand" in text.casefold():  # right for a probability, and for nothing else
-                self._stated[text] = Statement(text.casefold(), None, keys, title.roles)
+                self._stated[text] = UnitStatement(text.casefold(), None, keys, title.roles)
             elif unit != ONE:
-                self._stated[text] = Statement(text.casefold(), unit, keys, title.roles)
+                self._stated[text] = UnitStatement(text.casefold(), unit, keys, title.roles)
 
     def apply(
-        self, row: Row, measures: Mapping[int, Measure], numbers: Numbers, time_unit: str
+        self, row: SheetRow, measures: Mapping[int, Measure], numbers: CellNumbers, time_unit: str
     ) -> dict[int, Measure]:
         """The measures of a row's cells that this column changes."""
         own = {}
@@ -110,12 +117,12 @@ class UnitColumn:
             mend = "give each column of numbers a column of units, as in 'MTBF unit', or a unit in its header"
             raise self._error(row, f"it says {text!r}, {error.cause}; {mend}") from None
 
-    def _error(self, row: Row, cause: str) -> ModelError:
+    def _error(self, row: SheetRow, cause: str) -> ModelError:
         advice = self._layout.ignored.advice(self._layout.title(self._column))
         return self._layout.error(row, self._column, f"{cause}; or, {advice}")
 
 
-def _changes(statement: Statement, measures: Mapping[int, Measure], time_unit: str) -> bool:
+def _changes(statement: UnitStatement, measures: Mapping[int, Measure], time_unit: str) -> bool:
     fitting = (
         {at: each} for at, each in measures.items() if each.unit == ONE and each.takes(statement.unit or ONE)
     )

@@ -8,13 +8,13 @@ from pathlib import Path
 
 from eoopn.errors import ModelError
 from eoopn.formats.draft import Origin
-from eoopn.formats.tables.cells import Cell, Row, Sheet, tidy, trimmed
+from eoopn.formats.tables.cells import Cell, SheetRow, Worksheet, tidy, trimmed
 from eoopn.formats.text import decode, read_bytes
 
 _DELIMITERS = "\t;,|"
 
 
-def read_sheets(path: Path, wanted: str | None) -> list[Sheet]:
+def read_sheets(path: Path, wanted: str | None) -> list[Worksheet]:
     """The sheets that hold anything, or the one `wanted`."""
     data = read_bytes(path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -34,11 +34,11 @@ def read_sheets(path: Path, wanted: str | None) -> list[Sheet]:
     return sheets
 
 
-def _delimited(text: str, file: str) -> Sheet:
+def _delimited(text: str, file: str) -> Worksheet:
     if declared := re.match(r'"?sep=([\t;,|])"?[^\n]*', text, re.IGNORECASE):
         text = text[declared.end() :]
     delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda each: _regularity(text, each))
-    rows: list[Row] = []
+    rows: list[SheetRow] = []
     text = re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE)
     lines = [f"{line}\n" for line in text.split("\n")]
     reader, start = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True), 0
@@ -47,11 +47,11 @@ def _delimited(text: str, file: str) -> Sheet:
             cells = trimmed([Cell(tidy(each)) for each in fields])
             if cells and not cells[0].text.startswith("```"):
                 written = "".join(lines[start : reader.line_num])
-                rows.append(Row(Origin(file, start + 1), cells, written, len(fields)))
+                rows.append(SheetRow(Origin(file, start + 1), cells, written, len(fields)))
             start = reader.line_num
     except csv.Error as error:
         raise Origin(file, start + 1).error(f"not valid CSV; check the quotation marks: {error}") from None
-    return Sheet("", rows, delimiter)
+    return Worksheet("", rows, delimiter)
 
 
 def _regularity(text: str, delimiter: str) -> float:

@@ -66,7 +66,7 @@ _BEHAVIOUR = re.compile(
 
 
 @dataclass(frozen=True)
-class Statement:
+class UnitStatement:
     """Some `words` give a unit to the numbers that have these `keys` and `roles`; if empty, any."""
 
     words: str
@@ -148,7 +148,7 @@ class Contradiction(ModelError):
         super().__init__("but those numbers have another unit or factor")
 
 
-def statements(remark: str) -> Iterator[Statement]:
+def statements(remark: str) -> Iterator[UnitStatement]:
     """Each unit or factor that some text names, with the numbers that it is said of."""
     text = _spelled(remark)
     phrases = list(_PHRASE.finditer(text))
@@ -165,9 +165,9 @@ def statements(remark: str) -> Iterator[Statement]:
         if (unit := None if phrase["unknown"] else unit_of(phrase[0])) != ONE:
             # "In hours for MTTR": what follows the last unit is not read, so it must name no number.
             after = quantities(text[phrases[-1].end() :].partition(". ")[0])
-            yield Statement(phrase[0].strip("([ "), unit, keys, roles, sure and not after)
+            yield UnitStatement(phrase[0].strip("([ "), unit, keys, roles, sure and not after)
     if not phrases and (words := _trace(remark, text)):
-        yield Statement(words, unit_of(words) if words in SECONDS else None, sure=False)
+        yield UnitStatement(words, unit_of(words) if words in SECONDS else None, sure=False)
 
 
 def quantities(text: str) -> list[tuple[str, str | None]]:

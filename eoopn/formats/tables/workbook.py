@@ -15,9 +15,9 @@ import openpyxl
 
 from eoopn.errors import ModelError, suggest
 from eoopn.formats.draft import Origin
-from eoopn.formats.tables.cells import Cell, Remark, Row, Sheet, tidy, trimmed
+from eoopn.formats.tables.cells import Cell, Remark, SheetRow, Worksheet, tidy, trimmed
 from eoopn.formats.tables.number_formats import number_cell, time_cell
-from eoopn.formats.tables.workbook_parts import Features, Package
+from eoopn.formats.tables.workbook_parts import SheetFeatures, WorkbookPackage
 from eoopn.formats.text import MAX_BYTES
 
 MAX_CELLS = 2_000_000
@@ -29,7 +29,7 @@ _Grid = dict[int, dict[int, Cell]]
 """Cells by row and column, both counted from 1."""
 
 
-def read_workbook(data: bytes, file: str, wanted: str | None) -> list[Sheet]:
+def read_workbook(data: bytes, file: str, wanted: str | None) -> list[Worksheet]:
     """Every sheet, or the one `wanted`. What a sheet of notes says goes with each of the others."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
@@ -40,7 +40,7 @@ def read_workbook(data: bytes, file: str, wanted: str | None) -> list[Sheet]:
             chosen = [name for name in names if wanted is None or tidy(name).casefold() == wanted.casefold()]
             if not chosen:
                 raise ModelError(f"there is no sheet {wanted!r}{suggest(wanted, names)}", file=file)
-            notes, package = list(filter(_NOTES_SHEET.fullmatch, names)), Package(archive)
+            notes, package = list(filter(_NOTES_SHEET.fullmatch, names)), WorkbookPackage(archive)
             sheets = {name: _sheet(book[name], package, file) for name in dict.fromkeys(chosen + notes)}
     except ModelError:
         raise
@@ -62,8 +62,8 @@ def _check_archive(archive: zipfile.ZipFile, file: str) -> None:
             raise ModelError("the workbook declares XML entities, which are never expanded", file=file)
 
 
-def _sheet(source: Any, package: Package, book: str) -> Sheet:
-    whole, features = Origin(f"{book}[{source.title}]"), Features(package, source.title)
+def _sheet(source: Any, package: WorkbookPackage, book: str) -> Worksheet:
+    whole, features = Origin(f"{book}[{source.title}]"), SheetFeatures(package, source.title)
     source.reset_dimensions()  # some programs state a wrong size, and rows would be lost
     grid: _Grid = defaultdict(dict)
     count = 0
@@ -83,11 +83,11 @@ def _sheet(source: Any, package: Package, book: str) -> Sheet:
             remarks.append(Remark(whole._replace(line=row), "comment", tidy(text)))
     _spread(grid, features, whole, count)
     rows = (
-        Row(whole._replace(line=row), trimmed([cells.get(at + 1, Cell()) for at in range(max(cells))]))
+        SheetRow(whole._replace(line=row), trimmed([cells.get(at + 1, Cell()) for at in range(max(cells))]))
         for row, cells in sorted(grid.items())
     )
     return replace(
-        Sheet(source.title, [row for row in rows if row.filled()], remarks=remarks),
+        Worksheet(source.title, [row for row in rows if row.filled()], remarks=remarks),
         hidden_rows=frozenset(features.hidden_rows),
         hidden_columns=frozenset(column - 1 for column in features.hidden_columns),
         filtered=features.filtered,
@@ -100,12 +100,12 @@ def _counted(cells: int, origin: Origin) -> int:
     return cells
 
 
-def _unsaved(value: Any, package: Package) -> bool:
+def _unsaved(value: Any, package: WorkbookPackage) -> bool:
     """Libraries that cannot work a formula out save nothing for it, or 0."""
     return value is None or package.uncalculated or (package.stale and value == 0)
 
 
-def _cell(source: Any, package: Package) -> Cell:
+def _cell(source: Any, package: WorkbookPackage) -> Cell:
     value, struck = source.value, source.font.strike
     if isinstance(value, bool):
         cell = Cell(str(value), doubt=f"the cell holds the logical value {str(value).upper()}")
@@ -120,7 +120,7 @@ def _cell(source: Any, package: Package) -> Cell:
     return cell._replace(doubt=_STRUCK) if struck and cell.text else cell
 
 
-def _spread(grid: _Grid, features: Features, whole: Origin, count: int) -> None:
+def _spread(grid: _Grid, features: SheetFeatures, whole: Origin, count: int) -> None:
     """Give each merged cell's value to all the cells that it covers, whatever they held before."""
     for left, top, right, bottom in features.merged:
         count = _counted(count + right * (bottom - top + 1), whole._replace(line=top))

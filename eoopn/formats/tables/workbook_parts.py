@@ -12,13 +12,13 @@ from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
 from eoopn.formats.safe_xml import Element, tag
 
-Place = tuple[int, int]
+CellAddress = tuple[int, int]
 """A row and a column, both counted from 1."""
 _RAISED = str.maketrans("0123456789-−–+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁻⁺")
 _TRUE = ("1", "true")
 
 
-class Package:
+class WorkbookPackage:
     """The parts of an xlsx file."""
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
@@ -76,17 +76,17 @@ class Package:
             self.marked["".join(map(_text, runs))] = "".join(raised), struck
 
 
-class Features:
+class SheetFeatures:
     """A sheet's merged cells, hidden rows and columns, formulas, comments and texts outside the grid."""
 
-    def __init__(self, package: Package, name: str) -> None:
+    def __init__(self, package: WorkbookPackage, name: str) -> None:
         self.merged: list[tuple[int, int, int, int]] = []
         """The first column and row of each range, and its last."""
         self.hidden_rows: set[int] = set()
         self.hidden_columns: set[int] = set()
         self.filtered = False
-        self.formulas: set[Place] = set()
-        self.comments: dict[Place, str] = {}
+        self.formulas: set[CellAddress] = set()
+        self.comments: dict[CellAddress, str] = {}
         self.texts: list[tuple[str, str]] = []
         """What each is called, and its text."""
         self._package, self._row = package, 0

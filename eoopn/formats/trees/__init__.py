@@ -13,7 +13,7 @@ from eoopn.files import PathLike
 from eoopn.formats.text import read_bytes
 from eoopn.formats.trees.galileo.reader import read_galileo
 from eoopn.formats.trees.openpsa.reader import read_openpsa
-from eoopn.formats.trees.tree import Request, Tree
+from eoopn.formats.trees.tree import TreeDraft, TreeOptions
 
 SUFFIXES = {
     ".xml": "openpsa",
@@ -48,7 +48,7 @@ def _is_storm_json(path: PathLike) -> bool:
     return isinstance(keys, dict) and {"toplevel", "nodes"} <= keys.keys()
 
 
-def read_tree(paths: Sequence[PathLike], request: Request) -> Tree:
+def read_tree(paths: Sequence[PathLike], request: TreeOptions) -> TreeDraft:
     """The tree in one file, or in several Open-PSA files."""
     for path in paths:
         if tree_format(path) == "storm":

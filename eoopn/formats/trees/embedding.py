@@ -10,7 +10,7 @@ from eoopn.files import PathLike
 from eoopn.formats.draft import Draft, Origin, entry
 from eoopn.formats.text import beside
 from eoopn.formats.trees import SUFFIXES, read_tree
-from eoopn.formats.trees.tree import Request, Tree, hours_in
+from eoopn.formats.trees.tree import TreeDraft, TreeOptions, hours_in
 from eoopn.model.values import Value
 
 _SECTIONS = ("parameters", "components", "blocks", "standby", "dependencies")
@@ -18,7 +18,7 @@ _SECTIONS = ("parameters", "components", "blocks", "standby", "dependencies")
 
 def embed_trees(draft: Draft, model: PathLike) -> None:
     """Add each tree's events and gates to the model. Events are shared by name; gates get the file's name."""
-    merger = _Merger(draft)
+    merger = _TreeMerger(draft)
     for _, holder in [*draft.phases(), *draft.section("blocks").items()]:
         if _names_file(entry(holder, "works")) or _is_file_name(holder.data) or entry(holder, "file").data:
             raise holder.error("a fault tree goes under 'fails', as in fails: {file: pumps.xml}")
@@ -39,14 +39,14 @@ def _names_file(value: Value) -> bool:
     return _is_file_name(value.data) or (isinstance(value.data, Mapping) and bool(value.data))
 
 
-def _read(source: Value, model: PathLike, supplied: frozenset[str]) -> Tree:
+def _read(source: Value, model: PathLike, supplied: frozenset[str]) -> TreeDraft:
     is_short = isinstance(source.data, str)
     given = {"file": source} if is_short else source.keys(("file", "top", "time", "set"), ["file"])
     files = given["file"].elements() if isinstance(given["file"].data, list) else [given["file"]]
     names = [file.name() for file in files]
     with given["file"].blamed():
         paths = [beside(model, name) for name in names]
-    request = Request(
+    request = TreeOptions(
         time=given["time"].data if "time" in given else None,
         top=given["top"].name() if "top" in given else None,
         parameters={name: value.data for name, value in given["set"].items()} if "set" in given else {},
@@ -56,7 +56,7 @@ def _read(source: Value, model: PathLike, supplied: frozenset[str]) -> Tree:
     return read_tree(paths, request)
 
 
-def _convert_hours(tree: Tree, unit: str) -> None:
+def _convert_hours(tree: TreeDraft, unit: str) -> None:
     """Open-PSA rates are per hour, whatever the model's unit is."""
     if tree.time_unit() and tree.timed and (hours := hours_in(unit)) != 1:
         tree.origin(()).warn(f"the tree's rates are taken to be per hour, and converted to the unit {unit}")
@@ -70,7 +70,7 @@ def _convert_hours(tree: Tree, unit: str) -> None:
                     law[key] *= factor
 
 
-class _Merger:
+class _TreeMerger:
     """What the model says of an event overrides what a tree says. Trees must agree with each other."""
 
     def __init__(self, draft: Draft) -> None:

@@ -24,7 +24,7 @@ class MissingTime(ModelError):
 
 
 @dataclass(frozen=True)
-class Request:
+class TreeOptions:
     """The choices that a tree's file leaves open."""
 
     time: float | str | None = None
@@ -36,10 +36,10 @@ class Request:
     """Events that the surrounding model defines, and whose laws are therefore not read."""
 
 
-class Tree(Draft):
+class TreeDraft(Draft):
     """The components and blocks of a tree, and `fails`: the logic of its top event."""
 
-    def __init__(self, origin: Origin, request: Request, time_unit: str | None = None) -> None:
+    def __init__(self, origin: Origin, request: TreeOptions, time_unit: str | None = None) -> None:
         super().__init__(
             {"name": None, "time_unit": time_unit, "parameters": None, "components": {}}, {(): origin}
         )

@@ -7,15 +7,15 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from eoopn.errors import listed, suggest
-from eoopn.formats.trees.galileo.syntax import ORDERED, PLAIN, RULES, SPARES, Element
-from eoopn.formats.trees.tree import Tree, inputs_first
+from eoopn.formats.trees.galileo.syntax import ORDERED, PLAIN, RULES, SPARES, GalileoElement
+from eoopn.formats.trees.tree import TreeDraft, inputs_first
 from eoopn.model.reach import reach
 
 
-class Graph:
+class DynamicTree:
     """`elements` in the order of the file, with replicas written out and rules taken out of gates' inputs."""
 
-    def __init__(self, elements: dict[str, Element], top: str, tree: Tree) -> None:
+    def __init__(self, elements: dict[str, GalileoElement], top: str, tree: TreeDraft) -> None:
         self.elements, self.top = dict(elements), top
         for gate in elements.values():
             for name in (name for name in gate.inputs if name not in elements):
@@ -30,7 +30,7 @@ class Graph:
         self._reserve_primaries()
         gates = {name: each.inputs for name, each in self.elements.items()}
         self.order = inputs_first(gates, lambda name: self.elements[name].origin)
-        self.parents: dict[str, list[Element]] = defaultdict(list)
+        self.parents: dict[str, list[GalileoElement]] = defaultdict(list)
         for element in self.elements.values():
             for name in element.inputs:
                 self.parents[name].append(element)
@@ -50,7 +50,7 @@ class Graph:
         """An element and all that lie under it."""
         return reach([name], lambda each: self.elements[each].inputs)
 
-    def users(self, name: str, kinds: tuple[str, ...]) -> list[Element]:
+    def users(self, name: str, kinds: tuple[str, ...]) -> list[GalileoElement]:
         """The gates of some kinds that have an element as an input."""
         return [parent for parent in self.parents[name] if parent.kind in kinds]
 
@@ -80,7 +80,7 @@ class Graph:
                 found[name].update([parent.name] if parent.kind in (*RULES, *SPARES) else [])
         return found
 
-    def _replicate(self, tree: Tree) -> None:
+    def _replicate(self, tree: TreeDraft) -> None:
         copies: dict[str, list[str]] = {}
         for name, event in list(self.elements.items()):
             if (count := int(event.numbers.get("repl", 1))) > 1:
@@ -108,7 +108,7 @@ class Graph:
                     f"{gate.name!r} is {gate.need}of{gate.out_of}, but has {written} inputs"
                 )
 
-    def _check(self, gate: Element) -> None:
+    def _check(self, gate: GalileoElement) -> None:
         least = 0 if gate.kind == "event" else 2 if gate.kind == "fdep" else 1
         if len(gate.inputs) < least:
             raise gate.origin.error(f"the {gate.kind} {gate.name!r} has too few inputs")
@@ -118,7 +118,7 @@ class Graph:
             if self.elements[name].kind != "event":
                 raise gate.origin.error(f"an fdep fails basic events, and {name!r} is a gate")
 
-    def _drop_rules(self, gate: Element, tree: Tree) -> None:
+    def _drop_rules(self, gate: GalileoElement, tree: TreeDraft) -> None:
         rules = [self.elements[name] for name in gate.inputs if self.elements[name].kind in RULES]
         if rules and gate.kind in RULES:
             raise gate.origin.error(
@@ -139,14 +139,14 @@ class Graph:
     def _reserve_primaries(self) -> None:
         """A primary serves its own gate until it fails, so no other gate can ever claim it."""
         gates = [each for each in self.elements.values() if each.kind in SPARES]
-        owners: dict[str, Element] = {}
+        owners: dict[str, GalileoElement] = {}
         for gate in gates:
             if (owner := owners.setdefault(gate.inputs[0], gate)) is not gate:
                 raise gate.origin.error(f"{gate.inputs[0]!r} is already the primary of {owner.name!r}")
         for gate in gates:
             gate.inputs = [name for name in gate.inputs if owners.get(name, gate) is gate]
 
-    def _as_gate(self, rule: Element, tree: Tree) -> str:
+    def _as_gate(self, rule: GalileoElement, tree: TreeDraft) -> str:
         """Where nothing else could be meant, a seq is also the AND of its inputs."""
         if rule.kind != "seq":
             raise rule.origin.error(

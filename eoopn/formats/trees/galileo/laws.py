@@ -6,12 +6,12 @@ import math
 from typing import Any
 
 from eoopn.errors import listed
-from eoopn.formats.trees.galileo.syntax import Element
+from eoopn.formats.trees.galileo.syntax import GalileoElement
 
 _FORMS = (("prob",), ("lambda",), ("lambda", "phases"), ("rate", "shape"), ("mean", "stddev"))
 
 
-def failure_law(event: Element, speed: float = 1) -> dict[str, Any]:
+def failure_law(event: GalileoElement, speed: float = 1) -> dict[str, Any]:
     """The event's law when it ages at some speed. The Weibull `rate` is its scale, as in Storm."""
     given = event.numbers
     keys = {key for form in _FORMS for key in form if key in given}
@@ -36,7 +36,7 @@ def failure_law(event: Element, speed: float = 1) -> dict[str, Any]:
     return {"rate": given["lambda"] * (1 - restored) * speed}
 
 
-def check_coverage(events: list[Element]) -> None:
+def check_coverage(events: list[GalileoElement]) -> None:
     """Refuse imperfect coverage. `cov=0 res=0` on every event that has `cov=` only fills the fields."""
     having = [event for event in events if "cov" in event.numbers]
     if having and all(event.numbers["cov"] == 0 and event.numbers.get("res") == 0 for event in having):

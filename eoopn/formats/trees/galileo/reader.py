@@ -11,16 +11,16 @@ from eoopn.errors import suggest
 from eoopn.files import PathLike
 from eoopn.formats.draft import Origin
 from eoopn.formats.text import read_text
-from eoopn.formats.trees.galileo.graph import Graph
+from eoopn.formats.trees.galileo.graph import DynamicTree
 from eoopn.formats.trees.galileo.laws import check_coverage, failure_law
-from eoopn.formats.trees.galileo.spares import Spares
-from eoopn.formats.trees.galileo.syntax import ORDERED, PLAIN, Element, parse
-from eoopn.formats.trees.tree import ALWAYS, MISSION_TIME, NEVER, Request, Tree
+from eoopn.formats.trees.galileo.spares import SpareGates
+from eoopn.formats.trees.galileo.syntax import ORDERED, PLAIN, GalileoElement, parse
+from eoopn.formats.trees.tree import ALWAYS, MISSION_TIME, NEVER, TreeDraft, TreeOptions
 from eoopn.model.reach import reach
 from eoopn.model.syntax import mentioned, quote
 
 
-def read_galileo(path: PathLike, request: Request) -> Tree:
+def read_galileo(path: PathLike, request: TreeOptions) -> TreeDraft:
     """The tree whose unreliability is the chance that the top event has occurred by the mission time."""
     text = read_text(path)
     toplevel, elements = parse(text, str(path), request.parameters)
@@ -30,23 +30,23 @@ def read_galileo(path: PathLike, request: Request) -> Tree:
         raise origin.error('the file names no top event; add a line such as: toplevel "System";')
     if top not in elements:
         raise origin.error(f"unknown top event {top!r}{suggest(top, elements)}")
-    tree = Tree(origin, request)
+    tree = TreeDraft(origin, request)
     tree.data["name"] = Path(path).stem
     noted = re.search(rf"^// {MISSION_TIME}: (\S+)$", text, re.MULTILINE)
     tree.read_time(noted[1] if noted else None)
     tree.reserve(name for each in elements for name in (each, request.prefix + each))
     try:
-        _Reader(Graph(elements, top, tree), tree).read()
+        _GalileoReader(DynamicTree(elements, top, tree), tree).read()
     except RecursionError:
         raise origin.error("the spare gates nest too deeply") from None
     return tree
 
 
-class _Reader:
-    def __init__(self, graph: Graph, tree: Tree) -> None:
+class _GalileoReader:
+    def __init__(self, graph: DynamicTree, tree: TreeDraft) -> None:
         self.graph, self.tree = graph, tree
         self.elements = [each for name, each in graph.elements.items() if name in graph.relevant]
-        self.spares = Spares(graph, tree, self.name)
+        self.spares = SpareGates(graph, tree, self.name)
         self.allowed: dict[str, list[str]] = {each.name: [] for each in self.elements}
         """By event, the logic that must hold for a seq or mutex to let it fail."""
         self.struck: dict[str, str] = {}
@@ -66,7 +66,7 @@ class _Reader:
             self.dependency(rule)
         self.tree.fails = self.with_all_in_use(quote(self.name(self.graph.top)))
 
-    def of_kind(self, *kinds: str) -> list[Element]:
+    def of_kind(self, *kinds: str) -> list[GalileoElement]:
         return [each for each in self.elements if each.kind in kinds]
 
     def name(self, name: str) -> str:
@@ -75,10 +75,10 @@ class _Reader:
     def logic(self, names: list[str]) -> list[str]:
         return [quote(self.name(name)) for name in names]
 
-    def helper(self, section: str, owner: Element, role: str, value: dict[str, Any]) -> str:
+    def helper(self, section: str, owner: GalileoElement, role: str, value: dict[str, Any]) -> str:
         return self.tree.add(section, self.tree.fresh(f"{self.name(owner.name)} {role}"), value, owner.origin)
 
-    def gate(self, gate: Element, inputs: list[str]) -> dict[str, Any]:
+    def gate(self, gate: GalileoElement, inputs: list[str]) -> dict[str, Any]:
         if gate.kind == "vot":
             return {"fails": f"atleast({gate.need}, {', '.join(inputs)})"}
         if gate.kind in PLAIN or len(inputs) == 1:
@@ -86,7 +86,7 @@ class _Reader:
         # A priority OR has occurred if its first input came no later than the first of all its inputs.
         return {"priority_and": inputs if gate.kind == "pand" else [inputs[0], " | ".join(inputs)]}
 
-    def restrict(self, rule: Element) -> None:
+    def restrict(self, rule: GalileoElement) -> None:
         """An event may fail only if the rule would still be kept afterwards."""
         beneath = {name: self.graph.beneath(name) for name in rule.inputs}
         bound = rule.inputs[1:] if rule.kind == "seq" else rule.inputs
@@ -104,7 +104,7 @@ class _Reader:
                 ]
             self.allowed[event] += conditions
 
-    def supposing(self, event: str, name: str, rule: Element) -> str:
+    def supposing(self, event: str, name: str, rule: GalileoElement) -> str:
         """The logic of an element, were an event to fail now."""
         beneath, changed = self.graph.beneath(name), {event: ALWAYS}
         for gate in (self.graph.elements[each] for each in self.graph.order if each in beneath):
@@ -117,7 +117,7 @@ class _Reader:
                 )
         return changed.get(name) or quote(self.name(name))
 
-    def event(self, event: Element) -> None:
+    def event(self, event: GalileoElement) -> None:
         name, law, dormancy = event.name, failure_law(event), event.numbers.get("dorm", 1)
         waits, awake, allowed = name in self.spares.waiting, self.spares.awake(name), self.allowed[name]
         if name in self.spares.always_active:
@@ -139,7 +139,7 @@ class _Reader:
             keys |= _after([*(awake if dormancy == 0 else ()), *allowed])
         self.tree.add("components", name, keys | self.repair(event), event.origin)
 
-    def split(self, event: Element, dormancy: float, awake: list[str]) -> None:
+    def split(self, event: GalileoElement, dormancy: float, awake: list[str]) -> None:
         """A warm event in a dormant module: part of its rate always acts, and the rest once it wakes."""
         if "rate" not in failure_law(event):
             raise event.origin.error(
@@ -158,7 +158,7 @@ class _Reader:
         self.struck[event.name] = shares[0]
         self.tree.add("blocks", event.name, {"fails": " | ".join(map(quote, shares))}, event.origin)
 
-    def repair(self, event: Element) -> dict[str, Any]:
+    def repair(self, event: GalileoElement) -> dict[str, Any]:
         if not event.numbers.get("repair"):
             return {}
         if dynamic := [each for each in self.elements if each.kind not in (*PLAIN, "event")]:
@@ -168,7 +168,7 @@ class _Reader:
             )
         return {"repair": {"rate": event.numbers["repair"]}}
 
-    def dependency(self, rule: Element) -> None:
+    def dependency(self, rule: GalileoElement) -> None:
         (trigger,) = self.logic(rule.inputs[:1])
         if (chance := rule.numbers.get("pdep", 1)) < 1:
             trigger += " & " + quote(
@@ -176,7 +176,7 @@ class _Reader:
             )
         self.strike(rule, trigger, [name for name in dict.fromkeys(rule.inputs[1:]) if name in self.struck])
 
-    def strike(self, owner: Element, trigger: str, events: list[str]) -> None:
+    def strike(self, owner: GalileoElement, trigger: str, events: list[str]) -> None:
         """An event that a rule holds back is struck as soon as the rule lets it fail."""
         if free := [self.struck[name] for name in events if not self.allowed[name]]:
             own = self.name(owner.name) if owner.kind == "fdep" else self.tree.fresh(f"{owner.name} fails")

@@ -10,19 +10,19 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from eoopn.errors import listed
-from eoopn.formats.trees.galileo.graph import Graph
-from eoopn.formats.trees.galileo.syntax import PLAIN, SPARES, Element
-from eoopn.formats.trees.tree import NEVER, Tree
+from eoopn.formats.trees.galileo.graph import DynamicTree
+from eoopn.formats.trees.galileo.syntax import PLAIN, SPARES, GalileoElement
+from eoopn.formats.trees.tree import NEVER, TreeDraft
 from eoopn.model.syntax import quote
 
 Awake = tuple[str, ...]
 """Logic that must all have occurred for something to be active; empty if it is so from the start."""
 
 
-class Spares:
+class SpareGates:
     """Adds the standby blocks to the tree. `name` gives an element's name in the model."""
 
-    def __init__(self, graph: Graph, tree: Tree, name: Callable[[str], str]) -> None:
+    def __init__(self, graph: DynamicTree, tree: TreeDraft, name: Callable[[str], str]) -> None:
         self._graph, self._tree, self._name = graph, tree, name
         self.waiting: set[str] = set()
         """The events that a standby block keeps idle until their unit takes over."""
@@ -67,7 +67,7 @@ class Spares:
             )
         return next(iter(ways), ())
 
-    def _unit(self, name: str, gate: Element) -> str:
+    def _unit(self, name: str, gate: GalileoElement) -> str:
         if name in self._units:
             return self._units[name]
         graph, primary = self._graph, name == gate.inputs[0]
@@ -97,7 +97,7 @@ class Spares:
             and not any(rule.inputs[0] == each for each in inner for rule in graph.users(each, ("fdep",)))
         )
 
-    def _stand_in(self, name: str, gate: Element, wakes: bool) -> str:
+    def _stand_in(self, name: str, gate: GalileoElement, wakes: bool) -> str:
         def add(section: str, role: str, value: dict[str, object]) -> str:
             return self._tree.add(section, self._tree.fresh(f"{self._name(name)} {role}"), value, gate.origin)
 
@@ -108,7 +108,7 @@ class Spares:
         self._claimed[name] = quote(add("components", "claimed", {"failure": {"probability": 1}}))
         return add("blocks", "unit", {"fails": f"{quote(lost)} | {quote(lost)} & {self._claimed[name]}"})
 
-    def _warn_of_dormancy(self, gate: Element) -> None:
+    def _warn_of_dormancy(self, gate: GalileoElement) -> None:
         if gate.kind not in ("csp", "hsp"):
             return
         word, implied = ("cold", 0) if gate.kind == "csp" else ("hot", 1)

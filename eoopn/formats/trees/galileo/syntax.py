@@ -32,7 +32,7 @@ _TOKEN = re.compile(
 
 
 @dataclass
-class Element:
+class GalileoElement:
     """A gate, or a basic event (kind `event`). An `fdep` with a `pdep` number strikes with that chance."""
 
     name: str
@@ -45,7 +45,7 @@ class Element:
     out_of: int | None = None
 
 
-class _Token(NamedTuple):
+class _Lexeme(NamedTuple):
     kind: str
     text: str
     value: str
@@ -54,13 +54,13 @@ class _Token(NamedTuple):
 
 def parse(
     text: str, file: str, parameters: Mapping[str, float | str]
-) -> tuple[Element | None, dict[str, Element]]:
+) -> tuple[GalileoElement | None, dict[str, GalileoElement]]:
     """The `toplevel` statement, with the top event as its input, and the elements by name."""
     statements = list(_statements(text, file))
     if not statements:
         raise ModelError("the file is empty", file=file, line=1)
     top, scope = None, Scope()
-    elements: dict[str, Element] = {}
+    elements: dict[str, GalileoElement] = {}
     declared = [each for each in statements if _keyword(each, file) == "param"]
     for statement in declared:
         name, origin = statement[1].text, Origin(file, statement[0].line)
@@ -75,7 +75,7 @@ def parse(
         if _keyword(statement, file) == "toplevel":
             if top is not None:
                 raise origin.error(f"a second toplevel; the first is on line {top.origin.line}")
-            top = Element("toplevel", "toplevel", origin, [statement[1].text])
+            top = GalileoElement("toplevel", "toplevel", origin, [statement[1].text])
         elif _keyword(statement, file) is None:
             element = _element(statement, origin, scope)
             if (first := elements.setdefault(element.name, element)) is not element:
@@ -85,8 +85,8 @@ def parse(
     return top, elements
 
 
-def _statements(text: str, file: str) -> Iterator[list[_Token]]:
-    tokens: list[_Token] = []
+def _statements(text: str, file: str) -> Iterator[list[_Lexeme]]:
+    tokens: list[_Lexeme] = []
     at, line = 0, 1
     while at < len(text):
         if (found := _TOKEN.match(text, at)) is None:
@@ -96,9 +96,9 @@ def _statements(text: str, file: str) -> Iterator[list[_Token]]:
             yield tokens
             tokens = []
         elif found["key"]:
-            tokens.append(_Token("attribute", found["key"].casefold(), found["value"], line))
+            tokens.append(_Lexeme("attribute", found["key"].casefold(), found["value"], line))
         elif found.lastgroup in ("quoted", "bare"):
-            tokens.append(_Token(found.lastgroup, found[found.lastgroup].strip(), "", line))
+            tokens.append(_Lexeme(found.lastgroup, found[found.lastgroup].strip(), "", line))
         if len(tokens) > 2 and not found["skip"] and _runs_on(tokens):
             raise ModelError("expected ';' at the end of this line", file=file, line=tokens[-3].line)
         at, line = found.end(), line + found[0].count("\n")
@@ -106,14 +106,14 @@ def _statements(text: str, file: str) -> Iterator[list[_Token]]:
         raise ModelError("expected ';' at the end of this line", file=file, line=tokens[-1].line)
 
 
-def _runs_on(tokens: list[_Token]) -> bool:
+def _runs_on(tokens: list[_Lexeme]) -> bool:
     """Whether the last two tokens are the start of a new statement on a new line."""
     before, name, word = tokens[-3:]
     opens = word.kind == "attribute" or (word.kind == "bare" and _gate(word.text) is not None)
     return before.line < name.line and name.kind != "attribute" and opens
 
 
-def _keyword(statement: list[_Token], file: str) -> str | None:
+def _keyword(statement: list[_Lexeme], file: str) -> str | None:
     """`toplevel` or `param`, if the statement is one of those and not an element of that name."""
     first, *rest = statement
     if first.kind != "bare" or (word := first.text.casefold()) not in ("toplevel", "param"):
@@ -133,13 +133,13 @@ def _gate(word: str) -> tuple[str, int, int | None] | None:
     return (word, 0, None) if word in _KINDS else None
 
 
-def _element(statement: list[_Token], origin: Origin, scope: Scope) -> Element:
+def _element(statement: list[_Lexeme], origin: Origin, scope: Scope) -> GalileoElement:
     first, *rest = statement
     if first.kind == "attribute" or not rest:
         raise origin.error(f"expected a name and then a gate or attributes, got {first.text[:60]!r}")
     if not first.text or not first.text.isprintable():
         raise origin.error("a name must not be empty or hold control characters")
-    element = Element(first.text, "event", origin)
+    element = GalileoElement(first.text, "event", origin)
     if rest[0].kind != "attribute":
         word = rest.pop(0).text
         if re.fullmatch(r"(pand|por)(<|-ex|-excl)", word.casefold()):

@@ -85,7 +85,7 @@ def whole(element: Element, name: str) -> int:
     return int(text)
 
 
-class Document:
+class Definitions:
     """Everything that the files and their includes define."""
 
     def __init__(self, paths: Sequence[PathLike]) -> None:

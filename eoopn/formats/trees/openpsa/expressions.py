@@ -12,11 +12,11 @@ from typing import Any
 from eoopn.errors import ModelError, suggest
 from eoopn.formats.safe_xml import Element, attribute, error, file_of, origin, tag, warn
 from eoopn.formats.trees.openpsa import units
-from eoopn.formats.trees.openpsa.document import Definition, Document, boolean, content, only, unit_of
+from eoopn.formats.trees.openpsa.document import Definition, Definitions, boolean, content, only, unit_of
 from eoopn.formats.trees.openpsa.functions import FUNCTIONS, QUANTILES
-from eoopn.formats.trees.openpsa.parameters import Use
+from eoopn.formats.trees.openpsa.parameters import LawArgument
 from eoopn.formats.trees.openpsa.quantity import Deviate, Quantity
-from eoopn.formats.trees.tree import Tree
+from eoopn.formats.trees.tree import TreeDraft
 from eoopn.model.values import Value
 
 MAX_DEPTH = 150
@@ -32,9 +32,9 @@ _LAWS: dict[tuple[str, int], tuple[str | None, ...]] = {
 class Expressions:
     """Evaluates each parameter once, with deviates at their mean."""
 
-    def __init__(self, document: Document, tree: Tree, settings: dict[Definition, Quantity]) -> None:
+    def __init__(self, document: Definitions, tree: TreeDraft, settings: dict[Definition, Quantity]) -> None:
         self.document, self.tree = document, tree
-        self.uses: list[Use] = []
+        self.uses: list[LawArgument] = []
         self.calculated_with: set[Definition] = set()
         self._set = set(settings)
         self._values = dict(settings)
@@ -100,7 +100,7 @@ class Expressions:
         parameter = self._named(element, scope) if tag(element) == "parameter" else None
         if parameter and converted:
             self.calculated_with.add(parameter)
-        self.uses.append(Use(law, key, event, found, element, parameter))
+        self.uses.append(LawArgument(law, key, event, found, element, parameter))
 
     def _alone(self, element: Element, scope: str) -> Quantity:
         """As `evaluate`, but a parameter that is the whole expression does not count as calculated with."""

@@ -9,10 +9,10 @@ from eoopn.formats.safe_xml import Element, origin, tag
 from eoopn.formats.trees.openpsa.document import Definition, only
 from eoopn.formats.trees.openpsa.functions import deviate_law
 from eoopn.formats.trees.openpsa.quantity import Calculated, Quantity, Term
-from eoopn.formats.trees.tree import Tree
+from eoopn.formats.trees.tree import TreeDraft
 
 
-class Use(NamedTuple):
+class LawArgument(NamedTuple):
     """A number in an event's law, and the expression that it comes from."""
 
     law: dict[str, Any]
@@ -25,7 +25,7 @@ class Use(NamedTuple):
 
 
 def keep_parameters(
-    tree: Tree, uses: Iterable[Use], calculated_with: Container[Definition], names: Iterable[str]
+    tree: TreeDraft, uses: Iterable[LawArgument], calculated_with: Container[Definition], names: Iterable[str]
 ) -> None:
     """Put names in the laws, in place of numbers that are parameters or are uncertain.
 

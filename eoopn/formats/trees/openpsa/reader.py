@@ -9,25 +9,25 @@ from eoopn.files import PathLike
 from eoopn.formats.safe_xml import Element, attribute, error, origin, tag, warn
 from eoopn.formats.trees.openpsa import formulas
 from eoopn.formats.trees.openpsa.common_cause import joint_failures
-from eoopn.formats.trees.openpsa.document import Definition, Document, boolean, content, only, parts
+from eoopn.formats.trees.openpsa.document import Definition, Definitions, boolean, content, only, parts
 from eoopn.formats.trees.openpsa.expressions import Expressions
 from eoopn.formats.trees.openpsa.grammar import NEGATING
-from eoopn.formats.trees.openpsa.parameters import Use, keep_parameters
+from eoopn.formats.trees.openpsa.parameters import LawArgument, keep_parameters
 from eoopn.formats.trees.openpsa.settings import Settings
-from eoopn.formats.trees.tree import ALWAYS, MISSION_TIME, NEVER, Request, Tree, inputs_first
+from eoopn.formats.trees.tree import ALWAYS, MISSION_TIME, NEVER, TreeDraft, TreeOptions, inputs_first
 from eoopn.model.syntax import quote
 
 
-def read_openpsa(paths: Sequence[PathLike], request: Request) -> Tree:
+def read_openpsa(paths: Sequence[PathLike], request: TreeOptions) -> TreeDraft:
     """The tree whose unreliability is the probability that the top event holds at the mission time."""
-    return _Reader(Document(paths), request).read()
+    return _OpenPsaReader(Definitions(paths), request).read()
 
 
-class _Reader:
-    def __init__(self, document: Document, request: Request) -> None:
+class _OpenPsaReader:
+    def __init__(self, document: Definitions, request: TreeOptions) -> None:
         self.document, self.request = document, request
         self.root = document.roots[0]
-        self.tree = Tree(origin(self.root), request, time_unit="h")
+        self.tree = TreeDraft(origin(self.root), request, time_unit="h")
         notes = (note for child in self.root if tag(child) == "attributes" for note in child)
         self.tree.read_time(
             next((each.get("value") for each in notes if each.get("name") == MISSION_TIME), None)
@@ -40,7 +40,7 @@ class _Reader:
         self.coherent = True
         self.frozen: list[Definition] = []
 
-    def read(self) -> Tree:
+    def read(self) -> TreeDraft:
         top = self.top()
         self.tree.data["name"] = self.root.get("name") or top.name
         self.tree.fails = " & ".join(
@@ -197,7 +197,7 @@ class _Reader:
             if hit := [name for name in subset if name in causes]:
                 name = self.tree.fresh(f"[{' '.join(subset)}]")
                 law = {"probability": chance.value}
-                self.expressions.uses.append(Use(law, "probability", name, chance, group))
+                self.expressions.uses.append(LawArgument(law, "probability", name, chance, group))
                 self.tree.add("components", name, {"failure": law}, origin(group))
                 for member in hit:
                     causes[member].append(quote(name))

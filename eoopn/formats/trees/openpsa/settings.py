@@ -8,16 +8,16 @@ from collections.abc import Container
 from eoopn.errors import ModelError, listed, suggest
 from eoopn.formats.safe_xml import Element, attribute, error, warn
 from eoopn.formats.trees.openpsa import units
-from eoopn.formats.trees.openpsa.document import Definition, Document, boolean, content, parts, unit_of
+from eoopn.formats.trees.openpsa.document import Definition, Definitions, boolean, content, parts, unit_of
 from eoopn.formats.trees.openpsa.quantity import Quantity
-from eoopn.formats.trees.tree import Tree
+from eoopn.formats.trees.tree import TreeDraft
 from eoopn.model.values import Scope, Value
 
 
 class Settings:
     """The values that replace those of the file. An alignment's phase also shortens the tree's time."""
 
-    def __init__(self, document: Document, tree: Tree) -> None:
+    def __init__(self, document: Definitions, tree: TreeDraft) -> None:
         self._document, self._tree = document, tree
         self.parameters: dict[Definition, Quantity] = {}
         self.house_events: dict[Definition, bool] = {}

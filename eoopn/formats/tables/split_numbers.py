@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator
 
-from eoopn.formats.tables.cells import Row
-from eoopn.formats.tables.layout import Layout
+from eoopn.formats.tables.cells import SheetRow
+from eoopn.formats.tables.layout import SheetLayout
 from eoopn.formats.tables.numbers import is_number
 from eoopn.formats.tables.other_columns import is_prose
 
@@ -15,7 +15,7 @@ _DECIMAL = re.compile(r"[0-9]+(?:\.[0-9]{3})*,[0-9]+(?: ?(?:[%/×*]|[^\W\d]).*)?
 _MEND = 'write numbers without commas, or in quotes as in "1,500.0"'
 
 
-def check_width(layout: Layout) -> None:
+def check_width(layout: SheetLayout) -> None:
     """Refuse a row of a text file that has cells past the end of the header."""
     width = max(len(row.cells) for row in (layout.header, layout.below) if row)
     for row in layout.rows if layout.sheet.delimiter else ():
@@ -28,10 +28,10 @@ def check_width(layout: Layout) -> None:
             )
 
 
-class Spills:
+class SplitNumbers:
     """Looks for two cells that could be one number, and for a sign that they are."""
 
-    def __init__(self, layout: Layout, values: Collection[int], counts: Collection[int] = ()) -> None:
+    def __init__(self, layout: SheetLayout, values: Collection[int], counts: Collection[int] = ()) -> None:
         """`values` are the columns that hold the numbers of laws, and `counts` hold other numbers."""
         self._layout, self._values = layout, values
         rows = layout.rows if layout.sheet.delimiter == "," else []
@@ -46,7 +46,7 @@ class Spills:
         ]
         """The columns in which a number is out of place."""
 
-    def check(self, row: Row, implausible: bool = False) -> None:
+    def check(self, row: SheetRow, implausible: bool = False) -> None:
         """Refuse a row that is surely split, and warn of one that may be, or whose laws are `implausible`."""
         layout = self._layout
         pairs = list(self._pairs(row))
@@ -72,18 +72,18 @@ class Spills:
             )
             return
 
-    def _could_close_up(self, row: Row, column: int) -> bool:
+    def _could_close_up(self, row: SheetRow, column: int) -> bool:
         """Whether the row would still have numbers where it needs them, if two cells were one."""
         moved = (row.cell(at + 1) for at in self._values if at > column)
         return all(cell.blank or is_number(cell) for cell in moved)
 
-    def _pairs(self, row: Row) -> Iterator[tuple[int, str]]:
+    def _pairs(self, row: SheetRow) -> Iterator[tuple[int, str]]:
         for column in self._values if self._layout.sheet.delimiter == "," else ():
             pair = f"{row.text(column)},{row.text(column + 1)}"
             if (_THOUSANDS.fullmatch(pair) or _DECIMAL.fullmatch(pair)) and pair in row.written:
                 yield column, pair
 
 
-def _is_bare(row: Row, column: int) -> bool:
+def _is_bare(row: SheetRow, column: int) -> bool:
     """Whether a cell holds a number and at most one word."""
     return is_number(row.cell(column)) and row.text(column).count(" ") < 2
