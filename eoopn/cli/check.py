@@ -5,18 +5,19 @@ from __future__ import annotations
 import click
 
 from eoopn.cli import options
+from eoopn.cli.source import Source, takes_model
 
 
 @click.command("check")
-@options.model_source
+@takes_model
 @options.as_json
-def command(model: options.ModelSource, as_json: bool) -> None:
+def command(source: Source, as_json: bool) -> None:
     """Check the model in FILE and assemble its net, without running it."""
     from eoopn.cli import output
     from eoopn.model.advice import advice, cautions
     from eoopn.templates import assemble
 
-    loaded = model()
+    loaded = source.model(needs_time=False)
     system, net = loaded.system, assemble(loaded).build()
     counts = {
         "components": len(system.components),

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from eoopn.cli import options, studies
+from eoopn.cli.source import Source
 
 if TYPE_CHECKING:
     from eoopn.analysis.studies.comparison import Comparison
@@ -56,11 +57,10 @@ def command(
     if allocation and "allocation" in shared:
         raise click.UsageError("give --allocation or --set allocation=RULE, not both")
     from eoopn.analysis.studies.comparison import compare
-    from eoopn.formats import load
 
     def model(path: str, given: dict[str, str]) -> Model:
         values = {name: value for name, value in given.items() if name != "allocation"}
-        loaded = options.allocated(load(path, parameters=values, time=time, top=top), allocation, path)
+        loaded = Source((path,), values, time, top, allocation).model()
         if "allocation" in loaded.system.parameters.keys() & given:
             return loaded.set(allocation=given["allocation"])
         return loaded.replace(allocation=given["allocation"]) if "allocation" in given else loaded

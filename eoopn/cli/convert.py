@@ -5,6 +5,7 @@ from __future__ import annotations
 import click
 
 from eoopn.cli import options
+from eoopn.cli.source import Source, takes_model_or_net
 
 _FORMATS = """\b
 The ending of OUT chooses the format:
@@ -16,16 +17,16 @@ The ending of OUT chooses the format:
 
 
 @click.command("convert", epilog=_FORMATS)
-@options.model_source
+@takes_model_or_net
 @options.output_file("-o", "--output", "target", metavar="OUT", required=True, help="The file to write.")
-def command(model: options.ModelSource, target: str) -> None:
+def command(source: Source, target: str) -> None:
     """Write the model, fault tree or net in FILE in another format, unless meaning would be lost."""
     from eoopn.cli.output import print_written
     from eoopn.formats import save
     from eoopn.formats.nets import NET_SUFFIXES, save_net
     from eoopn.model import Model
 
-    subject = options.model_or_net(model)
+    subject = source.model_or_net()
     if not isinstance(subject, Model):
         save_net(subject, target)
     elif target.lower().endswith(NET_SUFFIXES):

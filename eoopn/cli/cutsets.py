@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from eoopn.cli import options
+from eoopn.cli.source import Source, takes_model
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -20,7 +21,7 @@ FORMAT = 1
 
 
 @click.command("cutsets")
-@options.model_source
+@takes_model
 @click.option("--mission", metavar="NAME", help="Only this mission.")
 @click.option("--phase", metavar="NAME", help="Only this phase.")
 @click.option("--paths", is_flag=True, help="Minimal paths instead of cut sets.")
@@ -30,7 +31,7 @@ FORMAT = 1
 @options.csv
 @options.as_json
 def command(
-    model: options.ModelSource,
+    source: Source,
     mission: str | None,
     phase: str | None,
     paths: bool,
@@ -41,7 +42,7 @@ def command(
     as_json: bool,
 ) -> None:
     """Count the minimal cut sets of each mission and phase in FILE, and list the likeliest or smallest."""
-    loaded = model()
+    loaded = source.model()
     from eoopn import exact
     from eoopn.cli import output
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from eoopn.cli import options
+from eoopn.cli.source import Source, takes_model_or_net
 from eoopn.files import plan_output
 
 _VIEWS = """\b
@@ -20,7 +21,7 @@ Views:
 
 
 @click.command("draw", epilog=_VIEWS)
-@options.model_source
+@takes_model_or_net
 @options.output_file(
     "-o", "--output", metavar="OUT", help="A .svg, .png, .pdf or .dot file [FILE's name, .svg]."
 )
@@ -30,7 +31,7 @@ Views:
 @click.option("--until", type=float, metavar="T", help="Stop the timeline at this time.")
 @click.option("--legend/--no-legend", default=True, help="Explain the symbols [yes].")
 def command(
-    model: options.ModelSource,
+    source: Source,
     output: str | None,
     view: str | None,
     subnet: str | None,
@@ -43,9 +44,15 @@ def command(
     from eoopn.render.diagrams import draw
 
     if output is None:
-        output = f"{Path(click.get_current_context().params['files'][0]).stem}.svg"
+        output = f"{Path(source.files[0]).stem}.svg"
         plan_output(output, "the picture")
     draw(
-        options.model_or_net(model), output, view=view, subnet=subnet, phase=phase, until=until, legend=legend
+        source.model_or_net(needs_time=False),
+        output,
+        view=view,
+        subnet=subnet,
+        phase=phase,
+        until=until,
+        legend=legend,
     )
     print_written(output)

@@ -6,18 +6,17 @@ from pathlib import Path
 
 import click
 
+from eoopn.cli import options
 from eoopn.errors import ModelError
 
 
 @click.command("example")
 @click.argument("name", required=False)
-@click.option(
-    "-o", "--output", "target", metavar="FILE", help="Copy the example here, and its table beside it."
-)
+@options.output_file("-o", "--output", "target", help="Copy the example here, and its table beside it.")
 @click.option("--force", is_flag=True, help="Replace FILE if it exists.")
 def command(name: str | None, target: str | None, force: bool) -> None:
     """List the ready-made models; or print, or copy, the one called NAME."""
-    from eoopn.cli.output import print_table
+    from eoopn.cli.output import print_table, print_written
     from eoopn.files import descriptor, write_atomically
     from eoopn.formats.shipped import example_path, example_tables, examples
 
@@ -45,4 +44,4 @@ def command(name: str | None, target: str | None, force: bool) -> None:
                 raise ModelError("the file exists; choose another, or replace it with --force", file=path)
     for path, content in copies.items():
         write_atomically(path, content)
-        click.echo(f"Wrote {path}")
+        print_written(path)

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from eoopn.cli import options, studies
+from eoopn.cli import studies
+from eoopn.cli.source import Source, takes_model
 
 if TYPE_CHECKING:
     from eoopn.analysis.studies.importance import Importance
@@ -35,13 +36,13 @@ def _show(study: Importance) -> None:
 
 
 @click.command("importance")
-@options.model_source
+@takes_model
 @click.option("--component", "names", multiple=True, metavar="NAME", help="Only this one. May be repeated.")
 @click.option("--structural/--no-structural", default=True, help="Structural importance takes half the work.")
 @studies.reported(_show)
-def command(model: options.ModelSource, names: tuple[str, ...], **settings: Any) -> Importance:
+def command(source: Source, names: tuple[str, ...], **settings: Any) -> Importance:
     """Rank the components of the model in FILE by six measures of importance."""
-    loaded = model()
+    loaded = source.model()
     from eoopn.analysis.studies.importance import importance
 
     return importance(loaded, components=names or None, **settings)

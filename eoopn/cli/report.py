@@ -7,10 +7,11 @@ from typing import Any
 import click
 
 from eoopn.cli import options
+from eoopn.cli.source import Source, takes_model
 
 
 @click.command("report")
-@options.model_source
+@takes_model
 @options.output_file(
     "-o", "--output", "target", required=True, metavar="OUT.html", help="Write the page here."
 )
@@ -26,9 +27,9 @@ from eoopn.cli import options
 )
 @options.csv
 @options.as_json
-def command(model: options.ModelSource, target: str, csv: str | None, as_json: bool, **settings: Any) -> None:
+def command(source: Source, target: str, csv: str | None, as_json: bool, **settings: Any) -> None:
     """Write a self-contained, printable report on the model in FILE."""
-    loaded = model()
+    loaded = source.model()
     from eoopn.cli import output
     from eoopn.render.report import report
     from eoopn.render.tables import result_csv

@@ -10,12 +10,13 @@ from typing import Any
 import click
 
 from eoopn.cli import options
+from eoopn.cli.source import Source, takes_model_or_net
 
 POSITIVE = click.FloatRange(min=0, min_open=True)
 
 
 @click.command("run")
-@options.model_source
+@takes_model_or_net
 @options.runs
 @options.seed
 @options.workers
@@ -31,11 +32,14 @@ POSITIVE = click.FloatRange(min=0, min_open=True)
 @options.csv
 @options.plot
 @options.as_json
-def command(
-    model: options.ModelSource, as_json: bool, csv: str | None, plot: str | None, **settings: Any
-) -> None:
+def command(source: Source, **settings: Any) -> None:
     """Estimate the reliability of the model in FILE by playing its token game."""
-    loaded = model()
+    if source.is_net:
+        from eoopn.cli.net_measures import run_net
+
+        taken = ("as_json", "runs", "seed", "workers", "engine", "scheduler")
+        return run_net(source.files[0], **source.only_for_net(settings, *taken))
+    loaded, outputs = source.model(), {name: settings.pop(name) for name in ("as_json", "csv", "plot")}
     from eoopn.analysis.simulation import simulate
     from eoopn.cli import output
 
@@ -43,7 +47,7 @@ def command(
         output.prepare_kernel()
     with _progress_bar() as progress:
         result = simulate(loaded, progress=progress, **settings)
-    output.hand_over(result, as_json=as_json, csv=csv, plot=plot)
+    output.hand_over(result, **outputs)
 
 
 @contextmanager

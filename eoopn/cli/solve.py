@@ -7,10 +7,11 @@ from typing import Any
 import click
 
 from eoopn.cli import options
+from eoopn.cli.source import Source, takes_model_or_net
 
 
 @click.command("solve")
-@options.model_source
+@takes_model_or_net
 @click.option(
     "--method",
     type=click.Choice(["auto", *options.SOLVERS]),
@@ -26,11 +27,15 @@ from eoopn.cli import options
 @options.csv
 @options.plot
 @options.as_json
-def command(model: options.ModelSource, method: str, tolerance: float | None, **outputs: Any) -> None:
+def command(source: Source, **given: Any) -> None:
     """Calculate the reliability of the model or fault tree in FILE, without sampling."""
-    loaded = model()
+    if source.is_net:
+        from eoopn.cli.net_measures import solve_net_file
+
+        return solve_net_file(source.files[0], **source.only_for_net(given, "as_json"))
+    loaded, settings = source.model(), {name: given.pop(name) for name in ("method", "tolerance")}
     from eoopn.cli import output
     from eoopn.exact import solve
 
-    over_time = outputs["as_json"] or outputs["plot"] is not None
-    output.hand_over(solve(loaded, method=method, tolerance=tolerance, over_time=over_time), **outputs)
+    over_time = given["as_json"] or given["plot"] is not None
+    output.hand_over(solve(loaded, over_time=over_time, **settings), **given)

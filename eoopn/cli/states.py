@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from eoopn.cli import options
+from eoopn.cli.source import Source, takes_model_or_net
 
 if TYPE_CHECKING:
     from eoopn.engine.states import StateSpace
@@ -17,7 +18,7 @@ _LISTED = 20
 
 
 @click.command("states")
-@options.model_source
+@takes_model_or_net
 @click.option(
     "--timed/--untimed",
     default=None,
@@ -27,9 +28,9 @@ _LISTED = 20
     "--limit", type=options.Count(1), metavar="N", help="Stop past this many markings [10,000,000]."
 )
 @options.as_json
-def command(model: options.ModelSource, timed: bool | None, limit: int | None, as_json: bool) -> None:
+def command(source: Source, timed: bool | None, limit: int | None, as_json: bool) -> None:
     """Visit every marking of the net in FILE, or of the net that a model is assembled into."""
-    subject = options.model_or_net(model)
+    subject = source.model_or_net()
     from eoopn.cli import output
     from eoopn.engine.states.space import MAX_MARKINGS, state_space
     from eoopn.model import Model

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+import re
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from eoopn.cli import options, studies
+from eoopn.cli import studies
+from eoopn.cli.source import Source, takes_model
+from eoopn.errors import warn
 
 if TYPE_CHECKING:
     from eoopn.analysis.studies.sweeps import Sweep
@@ -67,7 +70,7 @@ def _values(model: Model, name: str, text: str) -> list[Any]:
     from eoopn.analysis.studies.sweeps import MAX_POINTS
 
     if ":" not in text:
-        return [each.strip() for each in text.split(",")]
+        return _with_units_checked([each.strip() for each in text.split(",")])
     parts = [each.strip() for each in text.split(":")]
     log = parts[-1] == "log" and bool(parts.pop())
     count = parts[2] if len(parts) == 3 else str(DEFAULT_COUNT)
@@ -75,7 +78,9 @@ def _values(model: Model, name: str, text: str) -> list[Any]:
         raise _bad(
             f"expected FROM:TO, FROM:TO:COUNT or FROM:TO:COUNT:log, with COUNT from 2 to {MAX_POINTS:,}", text
         )
-    first, last = (with_values(model, {name: each}).system.parameters[name] for each in parts[:2])
+    first, last = (
+        with_values(model, {name: each}).system.parameters[name] for each in _with_units_checked(parts[:2])
+    )
     if log and min(first, last) <= 0:
         raise _bad("a log range must lie above 0", text)
     whole = must_be_whole(model, name, first)
@@ -84,12 +89,20 @@ def _values(model: Model, name: str, text: str) -> list[Any]:
     return list(dict.fromkeys(math.floor(each + 0.5) if whole else float(f"{each:.12g}") for each in spaced))
 
 
+def _with_units_checked(values: list[str]) -> list[str]:
+    """`1:5 years` reads as if both ends were in years, but a unit belongs to one value."""
+    *bare, last = (re.fullmatch(r"([\d.]+(?:[eE][-+]?\d+)?)\s*(.*)", each) for each in values)
+    if bare and last and last[2] and all(each and not each[2] and each[1].strip("0.") for each in bare):
+        warn(f"--vary: only the last value is in {last[2]}; the others are in the model's unit of time")
+    return values
+
+
 def _bad(cause: str, text: str) -> click.BadParameter:
     return click.BadParameter(f"{cause}, got {text!r}", param_hint="'--vary'")
 
 
 @click.command("sweep")
-@options.model_source
+@takes_model
 @click.option(
     "--vary",
     multiple=True,
@@ -107,7 +120,7 @@ def _bad(cause: str, text: str) -> click.BadParameter:
 @click.option("--whole", is_flag=True, help="The value that meets the target must be a whole number.")
 @studies.reported(_show)
 def command(
-    model: options.ModelSource,
+    source: Source,
     vary: tuple[str, ...],
     target: float | None,
     mission: str | None,
@@ -121,15 +134,15 @@ def command(
     if target is None:
         if mission is not None or whole or not all(texts.values()):
             raise click.UsageError("--mission, --whole and a --vary without values go with --target")
-        loaded = model()
+        loaded = source.model()
         from eoopn.analysis.studies.sweeps import sweep
 
         return sweep(loaded, {name: _values(loaded, name, text) for name, text in texts.items()}, **settings)
     (name, text), *others = texts.items()
     if others or (text and text.count(":") != 1):
         raise click.UsageError("--target takes one --vary, as NAME or NAME=FROM:TO")
-    loaded, (low, _, high) = model(), text.partition(":")
+    loaded, (low, _, high) = source.model(), text.partition(":")
     from eoopn.analysis.studies.targets import find_target
 
-    between = (low, high) if text else None
+    between = (low, high) if text and _with_units_checked([low, high]) else None
     return find_target(loaded, name, target, between=between, mission=mission, whole=whole, **settings)

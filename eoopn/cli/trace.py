@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from eoopn.cli import options
+from eoopn.cli.source import Source, takes_model_or_net
 from eoopn.errors import ModelError
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ STYLES: dict[str, dict[str, Any]] = {
 
 
 @click.command("trace")
-@options.model_source
+@takes_model_or_net
 @options.seed
 @click.option("--failing", is_flag=True, help="Search for a run that loses a mission.")
 @click.option("--until", type=click.FloatRange(min=0), metavar="T", help="Stop at this time.")
@@ -38,7 +39,7 @@ STYLES: dict[str, dict[str, Any]] = {
 @click.option("--draw-all", is_flag=True, help="Draw every subnet in the player, however large the net.")
 @options.as_json
 def command(
-    model: options.ModelSource,
+    source: Source,
     every_firing: bool,
     target: str | None,
     draw_all: bool,
@@ -51,7 +52,7 @@ def command(
         raise ModelError(f"a run is written as .html or .json; got {suffix!r}", file=target)
     if draw_all and suffix in (None, ".json"):
         raise click.UsageError("--draw-all is for a player; add -o run.html")
-    subject = options.model_or_net(model)
+    subject = source.model_or_net()
     from eoopn.analysis.traces.tracing import trace
     from eoopn.cli import output
 

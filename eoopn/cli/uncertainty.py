@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from eoopn.cli import options, studies
+from eoopn.cli import studies
+from eoopn.cli.source import Source, takes_model
 from eoopn.errors import ModelError
 
 if TYPE_CHECKING:
@@ -50,17 +51,17 @@ def _show(study: Uncertainty) -> None:
 
 
 @click.command("uncertainty")
-@options.model_source
+@takes_model
 @click.option("--samples", type=click.IntRange(min=2), metavar="N", help="Draws of the parameters [200].")
 @studies.reported(_show)
-def command(model: options.ModelSource, samples: int | None, **settings: Any) -> Uncertainty:
+def command(source: Source, samples: int | None, **settings: Any) -> Uncertainty:
     """Show how far reliability spreads over the laws that the model in FILE gives its parameters."""
-    loaded = model()
+    loaded = source.model()
     from eoopn.analysis.studies.uncertainty import DEFAULT_SAMPLES, uncertainty
 
     try:
         return uncertainty(loaded, samples=samples or DEFAULT_SAMPLES, **settings)
     except ModelError as error:
         if error.path:  # a law or a draw is at fault, and a model does not know its file
-            error.file = error.file or click.get_current_context().params["files"][0]
+            error.file = error.file or source.files[0]
         raise

@@ -1,0 +1,115 @@
+"""A command's FILE, and the options that alter what is read from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container
+from dataclasses import dataclass, fields
+from functools import reduce, wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+from click.core import ParameterSource
+
+from eoopn.cli import options
+from eoopn.errors import ModelError, warn
+
+if TYPE_CHECKING:
+    from eoopn.model import Model
+    from eoopn.petri import Net
+
+_OPTIONS = (
+    click.argument("files", metavar="FILE...", nargs=-1, required=True),
+    options.assignments("--set", "parameters", "Give a parameter another value. May be repeated."),
+    click.option("--time", metavar="T", help="Mission time of a fault tree, or of a model with one phase."),
+    click.option("--top", metavar="NAME", help="Top event of a fault tree."),
+    options.allocation,
+)
+_DIALECT = click.option(
+    "--dialect",
+    type=click.Choice(["prom", "pm4py"], case_sensitive=False),
+    help="Whose meaning the laws of a stochastic PNML file have [told from the file].",
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    """What the command line says of the model, fault tree or net. Nothing is read until it is asked for."""
+
+    files: tuple[str, ...]
+    parameters: dict[str, str]
+    time: str | None
+    top: str | None
+    allocation: str | None
+    dialect: str | None = None
+
+    @property
+    def is_net(self) -> bool:
+        """Whether FILE holds a net."""
+        from eoopn.formats.nets import is_net_file
+
+        return len(self.files) == 1 and is_net_file(self.files[0])
+
+    def model(self, *, needs_time: bool = True) -> Model:
+        """The model or tree. Unless the command `needs_time`, a tree's mission time may be left out."""
+        from eoopn.formats import examples, load
+        from eoopn.formats.trees.tree import MissingTime
+
+        file = self.files[0]
+        if self.is_net:
+            command = click.get_current_context().info_name
+            raise ModelError(f"this is a net, and `eoopn {command}` needs a model or a tree", file=file)
+        if self.dialect:
+            raise ModelError("--dialect applies to a PNML file, and this is no net", file=file)
+        if not Path(file).exists() and file in examples():
+            mend = f"copy the example with: eoopn example {file} -o {file}.yaml"
+            raise ModelError(f"there is no such file; {mend}", file=file)
+        try:
+            model = load(self.files, parameters=self.parameters, time=self.time, top=self.top)
+        except MissingTime:
+            if needs_time:
+                raise
+            warn("without --time, the mission is taken to last 1")
+            model = load(self.files, parameters=self.parameters, time=1, top=self.top)
+        try:
+            return model if self.allocation is None else model.replace(allocation=self.allocation)
+        except ModelError as error:
+            raise ModelError(f"with --allocation {self.allocation}: {error}", file=file) from None
+
+    def model_or_net(self, *, needs_time: bool = True) -> Model | Net:
+        """For a command whose own options serve both."""
+        from eoopn.formats.nets import load_net
+
+        if not self.is_net:
+            return self.model(needs_time=needs_time)
+        self.refuse_for_net(("parameters", "time", "top", "allocation"))
+        return load_net(self.files[0], dialect=self.dialect)
+
+    def only_for_net(self, given: dict[str, Any], *taken: str) -> dict[str, Any]:
+        """Those of a command's options that it takes for a net, where --time is a run's length."""
+        self.refuse_for_net({"parameters", "top", "allocation", *given} - {*taken})
+        return {"time": self.time, "dialect": self.dialect, **{name: given[name] for name in taken}}
+
+    def refuse_for_net(self, names: Container[str]) -> None:
+        """Raises `ModelError` if one of these options was given."""
+        context = click.get_current_context()
+        for option in (each for each in context.command.params if each.name in names):
+            if context.get_parameter_source(str(option.name)) != ParameterSource.DEFAULT:
+                raise ModelError(
+                    f"{option.opts[-1]} applies to a model, and this is a net", file=self.files[0]
+                )
+
+
+def takes_model(command: Callable[..., None]) -> Any:
+    """Adds FILE and the options that alter its model, and hands the command their `Source` first."""
+
+    @wraps(command)
+    def with_source(**given: Any) -> None:
+        command(Source(**{f.name: given.pop(f.name) for f in fields(Source) if f.name in given}), **given)
+
+    return reduce(lambda inner, option: option(inner), reversed(_OPTIONS), with_source)
+
+
+def takes_model_or_net(command: Callable[..., None]) -> Any:
+    """`takes_model`, with the options for reading a net too."""
+    return takes_model(_DIALECT(command))
