@@ -65,12 +65,20 @@ def checked(function: F) -> F:
         except TypeError as error:
             unknown = [name for name in kwargs if name not in signature.parameters]
             hint = suggest(unknown[0], signature.parameters) if unknown else ""
+            if unknown[:1] == ["net"]:
+                raise _refusal(function, f"{error}; only eoopn.simulate takes a changed net") from None
             raise _refusal(function, f"{error}{hint if 'did you mean' in hint else ''}") from None
         for name, value in call.arguments.items():
             if name in kinds and not any(_fits(value, kind) for kind in kinds[name]):
                 if value is not False or NoneType not in kinds[name]:
                     raise _refusal(function, _mismatch(name, call.arguments, kinds))
                 call.arguments[name] = None
+            elif (
+                isinstance(value, float)
+                and value.is_integer()
+                and {int, float} & {*kinds.get(name, ())} == {int}
+            ):
+                call.arguments[name] = int(value)  # as in runs=1e6
         return function(*call.args, **call.kwargs)
 
     return typing.cast(F, checking)

@@ -47,6 +47,8 @@ WRONG = {
     "are parameter and target swapped": lambda: eoopn.find_target(MODEL, 0.9, "lam"),
     r"too many positional.*\n.*runs=…": lambda: eoopn.simulate(MODEL, 1000),
     "did you mean 'runs'": lambda: eoopn.simulate(MODEL, n_runs=1000),
+    "only eoopn.simulate": lambda: eoopn.report(MODEL, "a.html", net=NET),
+    "whole path: 'inner/fail'": lambda: eoopn.measure(Net().include("inner", NET), {"n": Firings("fail")}),
     "rare must be True or False": lambda: eoopn.simulate(MODEL, rare="no"),
     "measures must be a mapping": lambda: eoopn.measure(NET, [Tokens("up")]),
     r"Tokens\('down'\)": lambda: eoopn.measure(NET, {"x": Read("up")}),
@@ -89,4 +91,5 @@ def test_numbers_of_numpy_and_any_collection_will_do():
     assert (
         eoopn.simulate(MODEL, runs=np.int64(10), seed=np.int32(1), max_time=np.float32(60), rare=0).runs == 10
     )
+    assert eoopn.simulate(MODEL, runs=1e3).runs == 1000
     assert list(eoopn.importance(MODEL, components={"valve"}).components) == ["valve"]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import secrets
+from collections import Counter
 from collections.abc import Collection, Mapping
 from functools import reduce
 from numbers import Integral
@@ -58,16 +59,31 @@ def measure(
             player, choose_seed(seed), 0, runs or DEFAULT_RUNS[player.name], workers=workers, client=client
         )
         batch = reduce(add, parts)
-    return {name: _estimate(plan, batch, each) for name, each in measures.items()}
+    most_put = _most_put(plan.net)
+    return {name: _estimate(plan, batch, each, most_put) for name, each in measures.items()}
 
 
-def _estimate(plan: Plan, batch: Batch, measure: m.Public) -> Estimate:
+def _estimate(plan: Plan, batch: Batch, measure: m.Public, most_put: Mapping[int, int]) -> Estimate:
     tally = plan.numbers[measure]
     if isinstance(measure, m.Reached):
         return estimates.share(plan, batch, tally)
-    if isinstance(measure, m.Tokens | m.TokenTime):  # one token, for a whole run
-        return estimates.mean(plan, batch, tally, unseen=float(batch.sums[0, 0]) / batch.runs)
-    return estimates.mean(plan, batch, tally, unseen=getattr(measure, "weight", 1.0))
+    if isinstance(measure, m.Firings):
+        return estimates.mean(plan, batch, tally)
+    # What has never been seen is taken to be one firing's tokens, which stay for a whole run.
+    each = measure.weight if isinstance(measure, m.Arrivals) else float(batch.sums[0, 0]) / batch.runs
+    return estimates.mean(plan, batch, tally, unseen=each * most_put.get(plan.net.place(measure.place), 1))
+
+
+def _most_put(net: BuiltNet) -> dict[int, int]:
+    """By place, the most tokens that one firing puts there."""
+    most: Counter[int] = Counter()
+    for node in net.nodes:
+        for branch in node.branches or [[]]:
+            put: Counter[int] = Counter()
+            for arc, place in node.puts + branch:
+                put[place] += arc.count
+            most.update({place: max(count - most[place], 0) for place, count in put.items()})
+    return most
 
 
 def make_engine(
@@ -85,7 +101,7 @@ def make_engine(
         try:
             engine = CompiledEngine(plan, until=until, limits=limits, disable=disable)
         except Unsupported as error:
-            warn(f"{error}. So the net cannot be compiled, and runs on the reference engine")
+            warn(f"{error}. So the net cannot be compiled, and runs on the reference engine, far more slowly")
         else:
             check_net(plan.net, engine.unfolding)  # the reference engine's token game does so itself
             return engine

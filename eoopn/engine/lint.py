@@ -14,9 +14,10 @@ from functools import cached_property
 from eoopn.engine import measures as m
 from eoopn.engine.unfolding import Unfolding, unfold_partly
 from eoopn.errors import NetError, listed, warn
-from eoopn.petri.arcs import Inhibit, Input, Read
+from eoopn.petri.arcs import Copy, Inhibit, Input, Read
 from eoopn.petri.modes import Mode
 from eoopn.petri.tokens import ANY, Condition, Token
+from eoopn.petri.transitions import By
 from eoopn.petri.wiring import BuiltNet, Link, Node
 
 MAX_EXPLAINED = 4
@@ -29,6 +30,7 @@ def check_net(net: BuiltNet, unfolding: Unfolding | None = None, *, quiet: bool 
         return
     lint = _Lint(unfolding or unfold_partly(net))
     findings = [finding for node in nodes for finding in lint.of_functions(node)]
+    findings += lint.misspelt_copies(nodes)
     dead = lint.dead(nodes)
     for node in nodes:
         for link in (*node.inputs, *node.votes):
@@ -82,6 +84,28 @@ class _Lint:
                 if function.role == "guard" and self.unfolding.whole:
                     raise node.error(f"{finding} A guard gives True or False")
                 yield f"transition {node.path!r}: {finding}"
+
+    def misspelt_copies(self, nodes: Iterable[Node]) -> Iterator[str]:
+        """A `Copy` may add a field. One that looks like another, and that nothing can read, is a slip."""
+        copies = [(n, arc.token) for n in nodes for arc, _ in n.outputs if isinstance(arc.token, Copy)]
+        if not copies or any(node.functions for node in self.net.nodes):
+            return
+        tokens = [token for place in self.net.places for token, _ in place.tokens]
+        read = {"id", "state", "priority"}
+        for node in self.net.nodes:
+            tokens += [arc.token for arc, _ in node.outputs if isinstance(arc.token, Token)]
+            given = [
+                *vars(node.transition).values(),
+                *(b.chance for b in getattr(node.transition, "branches", ())),
+            ]
+            read |= {each.field for each in given if isinstance(each, By)}
+            tests = (arc.match.alternatives for arc, _ in (*node.inputs, *node.votes))
+            read |= {condition.field for each in tests for conditions in each for condition in conditions}
+        known = read.union(*(token.attributes for token in tokens))
+        for node, copy in copies:
+            for field in copy.changes.keys() - known:
+                if near := _nearest(field, known):
+                    yield f"transition {node.path!r}: Copy adds the field {field!r}; did you mean {near!r}?"
 
     def of_pattern(self, owner: str, link: Link[Input]) -> str | None:
         """What is odd about an arc's pattern, if anything."""
@@ -233,4 +257,5 @@ def _nearest(word: str, known: Iterable[str]) -> str | None:
     """A known word that this one may be a slip for."""
     folded = {each.casefold(): each for each in known}
     near = difflib.get_close_matches(word.casefold(), sorted(folded), n=1, cutoff=0.75)
+    near += [each for each in sorted(folded) if len(each) > 2 and sorted(each) == sorted(word.casefold())]
     return folded[near[0]] if near else None

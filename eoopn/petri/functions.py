@@ -53,7 +53,13 @@ class BindingFunction:
         self.gave_a_value = False
         """Whether it has returned anything but None."""
         self._checked: set[Hashable] = set()
-        self._generators = _generators(function)
+        self._reached = _reachable(function)
+        self._generators = [
+            each
+            for each in self._reached
+            if isinstance(each, random.Random | np.random.BitGenerator)
+            and not isinstance(each, random.SystemRandom)
+        ]
 
     def __call__(self, binding: Binding, key: Hashable) -> Any:
         """What the function gives. It is checked the first time that it meets a binding, known by `key`."""
@@ -82,13 +88,21 @@ class BindingFunction:
         # Drawing once is not enough: it may fill a cache, or another thread may have drawn.
         if (entropy or self._states() != before) and all(self._draws(binding) for _ in range(3)):
             raise self._impure("draws random numbers")
-        deadline = time.perf_counter() + _REPEAT_SECONDS
-        for _ in range(_REPEATS // (1 + len(self._checked)) if closely else 1):
+        effort = 50 if not self._checked and self._keeps_state(binding) else 1
+        deadline = time.perf_counter() + effort * _REPEAT_SECONDS
+        for _ in range(effort * _REPEATS // (1 + len(self._checked)) if closely else 1):
             if not _same(value, again := self.function(binding)):
                 raise self._impure(f"gave {value!r}, and then {again!r} for the same tokens")
             if time.perf_counter() > deadline:
                 break
         return value
+
+    def _keeps_state(self, binding: Binding) -> bool:
+        """Whether a call changes what the function can reach. That may be a harmless log, or a counter."""
+        before = [each for holder in self._reached for each in _held_by(holder)]
+        self.function(binding)
+        after = [each for holder in self._reached for each in _held_by(holder)]
+        return list(map(id, before)) != list(map(id, after))
 
     def _draws(self, binding: Binding) -> bool:
         before = self._states()
@@ -107,6 +121,8 @@ class BindingFunction:
         if self.role == "guard" and (lazy or callable(value)):
             mend = "call it on a token" if isinstance(value, Match) else "that would always count as true"
             raise FunctionError(f"its guard gave {value!r}, not True or False; {mend}")
+        if self.role == "guard" and isinstance(value, tuple | list) and value and isinstance(value[0], bool):
+            raise FunctionError(f"its guard gave {value!r}, which counts as true; use `and`, all() or any()")
         if self.role == "chance" and value is None:
             raise FunctionError("its chance function gave None; for what is left, write Branch(None, …)")
 
@@ -135,19 +151,16 @@ def _flattened(state: Any) -> Any:
     return state.tobytes() if isinstance(state, np.ndarray) else state
 
 
-def _generators(function: Any) -> list[Any]:
-    """The global generators of `random` and NumPy, and those nearest to the function among what it names."""
+def _reachable(function: Any) -> list[Any]:
+    """The global generators of `random` and NumPy, and the objects nearest to the function."""
     queue = deque([random.random.__self__, np.random.get_bit_generator(), function])  # type: ignore[attr-defined]
     seen, found = {id(each) for each in queue}, []
     while queue:
-        holder = queue.popleft()
-        if isinstance(holder, random.Random | np.random.BitGenerator):
-            found += [] if isinstance(holder, random.SystemRandom) else [holder]
-            continue
+        found.append(holder := queue.popleft())
         for each in _held_by(holder):
             if len(seen) >= _MAX_SEARCHED:
                 break
-            if id(each) not in seen and gc.is_tracked(each):
+            if id(each) not in seen and (gc.is_tracked(each) or isinstance(each, dict)):
                 seen.add(id(each))
                 queue.append(each)
     return found
@@ -162,7 +175,7 @@ def _held_by(holder: Any) -> list[Any]:
         return [*held, holder.__defaults__, holder.__kwdefaults__]
     if isinstance(holder, type):
         return [] if holder.__module__.partition(".")[0] in _LIBRARIES else list(vars(holder).values())
-    return [] if isinstance(holder, ModuleType | Token) else gc.get_referents(holder)
+    return [] if isinstance(holder, ModuleType | Token | random.Random) else gc.get_referents(holder)
 
 
 _LIBRARIES = {*sys.stdlib_module_names, "eoopn", "numpy", "scipy"}

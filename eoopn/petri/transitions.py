@@ -42,6 +42,8 @@ class By:
             raise NetError("a value per colour needs a bound token; give a Read arc a name")
         token = binding[self.of or next(iter(binding))]
         key: Hashable = token.get(self.field)
+        if key not in self.values and self.field not in (fields := token.to_dict()):
+            raise NetError(f"{token!r} has no field {self.field!r}{suggest(self.field, fields)}")
         if key not in self.values:
             raise NetError(f"no value for the {self.field} of {token!r}{suggest(key, map(str, self.values))}")
         return self.values[key]

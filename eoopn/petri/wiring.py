@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from eoopn.display import Displayed
-from eoopn.errors import EoopnError, NetError, Unsupported, suggest
+from eoopn.errors import EoopnError, NetError, Unsupported, listed, suggest
 from eoopn.petri.arcs import Arc, Binding, Clear, Copy, Input, Put, Take
 from eoopn.petri.functions import BindingFunction
 from eoopn.petri.inscriptions import checked_chances, checked_law, checked_speed, is_function
@@ -105,13 +105,13 @@ class BuiltNet(Displayed):
     def place(self, path: str) -> int:
         """The number of the place or port at a path."""
         if not isinstance(path, str) or path not in self.place_numbers:
-            raise NetError(f"unknown place {path!r}{suggest(path, self.place_numbers)}")
+            raise NetError(f"unknown place {path!r}{_nearest_path(path, self.place_numbers)}")
         return self.place_numbers[path]
 
     def node(self, path: str) -> Node:
         """The transition at a path."""
         if not isinstance(path, str) or path not in self.node_numbers:
-            raise NetError(f"unknown transition {path!r}{suggest(path, self.node_numbers)}")
+            raise NetError(f"unknown transition {path!r}{_nearest_path(path, self.node_numbers)}")
         return self.nodes[self.node_numbers[path]]
 
     def link(self, arc: Input) -> Link[Input]:
@@ -127,6 +127,12 @@ class BuiltNet(Displayed):
 
     def __repr__(self) -> str:
         return f"<BuiltNet {self.name!r}: {len(self.places)} places, {len(self.nodes)} transitions>"
+
+
+def _nearest_path(given: object, paths: Collection[str]) -> str:
+    """The tail of a message. A node of that very name in a subnet goes before one that only looks like it."""
+    inside = [path for path in paths if path.endswith(f"/{given}")]
+    return f"; give its whole path: {listed(inside, 4)}" if inside else suggest(given, paths)
 
 
 def build(root: Net) -> BuiltNet:

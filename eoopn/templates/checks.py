@@ -11,7 +11,7 @@ from eoopn.calls import F, checked
 from eoopn.engine.unfolding import unfold_partly
 from eoopn.errors import NetError, suggest, warn
 from eoopn.model.system import System
-from eoopn.petri import Net, Token
+from eoopn.petri import Net, Take, Token
 from eoopn.petri.wiring import BuiltNet, Node
 from eoopn.templates.layout import Layout
 from eoopn.templates.protocol import BOARD, HEALTH, HEALTH_STATES, Request, health
@@ -78,6 +78,14 @@ def check_component(layout: Layout, name: str, subnet: Net) -> None:
     if built.nodes and first.state == "up" and all(token.state == "up" for _, _, token in told):
         cause = f'{role} never fails: no transition has Put(BOARD, health(name, "failed"))'
         warn(cause)
+    failed = {place for node, _, token in told if token.state != "up" for _, place in node.outputs}
+    repairs = [
+        n for n in built.nodes if any(isinstance(a, Take) and p in failed for a, p in n.inputs + n.votes)
+    ]
+    working = {place for node, _, _ in told for arc, place in node.inputs if isinstance(arc, Take)}
+    if all(token.state != "up" for _, _, token in told) and first.state == "up":
+        for node in (each for each in repairs if any(place in working for _, place in each.outputs)):
+            warn(f'{role} stays down after {node.path!r}, which lacks Put(BOARD, health(name, "up"))')
 
 
 def check_messages(net: BuiltNet, system: System) -> list[str]:

@@ -41,3 +41,29 @@ def test_a_model_with_very_fast_rates_is_told_of_its_rates(engine):
             net, {"n": Firings("component a/fail")}, runs=1, engine=engine, limits=Limits(timed_firings=500)
         )
     assert "until" not in str(caught.value)
+
+
+def test_a_forgotten_life_and_a_misspelt_override_are_noted():
+    components = {"P-101A": {"mttr": 8}, "P101A": {"mtbf": 100}}
+    model = eoopn.Model(components=components, phases=[{"name": "p", "duration": 1, "works": "P-101A"}])
+    forgotten, misspelt = eoopn.solve(model).notes
+    assert "never fail: P-101A" in forgotten
+    assert "'P101A'. It is another component than 'P-101A'" in misspelt
+
+
+def test_slips_in_options_lose_nothing(cli, tmp_path):
+    path = tmp_path / "m.yaml"
+    path.write_text(
+        "time_unit: h\nparameters: {m: 1}\ncomponents: {a: {mtbf: m}}\n"
+        "phases: [{name: p, duration: 1, works: a}]"
+    )
+    for values, warned in {
+        "1:5 years": True,
+        "1,2,5 years": True,
+        "1 year:5 years": False,
+        "0.5:1e3": False,
+    }.items():
+        result = cli("sweep", path, "--vary", f"m={values}")
+        assert (result.exit_code, "only the last value is in years" in result.stderr) == (0, warned)
+    assert cli("solve", FAULTS / "law-mo.yaml", "--csv", path).exit_code == 2
+    assert path.read_text().startswith("time_unit")

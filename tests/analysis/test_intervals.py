@@ -70,3 +70,13 @@ def test_no_figure_of_a_model_has_zero_width(runs, rare):
     assert all(each.low < each.high for each in (result.unreliability, *phases))
     assert all(low < high for low, high in zip(result.over_time.low, result.over_time.high, strict=True))
     json.dumps(result.to_dict(), allow_nan=False)
+
+
+def test_the_bound_for_what_was_never_seen_allows_for_a_whole_firing():
+    net = Net().place("up", tokens=1).place("down")
+    net.add(Delay("fail", Take("up"), Put("down", count=500), law=Exponential(1e-5)))
+    exact, found = (
+        eoopn.solve_net(net, MEASURES, until=100),
+        eoopn.measure(net, MEASURES, until=100, runs=20, seed=1),
+    )
+    assert all(each.value == 0 < exact[name].value < each.high for name, each in found.items())

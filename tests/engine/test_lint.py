@@ -9,7 +9,7 @@ import pytest
 import eoopn
 from eoopn import EoopnWarning, NetError
 from eoopn.engine import Firings, Reached, TokenGame, Tokens
-from eoopn.petri import And, Delay, Except, Inhibit, Match, Net, Or, Put, Read, Take, Token
+from eoopn.petri import And, Copy, Delay, Except, Inhibit, Match, Net, Or, Put, Read, Take, Token
 from tests.random_nets import random_net
 from tests.support import CASES
 
@@ -89,6 +89,10 @@ def test_a_subclass_cannot_change_what_matches():
         (And("t", Take("p"), guard=lambda b: b["p"]["i"] > 9), "its guard"),
         (Or("t", Read("q"), Read("p", Match(i=10)), when=[Take("p")]), "'t' can never fire"),
         (And("t", Take("p"), Inhibit("p", Match(state="down"))), "'t': no token in 'p' can match 'down'"),
+        (
+            And("t", Take("p"), Put("q", Copy("p", stat="done"))),
+            "adds the field 'stat'; did you mean 'state'",
+        ),
         (And("t", Take("p", Match(state=Except("upp")))), "did you mean 'up'"),
     ],
 )

@@ -79,7 +79,7 @@ def test_everything_that_plays_or_unfolds_a_net_refuses_it(tmp_path):
 
 def test_a_count_of_calls_is_refused(engine):
     calls = []
-    for decide in (lambda: next(COUNTER) % 2, lambda: calls.append(1) or len(calls) < 10):
+    for decide in (lambda: next(COUNTER) % 2, lambda: calls.append(1) or len(calls) < 3000):
         with pytest.raises(NetError, match=r"for the same tokens.*state in tokens"):
             fired(net_with("guard", decide), engine)
 
@@ -110,9 +110,9 @@ def test_a_guard_may_say_no_by_none():
     assert fired(net.add(And("t", Take("p"), guard=lambda b: b["p"].get("worn")))) == 1
 
 
-@pytest.mark.parametrize("result", [Match(id="b"), (False for _ in "a"), print])
+@pytest.mark.parametrize("result", [Match(id="b"), (False for _ in "a"), print, (False,)])
 def test_a_guard_whose_result_is_always_true_is_refused(result):
-    with pytest.raises(NetError, match="not True or False"):
+    with pytest.raises(NetError, match=r"not True or False|counts as true"):
         fired(net_with("guard", lambda: result))
 
 

@@ -114,3 +114,12 @@ def test_a_message_that_nobody_hears_is_refused(arc, cause):
     net = eoopn.assemble(MODEL).place("storm", tokens=1).add(And("strike", Take("storm"), arc))
     with pytest.raises(NetError, match=f"'strike'.*{cause}"):
         eoopn.simulate(MODEL, net=net, runs=10)
+
+
+def test_a_repair_that_is_not_told_is_pointed_out():
+    def mute(layout, name):
+        net = template(Put("bad"), Put(BOARD, health(name, "failed")))(layout, name).place("bad")
+        return net.add(Delay("repair", Take("bad"), Put("good"), law=1))
+
+    with pytest.warns(EoopnWarning, match="stays down after 'repair'"):
+        eoopn.assemble(MODEL, components={"b": mute})
