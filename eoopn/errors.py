@@ -21,7 +21,13 @@ _TERMS = frozenset(_LOOK_ALIKES.split())
 
 
 class EoopnError(Exception):
-    """A cause that the user can act on, with the file, line and key where they are known."""
+    """A cause that the user can act on. Its text gives the file, line and key where they are known.
+
+    Args:
+        cause: What is wrong and, where it can be said, how to mend it.
+        path: The keys that lead to the fault in a model.
+        file, line: Where the fault is written.
+    """
 
     def __init__(
         self, cause: str, *, path: KeyPath = (), file: str | None = None, line: int | None = None

@@ -13,6 +13,7 @@ from eoopn.analysis.studies.importance import Importance, importance
 from eoopn.analysis.time_limit import within
 from eoopn.errors import ModelError, Unsupported
 from eoopn.exact import solve
+from eoopn.exact.choice import NoExactMethod
 from eoopn.model import Model
 from eoopn.results import Result
 
@@ -65,7 +66,7 @@ def complete(model: Model, result: Result, *, time_limit: float, workers: int | 
         # Under "auto", solvers that are too slow would hand over to a simulation that is no quicker.
         ranking = within(time_limit, partial(rank, method="exact") if exact else rank)
     except Unsupported as error:
-        gaps["ranking"] = error.cause.partition("\n")[0].rstrip(".:")
+        gaps["ranking"] = error.summary if isinstance(error, NoExactMethod) else error.cause
         # Before it gave up it answered the model, and two variants for at least one component.
         affordable = (3 * MARGIN * time_limit / max(monotonic() - began, 1e-3) - 1) / 2
         suspects = [part for at, part in enumerate(_suspects(model, result), 1) if at <= affordable]

@@ -43,9 +43,37 @@ def measure(
     scheduler: Any = None,
     limits: Limits | None = None,
 ) -> dict[str, Estimate]:
-    """Estimate each measure, over runs that end when the net stops, is dead, or reaches the time `until`.
+    """Estimate measures of any net, over runs that end when it stops, is dead, or reaches a time.
 
     A net that cannot be compiled says why, in a warning, and runs on the reference engine.
+
+    Args:
+        net: The net.
+        measures: By name: `Reached`, `Tokens`, `TokenTime`, `Firings` or `Arrivals`, from `eoopn.engine`.
+        until: The time at which a run ends at the latest.
+        runs: By default a million, or a thousand on the reference engine.
+        seed: Makes the estimates repeatable.
+        engine: "compiled" or "reference".
+        workers: The cores to use; all by default.
+        scheduler: A Dask client, or the address of its scheduler.
+        limits: Past which a run counts as endless.
+
+    Returns:
+        An estimate with its 95 % interval, under each measure's name.
+
+    Raises:
+        ModelError: An option is wrong.
+        NetError: The net is badly wired, or a measure names what it does not have.
+        RunawayError: A run does not end.
+
+    Example:
+        >>> import eoopn
+        >>> from eoopn.engine import Firings
+        >>> from eoopn.petri import Delay, Net
+        >>> calls = Net().add(Delay("call", law=eoopn.Exponential(0.5)))
+        >>> found = eoopn.measure(calls, {"calls": Firings("call")}, until=10, runs=100_000, seed=1)
+        >>> print(f"{found['calls']:.1f}")
+        5.0
     """
     check_counts(runs=runs, workers=workers)
     if not until > 0:

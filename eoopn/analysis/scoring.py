@@ -17,7 +17,7 @@ from eoopn.engine.collector import collector_paused
 from eoopn.engine.plan import Plan
 from eoopn.engine.reference import Batch
 from eoopn.model import Model
-from eoopn.model.system import Mission
+from eoopn.model.system import Mission, System
 from eoopn.petri import Match
 from eoopn.petri.wiring import BuiltNet
 from eoopn.results import (
@@ -30,8 +30,8 @@ from eoopn.results import (
     PhaseResult,
     Result,
 )
-from eoopn.templates import BOARD, Layout, assemble, health
-from eoopn.templates.assembly import subnet_name
+from eoopn.templates import BOARD, Layout, health
+from eoopn.templates.assembly import assemble_layout, subnet_name
 from eoopn.templates.protocol import MULTI_MISSION, is_down
 
 LOST = list(CAUSES)
@@ -41,10 +41,10 @@ class Scoring:
     """`weighted` is for importance sampling, which leaves out the components' figures."""
 
     @collector_paused()
-    def __init__(self, model: Model, net: BuiltNet | None = None, *, weighted: bool = False) -> None:
-        self.system, self.weighted = model.system, weighted
-        self.net = net or assemble(model).build()
-        self._lanes = Layout(model).lanes
+    def __init__(self, model: Model | System, net: BuiltNet | None = None, *, weighted: bool = False) -> None:
+        layout = Layout(model)
+        self.system, self._lanes, self.weighted = layout.system, layout.lanes, weighted
+        self.net = net or assemble_layout(layout).build()
         self.missions = [mission for mission in self.system.missions.values() if mission.probability]
         lost = self._arrivals("result", self.missions, Match(state=LOST), by_importance=True)
         begun = self._arrivals("start", self.missions, Match(), by_importance=True)

@@ -50,13 +50,46 @@ def simulate(
     net: Net | BuiltNet | None = None,
     progress: Callable[[int, int | None], None] | None = None,
 ) -> Result:
-    """Estimate the model's reliability. A seed gives the same result with any workers, local or remote.
+    """Estimate a model's reliability by playing the token game of its net.
 
-    `rare` biases the runs towards failure, and `verify` adds a solver's answer as `details["exact"]`.
-    `precision` stops once the 95 % interval is no wider than that, and `max_time` after so many seconds; with
-    either, `runs` is only a limit. Ctrl-C gives the estimate so far, marked as partial. `scheduler` is a Dask
-    client or address. `net` is the model's net where it has been changed by hand. `progress` is told the runs
-    made and planned.
+    A seed gives the same result with any workers, local or remote. Ctrl-C gives the estimate so far, marked
+    as partial.
+
+    Args:
+        model: The model.
+        runs: By default a million, or fewer where runs are long. With `precision` or `max_time` it is only a
+            limit.
+        seed: Makes the result repeatable. One is drawn, and given in the result, if it is left out.
+        workers: The cores to use; all by default.
+        engine: "compiled", or "reference" for the plain Python token game.
+        rare: Bias the runs towards failure (importance sampling), for very small unreliabilities.
+        verify: Add a solver's answer as `details["exact"]`, or a note on why there is none.
+        precision: Stop once the 95 % interval is no wider than this.
+        max_time: Stop after so many seconds.
+        checkpoint: A file in which progress is saved. If it exists, the simulation goes on from it.
+        scheduler: A Dask client, or the address of its scheduler.
+        net: The model's net from `assemble`, where it has been changed by hand.
+        progress: Is called with the runs made, and those planned or None.
+
+    Returns:
+        Reliabilities with 95 % intervals, by mission and phase, and the causes of the losses.
+
+    Raises:
+        ModelError: An option is wrong, or the net or checkpoint is of another model.
+        NetError: A changed net is badly wired.
+        Unsupported: The options cannot be combined, as `verify` and `net` cannot.
+        RunawayError: A run does not end.
+
+    Example:
+        >>> import eoopn
+        >>> model = eoopn.Model(
+        ...     parameters={"hours": 100},
+        ...     components={"pump": {"mtbf": 1000}},
+        ...     phases=[{"name": "run", "duration": "hours", "works": "pump"}],
+        ... )
+        >>> result = eoopn.simulate(model, runs=100_000, seed=1)
+        >>> print(f"{result.reliability:.2f}")
+        0.90
     """
     check_counts(runs=runs, workers=workers)
     for name, bound in (("precision", precision), ("max_time", max_time)):
@@ -80,7 +113,7 @@ def simulate(
             raise Unsupported("rare events need the compiled engine")
         job = tuning.tune(scoring, player, seed)
     limit = runs or (UNLIMITED if precision or max_time else DEFAULT_RUNS[player.name])
-    tally = _Tally(scoring, saved, seed)
+    tally = _RunningSums(scoring, saved, seed)
     if saved and saved.batch and saved.batch.sums.shape != (3, len(scoring.plan.tallies)):
         raise saved.error("the checkpoint's sums are damaged, and it was left as it is")
     if saved and tally.runs > limit:
@@ -137,7 +170,7 @@ def simulate(
     return verified(model, result) if verify else result
 
 
-class _Tally:
+class _RunningSums:
     """The sums so far, with the history of the estimate and the checkpoint."""
 
     def __init__(self, scoring: Scoring, saved: Checkpoint | None, seed: int) -> None:

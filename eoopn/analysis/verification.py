@@ -5,9 +5,8 @@ from __future__ import annotations
 from dataclasses import asdict, replace
 
 from eoopn.analysis.estimates import Z
-from eoopn.errors import Unsupported
 from eoopn.exact import solve
-from eoopn.exact.choice import SIMULATE_INSTEAD
+from eoopn.exact.choice import NoExactMethod
 from eoopn.model import Model
 from eoopn.results import Result
 
@@ -19,9 +18,8 @@ def verified(model: Model, result: Result) -> Result:
     """The result with `details["exact"]`, or with a note on why there is no exact value."""
     try:
         exact = solve(model, over_time=False)
-    except Unsupported as error:
-        reasons = error.cause.removesuffix(SIMULATE_INSTEAD).rstrip()
-        return replace(result, notes=[*result.notes, f"Not verified: {reasons}"])
+    except NoExactMethod as refusal:
+        return replace(result, notes=[*result.notes, f"Not verified: {refusal.explanation}"])
     ours, true = result.unreliability, exact.unreliability
     gap = max(ours.value - true.high, true.low - ours.value, 0.0)
     # The interval's reach on that side stands for the standard error, which is 0 where no run was lost.

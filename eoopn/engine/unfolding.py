@@ -53,12 +53,12 @@ class Unfolding:
 def unfold(net: BuiltNet) -> Unfolding:
     """Raises `Unsupported`, saying why, if the colours are not finite or a function fails on one of them."""
     with for_all_colours():
-        return _Unfolder(net, MAX_COLOURS, MAX_MODES).finish()
+        return _ColourSearch(net, MAX_COLOURS, MAX_MODES).finish()
 
 
 def unfold_partly(net: BuiltNet) -> Unfolding:
     """The unfolding of any net, as far as a short search takes it."""
-    unfolder = _Unfolder(net, MAX_COLOURS // 20, MAX_MODES // 20)
+    unfolder = _ColourSearch(net, MAX_COLOURS // 20, MAX_MODES // 20)
     try:
         with for_all_colours():
             return unfolder.finish()
@@ -82,7 +82,7 @@ def _is_huge(value: object) -> bool:
     return sys.getsizeof(value) > (2**9 if isinstance(value, int) else 2**20)
 
 
-class _Unfolder:
+class _ColourSearch:
     def __init__(self, net: BuiltNet, max_colours: int, max_modes: int) -> None:
         self.max_colours, self.max_modes = max_colours, max_modes
         self.found = Unfolding(net, [[] for _ in net.places])

@@ -53,12 +53,12 @@ class Law(ABC):
         """H(`time`) = -ln P(T > `time`): the integral of the hazard rate from 0, and not that rate."""
 
     def hazard(self, time: Any) -> Any:
-        """The older name of `cumulative_hazard`. It is not the hazard rate."""
+        """The older name of `cumulative_hazard`, at `time`. It is not the hazard rate."""
         return self.cumulative_hazard(time)
 
     @abstractmethod
     def inverse(self, hazard: Any) -> Any:
-        """The time at which the cumulative hazard reaches `hazard`."""
+        """The time at which the cumulative hazard reaches `hazard`, a number or an array."""
 
     @abstractmethod
     def expectation(self) -> float:
@@ -95,7 +95,14 @@ class Law(ABC):
 
 @dataclass(frozen=True)
 class Exponential(Law):
-    """A constant rate. `Exponential(0)` is `NEVER`."""
+    """A constant hazard rate. `Exponential(0)` is `NEVER`.
+
+    Args:
+        rate: Events per unit of time: one over the mean.
+
+    Raises:
+        ModelError: A number is out of range.
+    """
 
     rate: float
     kind = "exponential"
@@ -122,7 +129,15 @@ class Exponential(Law):
 
 @dataclass(frozen=True)
 class Weibull(Law):
-    """H(t) = (t / scale) ** shape."""
+    """Weibull's law: H(t) = (t / scale) ** shape.
+
+    Args:
+        shape: Beta. Above 1 the hazard rate rises with age, and below 1 it falls.
+        scale: Eta, the characteristic life, by which 63.2 % have failed.
+
+    Raises:
+        ModelError: A number is out of range.
+    """
 
     shape: float
     scale: float
@@ -146,7 +161,14 @@ class Weibull(Law):
 
 @dataclass(frozen=True)
 class Lognormal(Law):
-    """The logarithm of the time is normal, with mean `mu` and standard deviation `sigma`."""
+    """The logarithm of the time is normal.
+
+    Args:
+        mu, sigma: The mean and standard deviation of the logarithm, not of the time.
+
+    Raises:
+        ModelError: A number is out of range.
+    """
 
     mu: float
     sigma: float
@@ -173,7 +195,15 @@ class Lognormal(Law):
 
 @dataclass(frozen=True)
 class Gamma(Law):
-    """The gamma law, with mean `shape * scale`."""
+    """The gamma law, with mean `shape * scale`.
+
+    Args:
+        shape: A whole number gives Erlang's law of so many stages.
+        scale: The mean of one stage.
+
+    Raises:
+        ModelError: A number is out of range.
+    """
 
     shape: float
     scale: float
@@ -200,7 +230,14 @@ class Gamma(Law):
 
 @dataclass(frozen=True)
 class Normal(Law):
-    """A normal law cut off at 0: negative times are left out, and the rest scaled up."""
+    """A normal law cut off at 0: negative times are left out, and the rest scaled up.
+
+    Args:
+        mean, sd: The mean and standard deviation before the cut.
+
+    Raises:
+        ModelError: A number is out of range.
+    """
 
     mean: float
     sd: float
@@ -227,7 +264,14 @@ class Normal(Law):
 
 @dataclass(frozen=True)
 class Uniform(Law):
-    """Any time from `low` to `high` is as likely as another."""
+    """Any time in a range is as likely as another.
+
+    Args:
+        low, high: The ends of the range.
+
+    Raises:
+        ModelError: A number is out of range.
+    """
 
     low: float
     high: float
@@ -254,7 +298,14 @@ class Uniform(Law):
 
 @dataclass(frozen=True)
 class Fixed(Law):
-    """Always the same time."""
+    """Always the same time.
+
+    Args:
+        value: That time.
+
+    Raises:
+        ModelError: A number is out of range.
+    """
 
     value: float
     kind = "fixed"
@@ -275,7 +326,14 @@ class Fixed(Law):
 
 @dataclass(frozen=True)
 class Chance:
-    """Failure on demand: not a time, but a chance at the start of each phase that takes a component up."""
+    """Failure on demand: not a time, but a chance at the start of each phase that takes a component up.
+
+    Args:
+        probability: Of failure, from 0 to 1.
+
+    Raises:
+        ModelError: A number is out of range.
+    """
 
     probability: float
 

@@ -20,16 +20,36 @@ FORMAT = 1
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Model(Displayed):
-    """Components and missions. The arguments are the top-level keys of a model file.
+    """Components and missions, checked at once and never changed. The arguments are a model file's keys.
 
     Any part may be given as its class or as the mapping that a file would hold.
 
-    >>> model = Model(
-    ...     components={"pump": {"failure": {"rate": 1e-3}}},
-    ...     phases=[{"name": "fill", "duration": 10, "works": "pump"}],
-    ... )
-    >>> list(model.system.missions)
-    ['mission']
+    Args:
+        name, description: Free text. Results show the name.
+        time_unit: Such as "h". Times and rates may then carry units.
+        allocation: How overlapping missions share components: "on_demand" (default), "planned" or "adaptive".
+        horizon: Occurrences of recurring missions start before this time.
+        valid_at: The one mission time for which its probabilities hold, if they come from a fault tree.
+        parameters: Named numbers, or laws for uncertain ones. Any number may be such a name.
+        crews: How many repairs each crew can make at once.
+        defaults: Keys that every component inherits.
+        components: Each `Component` by name.
+        groups: Named lists of components.
+        blocks: Named logic: text, or a mapping with `works`, `fails`, `network` or `priority_and`.
+        standby, common_cause, dependencies: Each `Standby`, `CommonCause` and `Dependency` by name.
+        phases: Short for one mission, named "mission", of these phases.
+        missions: Each `Mission` by name.
+
+    Raises:
+        ModelError: With the keys that lead to the fault.
+
+    Example:
+        >>> model = Model(
+        ...     components={"pump": {"failure": {"rate": 1e-3}}},
+        ...     phases=[{"name": "fill", "duration": 10, "works": "pump"}],
+        ... )
+        >>> list(model.system.missions)
+        ['mission']
     """
 
     name: str | None = None
@@ -62,7 +82,7 @@ class Model(Displayed):
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Model:
-        """The model that a file with this content describes."""
+        """The model that a file with this `data` describes. Raises `ModelError` if it is invalid."""
         if not isinstance(data, Mapping):
             raise Value(data).expected("a mapping of a model's keys (eoopn.load reads a file)")
         check_format(data)
@@ -75,7 +95,14 @@ class Model(Displayed):
         return {"format": FORMAT, **thawed(self._given(), spell_laws=True)}
 
     def set(self, values: Mapping[str, parts.Number] | None = None, /, **more: parts.Number) -> Model:
-        """A copy with other values for some parameters. A plain number is in the model's unit of time."""
+        """A copy with other values for some parameters. A plain number is in the model's unit of time.
+
+        Args:
+            values, more: By name, in a mapping or as keywords.
+
+        Raises:
+            ModelError: A name is unknown, or a value makes the model invalid.
+        """
         if not isinstance(values, Mapping | None):
             raise Value(values).expected("parameters by name, as in set(lam=1e-3) or set({'lam': 1e-3})")
         known = {str(name).strip(): value for name, value in (self.parameters or {}).items()}
@@ -84,7 +111,7 @@ class Model(Displayed):
         return replace(self, parameters={**known, **changes}) if changes else self
 
     def replace(self, **keys: Any) -> Model:
-        """A copy with other values for some top-level keys, such as `allocation`."""
+        """A copy with other values for some top-level `keys`, such as allocation. It is checked anew."""
         return Model.from_dict({**self._given(), **keys})
 
     def _given(self) -> dict[str, Any]:

@@ -16,13 +16,25 @@ LawLike = Any
 
 @dataclass(frozen=True, kw_only=True)
 class Component:
-    """Something that fails and may be repaired.
+    """Something that fails and may be repaired. It is checked when a `Model` is made of it.
 
-    `mtbf`, `mttf`, `failure_rate` and `fit` are short for an exponential `failure`, and `mttr` and
-    `repair_rate` for an exponential `repair`.
+    Args:
+        failure: The law while a phase uses it; never by default.
+        idle_failure: The law while none does, or "same"; never by default.
+        repair: The law of a repair, which starts at the failure and ends as good as new; never by default.
+        ageing: What a change of law keeps: "carry" (the cumulative hazard; default), "calendar" (the age) or
+            "restart" (nothing).
+        reuse: When it counts again after a repair: "immediate" (default) or "next_phase".
+        spares: At most so many repairs.
+        crew: The one of the model's `crews` that repairs it, first come, first served.
+        fails_after: A fault tree that must have occurred before it can age or fail.
+        mtbf, mttf, failure_rate, fit: Each is short for an exponential `failure`.
+        mttr, repair_rate: Each is short for an exponential `repair`.
+        description: Free text.
 
-    >>> pump = Component(failure={"rate": 1e-4}, repair={"mean": 8})
-    >>> valve = Component(mtbf=20_000, mttr=8, description="Inlet valve")
+    Example:
+        >>> pump = Component(failure={"rate": 1e-4}, repair={"mean": 8})
+        >>> valve = Component(mtbf=20_000, mttr=8, description="Inlet valve")
     """
 
     failure: LawLike = None
@@ -44,9 +56,22 @@ class Component:
 
 @dataclass(frozen=True)
 class Phase:
-    """One step of a mission, with success logic (`works`) or a fault tree (`fails`).
+    """One step of a mission.
 
-    >>> fill = Phase("fill", 10, works="(p1 | p2) & valve")
+    Args:
+        name: Distinct within the mission.
+        duration: A time, or the law of one.
+        works: Success logic, in which a name means "is up".
+        fails: In its place, a fault tree, in which a name means "is down".
+        failure, repair: Laws for this phase, by component or group; `failure` takes shocks too.
+        duty: The speed at which the components in use age: one number, or one by component or group.
+        renew: Components that are as good as new when it completes.
+        wait: How long it may wait to start; 0 by default.
+        repeat: So many copies in a row.
+        description: Free text.
+
+    Example:
+        >>> fill = Phase("fill", 10, works="(p1 | p2) & valve")
     """
 
     name: str
@@ -65,7 +90,17 @@ class Phase:
 
 @dataclass(frozen=True)
 class Mission:
-    """Phases in a row, once or periodically."""
+    """Phases in a row, once or periodically. It fails when one of them does.
+
+    Args:
+        phases: In order.
+        importance: Its weight in the result, and its rank in a conflict; 1 by default.
+        probability: The chance that an occurrence takes place; 1 by default.
+        start: When the first occurrence is due; 0 by default.
+        every: Its period. Occurrences start before the model's `horizon`.
+        deadline: The time allowed from its start. Durations then count up-time only.
+        description: Free text.
+    """
 
     phases: Sequence[Phase | Mapping[str, Any]]
     _: KW_ONLY
@@ -79,7 +114,14 @@ class Mission:
 
 @dataclass(frozen=True)
 class Standby:
-    """A name for the logic: `need` of `units` are in service, and the rest wait."""
+    """A block of units, of which some are in service and the rest wait to take over.
+
+    Args:
+        units: Components or blocks, in the order in which they enter service.
+        need: How many must be in service; 1 by default.
+        switch: The chance that a switch-over succeeds; 1 by default.
+        description: Free text.
+    """
 
     units: Sequence[str]
     _: KW_ONLY
@@ -90,7 +132,14 @@ class Standby:
 
 @dataclass(frozen=True, kw_only=True)
 class CommonCause:
-    """A shock with its own `failure` law, or a share `beta` of the failures of `hits`."""
+    """One cause that fails several components: a shock, or a beta-factor group.
+
+    Args:
+        hits: The components or groups that it fails.
+        failure: The law of a shock, which recurs.
+        beta: In its place, the share of the members' failures that is common.
+        description: Free text.
+    """
 
     hits: Sequence[str]
     failure: LawLike = None
@@ -100,7 +149,13 @@ class CommonCause:
 
 @dataclass(frozen=True, kw_only=True)
 class Dependency:
-    """When the fault tree `trigger` occurs, all of `hits` fail."""
+    """A functional dependency: each time a trigger occurs, some components fail.
+
+    Args:
+        trigger: A fault tree.
+        hits: The components or groups that it fails.
+        description: Free text.
+    """
 
     trigger: str
     hits: Sequence[str]

@@ -42,7 +42,7 @@ def parse(
     `resolve` gives the success logic of a name, and `count` the value of a parameter in `atleast`.
     A `known` name is not taken for an operator that is spelled like it, such as `OR`.
     """
-    return _Parser(_words(text, known), fails, resolve, groups or {}, count).whole()
+    return _LogicParser(_words(text, known), fails, resolve, groups or {}, count).whole()
 
 
 def _words(text: str, known: Container[str]) -> list[str]:
@@ -89,7 +89,7 @@ def _unquote(word: str) -> str:
     return re.sub(r'\\(["\\])', r"\1", word[1:-1]) if len(word) > 1 and word[0] == '"' else word
 
 
-class _Parser:
+class _LogicParser:
     def __init__(
         self,
         words: list[str],

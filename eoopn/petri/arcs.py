@@ -16,10 +16,7 @@ Binding = Mapping[str, Token]
 
 @dataclass(frozen=True, slots=True)
 class Input:
-    """An arc from a place, about `count` of the tokens that `match`.
-
-    With `oldest`, it sees only the token that has been longest in a place with a capacity.
-    """
+    """An arc from a place, about `count` of the tokens that `match`."""
 
     place: str
     match: Match = ANY
@@ -44,7 +41,15 @@ class Input:
 
 
 class Take(Input):
-    """A simple arc: the firing removes the tokens. It binds one as `name`, or else under the place's name."""
+    """A simple arc: the firing removes tokens.
+
+    Args:
+        place: Its name in the transition's own net.
+        match: The tokens that count; any by default.
+        count: How many are removed.
+        name: Under which guards and outputs see the token; the place's name by default.
+        oldest: See only the token that has been longest in a place with a capacity, which makes a queue.
+    """
 
     __slots__ = ()
 
@@ -54,13 +59,28 @@ class Take(Input):
 
 
 class Read(Input):
-    """An information arc: the tokens must be there, and stay. It binds one only if it has a `name`."""
+    """An information arc: the tokens must be there, and stay.
+
+    Args:
+        place: Its name in the transition's own net.
+        match: The tokens that count; any by default.
+        count: How many must be there.
+        name: Under which guards and outputs see the token. Without one, the arc only tests.
+        oldest: See only the token that has been longest in a place with a capacity, which makes a queue.
+    """
 
     __slots__ = ()
 
 
 class Inhibit(Input):
-    """An inhibitor arc: there must be fewer than `count` such tokens."""
+    """An inhibitor arc: the tokens must not be there.
+
+    Args:
+        place: Its name in the transition's own net.
+        match: The tokens that count; any by default.
+        count: There must be fewer than this.
+        oldest: See only the token that has been longest in a place with a capacity, which makes a queue.
+    """
 
     __slots__ = ()
 
@@ -69,7 +89,12 @@ class Inhibit(Input):
 
 
 class Copy:
-    """As an output: the token bound as `name`, with some fields changed."""
+    """As an output: a bound token, perhaps changed.
+
+    Args:
+        name: Under which an arc binds the token.
+        changes: Other values for some of its fields.
+    """
 
     def __init__(self, name: str, /, **changes: Any) -> None:
         if not isinstance(name, str):
@@ -93,8 +118,11 @@ class Copy:
 class Put:
     """An arc to a place.
 
-    `token` is a token, a `Copy`, or a function of the binding that gives a token or None. Left out, it is
-    the first token taken, or a plain token if none is.
+    Args:
+        place: Its name in the transition's own net.
+        token: A token, a `Copy`, or a function of the binding that gives a token, or None to put nothing. By
+            default it is the first token taken, or a plain token if none is.
+        count: How many are put.
     """
 
     place: str
@@ -111,7 +139,11 @@ class Put:
 
 @dataclass(frozen=True, slots=True)
 class Clear:
-    """A reset arc: the firing empties the place, before it puts any token."""
+    """A reset arc: the firing empties a place, before it puts any token.
+
+    Args:
+        place: Its name in the transition's own net.
+    """
 
     place: str
 

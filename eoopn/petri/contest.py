@@ -30,7 +30,12 @@ CLAIM_STATES = (ASKING, HOLDING, BLOCKED, SHORT)
 
 @dataclass(frozen=True)
 class Claim:
-    """What a task cannot do without, and all the resources that it takes when they are free."""
+    """The resources that a task claims.
+
+    Args:
+        need: What it cannot do without.
+        wants: All that it takes when they are free.
+    """
 
     need: Need
     wants: Sequence[str]
@@ -42,7 +47,13 @@ class Claim:
 
 @dataclass(frozen=True)
 class Claimant:
-    """The token with this id, its rank in a conflict, and a claim for each of its tasks."""
+    """One who competes for resources.
+
+    Args:
+        id: Of its token on the broadcast place.
+        priority: Its rank in a conflict.
+        tasks: A claim for each value of that token's attribute `task`.
+    """
 
     id: str
     priority: float
@@ -65,11 +76,15 @@ class Task(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Contest:
-    """`resources` are token ids, in the order that breaks ties between paths.
+    """The allocation that a comparison transition decides.
 
-    "planned" and "on_demand" decide alike, blind to health: they differ in whether the net withdraws the
-    claims of a failed mission. "adaptive" counts a resource only while some token matches its pattern in
-    `usable` (always, if it has none).
+    Args:
+        place: The broadcast place that it reads and writes.
+        rule: "on_demand", "planned" or "adaptive". The first two decide alike, blind to health: they differ
+            in whether the net withdraws the claims of a failed mission.
+        resources: Token ids, in the order that breaks ties between paths.
+        claimants: Those who compete.
+        usable: Under "adaptive", a resource that has a pattern here counts only while some token matches it.
     """
 
     place: str
@@ -114,7 +129,7 @@ class Contest:
         return tasks
 
     def claim_of(self, token: Token | None) -> Task | None:
-        """The task that a claimant's token asks for or has; None if it makes no claim."""
+        """The task that a claimant's `token` asks for or has; None if it makes no claim."""
         if token is None or token.state not in CLAIM_STATES:
             return None
         if (token.id, token.get("task")) not in self.tasks:
@@ -122,11 +137,11 @@ class Contest:
         return self.tasks[token.id, token["task"]]
 
     def holder_of(self, token: Token | None) -> Task | None:
-        """The task that a resource's token names; None if it is free."""
+        """The task that a resource's `token` names; None if it is free."""
         return None if token is None else self.tasks.get((token.get("occupant"), token.get("task")))
 
     def resource_token(self, resource: int, holder: Task | None) -> Token:
-        """The token that says who holds a resource."""
+        """The token that names the `holder` of the `resource` with that number."""
         if holder is None:
             return Token(self.resources[resource], "free")
         return Token(self.resources[resource], "held", occupant=holder.claimant.id, task=holder.name)

@@ -4,39 +4,29 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from eoopn.display import Displayed
 from eoopn.errors import NetError, suggest
 from eoopn.petri.arcs import Arc, Read
-from eoopn.petri.tokens import PLAIN, Token
+from eoopn.petri.places import InitialTokens, Place, counted
 from eoopn.petri.transitions import Transition
-
-if TYPE_CHECKING:
-    from eoopn.petri.wiring import BuiltNet
-
-Tokens = int | Token | Iterable[Token] | Mapping[Token, int]
-
-
-@dataclass(frozen=True, slots=True)
-class Place:
-    """`kind` is "simple", "information" or "broadcast". `tokens` are colours and counts, oldest first."""
-
-    name: str
-    kind: str = "simple"
-    capacity: int | None = None
-    tokens: tuple[tuple[Token, int], ...] = ()
+from eoopn.petri.wiring import BuiltNet, build
 
 
 class Net(Displayed):
     """A net, or a subnet to include in others. A path such as "pump/repair" names a node inside a subnet.
 
-    >>> from eoopn.petri import Delay, Put, Take
-    >>> net = Net("lamp").place("lit", tokens=1).place("dark")
-    >>> net = net.add(Delay("burn out", Take("lit"), Put("dark"), law=1000))
+    Methods that change the net return it, and raise `NetError` for a name that is unknown or taken.
 
-    `kind` is a label for drawings, such as "component". Methods that change the net return it.
+    Args:
+        name: Shown in pictures and results.
+        kind: A label for pictures, such as "component".
+
+    Example:
+        >>> from eoopn.petri import Delay, Put, Take
+        >>> net = Net("lamp").place("lit", tokens=1).place("dark")
+        >>> net = net.add(Delay("burn out", Take("lit"), Put("dark"), law=1000))
     """
 
     def __init__(self, name: str = "net", *, kind: str = "") -> None:
@@ -56,29 +46,50 @@ class Net(Displayed):
         self.timing_refusal: str | None = None
         """Why its delays are not those that its file meant, if so. Its markings may still be explored."""
 
-    def place(self, name: str, *, tokens: Tokens = 0, capacity: int | None = None) -> Net:
-        """Add a simple place. When it is full, a new token replaces the oldest."""
-        return self._add_place(Place(name, "simple", capacity, _counted(name, tokens)))
+    def place(self, name: str, *, tokens: InitialTokens = 0, capacity: int | None = None) -> Net:
+        """Add a simple place.
 
-    def information(self, name: str, *, tokens: Tokens = 0, capacity: int = 1) -> Net:
-        """Add an information place: it holds the latest message, or the latest `capacity` of them."""
-        return self._add_place(Place(name, "information", capacity, _counted(name, tokens)))
+        Args:
+            name: Distinct within this net.
+            tokens: A number of plain tokens, a token, a list of them, or a mapping from token to count.
+            capacity: When it holds so many, a new token replaces the oldest.
+        """
+        return self._add_place(Place(name, "simple", capacity, counted(name, tokens)))
 
-    def broadcast(self, name: str, *, tokens: Tokens = 0) -> Net:
+    def information(self, name: str, *, tokens: InitialTokens = 0, capacity: int = 1) -> Net:
+        """Add an information place, which holds the latest message.
+
+        Args:
+            name: Distinct within this net.
+            tokens: A number of plain tokens, a token, a list of them, or a mapping from token to count.
+            capacity: How many of the latest messages it holds.
+        """
+        return self._add_place(Place(name, "information", capacity, counted(name, tokens)))
+
+    def broadcast(self, name: str, *, tokens: InitialTokens = 0) -> Net:
         """Add a broadcast place: it holds the latest token of each id, and is read but never taken from.
 
         Broadcast places of one name are one place, which every subnet sees without a port.
-        """
-        return self._add_place(Place(name, "broadcast", None, _counted(name, tokens)))
 
-    def port(self, name: str, *, tokens: Tokens = 0, capacity: int | None = None) -> Net:
-        """Add a port, which `include` must wire to a place. In a net run alone it is a place, as given."""
+        Args:
+            name: Distinct within this net.
+            tokens: A number of plain tokens, a token, a list of them, or a mapping from token to count.
+        """
+        return self._add_place(Place(name, "broadcast", None, counted(name, tokens)))
+
+    def port(self, name: str, *, tokens: InitialTokens = 0, capacity: int | None = None) -> Net:
+        """Add a port, which stands for a place of the net that includes this one.
+
+        Args:
+            name: Distinct within this net.
+            tokens, capacity: As for a place. They count only where this net is run alone.
+        """
         self.place(name, tokens=tokens, capacity=capacity)
         self.ports.add(name)
         return self
 
     def add(self, *transitions: Transition) -> Net:
-        """Add transitions. Among equal priorities, those added first fire first."""
+        """Add `transitions`. Among equal priorities, those added first fire first."""
         for transition in transitions:
             if not isinstance(transition, Transition):
                 mend = "; unpack a list with *" if isinstance(transition, list | tuple) else ""
@@ -88,7 +99,13 @@ class Net(Displayed):
         return self
 
     def include(self, name: str, subnet: Net, wires: Mapping[str, str] | None = None) -> Net:
-        """Add a copy of `subnet`. `wires` maps its ports to places here; others go to their namesakes."""
+        """Add a copy of a subnet.
+
+        Args:
+            name: The first step of the paths of its nodes.
+            subnet: The net to copy.
+            wires: The places here that its ports stand for. Other ports go to their namesakes.
+        """
         if not isinstance(subnet, Net) or not isinstance(wires, Mapping | None):
             raise NetError(
                 f"net {self.name!r}: write include(name, subnet, wires), with a Net and a mapping from its "
@@ -104,13 +121,13 @@ class Net(Displayed):
         return self
 
     def connect(self, transition: str, *arcs: Arc) -> Net:
-        """Give a transition at any depth more arcs, to places as this net names them."""
+        """Give the `transition` at a path more `arcs`, to places as this net names them."""
         self._owner(transition, "transition", lambda net: net.transitions)
         self.connections.append((transition, Transition(transition, *arcs).arcs))
         return self
 
     def remove(self, path: str) -> Net:
-        """Remove a place, transition or subnet at any depth, for instance to add another in its stead."""
+        """Remove the place, transition or subnet at a `path`, for instance to add another in its stead."""
         net, name = self._owner(path, "node", lambda net: [*net.places, *net.transitions, *net.subnets])
         for nodes in (net.places, net.transitions, net.subnets, net.wires):
             nodes.pop(name, None)
@@ -118,14 +135,14 @@ class Net(Displayed):
         return self
 
     def stop_when(self, test: Read) -> Net:
-        """End a run as soon as the test holds. Only the outermost net's counts."""
+        """End a run as soon as the `test` holds. Only the outermost net's counts."""
         if not isinstance(test, Read):
             raise NetError(f"net {self.name!r}: stop_when needs a Read arc, got {test!r}")
         self.stop = test
         return self
 
     def subnet(self, path: str) -> Net:
-        """The included copy of a subnet, to inspect or change."""
+        """The included copy of the subnet at a `path`, to inspect or change."""
         net, name = self._owner(path, "subnet", lambda net: net.subnets)
         return net.subnets[name]
 
@@ -139,8 +156,6 @@ class Net(Displayed):
 
     def build(self) -> BuiltNet:
         """Check the wiring, and join the subnets into the one net that engines run."""
-        from eoopn.petri.wiring import build
-
         return build(self)
 
     def _owner(self, path: str, what: str, names: Callable[[Net], Iterable[str]]) -> tuple[Net, str]:
@@ -182,18 +197,3 @@ class Net(Displayed):
 def node_name(text: str) -> str:
     """Any text as the name of a node: '/' would be read as a step in a path."""
     return text.replace("%2F", "%252F").replace("/", "%2F")
-
-
-def _counted(place: str, tokens: Tokens) -> tuple[tuple[Token, int], ...]:
-    if isinstance(tokens, int):
-        pairs = [(PLAIN, tokens)]
-    elif isinstance(tokens, Mapping):
-        pairs = list(tokens.items())
-    elif isinstance(tokens, Iterable) and not isinstance(tokens, Token):
-        pairs = [(token, 1) for token in tokens]
-    else:
-        pairs = [(tokens, 1)]
-    for token, count in pairs:
-        if not (isinstance(token, Token) and isinstance(count, int) and count >= 0):
-            raise NetError(f"place {place!r}: tokens are a count, a Token or several; got {tokens!r}")
-    return tuple(pair for pair in pairs if pair[1])

@@ -24,7 +24,12 @@ def is_list(given: Any, kind: Any) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Need:
-    """At least `count` of some resources and further needs."""
+    """Nested k-of-n logic over resources.
+
+    Args:
+        count: At least so many are needed.
+        of: The ids of resources, and further needs.
+    """
 
     count: int
     of: Sequence[str | Need]
@@ -35,7 +40,7 @@ class Need:
 
     @classmethod
     def any_path(cls, paths: Iterable[Sequence[str]]) -> Need:
-        """All the resources of any one of the paths."""
+        """All the resources of any one of the `paths`."""
         return cls(1, [cls(len(path), path) for path in paths])
 
 

@@ -21,9 +21,16 @@ MAX_VALUES = 100_000
 class Token:
     """An immutable token. Tokens with equal fields are one colour, and one object.
 
-    >>> token = Token("pump", "busy", occupant="A")
-    >>> token["occupant"], token.replace(state="free").state
-    ('A', 'free')
+    Args:
+        id: What it stands for. A broadcast place holds one token of each id.
+        state: Any text.
+        priority: Of the tokens that an arc could bind, the highest goes first.
+        attributes: Further fields, of any hashable values.
+
+    Example:
+        >>> token = Token("pump", "busy", occupant="A")
+        >>> token["occupant"], token.replace(state="free").state
+        ('A', 'free')
     """
 
     __slots__ = ("__weakref__", "attributes", "id", "order", "priority", "state")
@@ -66,7 +73,7 @@ class Token:
         _refuse_overrides(cls, Token, ("get", "__eq__", "__hash__"), "give the token an attribute instead")
 
     def get(self, field: str) -> Any:
-        """The id, state, priority or an attribute; None if there is no such attribute."""
+        """The value of a `field`: the id, state, priority or an attribute; None if it has no such field."""
         return getattr(self, field) if field in _FIELDS else self.attributes.get(field)
 
     def __getitem__(self, attribute: str) -> Any:
@@ -77,7 +84,7 @@ class Token:
         return {"id": self.id, "state": self.state, "priority": self.priority, **self.attributes}
 
     def replace(self, **changes: Any) -> Token:
-        """A token with some fields changed."""
+        """A token like this one, but for the fields given as `changes`."""
         return Token(**{**self.to_dict(), **changes})
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -115,7 +122,11 @@ PLAIN = Token()
 
 
 class Except:
-    """In a `Match`: any value but these."""
+    """In a `Match`: any value but some.
+
+    Args:
+        values: Those that do not match, singly or in lists.
+    """
 
     def __init__(self, *values: Any) -> None:
         self.values = values
@@ -138,13 +149,19 @@ class Condition:
 
 
 class Match:
-    """A pattern of tokens. Each field is a value, a list, set or range of them, or `Except(...)`.
+    """A pattern of tokens. Call it on a token to test that; `|` joins two patterns.
 
-    `|` joins two patterns. A tuple is one value where it is given for an attribute, which may hold tuples.
+    Args:
+        fields: For each field that is tested, a value, a list, set or range of values, or `Except(…)`. A
+            tuple is one value where it is given for an attribute, which may hold tuples.
 
-    >>> pattern = Match(id=["a", "b"], state="failed") | Match(state="held", occupant=Except("A"))
-    >>> pattern(Token("a", "failed")), pattern(Token("c", "held", occupant="A"))
-    (True, False)
+    Raises:
+        NetError: A value could never match, as a number for an id could not.
+
+    Example:
+        >>> pattern = Match(id=["a", "b"], state="failed") | Match(state="held", occupant=Except("A"))
+        >>> pattern(Token("a", "failed")), pattern(Token("c", "held", occupant="A"))
+        (True, False)
     """
 
     __slots__ = ("_hash", "alternatives", "ids")
@@ -170,7 +187,7 @@ class Match:
 
     @classmethod
     def union(cls, patterns: Iterable[Match]) -> Match:
-        """The tokens that match any of the patterns."""
+        """The tokens that match any of the `patterns`."""
         return cls.of(each for pattern in patterns for each in pattern.alternatives)
 
     def _fill(self, alternatives: Iterable[tuple[Condition, ...]]) -> None:

@@ -27,9 +27,12 @@ _OPTIONS = {
 
 
 class By:
-    """A value per colour, looked up by one field of the token bound as `of` (the first bound, if left out).
+    """A value per colour. Where one is allowed, a plain mapping is short for `By("id", mapping)`.
 
-    Where a value per colour is allowed, a plain mapping is short for `By("id", mapping)`.
+    Args:
+        field: The field of a bound token by which the value is looked up.
+        values: By that field's value.
+        of: The name under which the token is bound; the first bound token by default.
     """
 
     def __init__(self, field: str, values: Mapping[Any, Any], *, of: str | None = None) -> None:
@@ -58,11 +61,7 @@ def _several(given: Any) -> Iterable[Any]:
 
 
 class Transition:
-    """What all kinds share.
-
-    `guard` is a function of the binding alone. Of the transitions that can fire at one instant, the highest
-    `priority` goes first. `restarts` names delay transitions whose clocks the firing sets back to new.
-    """
+    """What all kinds share. Each kind lists the arguments."""
 
     kind: ClassVar[str]
     votes: tuple[Input, ...] = ()
@@ -109,9 +108,15 @@ class Transition:
 
 
 class And(Transition):
-    """Fires at once when all its inputs allow.
+    """An immediate transition: it fires at once when all its inputs allow.
 
-    Transitions of one priority that have a `weight` are chosen among at random, in proportion to it.
+    Args:
+        name: Distinct within its net.
+        arcs: `Take`, `Read`, `Inhibit`, `Put` and `Clear` arcs.
+        weight: Transitions of one priority that have one are drawn at random, in proportion to it.
+        options: `guard`, a function of the binding alone that says whether it may fire; `priority`, the
+            highest of which goes first at one instant; and `restarts`, the delays of its subnet whose clocks
+            it sets back.
     """
 
     kind = "and"
@@ -124,7 +129,15 @@ class And(Transition):
 
 
 class NofR(And):
-    """Fires at once when `n` of its inputs allow, and all those in `when`. It uses the first `n` that do."""
+    """A voting transition: it fires at once when enough of its inputs allow, and uses the first that do.
+
+    Args:
+        name: Distinct within its net.
+        n: How many of the inputs in `arcs` are needed.
+        arcs: `Take`, `Read`, `Inhibit`, `Put` and `Clear` arcs.
+        when: Inputs that are all needed as well.
+        options: As for `And`.
+    """
 
     kind = "n-of-r"
 
@@ -138,7 +151,13 @@ class NofR(And):
 
 
 class Or(NofR):
-    """Fires at once when any one of its inputs allows, and all the inputs in `when`."""
+    """Fires at once when any one of its inputs allows, and uses the first that does.
+
+    Args:
+        name: Distinct within its net.
+        arcs: `Take`, `Read`, `Inhibit`, `Put` and `Clear` arcs.
+        options: As for `And`, and `when`: inputs that are all needed as well.
+    """
 
     kind = "or"
 
@@ -147,9 +166,11 @@ class Or(NofR):
 
 
 class Branch:
-    """One outcome of a `Probability` transition: its chance, which may differ by colour, and its outputs.
+    """One outcome of a `Probability` transition.
 
-    One branch may have the chance None, and gets what the others leave.
+    Args:
+        chance: A number or a value per colour. One branch may have None, and gets what the others leave.
+        arcs: Its `Put` arcs.
     """
 
     def __init__(self, chance: Any, *arcs: Put) -> None:
@@ -161,7 +182,16 @@ class Branch:
 
 
 class Probability(Transition):
-    """Fires at once, along one of its `branches`, drawn at random."""
+    """Fires at once, along a branch that is drawn at random.
+
+    Args:
+        name: Distinct within its net.
+        arcs: Those that all branches share.
+        branches: Their chances add up to 1.
+        options: `guard`, a function of the binding alone that says whether it may fire; `priority`, the
+            highest of which goes first at one instant; and `restarts`, the delays of its subnet whose clocks
+            it sets back.
+    """
 
     kind = "probability"
 
@@ -175,12 +205,20 @@ class Probability(Transition):
 
 
 class Delay(Transition):
-    """Fires when its clock runs out.
+    """A timed transition: it fires when its clock runs out.
 
-    `law` is a law, a number (a fixed time) or a value per colour. The clock runs at `speed`, which may differ
-    by colour too. `memory` says what an interrupted clock keeps: nothing ("restart"), its cumulative hazard
-    ("carry") or its age ("calendar"). Transitions of one subnet that name the same `clock` share that memory.
-    With `servers` above 1, an exponential delay serves up to that many equal tokens at once.
+    Args:
+        name: Distinct within its net.
+        arcs: `Take`, `Read`, `Inhibit`, `Put` and `Clear` arcs.
+        law: A law, a number (a fixed time) or a value per colour.
+        speed: How fast the clock ages: a number or a value per colour.
+        memory: What an interrupted clock keeps: nothing ("restart"), its cumulative hazard ("carry") or its
+            age ("calendar").
+        clock: Transitions of one subnet that name the same clock share that memory.
+        servers: How many equal tokens an exponential delay serves at once; may be `math.inf`.
+        options: `guard`, a function of the binding alone that says whether it may fire; `priority`, the
+            highest of which goes first at one instant; and `restarts`, the delays of its subnet whose clocks
+            it sets back.
     """
 
     kind = "delay"
@@ -212,9 +250,15 @@ class Delay(Transition):
 
 
 class Compare(Transition):
-    """The comparison transition: fires at once whenever deciding its `contest` would change a token.
+    """The comparison transition: it fires at once whenever allocating resources anew would change a token.
 
-    Its arcs may test and put, but not take or bind.
+    Args:
+        name: Distinct within its net.
+        arcs: They may test and put, but not take or bind.
+        contest: Who claims which resources, and by what rule.
+        options: `guard`, a function of the binding alone that says whether it may fire; `priority`, the
+            highest of which goes first at one instant; and `restarts`, the delays of its subnet whose clocks
+            it sets back.
     """
 
     kind = "comparison"

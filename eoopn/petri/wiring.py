@@ -4,18 +4,34 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 
 from eoopn.display import Displayed
 from eoopn.errors import EoopnError, NetError, Unsupported, listed, suggest
-from eoopn.petri.arcs import Arc, Binding, Clear, Copy, Input, Put, Take
+from eoopn.petri.arcs import Arc, Binding, Clear, Copy, Input, Put, Read, Take
 from eoopn.petri.functions import BindingFunction
 from eoopn.petri.inscriptions import checked_chances, checked_law, checked_speed, is_function
-from eoopn.petri.net import Net, Place
+from eoopn.petri.places import Place
 from eoopn.petri.tokens import Token
 from eoopn.petri.transitions import Compare, Delay, Probability, Transition
 
 A = TypeVar("A")
+
+
+class Subnet(Protocol):
+    """What is read of a `Net`, whose attributes these are."""
+
+    name: str
+    kind: str
+    places: dict[str, Place]
+    ports: set[str]
+    transitions: dict[str, Transition]
+    subnets: dict[str, Self]
+    wires: dict[str, dict[str, str]]
+    connections: list[tuple[str, tuple[Arc, ...]]]
+    stop: Read | None
+    origin: Any
+    timing_refusal: str | None
 
 
 class Link(NamedTuple, Generic[A]):
@@ -135,7 +151,7 @@ def _nearest_path(given: object, paths: Collection[str]) -> str:
     return f"; give its whole path: {listed(inside, 4)}" if inside else suggest(given, paths)
 
 
-def build(root: Net) -> BuiltNet:
+def build(root: Subnet) -> BuiltNet:
     """Raises `NetError`, naming the node, if the net is badly wired."""
     built = BuiltNet(root.name, origin=root.origin)
     nets = list(_walk(root, ""))
@@ -160,13 +176,13 @@ def build(root: Net) -> BuiltNet:
     return built
 
 
-def _walk(net: Net, prefix: str) -> Iterator[tuple[str, Net]]:
+def _walk(net: Subnet, prefix: str) -> Iterator[tuple[str, Subnet]]:
     yield prefix, net
     for name, subnet in net.subnets.items():
         yield from _walk(subnet, f"{prefix}{name}/")
 
 
-def _add_places(built: BuiltNet, nets: list[tuple[str, Net]]) -> None:
+def _add_places(built: BuiltNet, nets: list[tuple[str, Subnet]]) -> None:
     boards: dict[str, dict[str, tuple[str, Token]]] = {}
     for prefix, net in nets:
         for name, place in net.places.items():
@@ -193,7 +209,7 @@ def _add_places(built: BuiltNet, nets: list[tuple[str, Net]]) -> None:
         built.places[number] = replace(built.places[number], tokens=tuple((t, 1) for _, t in latest.values()))
 
 
-def _wire_ports(built: BuiltNet, nets: list[tuple[str, Net]]) -> None:
+def _wire_ports(built: BuiltNet, nets: list[tuple[str, Subnet]]) -> None:
     targets = {
         f"{prefix}{name}/{port}": (prefix, net.wires[name].get(port, port))
         for prefix, net in nets

@@ -36,11 +36,38 @@ def assemble(
     mission: Callable[[Layout, Lane, PhaseTemplate], Net] = mission,
     multi_mission: Callable[[Layout], Net] = multi_mission,
 ) -> Net:
-    """The model's net. Each keyword swaps a template for one with the same signature and ports.
+    """Build a model's net from templates. Each can be swapped for a function with its signature and ports.
 
-    `components` is one template for all, or a template for each of some names.
+    Args:
+        model: The model.
+        components: One template for all components, or a template for each of some names.
+        logic, phase, mission, multi_mission: In place of `phase_logic`, `phase_execution`, `mission` and
+            `multi_mission`.
+
+    Returns:
+        The net, which may be changed, and given to `simulate` beside the model.
+
+    Raises:
+        NetError: A template returns no net, or breaks the protocol of the broadcast place.
+        Unsupported: Occurrences that can overlap would need too many subnets.
+
+    Example:
+        >>> import eoopn
+        >>> eoopn.assemble(eoopn.example("pump")).subnet("component valve").kind
+        'component'
     """
-    layout = Layout(model)
+    return assemble_layout(Layout(model), components, logic, phase, mission, multi_mission)
+
+
+def assemble_layout(
+    layout: Layout,
+    components: PartTemplate | Mapping[str, PartTemplate] = component,
+    logic: PhaseTemplate = phase_logic,
+    phase: Callable[[Layout, Lane, Phase, PhaseTemplate], Net] = phase_execution,
+    mission: Callable[[Layout, Lane, PhaseTemplate], Net] = mission,
+    multi_mission: Callable[[Layout], Net] = multi_mission,
+) -> Net:
+    """`assemble`, for a caller that needs the layout too."""
     system = layout.system
     net = Net(system.name or "model", kind="model").broadcast(BOARD)
     net.origin = system

@@ -18,9 +18,26 @@ from eoopn.templates.regime import Regime, Setting
 
 @built_in
 def component(layout: Layout, name: str) -> Net:
-    """Tells the broadcast place of its health, and follows it for who holds it and for requests.
+    """The component execution model (CEM): free, busy or failed.
 
-    A component with a crew has the ports `queue` and `crew`.
+    It tells the broadcast place of its health, and follows that place for who holds it and for requests.
+
+    Args:
+        layout: The model as templates see it.
+        name: The component's.
+
+    Returns:
+        Its subnet. With a crew, it has the ports `queue` and `crew`.
+
+    Raises:
+        ModelError: An argument is of the wrong kind.
+        NetError: The model has no such component.
+
+    Example:
+        >>> import eoopn
+        >>> layout = Layout(eoopn.example("pump"))
+        >>> "fail" in component(layout, "valve").transitions
+        True
     """
     if name not in layout.system.components:
         raise NetError(f"unknown component {name!r}{suggest(name, layout.system.components)}")

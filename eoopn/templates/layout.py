@@ -11,7 +11,7 @@ from eoopn.calls import checked
 from eoopn.errors import Unsupported
 from eoopn.laws import Chance
 from eoopn.model import Model, logic
-from eoopn.model.system import Mission, Phase
+from eoopn.model.system import Mission, Phase, System
 from eoopn.petri import Claim, Claimant, Contest, Inhibit, Match, Need, Put, Token
 from eoopn.petri.contest import HOLDING, SHORT
 from eoopn.petri.net import node_name
@@ -22,7 +22,15 @@ MAX_PHASE_COPIES = 5000
 
 @dataclass(frozen=True, eq=False)
 class Lane:
-    """One copy of a mission's subnet. A mission has one, or one per occurrence if they can overlap."""
+    """One copy of a mission's subnet. A mission has one, or one per occurrence if they can overlap.
+
+    Attributes:
+        mission: The mission, with its numbers worked out.
+        name: The mission's, with the occurrence's number if it has several lanes.
+        rank: Its place among the lanes, from 0 for the most important.
+        start: When its first occurrence is due.
+        occurrences: How many it runs, one after another.
+    """
 
     mission: Mission
     name: str
@@ -36,16 +44,16 @@ class Lane:
         return f"mission:{self.name}"
 
     def node(self, word: str) -> str:
-        """The name of one of its nodes, such as its subnet ("mission") or its result place ("result")."""
+        """The name of its node for a `word`, such as "mission" (its subnet) or "result" (a place)."""
         return f"{word} {node_name(self.name)}"
 
     def token(self, state: str, phase: Phase | None = None) -> Token:
-        """Its token: "idle", or a state of a claim with the phase as its task."""
+        """Its token in a `state`: "idle", or that of a claim with the `phase` as its task."""
         task = {"task": phase.name} if phase else {}
         return Token(self.id, state, self.mission.importance, **task)
 
     def running(self, phases: Iterable[Phase]) -> Match:
-        """It is in one of these phases, and has its components."""
+        """The pattern that it is in one of the `phases`, and has its components."""
         return Match(id=self.id, state=[HOLDING, SHORT], task=[phase.name for phase in phases])
 
 
@@ -53,11 +61,20 @@ Step = tuple[Lane, Phase]
 
 
 class Layout:
-    """A model as the templates see it."""
+    """A model as the templates see it.
+
+    Args:
+        model: The model.
+
+    Attributes:
+        system: The model worked out: its `parameters` as numbers, and its `components` with their laws.
+        lanes: The copies of the missions, in rank order.
+        users: For each component, the lanes and phases that name it, directly or through a block.
+    """
 
     @checked
-    def __init__(self, model: Model) -> None:
-        self.system = system = model.system
+    def __init__(self, model: Model | System) -> None:
+        self.system = system = model.system if isinstance(model, Model) else model
         self.contested = system.overlapping
         """Whether the net needs a comparison transition."""
         self.exclusive = self.contested and system.allocation != "adaptive"
@@ -130,11 +147,11 @@ class Layout:
         )
 
     def family(self, lane: Lane, phase: Phase) -> int:
-        """A number that common phases share."""
+        """A number that the `phase` of a `lane` shares with those that have the same minimal paths."""
         return self.contest.tasks[lane.id, phase.name].family
 
     def held(self, component: str, steps: Sequence[Step]) -> Match:
-        """One of these phases is the component's (most important) holder."""
+        """The pattern that one of the `steps` (lanes and phases) is the `component`'s chief holder."""
         phases: dict[Lane, list[Phase]] = defaultdict(list)
         for lane, phase in steps:
             phases[lane].append(phase)
@@ -147,7 +164,7 @@ class Layout:
         )
 
     def missing(self, name: str, lane: Lane, phase: Phase) -> Match:
-        """The phase cannot count a component or block: it is down, or the phase does not hold it."""
+        """The pattern that a `phase` of a `lane` cannot count what `name` names: it is down, or not held."""
         if not self.exclusive:
             return is_down(name)
         family = self.family(lane, phase)

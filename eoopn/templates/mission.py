@@ -13,9 +13,25 @@ from eoopn.templates.protocol import BOARD, Tie, Turn
 
 @built_in
 def mission(layout: Layout, lane: Lane, phase: PhaseTemplate = phase_execution) -> Net:
-    """A token in port `start` begins an occurrence, and one token comes out of port `report`.
+    """The mission state model (MSM): phases in a row.
 
-    That token's state is "success" or the cause of the loss, and its `task` is the phase in which it ended.
+    Args:
+        layout: The model as templates see it.
+        lane: The copy of the mission.
+        phase: The template of its phases.
+
+    Returns:
+        A subnet in which a token in port `start` begins an occurrence, and one comes out of port `report`.
+        Its state is "success" or the cause of the loss, and its `task` is the phase in which it ended.
+
+    Raises:
+        ModelError: An argument is of the wrong kind.
+
+    Example:
+        >>> import eoopn
+        >>> layout = Layout(eoopn.example("pump"))
+        >>> sorted(mission(layout, layout.lanes[0]).ports)
+        ['report', 'start']
     """
     phases = lane.mission.phases
     names = [node_name(each.name) for each in phases]

@@ -11,9 +11,24 @@ from eoopn.templates.protocol import BOARD, CLOSED, IS_OPEN, MULTI_MISSION, Tie,
 
 @built_in
 def multi_mission(layout: Layout) -> Net:
-    """For each mission M, a token goes to `start M`; the one that returns to `report M` stays in `result M`.
+    """The multi-mission model (MMM): it starts the missions, allocates components and keeps the results.
 
-    `decided` counts the occurrences that have ended or did not take place.
+    Args:
+        layout: The model as templates see it.
+
+    Returns:
+        A subnet in which, for each mission M, a token goes to `start M`, and the one that returns to
+        `report M` stays in `result M`. `decided` counts the occurrences that have ended or did not take
+            place.
+
+    Raises:
+        ModelError: An argument is of the wrong kind.
+
+    Example:
+        >>> import eoopn
+        >>> layout = Layout(eoopn.example("pump"))
+        >>> "result mission" in multi_mission(layout).places
+        True
     """
     net = Net(MULTI_MISSION, kind="multi-mission").place("decided")
     for lane in layout.lanes:

@@ -19,11 +19,30 @@ PhaseTemplate = Callable[[Layout, Lane, Phase], Net]
 
 @built_in
 def phase_execution(layout: Layout, lane: Lane, phase: Phase, logic: PhaseTemplate = phase_logic) -> Net:
-    """A token in port `request` starts the phase, and one comes out of `done` or `outcome`.
+    """The phase execution model (PEM): a phase asks for its components, runs, and succeeds or fails.
 
-    A token in `outcome` has the cause as its state: "component", "activation", "conflict" or "deadline".
-    The place `result` keeps how the phase last ended. Port `alive` (under `planned`) is marked while the
-    mission is not lost, and port `overdue` (under a deadline) interrupts the phase.
+    Args:
+        layout: The model as templates see it.
+        lane: The copy of the mission that the phase belongs to.
+        phase: One of `lane.mission.phases`.
+        logic: The template of its logic.
+
+    Returns:
+        A subnet in which a token in port `request` starts the phase, and one comes out of `done` or
+            `outcome`.
+        That in `outcome` has the cause as its state: "component", "activation", "conflict" or "deadline".
+        The place `result` keeps how the phase last ended. Port `alive` (under `planned`) is marked while the
+        mission is not lost, and port `overdue` (under a deadline) interrupts the phase.
+
+    Raises:
+        ModelError: An argument is of the wrong kind.
+
+    Example:
+        >>> import eoopn
+        >>> layout = Layout(eoopn.example("pump"))
+        >>> lane = layout.lanes[0]
+        >>> sorted(phase_execution(layout, lane, lane.mission.phases[0]).ports)
+        ['done', 'outcome', 'request']
     """
     return _Execution(layout, lane, phase, logic).net
 

@@ -16,35 +16,54 @@ from eoopn.templates.layout import Lane, Layout
 from eoopn.templates.protocol import BOARD, Turn, is_down
 
 
-class Fault(NamedTuple):
+class FaultTests(NamedTuple):
     """The tests that a fault is present, and that it is absent."""
 
     present: Input
     absent: Input
 
     @classmethod
-    def marked(cls, place: str, *match: Match) -> Fault:
+    def marked(cls, place: str, *match: Match) -> FaultTests:
         """The fault that a token stands for."""
         return cls(Read(place, *match), Inhibit(place, *match))
 
 
 @built_in
 def phase_logic(layout: Layout, lane: Lane, phase: Phase) -> Net:
-    """Port `fault` holds a token while the phase is running and its logic is false."""
+    """The phase logic model (PLM): a phase's fault tree, as gates that listen to the broadcast place.
+
+    Args:
+        layout: The model as templates see it.
+        lane: The copy of the mission that the phase belongs to.
+        phase: One of `lane.mission.phases`.
+
+    Returns:
+        A subnet whose port `fault` holds a token while the phase is running and its logic is false.
+
+    Raises:
+        ModelError: An argument is of the wrong kind.
+
+    Example:
+        >>> import eoopn
+        >>> layout = Layout(eoopn.example("pump"))
+        >>> lane = layout.lanes[0]
+        >>> phase_logic(layout, lane, lane.mission.phases[0]).ports
+        {'fault'}
+    """
     labels = {works: name for name, works in layout.system.blocks.items()}
     listening = lane.running([phase])
     return _tree(phase.logic, lambda name: layout.missing(name, lane, phase), labels, Turn.LOGIC, listening)
 
 
-def watch(net: Net, name: str, works: Logic) -> Fault:
+def watch(net: Net, name: str, works: Logic) -> FaultTests:
     """Have `net` follow some logic at all times, through a subnet of gates if it is more than a name."""
     if works.name is not None:
-        return Fault.marked(BOARD, is_down(works.name))
+        return FaultTests.marked(BOARD, is_down(works.name))
     name = node_name(name)
     net.place(f"fault {name}").include(
         f"logic {name}", _tree(works, is_down, {}, Turn.GATE), {"fault": f"fault {name}"}
     )
-    return Fault.marked(f"fault {name}")
+    return FaultTests.marked(f"fault {name}")
 
 
 @built_in
@@ -61,8 +80,8 @@ def _tree(
     more, fewer = ([Put("faults")], [Take("faults")]) if awake else ([], [])
     gates: list[str] = []
 
-    def gate(place: str, quorum: int, inputs: Sequence[Fault]) -> Fault:
-        fault = Fault.marked(place)
+    def gate(place: str, quorum: int, inputs: Sequence[FaultTests]) -> FaultTests:
+        fault = FaultTests.marked(place)
         present, absent = [each.present for each in inputs], [each.absent for each in inputs]
         if quorum <= len(inputs):
             net.add(
@@ -76,12 +95,12 @@ def _tree(
         gates.append(place)
         return fault
 
-    faults: dict[Logic, Fault] = {}
+    faults: dict[Logic, FaultTests] = {}
     for node in walk(works):
         if node.name is not None:
-            faults[node] = Fault.marked(BOARD, missing(node.name))
+            faults[node] = FaultTests.marked(BOARD, missing(node.name))
         elif node.negated:
-            faults[node] = Fault(*reversed(faults[node.inputs[0]]))
+            faults[node] = FaultTests(*reversed(faults[node.inputs[0]]))
         else:
             place = "fault"
             if node is not works:

@@ -56,7 +56,22 @@ HEALTH, HEALTH_STATES = "health:", ("up", "failed", "resting")
 
 
 def health(name: str, state: str) -> Token:
-    """A component or block is "up", "failed" or "resting" (repaired, but not yet to be used)."""
+    """The token by which a component or block tells the broadcast place of its health.
+
+    Args:
+        name: The component's or block's.
+        state: "up", "failed" or "resting" (repaired, but not yet to be used). All but "up" count as down.
+
+    Returns:
+        The token, for `Put(BOARD, …)`.
+
+    Raises:
+        NetError: The name or state is no text.
+
+    Example:
+        >>> health("pump", "failed")
+        Token(id='health:pump', state='failed')
+    """
     if not isinstance(name, str | int):
         raise NetError(f"write health(name, state), with the name of a component; got {name!r}")
     return Token(f"{HEALTH}{name}", state)
@@ -85,18 +100,21 @@ def holder_id(resource: str) -> str:
 class Request:
     """A message to one component or shock, which stays "sent" until it has been dealt with.
 
-    "hit": fail now. "renew": be as good as new. "due": some phase is due. "demand": a phase takes you up.
+    Args:
+        kind: "hit": fail now. "renew": be as good as new. "due": some phase is due. "demand": a phase takes
+            you up.
+        name: The receiver's.
     """
 
     def __init__(self, kind: str, name: str) -> None:
         self.id = f"{kind}:{name}"
 
     def send(self, **attributes: str | int) -> Put:
-        """The sender's arc."""
+        """The sender's arc. The message may have `attributes`."""
         return Put(BOARD, Token(self.id, "sent", 0, **attributes))
 
     def pending(self, **attributes: str | int) -> Read:
-        """The receiver's input."""
+        """The receiver's input, perhaps only for a message with some `attributes`."""
         return Read(BOARD, Match(id=self.id, state="sent", **attributes))
 
     def done(self) -> Put:

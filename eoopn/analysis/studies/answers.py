@@ -25,7 +25,7 @@ from eoopn.engine.reference import Batch
 from eoopn.errors import ModelError, Unsupported, suggest
 from eoopn.exact.choice import METHODS as SOLVERS
 from eoopn.exact.choice import solve_system
-from eoopn.model import Model
+from eoopn.model.system import System
 from eoopn.results import Estimate, Result
 
 METHODS = (*SOLVERS, "exact", "simulation")
@@ -47,7 +47,7 @@ class Answer:
 
 
 @dataclass
-class Answerer:
+class Evaluator:
     """Answers models in one way, and keeps the methods and notes that came up."""
 
     method: str
@@ -65,9 +65,9 @@ class Answerer:
         """Whether the answers have sampling error."""
         return self.method == "simulation"
 
-    def __call__(self, model: Model, stream: int = 0) -> Answer:
+    def __call__(self, system: System, stream: int = 0) -> Answer:
         """Simulations with the same `stream` share their random numbers, and others are independent."""
-        answer = self._simulated(model, stream) if self.simulates else self._solved(model)
+        answer = self._simulated(system, stream) if self.simulates else self._solved(system)
         self.methods[answer.result.method] = None
         for note in answer.result.notes:
             self.notes.setdefault(re.sub(r"[\d.,]+", "", note), note)
@@ -83,17 +83,17 @@ class Answerer:
             ]
         return []
 
-    def _solved(self, model: Model) -> Answer:
+    def _solved(self, system: System) -> Answer:
         method = self.method if self.method in SOLVERS else "auto"
-        result = solve_system(model.system, method, tolerance=None, over_time=False)
+        result = solve_system(system, method, tolerance=None, over_time=False)
         losses: dict[Scope, Loss] = {None: Loss(result.unreliability)}
         return Answer(result, losses | {name: Loss(m.unreliability) for name, m in result.missions.items()})
 
-    def _simulated(self, model: Model, stream: int) -> Answer:
+    def _simulated(self, system: System, stream: int) -> Answer:
         assert self.runs is not None
         assert self.seed is not None
         prepare(lambda: progress.info("Compiling the kernel, which is done once"))
-        scoring = Scoring(model, weighted=self.rare)
+        scoring = Scoring(system, weighted=self.rare)
         # Outside the race every clock draws from a stream of its own, keyed by its name.
         engine = CompiledEngine(scoring.plan, disable=["race"])
         job = tuning.tune(scoring, engine, self.seed) if self.rare else None
@@ -135,7 +135,7 @@ def _play(
 
 
 def conduct(
-    study: Callable[[Answerer], T],
+    study: Callable[[Evaluator], T],
     method: str,
     runs: int | None,
     seed: int | None,
@@ -150,11 +150,11 @@ def conduct(
             f"rare events are a way to simulate, so they cannot be combined with method {method!r}"
         )
     check_counts(runs=runs, workers=workers)
-    simulating = Answerer("simulation", runs or DEFAULT_RUNS, choose_seed(seed), workers, rare)
+    simulating = Evaluator("simulation", runs or DEFAULT_RUNS, choose_seed(seed), workers, rare)
     if method == "simulation" or rare:
         return study(simulating)
     try:
-        return study(Answerer(method))
+        return study(Evaluator(method))
     except Unsupported:
         if method != "auto":
             raise

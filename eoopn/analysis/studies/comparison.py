@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from eoopn.analysis.studies.answers import Answerer, Scope, conduct
+from eoopn.analysis.studies.answers import Evaluator, Scope, conduct
 from eoopn.analysis.studies.losses import Loss
 from eoopn.analysis.studies.study import Study, Table, by_scope, cells, columns, heading
 from eoopn.calls import checked
@@ -26,21 +26,30 @@ class Side:
 
 @dataclass(frozen=True)
 class Contrast:
-    """The system or one mission in both models."""
+    """The system or one mission in both models.
+
+    Attributes:
+        first, second: Each model's reliability and unreliability.
+        difference: The second's reliability less the first's.
+        risk_ratio: The second's unreliability over the first's; None if both are 0.
+        better: "first" or "second", or None if the interval of the difference holds 0.
+    """
 
     first: Side
     second: Side
     difference: Estimate
-    """The second's reliability less the first's."""
     risk_ratio: Estimate | None
-    """The second's unreliability over the first's; None if both are 0."""
     better: str | None
-    """"first" or "second", or None if the interval of the difference holds 0."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison(Study, Contrast):
-    """The system's contrast, and that of each mission that both models have. `labels` name the models."""
+    """The system's contrast, and the missions'.
+
+    Attributes:
+        labels: The names of the two models.
+        missions: The contrast of each mission that both models have.
+    """
 
     kind = "comparison"
     labels: tuple[str, str]
@@ -74,13 +83,41 @@ def compare(
     workers: int | None = None,
     rare: bool = False,
 ) -> Comparison:
-    """How much more reliable the second model is than the first: `compare(model, model.set(spares=3))`.
+    """How much more reliable a second model is than a first.
 
-    In a simulation, components of the same name draw the same random numbers in both models.
+    In a simulation, components of the same name draw the same random numbers in both models, which narrows
+    the interval of the difference.
+
+    Args:
+        first, second: The models.
+        labels: Their names in tables and plots; by default their own, or the settings in which they differ.
+        method: "auto" (a solver if one can answer every variant, or else simulation), "exact", a solver's
+            name, or "simulation".
+        runs: Of each variant, if it is simulated; 100,000 by default.
+        seed: Makes the study repeatable. One is drawn if it is left out.
+        workers: The cores to use; all by default.
+        rare: Simulate with runs that are biased towards failure.
+
+    Returns:
+        Both models' figures, their difference and the ratio of their risks.
+
+    Raises:
+        ModelError: An option is wrong.
+        Unsupported: The solver that was asked for does not apply.
+
+    Example:
+        >>> import eoopn
+        >>> model = eoopn.Model(
+        ...     parameters={"hours": 100},
+        ...     components={"pump": {"mtbf": 1000}},
+        ...     phases=[{"name": "run", "duration": "hours", "works": "pump"}],
+        ... )
+        >>> eoopn.compare(model, model.set(hours=50)).better
+        'second'
     """
 
-    def study(answer: Answerer) -> Comparison:
-        a, b = answer(first).losses, answer(second).losses
+    def study(answer: Evaluator) -> Comparison:
+        a, b = answer(first.system).losses, answer(second.system).losses
         notes = answer.unseen(each[None].estimate for each in (a, b))
         notes += [each for each in cautions(second.system) if each not in cautions(first.system)]
         if alone := sorted(repr(name) for name in a.keys() ^ b.keys()):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 
 from eoopn.analysis.estimates import clipped
 from eoopn.analysis.studies import what_if
-from eoopn.analysis.studies.answers import Answerer, Scope, conduct
+from eoopn.analysis.studies.answers import Evaluator, Scope, conduct
 from eoopn.analysis.studies.study import Study, Table, by_scope, cells, columns, heading
 from eoopn.analysis.studies.variants import Answered, Extremes, Variants
 from eoopn.calls import checked
@@ -18,7 +18,21 @@ from eoopn.results import Estimate
 
 @dataclass(frozen=True)
 class Measures:
-    """One component or common cause. A measure is None where it is 0 / 0, or was not asked for."""
+    """The importance of one component or common cause. A measure is None where it is 0 / 0, or was not asked
+    for.
+
+    Q is the unreliability, Q0 the same with the part perfect, and Q1 with it down from the start.
+
+    Attributes:
+        birnbaum: Q1 - Q0.
+        structural: The same where every component is down with chance 1/2.
+        criticality: (Q - Q0) / Q.
+        fussell_vesely: The share of the losses in which it has a part.
+        risk_achievement_worth: Q1 / Q.
+        risk_reduction_worth: Q / Q0.
+        unreliability_if_perfect: Q0.
+        unreliability_if_failed: Q1.
+    """
 
     birnbaum: Estimate
     structural: Estimate | None
@@ -32,7 +46,12 @@ class Measures:
 
 @dataclass(frozen=True)
 class Ranking:
-    """The system or one mission. Its components come by falling Birnbaum importance."""
+    """The ranking for the system or for one mission.
+
+    Attributes:
+        unreliability: With the model as it is.
+        components: Their measures, by falling Birnbaum importance.
+    """
 
     unreliability: Estimate
     components: dict[str, Measures]
@@ -40,7 +59,12 @@ class Ranking:
 
 @dataclass(frozen=True, kw_only=True)
 class Importance(Study, Ranking):
-    """The system's ranking, and each mission's. Fussell-Vesely is from "cut sets" or from "risk decrease"."""
+    """The system's ranking, and each mission's.
+
+    Attributes:
+        missions: Their rankings.
+        fussell_vesely_from: "cut sets" or "risk decrease".
+    """
 
     kind = "importance"
     missions: dict[str, Ranking]
@@ -72,10 +96,34 @@ def importance(
     rare: bool = False,
     max_time: float | None = None,
 ) -> Importance:
-    """Rank the components and common causes, or just those named, for the system and for each mission.
+    """Rank the components and common causes by six measures of importance, for the system and each mission.
 
-    `method` is "auto", "exact", "simulation" or a solver's name. `structural=False` leaves that measure out,
-    which halves the work. If the study would take more than `max_time` seconds, it soon raises `Unsupported`.
+    Args:
+        model: The model.
+        components: The names to rank; all by default.
+        structural: Include structural importance, which doubles the work.
+        method: "auto" (a solver if one can answer every variant, or else simulation), "exact", a solver's
+            name, or "simulation".
+        runs: Of each variant, if it is simulated; 100,000 by default.
+        seed: Makes the study repeatable. One is drawn if it is left out.
+        workers: The cores to use; all by default.
+        rare: Simulate with runs that are biased towards failure.
+        max_time: In seconds. A study that would take longer is soon given up.
+
+    Returns:
+        The rankings, by falling Birnbaum importance.
+
+    Raises:
+        ModelError: A name or an option is wrong.
+        Unsupported: The solver that was asked for does not apply, or the time is too short.
+
+    Example:
+        >>> import eoopn
+        >>> parts = {name: {"failure": {"probability": 0.1}} for name in ("a", "b", "valve")}
+        >>> phases = [{"name": "start", "duration": 1, "works": "(a | b) & valve"}]
+        >>> study = eoopn.importance(eoopn.Model(components=parts, phases=phases))
+        >>> print(f"{study.components['valve'].birnbaum:.2f}")
+        0.99
     """
     what_if.SUPPORTS.check(model.system, ", for which importance is not defined")
     known = what_if.parts(model.system)
@@ -90,31 +138,33 @@ def importance(
         lambda answer: (answer, variants.as_given(answer)), method, runs, seed, workers, rare
     )
     notes = _notes(answer, found)
-    tossed: Extremes = {}
+    even_odds: Extremes = {}
     if structural:
-        # Tosses have no ageing, no repair and no rare event, so a solver may apply where it did not before.
+        # These variants have no ageing, repair or rare event, so a solver may apply where it did not before.
         seed = seed if answer.seed is None else answer.seed
-        tossing, tossed = conduct(
-            lambda other: (other, variants.tossed(other)), method, runs, seed, workers, False
+        evaluator, even_odds = conduct(
+            lambda other: (other, variants.at_even_odds(other)), method, runs, seed, workers, False
         )
-        if tossing.simulates and not answer.simulates:
-            notes.append(f"Structural importance is simulated: {tossing.runs:,} runs, seed {tossing.seed}.")
+        if evaluator.simulates and not answer.simulates:
+            notes.append(
+                f"Structural importance is simulated: {evaluator.runs:,} runs, seed {evaluator.seed}."
+            )
     return Importance(
         **heading(model, answer, notes),
-        **vars(_ranking(None, found, tossed)),
-        missions={scope: _ranking(scope, found, tossed) for scope in found.base if scope is not None},
+        **vars(_ranking(None, found, even_odds)),
+        missions={scope: _ranking(scope, found, even_odds) for scope in found.base if scope is not None},
         fussell_vesely_from="risk decrease" if found.through is None else "cut sets",
     )
 
 
-def _ranking(scope: Scope, found: Answered, tossed: Extremes) -> Ranking:
-    measures = {name: _measures(scope, name, found, tossed) for name in found.extremes}
+def _ranking(scope: Scope, found: Answered, even_odds: Extremes) -> Ranking:
+    measures = {name: _measures(scope, name, found, even_odds) for name in found.extremes}
     # Rounded, so that components which are alike stay in file order.
     order = sorted(measures, key=lambda name: -float(f"{measures[name].birnbaum.value:.8g}"))
     return Ranking(found.base[scope].estimate, {name: measures[name] for name in order})
 
 
-def _measures(scope: Scope, name: str, found: Answered, tossed: Extremes) -> Measures:
+def _measures(scope: Scope, name: str, found: Answered, even_odds: Extremes) -> Measures:
     base, best, worst = (each[scope] for each in (found.base, *found.extremes[name]))
     criticality = share = None
     if base.estimate.value and (left := best.over(base)):
@@ -123,7 +173,9 @@ def _measures(scope: Scope, name: str, found: Answered, tossed: Extremes) -> Mea
             share = clipped(ratio)
     return Measures(
         birnbaum=worst.minus(best),
-        structural=tossed[name].failed[scope].minus(tossed[name].perfect[scope]) if name in tossed else None,
+        structural=even_odds[name].failed[scope].minus(even_odds[name].perfect[scope])
+        if name in even_odds
+        else None,
         criticality=criticality,
         fussell_vesely=share,
         risk_achievement_worth=worst.over(base),
@@ -133,7 +185,7 @@ def _measures(scope: Scope, name: str, found: Answered, tossed: Extremes) -> Mea
     )
 
 
-def _notes(answer: Answerer, found: Answered) -> list[str]:
+def _notes(answer: Evaluator, found: Answered) -> list[str]:
     notes = answer.unseen([found.base[None].estimate])
     if (
         answer.simulates

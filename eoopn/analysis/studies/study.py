@@ -18,7 +18,7 @@ from eoopn.results import FORMAT, Estimate
 from eoopn.version import __version__
 
 if TYPE_CHECKING:
-    from eoopn.analysis.studies.answers import Answerer, Scope
+    from eoopn.analysis.studies.answers import Evaluator, Scope
     from eoopn.model import Model
     from eoopn.model.parts import Number
 
@@ -28,7 +28,15 @@ Table = tuple[list[str], list[list[Any]]]
 
 @dataclass(frozen=True, kw_only=True)
 class Study(Displayed, ABC):
-    """`method` is "simulation" or names the solvers. `runs` is per simulated model, and None for a solver."""
+    """What the results of all studies share.
+
+    Attributes:
+        name: The model's.
+        method: "simulation", or the solvers that were used.
+        runs: Of each simulated variant; None for a solver.
+        seed: Of the simulations or draws; None if there were none.
+        notes: What the reader must know to trust the figures.
+    """
 
     kind: ClassVar[str]
     name: str
@@ -77,7 +85,7 @@ def must_be_whole(model: Model, parameter: str, value: float) -> bool:
 
 
 def heading(
-    model: Model, answer: Answerer, notes: Iterable[str], varied: Container[str] = ()
+    model: Model, answer: Evaluator, notes: Iterable[str], varied: Container[str] = ()
 ) -> dict[str, Any]:
     """The fields of `Study`, once all its models have been answered."""
     return {

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from eoopn.analysis.studies.answers import Answerer, Scope, conduct
+from eoopn.analysis.studies.answers import Evaluator, Scope, conduct
 from eoopn.analysis.studies.study import Study, Table, by_scope, cells, columns, heading, with_values
 from eoopn.calls import checked
 from eoopn.errors import ModelError
@@ -29,7 +29,13 @@ class MissionPoint:
 
 @dataclass(frozen=True)
 class Point:
-    """The answer for some values of the parameters. A mission that never takes place there is left out."""
+    """The answer for some values of the parameters.
+
+    Attributes:
+        values: Of the parameters that are varied.
+        reliability, unreliability: The system's.
+        missions: Their figures. A mission that never takes place at this point is left out.
+    """
 
     values: dict[str, float]
     reliability: Estimate
@@ -63,7 +69,12 @@ class Point:
 
 @dataclass(frozen=True, kw_only=True)
 class Sweep(Study):
-    """One point for each combination of values; the last parameter changes fastest."""
+    """Reliability over the values of some parameters.
+
+    Attributes:
+        parameters: The names of those that were varied.
+        points: One for each combination of values; the last parameter changes fastest.
+    """
 
     kind = "sweep"
     parameters: list[str]
@@ -99,9 +110,36 @@ def sweep(
     workers: int | None = None,
     rare: bool = False,
 ) -> Sweep:
-    """The reliability at each value of one parameter, or each pair of values of two: `{"spares": range(5)}`.
+    """The reliability at each value of one parameter, or at each pair of values of two.
 
     Simulated points share their random numbers, so the curve is smoother than its intervals suggest.
+
+    Args:
+        model: The model.
+        values: For one or two of its parameters, the values to try; 10,000 combinations at most.
+        method: "auto" (a solver if one can answer every variant, or else simulation), "exact", a solver's
+            name, or "simulation".
+        runs: Of each variant, if it is simulated; 100,000 by default.
+        seed: Makes the study repeatable. One is drawn if it is left out.
+        workers: The cores to use; all by default.
+        rare: Simulate with runs that are biased towards failure.
+
+    Returns:
+        A point for each combination.
+
+    Raises:
+        ModelError: A parameter is unknown, or a value makes the model invalid.
+        Unsupported: The solver that was asked for does not apply.
+
+    Example:
+        >>> import eoopn
+        >>> model = eoopn.Model(
+        ...     parameters={"hours": 100},
+        ...     components={"pump": {"mtbf": 1000}},
+        ...     phases=[{"name": "run", "duration": "hours", "works": "pump"}],
+        ... )
+        >>> [round(point.reliability.value, 3) for point in eoopn.sweep(model, {"hours": [100, 200]}).points]
+        [0.905, 0.819]
     """
     if not isinstance(values, Mapping) or len(values) not in (1, 2):
         raise ModelError("a sweep needs one or two parameters, each with a list of values")
@@ -118,9 +156,9 @@ def sweep(
         for value in axis[:: max(len(axis) - 1, 1)]:
             with_values(model, {other: each[0] for other, each in axes.items()} | {name: value})
 
-    def study(answer: Answerer) -> Sweep:
+    def study(answer: Evaluator) -> Sweep:
         grid = (dict(zip(axes, each, strict=True)) for each in itertools.product(*axes.values()))
-        points = [Point.of(answer(with_values(model, each)).result, axes) for each in grid]
+        points = [Point.of(answer(with_values(model, each).system).result, axes) for each in grid]
         notes = answer.unseen(point.unreliability for point in points)
         return Sweep(**heading(model, answer, notes, varied=axes), parameters=list(axes), points=points)
 

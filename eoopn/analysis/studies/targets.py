@@ -10,7 +10,7 @@ from numbers import Real
 
 from scipy.optimize import brentq
 
-from eoopn.analysis.studies.answers import Answerer, conduct
+from eoopn.analysis.studies.answers import Evaluator, conduct
 from eoopn.analysis.studies.study import accepts, heading, must_be_whole, with_values
 from eoopn.analysis.studies.sweeps import Point, Sweep
 from eoopn.calls import checked
@@ -29,10 +29,15 @@ ROUNDING = 1e-12
 
 @dataclass(frozen=True, kw_only=True)
 class Target(Sweep):
-    """`value` just meets the target, and is None if nothing does. `points` are all the values tried.
+    """The value of a parameter that just meets a target. Its `points` are all the values that were tried.
 
-    The true threshold lies from `low` to `high`, by the 95 % intervals or the solver's bounds; an end is None
-    where no value tried is good enough. `side`, "at least" or "at most", says which values meet the target.
+    Attributes:
+        target, mission, whole: As they were asked for, or found to be needed.
+        value: It just meets the target; None if nothing does.
+        side: "at least" or "at most": which values meet it.
+        low, high: Bounds on the true threshold, by the 95 % intervals or the solver's error. An end is None
+            where no value tried is good enough.
+        reliability: At `value`.
     """
 
     kind = "target"
@@ -61,10 +66,39 @@ def find_target(
     workers: int | None = None,
     rare: bool = False,
 ) -> Target:
-    """The least demanding value of a parameter at which the system, or a mission, has `target` reliability.
+    """The least demanding value of a parameter at which the system, or a mission, meets a target.
 
-    Without `between`, the search widens from the model's own value. A parameter that must be a whole number,
-    such as spares, is kept whole; `whole=True` asks the same of any other.
+    Args:
+        model: The model.
+        parameter: The name of one of its parameters.
+        target: The reliability to reach, above 0 and below 1.
+        between: The lowest and highest value. Without it, the search widens from the model's own value.
+        mission: The target is for this mission, and not for the system.
+        whole: Keep the value a whole number, as that of a count such as spares is anyway.
+        method: "auto" (a solver if one can answer every variant, or else simulation), "exact", a solver's
+            name, or "simulation".
+        runs: Of each variant, if it is simulated; 100,000 by default.
+        seed: Makes the study repeatable. One is drawn if it is left out.
+        workers: The cores to use; all by default.
+        rare: Simulate with runs that are biased towards failure.
+
+    Returns:
+        The value, bounds on the true threshold, and the points that were tried.
+
+    Raises:
+        ModelError: A name, the target or the range is wrong.
+        Unsupported: The solver that was asked for does not apply.
+
+    Example:
+        >>> import eoopn
+        >>> model = eoopn.Model(
+        ...     parameters={"hours": 100},
+        ...     components={"pump": {"mtbf": 1000}},
+        ...     phases=[{"name": "run", "duration": "hours", "works": "pump"}],
+        ... )
+        >>> found = eoopn.find_target(model, "hours", 0.99)
+        >>> found.side, round(found.value, 2)
+        ('at most', 10.05)
     """
     if not isinstance(target, Real) or not 0 < target < 1:
         raise ModelError(f"a target is a reliability above 0 and below 1, got {target!r}")
@@ -80,7 +114,7 @@ def find_target(
     if between and ends[0] >= ends[1]:
         raise ModelError(f"the range from {between[0]} to {between[1]} leaves nothing to search")
 
-    def study(answer: Answerer) -> Target:
+    def study(answer: Evaluator) -> Target:
         search = _Search(model, parameter, mission, 1 - target, whole, answer)
         search.scan(*ends) if between else search.widen(ends[0])
         value, notes = search.threshold("value"), search.notes()
@@ -115,7 +149,13 @@ class _Search:
     """The values tried so far. Between them, reliability is taken to move one way with the parameter."""
 
     def __init__(
-        self, model: Model, parameter: str, mission: str | None, allowed: float, whole: bool, answer: Answerer
+        self,
+        model: Model,
+        parameter: str,
+        mission: str | None,
+        allowed: float,
+        whole: bool,
+        answer: Evaluator,
     ) -> None:
         self.model, self.parameter, self.mission, self.whole, self.answer = (
             model,
@@ -129,7 +169,7 @@ class _Search:
 
     def loss(self, value: float) -> Estimate:
         if value not in self.points:
-            result = self.answer(with_values(self.model, {self.parameter: value})).result
+            result = self.answer(with_values(self.model, {self.parameter: value}).system).result
             if self.mission is not None and self.mission not in result.missions:
                 raise ModelError(
                     f"mission {self.mission!r} never takes place with {self.parameter} = {value:g}"

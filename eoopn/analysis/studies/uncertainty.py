@@ -12,7 +12,7 @@ from scipy import stats
 
 from eoopn.analysis.estimates import clipped
 from eoopn.analysis.measuring import check_counts, choose_seed
-from eoopn.analysis.studies.answers import Answerer, Scope, conduct
+from eoopn.analysis.studies.answers import Evaluator, Scope, conduct
 from eoopn.analysis.studies.draws import Draws, clipped_counts, drawn_model
 from eoopn.analysis.studies.study import Study, Table, by_scope, cells, columns, heading
 from eoopn.calls import checked
@@ -28,19 +28,24 @@ NOISY = 0.5
 
 @dataclass(frozen=True)
 class Spread:
-    """The system or one mission, over the laws of the parameters."""
+    """The system or one mission, over the laws of the parameters.
+
+    Attributes:
+        reliability, unreliability: The means. Their intervals are for the error of taking only so many
+            samples and runs.
+        sd: The standard deviation that the parameters cause, with the sampling error taken out.
+        sampling_sd: The sampling error of one sample's simulation; 0 for a solver.
+        percentiles, unreliability_percentiles: By their level as text, from "2.5" to "97.5".
+        correlations: Each parameter's rank correlation with reliability; None where either does not vary.
+    """
 
     reliability: Estimate
-    """The mean. Its interval is for the error of taking only so many samples and runs."""
     unreliability: Estimate
     sd: float
-    """The standard deviation that the parameters cause, with the sampling error taken out."""
     sampling_sd: float
-    """The sampling error of one sample's simulation; 0 for a solver."""
     percentiles: dict[str, float]
     unreliability_percentiles: dict[str, float]
     correlations: dict[str, float | None]
-    """Each parameter's rank correlation with reliability; None where either does not vary."""
 
 
 @dataclass(frozen=True)
@@ -54,14 +59,21 @@ class Sample:
 
 @dataclass(frozen=True, kw_only=True)
 class Uncertainty(Study, Spread):
-    """The system's spread, each mission's, and the samples behind them. `laws` describes the parameters."""
+    """The system's spread, each mission's, and the samples behind them.
+
+    Attributes:
+        laws: The parameters' laws, in words.
+        missions: Their spreads.
+        samples: Each draw, with its unreliability.
+        clipped: By parameter, the draws that lay outside the range that its uses allow, and were moved to its
+            end.
+    """
 
     kind = "uncertainty"
     laws: dict[str, str]
     missions: dict[str, Spread]
     samples: list[Sample]
     clipped: dict[str, int] = field(default_factory=dict)
-    """By parameter: the draws that lay outside the range that its uses allow, and were moved to its end."""
 
     def spreads(self) -> dict[Scope, Spread]:
         """The system's, under None, and each mission's if there are several."""
@@ -95,8 +107,36 @@ def uncertainty(
 ) -> Uncertainty:
     """Draw the parameters that have laws, by Latin hypercube, and find the reliability for each draw.
 
-    A draw beyond the range of a probability or a count is clipped, and counted in `clipped`.
-    Raises `ModelError` if over a quarter of a law lies there, or if a draw is invalid in another way.
+    A draw beyond the range of a probability or a count is clipped, and counted.
+
+    Args:
+        model: A model with at least one parameter that is a law.
+        samples: The number of draws, 2 or more.
+        method: "auto" (a solver if one can answer every variant, or else simulation), "exact", a solver's
+            name, or "simulation".
+        runs: Of each variant, if it is simulated; 20,000 by default.
+        seed: Makes the study repeatable. One is drawn if it is left out.
+        workers: The cores to use; all by default.
+        rare: Simulate with runs that are biased towards failure.
+
+    Returns:
+        The mean, spread and percentiles of the reliability, with the samples behind them.
+
+    Raises:
+        ModelError: No parameter is uncertain, over a quarter of a law lies out of range, or a draw is invalid
+            in another way.
+        Unsupported: The solver that was asked for does not apply.
+
+    Example:
+        >>> import eoopn
+        >>> model = eoopn.Model(
+        ...     parameters={"hours": 100},
+        ...     components={"pump": {"mtbf": 1000}},
+        ...     phases=[{"name": "run", "duration": "hours", "works": "pump"}],
+        ... )
+        >>> study = eoopn.uncertainty(model.set(hours=eoopn.Uniform(50, 150)), samples=50, seed=1)
+        >>> print(f"{study.reliability:.2f} ± {study.sd:.2f}")
+        0.91 ± 0.03
     """
     laws = model.system.uncertain
     if not laws:
@@ -112,10 +152,10 @@ def uncertainty(
     drawn = source.sample(samples, seed)
     draws = [each.inputs for each in drawn]
 
-    def study(answer: Answerer) -> Uncertainty:
+    def study(answer: Evaluator) -> Uncertainty:
         found = []
         for stream, draw in enumerate(drawn):
-            result = answer(drawn_model(model, draw.parameters), stream).result
+            result = answer(drawn_model(model, draw.parameters).system, stream).result
             missions = {name: each.unreliability for name, each in result.missions.items()}
             found.append(Sample(draw.inputs, result.unreliability, missions))
         whole = _spread(draws, [each.unreliability for each in found])

@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
 from eoopn.analysis.studies import what_if
-from eoopn.analysis.studies.answers import Answerer, Scope
+from eoopn.analysis.studies.answers import Evaluator, Scope
 from eoopn.analysis.studies.losses import Loss
 from eoopn.errors import Unsupported
 from eoopn.exact import conditionals
@@ -36,7 +36,7 @@ class Answered(NamedTuple):
 
     base: Losses
     extremes: Extremes
-    through: dict[str, Losses] | None
+    through: Mapping[str, Losses] | None
 
 
 class Variants:
@@ -46,43 +46,43 @@ class Variants:
         self.system, self.names = model.system, names
         self.stop_at = time.monotonic() + (max_time or math.inf)
 
-    def as_given(self, answer: Answerer) -> Answered:
+    def as_given(self, answer: Evaluator) -> Answered:
         """With the model's own laws."""
         system, cuts = self.system, what_if.phase_cuts(self.system)
-        base = _losses(answer, system)
+        base = answer(system).losses
         extremes = self._of_tree(answer, self.names, False) or self._extremes(answer, system, self.names)
         if cuts is None:
             return Answered(base, extremes, None)
-        through = self._each(self.names, lambda name: _losses(answer, what_if.through(system, name, cuts)))
+        through = self._each(self.names, lambda name: answer(what_if.through(system, name, cuts)).losses)
         return Answered(base, extremes, through)
 
-    def tossed(self, answer: Answerer) -> Extremes:
+    def at_even_odds(self, answer: Evaluator) -> Extremes:
         """With every component down from the start with chance 1/2."""
         names = [name for name in self.names if name in self.system.components]
         if found := self._of_tree(answer, names, True):
             return found
-        # The prelude to the tosses takes place in every run, and so dilutes the system's figure.
+        # The mission that makes the draws takes place in every run, and so dilutes the system's figure.
         occurs = 1 - math.prod((1 - m.probability) ** m.occurrences for m in self.system.missions.values())
         return {
             name: Ends(*({**each, None: each[None].scaled(1 / occurs)} for each in ends))
-            for name, ends in self._extremes(answer, what_if.tossed(self.system), names).items()
+            for name, ends in self._extremes(answer, what_if.at_even_odds(self.system), names).items()
         }
 
-    def _of_tree(self, answer: Answerer, names: Sequence[str], tossed: bool) -> Extremes | None:
+    def _of_tree(self, answer: Evaluator, names: Sequence[str], even_odds: bool) -> Extremes | None:
         """One diagram answers all the variants of a single fault tree."""
         if answer.method in ("auto", "exact", "bdd"):
             with suppress(Unsupported):
                 scopes = [None, *self.system.missions]
                 return {
                     name: Ends(*(dict.fromkeys(scopes, Loss(Estimate.bounded(each))) for each in ends))
-                    for name, ends in conditionals(self.system, names, tossed=tossed).items()
+                    for name, ends in conditionals(self.system, names, tossed=even_odds).items()
                 }
         return None
 
-    def _extremes(self, answer: Answerer, system: System, names: Sequence[str]) -> Extremes:
+    def _extremes(self, answer: Evaluator, system: System, names: Sequence[str]) -> Extremes:
         def ends(name: str) -> Ends:
             best, worst = what_if.perfect(system, {name}), what_if.failed(system, name)
-            return Ends(_losses(answer, best), _losses(answer, worst))
+            return Ends(answer(best).losses, answer(worst).losses)
 
         return self._each(names, ends)
 
@@ -93,7 +93,3 @@ class Variants:
             if done < len(names) and began + (time.monotonic() - began) * len(names) / done > self.stop_at:
                 raise Unsupported(f"ranking {len(names)} components would take more than the time allowed")
         return found
-
-
-def _losses(answer: Answerer, system: System) -> Losses:
-    return answer(what_if.as_model(system)).losses

@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Callable, Collection, Container
 from dataclasses import replace
 
-from eoopn.exact import cut_sets
+from eoopn.exact.bdd import system_cut_sets
 from eoopn.laws import NEVER, Chance, Exponential, Fixed
-from eoopn.model import Model, logic
+from eoopn.model import logic
 from eoopn.model.features import supports
 from eoopn.model.system import Component, Mission, Phase, Shock, System
 
@@ -26,7 +26,7 @@ SUPPORTS = supports(
     law=fixed law=continuous law=steps
     """
 )
-"""The features with which `perfect`, `failed` and `tossed` do what they say."""
+"""The features with which `perfect`, `failed` and `at_even_odds` do what they say."""
 BY_CUT_SETS = supports(
     """
     component.repair component.reuse=next_phase component.spares phase.repair phase.renew phase.repeat
@@ -41,13 +41,6 @@ BY_CUT_SETS = supports(
 def parts(system: System) -> list[str]:
     """All that can fail by a law of its own."""
     return [*system.components, *system.shocks]
-
-
-def as_model(system: System) -> Model:
-    """A model that is only its resolved form, which is all that solvers and templates read."""
-    model = object.__new__(Model)
-    object.__setattr__(model, "system", system)
-    return model
 
 
 def perfect(system: System, names: Collection[str]) -> System:
@@ -74,10 +67,11 @@ def failed(system: System, name: str) -> System:
     return replace(system, shocks={**system.shocks, shock.name: shock})
 
 
-def tossed(system: System) -> System:
+def at_even_odds(system: System) -> System:
     """Each component is down from the start with chance 1/2, and nothing else fails or is repaired.
 
-    The tosses are made in a mission of their own, before the others. It always takes place and never counts.
+    This is for structural importance. The draws are made in a mission of their own, before
+    the others. It always takes place and never counts.
     """
     system = replace(_unrepaired(perfect(system, set(parts(system))), system.components), shocks={})
     odds = dict.fromkeys(system.components, Exponential(math.log(2)))
@@ -102,7 +96,7 @@ def phase_cuts(system: System) -> Cuts | None:
     for works, phase in {phase.logic: phase for phase in mission.phases}.items():
         if logic.has_negation(works):
             return None
-        sets = cut_sets(as_model(system), phase=phase.name)
+        sets = system_cut_sets(system, phase=phase.name)
         if sets.count + sum(map(len, found.values())) > MAX_CUTS:
             return None
         found[works] = list(sets)

@@ -10,7 +10,6 @@ from functools import partial
 from eoopn.analysis.traces.blame import Blame, listed
 from eoopn.analysis.traces.story import Event, Outcome, Span, Story
 from eoopn.engine.game import Firing
-from eoopn.model import Model
 from eoopn.model.system import Phase
 from eoopn.petri import Token
 from eoopn.petri.contest import BLOCKED
@@ -31,9 +30,9 @@ _COMPONENT_NEWS = {
 _BLOCK_NEWS = {"go down": ("failure", "Block {} is down"), "come up": ("repair", "Block {} is up again")}
 
 
-def tell(model: Model, net: BuiltNet, firings: Sequence[Firing], end: float) -> Story:
+def tell(layout: Layout, net: BuiltNet, firings: Sequence[Firing], end: float) -> Story:
     """The story of these firings of the model's net, with timelines up to the time `end`."""
-    narrator = _Narrator(Layout(model), net)
+    narrator = _Narrator(layout, net)
     for firing in firings:
         narrator.advance(firing.time)
         narrator.hear(firing)

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from itertools import islice
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 from eoopn.analysis.measuring import check_counts, choose_seed
 from eoopn.analysis.traces.narration import tell
@@ -25,7 +25,8 @@ from eoopn.files import PathLike, write_atomically
 from eoopn.model import Model
 from eoopn.petri import Net, Token
 from eoopn.petri.wiring import BuiltNet
-from eoopn.templates import assemble
+from eoopn.templates.assembly import assemble_layout
+from eoopn.templates.layout import Layout
 from eoopn.version import __version__
 
 FORMAT = 1
@@ -35,14 +36,24 @@ NET_FIRINGS = 1000
 
 @dataclass(frozen=True, repr=False)
 class Trace(Displayed):
-    """A run: its firings and, for a model, its story. A *step* is a number of firings made, from 0."""
+    """One run. A *step* is a number of firings made, from 0.
+
+    Attributes:
+        net: The net that was played.
+        firings: In order.
+        seed: It gives this run again.
+        end: The time at which it ended.
+        ending: Why: "stopped" (for a model, all missions are decided), "dead", "until" or "max_firings".
+        name, time_unit: The model's.
+        story: For a model, the events, outcomes and timelines.
+        notes: How the run was found, or why it was cut short.
+    """
 
     net: BuiltNet
     firings: Sequence[Firing]
     seed: int
     end: float
     ending: str
-    """Why it ended: "stopped" (for a model: all missions are decided), "dead", "until" or "max_firings"."""
     name: str = ""
     time_unit: str = ""
     story: Story = field(default_factory=Story)
@@ -141,19 +152,40 @@ def trace(
     max_firings: int | None = None,
     workers: int | None = None,
 ) -> Trace:
-    """Play one run of a model or a net, until it ends, reaches the time `until` or has made `max_firings`.
+    """Play one run of a model or a net, firing by firing.
 
-    With `failing`, the compiled engine searches for a run that loses a mission, on `workers` cores.
+    Args:
+        subject: The model or net.
+        seed: Makes the run repeatable. One is drawn if it is left out.
+        failing: Have the compiled engine search for a run that loses a mission.
+        until: The time at which to stop.
+        max_firings: The most firings to make. For a net with no `until`, it is 1,000 by default.
+        workers: The cores for the search; all by default.
+
+    Returns:
+        The firings and, for a model, their story. `save_player` makes a page of it.
+
+    Raises:
+        ModelError: An option is wrong.
+        Unsupported: No failing run was found, or a net was asked for one.
+        RunawayError: The run does not end.
+
+    Example:
+        >>> import eoopn
+        >>> run = eoopn.trace(eoopn.example("pump"), seed=1, failing=True)
+        >>> run.verdict.startswith("The mission is lost")
+        True
     """
     check_counts(max_firings=max_firings, workers=workers)
     if until is not None and not (isinstance(until, Real) and 0 <= until < math.inf):
         raise ModelError(f"until must be a finite time of at least 0, got {until!r}")
     model = subject if isinstance(subject, Model) else None
+    layout = None if model is None else Layout(model)
     if model is None and until is None:
         max_firings = max_firings or NET_FIRINGS
     seed, horizon, notes = choose_seed(seed), math.inf if until is None else float(until), []
     if not failing:
-        game = TokenGame(assemble(subject) if isinstance(subject, Model) else subject, seed=run_seed(seed, 0))
+        game = TokenGame(assemble_layout(layout) if layout else cast(Net, subject), seed=run_seed(seed, 0))
         # One firing past the limit tells a run that was cut from one that ended just there.
         played = list(islice(iter(lambda: game.step(horizon), None), max_firings and max_firings + 1))
     elif model is None:
@@ -173,11 +205,11 @@ def trace(
         notes.append(f"Cut short at {len(firings):,} firings. --max-firings or --until sets another end.")
     elif until is not None and not game.stopped and game.enabled():
         ending, end = "until", horizon
-    if model is None:
+    if layout is None:
         return Trace(game.net, firings, seed, end, ending, game.net.name, notes=notes)
-    story = tell(model, game.net, firings, end)
+    story = tell(layout, game.net, firings, end)
     return Trace(
-        game.net, firings, seed, end, ending, model.system.name, model.system.time_unit, story, notes
+        game.net, firings, seed, end, ending, layout.system.name, layout.system.time_unit, story, notes
     )
 
 
