@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from eoopn.errors import EoopnWarning, KeyPath, ModelError
+from eoopn.errors import KeyPath, ModelError, warn
 from eoopn.model import Model
 from eoopn.model.keys import SHORT_KEYS
 from eoopn.model.values import Value, spelled_key
@@ -25,10 +25,25 @@ class Origin(NamedTuple):
 
     def warn(self, cause: str) -> None:
         """Give a warning that points here."""
-        warnings.warn(f"{self}: {cause}", EoopnWarning, stacklevel=2)
+        warn(f"{self}: {cause}")
 
     def __str__(self) -> str:
         return self.file if self.line is None else f"{self.file}:{self.line}"
+
+
+class TableNames(NamedTuple):
+    """Which column of a table named its components."""
+
+    origin: Origin
+    column: str
+    cells: dict[str, set[str]]
+    """What that column holds, and each other that might have named them."""
+
+    def hint(self, name: str) -> str:
+        """The tail of a message about an unknown name."""
+        other = next((column for column, names in self.cells.items() if name in names), None)
+        found = f", and {name!r} is under {other!r}; head the right one 'name'" if other else ""
+        return f"the components are named by the column {self.column!r} of {self.origin.file}{found}"
 
 
 class Draft:
@@ -37,6 +52,7 @@ class Draft:
     def __init__(self, data: dict[str, Any], origins: dict[KeyPath, Origin]) -> None:
         self.data = data
         self.origins = origins
+        self.table_names: TableNames | None = None
 
     def put(self, path: KeyPath, value: Any, origin: Origin) -> None:
         """Set a value, making the mappings on the way to it."""
@@ -88,6 +104,8 @@ class Draft:
         except ModelError as error:
             if error.file is None:
                 error.file, error.line = self.origin(error.path)
+            if self.table_names and (name := re.match("unknown (?:name|component) '(.*?)'", error.cause)):
+                error.cause += f" ({self.table_names.hint(name[1])})"
             raise
 
     def model(self) -> Model:

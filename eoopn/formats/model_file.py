@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import json
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 
 from ruamel.yaml import YAML
@@ -17,10 +17,12 @@ from eoopn.formats.tables import add_table, take_tables
 from eoopn.formats.text import read_text
 from eoopn.formats.trees.embedding import embed_trees
 from eoopn.formats.yaml_data import Document
+from eoopn.laws import NEVER
 from eoopn.model import Model
 from eoopn.model.keys import unknown_keys_first
 from eoopn.model.model import KEYS, check_format, check_parameters
 from eoopn.model.quantities import read_quantity, split_quantity
+from eoopn.model.system import System
 from eoopn.model.unused import unused_keys, unused_parameters
 
 
@@ -45,11 +47,21 @@ def read_model(
         if parameters:
             error.cause += f" (with {', '.join(f'{name}={value}' for name, value in parameters.items())})"
         raise
+    if (table := draft.table_names) and not _can_fail(model.system, table.cells[table.column]):
+        table.origin.warn(
+            "neither this table nor the model gives its components a failure law, so none fails"
+        )
     for key, reason in unused_keys(model):
         draft.origin(key).warn(f"{key[-1]!r} has no effect: {reason}")
     for name in unused_parameters(model, parameters or {}):
         draft.origin(("parameters", name)).warn(f"setting {name!r} has no effect: nothing uses it")
     return model
+
+
+def _can_fail(system: System, names: Collection[str]) -> bool:
+    struck = {name for shock in system.shocks.values() for name in shock.hits}
+    struck |= {name for dependency in system.dependencies.values() for name in dependency.hits}
+    return any(name in struck or system.failure_laws(name) != {NEVER} for name in names)
 
 
 def _draft(path: PathLike) -> Draft:

@@ -40,6 +40,10 @@ class Network:
 def read_network(value: Value) -> Network:
     """The checked form of what a block holds under `network`."""
     given = keys_of("network", value)
+    if isinstance(given["links"].data, list | tuple):
+        raise given["links"].expected(
+            "each component with the two nodes that it joins, as in links: {T1: [in, a], F1: [a, out]}"
+        )
     links = {}
     for name, ends in given["links"].items():
         nodes = [end.name() for end in ends.elements()]

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 
 from eoopn.errors import ModelError, suggest
-from eoopn.model.units import TIME_UNITS, Dimension, Unit, plain, read_unit
+from eoopn.model.units import TIME_UNITS, Dimension, Unit, plain, power_in_doubt, read_unit
 
 DIMENSION_NAMES: dict[Dimension | None, str] = {
     "time": "a time",
@@ -65,6 +65,8 @@ def _hint(text: str, parameters: Iterable[str]) -> str:
         return "; write decimals with a point, not a decimal comma, and no separator for thousands"
     if re.match(r"[-+]?\d+[ _'’.\u2009\u202f]\d{3}", text):
         return "; write no separator for thousands"
+    if doubt := power_in_doubt(split_quantity(text)[1]):
+        return doubt
     if re.match(r"[-+\d.]", text):
         return "; write one number and at most one unit, as in 1e-3, 90 min or 2/year"
     return suggest(text, parameters)

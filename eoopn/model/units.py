@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from typing import Literal, NamedTuple
@@ -40,8 +41,13 @@ _WORDS = {
     "fit": "1e-9/h",
     "fits": "1e-9/h",
     "fpmh": "1e-6/h",
+    **dict.fromkeys(("kh", "khr", "khrs"), "1e3 h"),
     **dict.fromkeys(("failure", "failures", "repair", "repairs", "event", "events", "f", "in"), ""),
 }
+_OPERATING = re.compile(r"\b(?:operati(?:ng|on|onal)|running) (?=h(?:ou)?rs?\b|h\b)|(?<=hours) of operation")
+_TEN_E = re.compile(r"(?<![\d.,])10e([-+]?\d+)", re.IGNORECASE)
+"""A program reads 10E-6 as 10 × 10⁻⁶, and a data sheet means 10⁻⁶ by it."""
+_BARE_NUMBER = re.compile(r"[0-9.]+")
 _MULTIPLE = r"[0-9]{1,15}(?:\.[0-9]{1,15})?(?:e[-+]?[0-9]{1,2})?"
 _UNIT = re.compile(rf"[*x]? ?({_MULTIPLE})? ?(?:(/) ?({_MULTIPLE})?)? ?([a-z]*)")
 
@@ -55,16 +61,23 @@ class Unit(NamedTuple):
 
     def convert(self, number: float, time_unit: str) -> float:
         """So many of this unit, in a model's `time_unit`. It is rounded once, so 50 FIT is just 5e-8."""
-        exact = self.factor
-        if self.dimension != "number":
-            if (own := SECONDS.get(time_unit.casefold())) is None:
-                raise ModelError(f"this has a unit, so the model's time_unit must be set to {TIME_UNITS}")
-            ratio = Fraction(repr(self.seconds)) / Fraction(repr(own))
-            exact *= ratio if self.dimension == "time" else 1 / ratio
+        above, below = _size(self, time_unit)
         try:
-            return float(Fraction(repr(float(number))) * exact)
+            top, bottom = Decimal(repr(float(number))).as_integer_ratio()
+            return top * above / (bottom * below)
         except (OverflowError, ValueError):
             return number * math.inf
+
+
+@lru_cache(maxsize=256)
+def _size(unit: Unit, time_unit: str) -> tuple[int, int]:
+    """What 1 of a unit comes to in a model's `time_unit`, as an exact ratio."""
+    if unit.dimension == "number":
+        return unit.factor.as_integer_ratio()
+    if (own := SECONDS.get(time_unit.casefold())) is None:
+        raise ModelError(f"this has a unit, so the model's time_unit must be set to {TIME_UNITS}")
+    ratio = Fraction(repr(unit.seconds)) / Fraction(repr(own))
+    return (unit.factor * (ratio if unit.dimension == "time" else 1 / ratio)).as_integer_ratio()
 
 
 @lru_cache(maxsize=256)
@@ -74,7 +87,11 @@ def read_unit(text: str) -> Unit | None:
     >>> read_unit("per 10⁶ hours").convert(50, "h"), read_unit("%").dimension
     (5e-05, 'number')
     """
-    spelled = re.sub("[a-z]+|%", lambda word: _WORDS.get(word[0], word[0]), plain(text).casefold())
+    if _TEN_E.search(text):
+        return None
+    spelled = re.sub(r"\ba\b", "yr", lower(text)).casefold()
+    spelled = re.sub(r"(?<![\w.])(?<!\d )(?=e[-+]0?[3-9]\b)", "1", spelled)  # E-06/h
+    spelled = re.sub("[a-z]+|%", lambda word: _WORDS.get(word[0], word[0]), spelled)
     spelled = re.sub(r"(?<![a-z])(?!e-1)([a-z]+) ?(?:\^|\*\*)?[({]?-1[)}]?$", r"/\1", spelled.strip())
     spelled = re.sub(r"(?<=[0-9])[,' ](?=000)", "", " ".join(spelled.split()))
     if (match := _UNIT.fullmatch(spelled)) is None:
@@ -87,8 +104,23 @@ def read_unit(text: str) -> Unit | None:
     return Unit("rate" if per else "time", above / below, SECONDS[name]) if name in SECONDS else None
 
 
+def power_in_doubt(text: str) -> str:
+    """The tail of a message about a unit such as `10E-6/h`; empty for any other."""
+    if (found := _TEN_E.search(text)) is None:
+        return ""
+    power = int(found[1][:4])
+    return f"; {found[0]} may mean 10^{power} or 10 × 10^{power}, so write 1e{power} or 1e{power + 1}"
+
+
+def lower(text: str) -> str:
+    """`plain` text in lower case, with operating hours as hours. A lone A stays, as `a` is a year."""
+    return _OPERATING.sub("", "A".join(part.casefold() for part in re.split(r"\bA\b", plain(text))))
+
+
 def plain(text: str) -> str:
     """Text with typeset signs spelled out, and each power of ten as an exponent: `2×10⁻³` is `2e-3`."""
+    if _BARE_NUMBER.fullmatch(text):  # as most cells of a table are
+        return text
     text = re.sub("(?<=[0-9])(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺])", "^", text).translate(_SIGNS)
     text = unicodedata.normalize("NFKC", text)
     text = re.sub(r"(?<![0-9.,])10(?:(?:\^|\*\*)[({]?([-+]?[0-9]+)[)}]?|(-[0-9]+))", r"1e\1\2", text)

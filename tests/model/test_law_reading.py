@@ -120,3 +120,14 @@ def test_no_hint_leads_to_another_meaning(model_of, keys, phase):
     with pytest.raises(ModelError) as refusal:
         model_of(keys, phase)
     assert "did you mean" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(("written", "meant"), [("mtfb", "mtbf"), ("mtft", "mttf"), ("mtrt", "mttr")])
+def test_swapped_letters_are_put_right(model_of, written, meant):
+    with pytest.raises(eoopn.ModelError, match=f"did you mean '{meant}'"):
+        model_of({written: 100})
+
+
+def test_a_power_that_data_sheets_write_otherwise_is_refused(model_of):
+    with pytest.raises(eoopn.ModelError, match="write 1e6 or 1e7"):
+        model_of({"failure_rate": "12 per 10E6 h"})

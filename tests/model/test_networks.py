@@ -43,3 +43,9 @@ def test_a_block_diagram_shows_the_directions(cli, tmp_path):
         cli("draw", FAULTS / "directed-rbd.yaml", "--view", "blocks", "-o", tmp_path / "a.dot").exit_code == 0
     )
     assert (tmp_path / "a.dot").read_text("utf-8").count("forward") == 5
+
+
+def test_links_in_a_list_are_shown_the_right_form(model_of):
+    network = {"from": "s", "to": "t", "links": [["s", "a"], ["a", "t"]]}
+    with pytest.raises(eoopn.ModelError, match=r"as in links: {T1: \[in, a\]"):
+        model_of({}, blocks={"n": {"network": network}})

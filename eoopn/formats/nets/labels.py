@@ -78,11 +78,10 @@ class LabelNumbers:
         parts = [self._constants.get(part.strip(), part).strip() for part in given.split("/")]
         if len(parts) > 2 or not all(map(_NUMBER.fullmatch, parts)):
             meaning = "" if given == text else f", which stands for {given[:60]!r}"
-            raise error(
-                element,
-                f"{what} must be a number or a constant, got {text[:60]!r}{meaning}; "
-                "expressions, such as those that depend on the marking, are not supported",
-            )
+            mend = "expressions, such as those that depend on the marking, are not supported"
+            if _NUMBER.fullmatch(given.strip().replace(",", ".")):
+                mend = "write it with a point, and no decimal comma"
+            raise error(element, f"{what} must be a number or a constant, got {text[:60]!r}{meaning}; {mend}")
         above, below = map(float, [*parts, "1"][:2])
         if not below or not math.isfinite(value := above / below) or (value < 0 and not signed):
             raise error(

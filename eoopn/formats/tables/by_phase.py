@@ -10,7 +10,8 @@ from eoopn.formats.draft import Draft, entry
 from eoopn.formats.tables.cells import Remark, SheetRow, Worksheet
 from eoopn.formats.tables.headers import NAMES, spelled, unit_title
 from eoopn.formats.tables.ignored import Ignored
-from eoopn.formats.tables.layout import SheetLayout, names_in
+from eoopn.formats.tables.layout import SheetLayout
+from eoopn.formats.tables.names import names_in
 from eoopn.formats.tables.numbers import CellNumbers
 from eoopn.formats.tables.other_columns import account_for, is_descriptive, is_label
 from eoopn.formats.tables.phase_columns import PhaseColumns
@@ -51,7 +52,7 @@ def _columns(
 ) -> tuple[dict[int, Value], list[UnitColumn]]:
     """The phase of each column that has one, and the columns of units. All others are accounted for."""
     header = layout.header
-    names = layout.named_column()
+    names = layout.named_column(known)
     if names is None or phases.is_named(header.text(names)):
         names = layout.columns[0] if layout.columns else 0
     titles = {column: header.text(column) for column in layout.columns if column != names}
@@ -73,7 +74,7 @@ def _columns(
         if said := unit_title(title):
             units.append(UnitColumn(layout, column, said))
         else:
-            account_for(layout, column, title, (), known)
+            account_for(layout, column, title, (), known, ["rate"])
     layout.check_shown(columns)
     return columns, units
 

@@ -67,9 +67,11 @@ class Remark(NamedTuple):
     text: str
     reach: Literal["table", "unknown", "aside"] = "unknown"
     """Whether it speaks of the whole table, or of a part that cannot be told. An aside, such as a component's
-    description, counts only where it states a unit and nothing else."""
+    description, mostly speaks of other things."""
     columns: frozenset[int] | None = None
     """The columns that it stands over, if not all."""
+    row: SheetRow | None = None
+    """The row of the table that it stands in."""
 
 
 @dataclass(frozen=True)

@@ -12,13 +12,15 @@ from eoopn.formats.tables.headers import (
     QUANTITIES,
     ROLES,
     HeaderTerms,
+    bare,
     measure_titled,
     spelled,
     split_title,
     unit_title,
 )
-from eoopn.formats.tables.layout import SheetLayout, names_in
+from eoopn.formats.tables.layout import SheetLayout
 from eoopn.formats.tables.measures import Measure, unit_of
+from eoopn.formats.tables.names import names_in
 from eoopn.formats.tables.other_columns import account_for, is_descriptive, is_prose
 from eoopn.formats.tables.remarks import UnitColumn, follow, read_remarks, refusal
 from eoopn.formats.tables.split_numbers import check_width
@@ -30,8 +32,8 @@ _KNOWN = (*QUANTITIES, *_WORDS, "fit", "failure rate", "repair rate", "idle rate
 
 def header_score(row: SheetRow) -> int:
     """How much a row looks like the header."""
-    titles = [spelled(cell.text) for cell in row.cells]
-    return sum(title in (*NAMES, *_WORDS) or _names_law(title) for title in titles) if titles[1:] else 0
+    titles = [cell.text for cell in row.cells]
+    return sum(bare(each) in (*NAMES, *_WORDS) or _names_law(each) for each in titles) if titles[1:] else 0
 
 
 def _names_law(header: str) -> bool:
@@ -59,9 +61,8 @@ class ComponentColumns:
             try:
                 self._take(column, spans.get(column))
             except ModelError as error:
-                label = layout.title(column)
                 raise layout.header.origin.error(
-                    f"the column {label!r}: {error.cause}; or, {layout.ignored.advice(label)}"
+                    f"the column {layout.title(column)!r}: {error.cause}"
                 ) from None
         self.has_failure = any(each.role == "failure" for each in self.measures.values())
         self.description = next(
@@ -74,21 +75,21 @@ class ComponentColumns:
         remarks = layout.remarks([*self.measures, *self._units])
         for remark in remarks:
             self._check_law_named(remark)
-        stated = read_remarks(layout, remarks, draft.time_unit())
-        self.measures = follow(layout, stated, self.measures, draft.time_unit())
+        stated = read_remarks(remarks, draft.time_unit())
+        self.measures = follow(stated, self.measures, draft.time_unit())
 
     def _split(self, draft: Draft) -> None:
         layout = self._layout
-        if (names := layout.named_column()) is not None:
-            values = [
-                at for at in layout.columns if at != names and not is_descriptive(layout.header.text(at))
-            ]
-            values = [at for at in values if at < len(layout.header.cells)]
-            layout.split(names, values, names_in(draft))
-        if not layout.rows:
+        known = names_in(draft)
+        if (names := layout.named_column(known)) is None:
             raise layout.header.origin.error(
-                "expected a header with 'name' and columns such as rate, MTBF or MTTR, and rows below it"
+                f"expected a header with 'name', or with one of: {', '.join(NAMES[1:])}; and with columns "
+                "such as rate, MTBF or MTTR"
             )
+        headed = (at for at in layout.columns if at != names and at < len(layout.header.cells))
+        layout.split(names, [at for at in headed if not is_descriptive(layout.header.text(at))], known)
+        if not layout.rows:
+            raise layout.header.origin.error("expected a row for each component below this header")
         check_width(layout)
 
     def _header(self, column: int, span: tuple[str, bool] | None) -> tuple[str, str]:
@@ -123,7 +124,7 @@ class ComponentColumns:
             return
         header, unit = self._header(column, span)
         self._headers[column] = header
-        title = re.sub(r" ?[(\[].*", "", spelled(header))
+        title = bare(header)
         if title in _WORDS:
             if _WORDS[title] in self.words.values():
                 raise ModelError("it appears twice; keep one")
@@ -164,11 +165,11 @@ class ComponentColumns:
         layout = self._layout
         names = {row.text(layout.names) for row in layout.rows}
         names |= {name for key in ("parameters", "components") for name, _ in draft.section(key).items()}
-        weibull = any(each.key == "shape" for each in self.measures.values())
+        keys = {each.key for each in self.measures.values() if each.role == "failure"}
         for column, header in self._headers.items():
             if column not in (*self.measures, *self.words, *self._units, *self.kinds):
                 known = [each for each in _KNOWN if each != spelled(header)]
-                account_for(layout, column, header, known, names, weibull)
+                account_for(layout, column, header, known, names, keys)
             elif column in self.measures and not self._is_filled(column):
                 del self.measures[column]
                 if column > layout.names and not layout.header.text(column - 1):  # apart from the table
@@ -184,14 +185,18 @@ class ComponentColumns:
         """Refuse a title such as "Repair rates" over a column that would be read as a rate of failure."""
         if remark.reach == "aside" or remark.columns is not None:
             return
+        if re.match(r"\(?a\) ", remark.text) and any("(a)" in self._headers[at] for at in self.measures):
+            raise refusal(
+                remark, "'(a)', which in a header also means years; write years, or use another mark"
+            )
         text, roles = remark.text.casefold(), {each.role for each in self.measures.values()}
         said = re.search(r"\b(repair|idle|standby|dormant) (?:failure )?rates?\b", text)
-        bare = any(
+        unowned = any(
             not split_title(self._headers[at]).roles
             for at, each in self.measures.items()
             if each.key == "rate"
         )
-        if said and bare and ROLES[said[1]] not in roles and "failure" not in text.replace(said[0], ""):
-            raise refusal(self._layout, remark, f"{said[0]!r}; write that in the column's header")
+        if said and unowned and ROLES[said[1]] not in roles and "failure" not in text.replace(said[0], ""):
+            raise refusal(remark, f"{said[0]!r}; write that in the column's header")
         if "weibull" in text and all(each.key != "shape" for each in self.measures.values()):
-            raise refusal(self._layout, remark, "'Weibull', but no column gives a shape; add one")
+            raise refusal(remark, "'Weibull', but no column gives a shape; add one")

@@ -6,7 +6,7 @@ import re
 from typing import Any
 
 from eoopn.errors import ModelError
-from eoopn.formats.draft import Draft, entry
+from eoopn.formats.draft import Draft, TableNames, entry
 from eoopn.formats.tables.cells import BLANKS, SheetRow, Worksheet
 from eoopn.formats.tables.component_columns import ComponentColumns, header_score
 from eoopn.formats.tables.ignored import Ignored
@@ -21,6 +21,7 @@ def add_components(draft: Draft, sheets: list[Worksheet], ignored: Ignored) -> N
     layout = SheetLayout(sheets, header_score, ignored)
     own = dict(draft.section("components").items())
     table = _ComponentRows(layout, ComponentColumns(layout, draft), draft.time_unit())
+    draft.table_names = TableNames(layout.header.origin, layout.title(layout.names), layout.names_by_column())
     seen: dict[str, int | None] = {}
     groups: dict[str, list[str]] = {}
     expects_law = table.columns.has_failure and not entry(draft.section("defaults"), "failure").data
@@ -92,9 +93,7 @@ class _ComponentRows:
                 isinstance(law, dict) and {*laws[role], *law} == {"type", "shape", "scale"}
             ):
                 both = f"{layout.title(given[role])!r} and {layout.title(column)!r}"
-                raise row.origin.error(
-                    f"both {both} are given; keep one, or, {layout.ignored.advice(layout.title(column))}"
-                )
+                raise row.origin.error(f"both {both} are given; keep one")
             weibull = measure.key in ("shape", "scale") and isinstance(law, dict)
             laws[role] = {"type": "weibull", **laws.get(role, {}), **law} if weibull else law
             given[role] = column
@@ -113,6 +112,5 @@ class _ComponentRows:
         else:
             kind, spellings = "a probability", "probability|(on )?demand|constant|fixed"
         if not re.fullmatch(spellings, row.text(column), re.IGNORECASE):
-            advice = self.layout.ignored.advice(self.layout.title(column))
             cause = f"it says {row.text(column)!r}, but the row's numbers give {kind}"
-            raise self.layout.error(row, column, f"{cause}; give other laws in the model, or, {advice}")
+            raise self.layout.error(row, column, f"{cause}; give other laws in the model")

@@ -6,13 +6,15 @@ import re
 from typing import NamedTuple
 
 from eoopn.formats.tables.measures import Measure, unit_of
-from eoopn.model.units import plain
+from eoopn.model.units import lower
 
 NAMES = (
     *("name", "component", "components", "component name", "id", "tag", "item", "part", "event"),
     *("component id", "tag no", "tag number", "equipment", "part name", "item name", "basic event"),
+    *("equipment tag", "equipment id", "equipment name", "component tag", "asset", "asset id", "asset tag"),
+    *("tag name", "tag id", "ref des", "refdes", "reference designator", "designator"),
 )
-"""The titles of the column that names the rows, the likeliest first."""
+"""The titles of the column that names the rows, in the order in which they are preferred."""
 ROLES = {
     **dict.fromkeys(("failure", "failures"), "failure"),
     **dict.fromkeys(("repair", "repairs"), "repair"),
@@ -24,6 +26,7 @@ QUANTITIES: dict[str, tuple[str, str | None]] = {
     **dict.fromkeys(("mtbf", "mtbfs", "mttf", "mttfs"), ("mean", "failure")),
     **dict.fromkeys(("mean time to repair", "mean repair time", "repair time"), ("mean", "repair")),
     **dict.fromkeys(("mttr", "mttrs", "repair times"), ("mean", "repair")),
+    **dict.fromkeys(("mdt", "mean down time", "mean downtime"), ("mean", "repair")),
     **dict.fromkeys(("rate", "rates"), ("rate", None)),
     **dict.fromkeys(("lambda", "λ"), ("rate", "failure")),
     **dict.fromkeys(("mu", "μ"), ("rate", "repair")),
@@ -49,8 +52,13 @@ class HeaderTerms(NamedTuple):
 
 def spelled(header: str) -> str:
     """A header in lower case, with spaces between its words."""
-    text = plain(header[:200]).casefold().replace("_", " ")
+    text = lower(header[:200].replace("_", " "))
     return " ".join(re.sub(r"(?<=[a-z])-(?=[a-z])", " ", text).strip(" :*.").split())
+
+
+def bare(header: str) -> str:
+    """A `spelled` header without full stops, and without what it has in brackets."""
+    return re.sub(r" ?[(\[].*|\.", "", spelled(header))
 
 
 def split_title(header: str) -> HeaderTerms:
@@ -78,7 +86,11 @@ def measure_titled(header: str) -> Measure | None:
     unit = unit_of(rest)
     if not keys and unit and unit.dimension == "rate" and (roles or rest.startswith("f")):
         keys = frozenset({"rate"})  # FIT, or failures per year
-    if len(keys) != 1 or len(roles) > 1 or not (unit or re.match(r"[(\[/]|per |in |1/|[*x] ?1|h+:mm", rest)):
+    if (
+        len(keys) != 1
+        or len(roles) > 1
+        or not (unit or re.match(r"[(\[/]|per |in |1/|10e|[*x] ?1|h+:mm", rest))
+    ):
         return None
     return Measure(min(keys), min(roles, default="failure")).in_unit(rest)
 

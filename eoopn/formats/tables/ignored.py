@@ -37,11 +37,14 @@ class Ignored:
         return found
 
     def advice(self, label: str) -> str:
-        """The end of a message: how to leave out something with this label."""
+        """The end of a message: how to leave out something with this label.
+
+        People paste it, so it is never offered for what plainly holds or scales the numbers of a law.
+        """
         label = f"{label[:_LONG]}..." if len(label) > _LONG + 3 else label
         entries = ", ".join(_quoted(each) for each in [*(e.name() for e in self._entries.values()), label])
         source = f"file: {_quoted(self._file)}, ignore: [{entries}]"
-        return f"to leave it out, write in the model: tables: {{{self._kind}: {{{source}}}}}"
+        return f"if it has no bearing on the result, leave it out with tables: {{{self._kind}: {{{source}}}}}"
 
     def check_used(self) -> None:
         """Refuse an entry that names nothing in the table."""

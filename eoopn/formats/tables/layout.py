@@ -7,22 +7,31 @@ from collections.abc import Callable, Collection, Container
 from dataclasses import replace
 
 from eoopn.errors import ModelError, listed
-from eoopn.formats.draft import Draft
 from eoopn.formats.tables.cells import Cell, Remark, SheetRow, Worksheet, column_label
-from eoopn.formats.tables.headers import NAMES, spelled
+from eoopn.formats.tables.free_text import behaviour
+from eoopn.formats.tables.headers import NAMES, bare
 from eoopn.formats.tables.ignored import Ignored
 from eoopn.formats.tables.measures import unit_of
 from eoopn.formats.tables.numbers import is_number
-from eoopn.formats.tables.statements import behaviour, is_neutral, quantities, statements
+from eoopn.formats.tables.statements import is_neutral, quantities, statements
+from eoopn.model.units import power_in_doubt
 
 _LABEL = re.compile(
     r"[#*†‡¹²³]|\(?\w\) |(?:notes?|nb|sources?|legend|units?)(?: ?\d*:|$)|.*:$", re.IGNORECASE
 )
 """How a note begins."""
 _SETTING = re.compile(
-    r"(?:phase |mission )?(?:duration|time|length|duty|factor|multiplier|scale|mt[bt][fr])s?(?: ?[(\[].*)?"
+    r"(?:phase |mission )?(?:duration|time|length|duty|factor|multiplier|scale|mt[bt][fr])s?"
 )
 """The names of rows that tell of the phases or of the whole table."""
+_SIGNATURE = re.compile(
+    r"(?:prepared|checked|approved|reviewed|issued|compiled|created|updated) by\b.*"
+    r"|(?:date|rev|revision|version|author)(?::.*)?|page \d+ of \d+"
+)
+_SUMMARY = re.compile(
+    r"(?:grand |sub ?|system |overall )?(?:totals?|sum|average|avg|mean|median|minimum|maximum|overall)"
+    r"(?: (?:system|failure rate|rate|fit|mt[bt][fr]))?"
+)
 _SUBHEADER = re.compile(r"[(\[]?(?:units?|-|)[)\]:]?", re.IGNORECASE)
 
 
@@ -42,6 +51,7 @@ class SheetLayout:
         self.names = 0
         self._remarks = list(self.sheet.remarks)
         self._sectioned = False
+        self._naming: list[int] = []
         filled = {column for row in self.sheet.rows[at:] for column in row.filled()}
         self.columns = [
             column
@@ -54,44 +64,72 @@ class SheetLayout:
         """A column's header, or else its letter."""
         return self.header.text(column) or column_label(column)
 
-    def named_column(self) -> int | None:
-        """The column whose header says that it names the rows."""
-        for row in filter(None, (self.header, self.above)):
-            titles = {
-                re.sub(r" ?[(\[].*", "", spelled(row.text(column))): column
-                for column in reversed(self.columns)
-                if row is self.header or not self.header.text(column)
-            }
-            if found := [titles[name] for name in NAMES if name in titles]:
-                return found[0]
-        return None
+    def named_column(self, known: Container[str]) -> int | None:
+        """The column that names the rows, of those whose headers say so.
+
+        It is the one that holds most of the model's `known` names, and else the first in `NAMES`.
+        """
+        above = self.above or self.header
+        titles = {at: bare(self.header.text(at) or above.text(at)) for at in self.columns}
+        self._naming = sorted(
+            (at for at in titles if titles[at] in NAMES),
+            key=lambda at: (not self.header.text(at), NAMES.index(titles[at])),
+        )
+        if len(self._naming) < 2:
+            return next(iter(self._naming), None)
+        rows: dict[int, dict[str, SheetRow]] = {}
+        for at in self._naming:
+            held = [row for row in self._rest if row.text(at) in known]
+            rows[at] = {row.text(at): row for row in held}
+            if len(rows[at]) < len(held) and at != self._naming[0]:  # it names kinds of component
+                del rows[at]
+        best = max(rows, key=lambda at: len(rows[at]))
+        for other in rows:
+            if rows[other].keys() == rows[best].keys() and rows[other] != rows[best]:
+                raise self.header.origin.error(
+                    f"the model's names are under both {self.title(best)!r} and {self.title(other)!r}, in "
+                    "different rows; keep just one of these columns"
+                )
+        return best
+
+    def names_by_column(self) -> dict[str, set[str]]:
+        """What each column that could name the rows holds, by its header."""
+        return {self.title(at): {row.text(at) for row in self.rows} for at in (*self._naming, self.names)}
 
     def split(self, names: int, values: Collection[int], known: Container[str]) -> None:
         """Sort the rows below the header, given the columns of `names` and of `values`."""
         self.names, header = names, self.header.filled()
         notes: list[SheetRow] = []
         for row in self._rest:
-            if row.filled() == header:
+            name, filled = row.text(names), row.filled()
+            # A total or a signature may stand in another column than the names.
+            label = "" if name in known else bare(name or next(iter(filled.values())))
+            if filled == header:
                 self._sectioned = True
-            elif self.ignored.covers(row.text(names)):
+            elif self.ignored.covers(name):
                 continue
             elif row is self._rest[0] and self._is_subheader(row, values, known):
                 self.below = row
             elif row.text(0).startswith("# ") and any(is_number(row.cell(at)) for at in values):
                 continue  # a row of data that is commented out
-            elif self._is_note(row, values, known):
+            elif _SUMMARY.fullmatch(label) and all(
+                is_number(row.cell(at)) for at in values if not row.cell(at).blank
+            ):
+                row.origin.warn("this row is taken for a total or an average, and left out")
+            elif (_SIGNATURE.fullmatch(label) and (len(filled) < 3 or " " in label)) or self._is_note(
+                row, values, known
+            ):
                 notes.append(row)
-            elif not row.text(names):
+            elif not name:
                 raise row.origin.error("this row has no component name")
-            elif (name := row.text(names)) not in known and _SETTING.fullmatch(spelled(name)):
+            elif _SETTING.fullmatch(label) or _SUMMARY.fullmatch(label):
+                scales = re.search("duty|factor|multiplier|scale|^mt", label)
+                advice = "" if scales else f"; or, {self.ignored.advice(name)}"
                 raise row.origin.error(
-                    f"the row {name!r} seems to be no component; give in the model what it says, "
-                    f"or, {self.ignored.advice(name)}"
+                    f"the row {name!r} seems to be no component; give in the model what it says{advice}"
                 )
             elif not (row.cell(names).from_above and self._repeats(row, values)):
                 self.rows.append(row)
-        if self.rows and self.rows[-1].text(names).casefold().strip(":") in ("total", "totals", "sum"):
-            self.rows.pop().origin.warn("this row is taken for a total, and left out")
         for row in notes:
             last = bool(self.rows) and row.origin > self.rows[-1].origin and not self._sectioned
             self._add_row(row, "footnote" if last else "note", whole=last)
@@ -185,7 +223,7 @@ class SheetLayout:
         if row.text(0).startswith("# "):
             return True
         cells = [row.cell(column) for column in values if column in filled]
-        if name.endswith(":") or (name and len(filled) == 1 and row.cells[-1].from_left):
+        if name.endswith(":") or (name and len(filled) == 1 and (row.cells[-1].from_left or ": " in name)):
             return True
         if not name or _SUBHEADER.fullmatch(name):
             return not any(map(_is_amount, cells))
@@ -204,26 +242,12 @@ class SheetLayout:
         return all(row.cell(column).from_above or not row.text(column) for column in values)
 
 
-def names_in(draft: Draft) -> set[str]:
-    """The names that a model defines or refers to. A row that has one of them is never taken for a note."""
-    names = {
-        name for key in ("components", "groups", "common_cause") for name, _ in draft.section(key).items()
-    }
-    pending = [draft.section(key).data for key in ("phases", "missions", "blocks", "groups", "standby")]
-    while pending:
-        if isinstance(data := pending.pop(), dict | list):
-            pending += data.values() if isinstance(data, dict) else data
-        elif isinstance(data, str):
-            names.update((data, *re.findall(r'(?<=")[^"]+(?=")', data), *re.findall(r"[\w.-]+", data)))
-    return names
-
-
 def _is_amount(cell: Cell) -> bool:
     """A number, but not a unit that begins with one, such as `1/h` or `10⁻⁶/h`."""
     if not is_number(cell):
         return False
     return cell.number is not None or not (
-        re.match(r"1(?:/|[0eE].*[^\d.,])", cell.text) and unit_of(cell.text)
+        re.match(r"1(?:/|[0eE].*[^\d.,])", cell.text) and (unit_of(cell.text) or power_in_doubt(cell.text))
     )
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from eoopn.errors import ModelError
 from eoopn.formats.tables.cells import Cell
 from eoopn.formats.tables.numbers import CellNumbers
-from eoopn.model.units import SECONDS, Unit, read_unit
+from eoopn.model.units import SECONDS, Unit, lower, power_in_doubt, read_unit
 from eoopn.model.values import Value
 
 ONE = Unit("number", Fraction(1))
@@ -24,11 +24,9 @@ def unit_of(text: str) -> Unit | None:
     """The unit that some text names, in brackets or not; None if it names none."""
     if re.search(r"\b10[369]\b", text):  # 10⁶ that has lost its superscript
         return None
-    text = re.sub(
-        r"^[ (\[]*(?:[-–]|(?:per|on) demand)[ )\]]*$|[()\[\]]|[.:]$", " ", text.casefold().replace("^(", "^{")
-    ).strip(" ,")
+    text = re.sub(r"^[ (\[]*(?:[-–]|(?:per|on) demand)[ )\]]*$|[()\[\]]|[.:]$", " ", lower(text)).strip(" ,")
     text = re.sub(r"(?:units |multiples )?of |(?<=thousand|.million|.billion)s", "", text)
-    return read_unit(re.sub(r"\bfailures in\b", "per", text).replace("{", ""))
+    return read_unit(re.sub(r"\bfailures in\b", "per", text))
 
 
 def joined(first: Unit, second: Unit) -> Unit | None:
@@ -115,7 +113,8 @@ class Measure:
             return {self.key: cell.text}
         if self.dimension == "time" and re.match("10[-–][0-9]", cell.text):
             raise ModelError(f"{cell.text!r} could be a range or a power of ten; write one number")
-        number = self.of_cell(cell, numbers, time_unit).unit.convert(Value(read[0]).number(), time_unit)
+        own = self.of_cell(cell, numbers, time_unit) if read[1] or self.clock else self
+        number = own.unit.convert(Value(read[0]).number(), time_unit)
         return {self.key: float(f"{number:.15g}")}
 
     def _unit(self, text: str) -> Unit:
@@ -123,6 +122,7 @@ class Measure:
         if unit is None or not self.takes(unit):
             examples = {"time": "h, days and years", "rate": "1/h, per year and FIT"}
             hint = f"; examples are {examples[self.dimension]}" if self.dimension in examples else ""
+            hint = power_in_doubt(text) or hint
             raise ModelError(f"{text.strip('()[] ')!r} is not a known unit of a {self.key}{hint}")
         return unit
 

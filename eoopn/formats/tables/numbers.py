@@ -7,7 +7,7 @@ from collections.abc import Collection
 
 from eoopn.errors import ModelError
 from eoopn.formats.tables.cells import Cell, SheetRow
-from eoopn.model.units import plain
+from eoopn.model.units import plain, read_unit
 
 _NUMBER = re.compile(
     r"([-+]?[.,]?[0-9](?:[0-9.,']| (?=[0-9]{3}))*)([eE][-+]?[0-9]+)?"
@@ -15,6 +15,7 @@ _NUMBER = re.compile(
 )
 _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 """1,234 and 1.234: a decimal, or thousands."""
+_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})+")
 _CLOCK = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?(?: ?h)?")
 
 
@@ -24,16 +25,21 @@ class CellNumbers:
     def __init__(self, rows: list[SheetRow], columns: Collection[int], delimiter: str | None) -> None:
         cells = (row.cell(column) for row in rows for column in columns)
         found = (_NUMBER.fullmatch(plain(cell.text)) for cell in cells if cell.number is None)
-        signs = {_decimal_sign(match[1], bool(match[2])) for match in found if match} - {None}
-        if not signs and delimiter in (",", None):
-            self._sure = "."
-        else:
-            self._sure = str(signs.pop()) if len(signs) == 1 else ""
+        signs = {_telling_sign(match[1], bool(match[2])) for match in found if match} - {None}
+        self._decimal = self._thousands = ""
+        if len(signs) == 1:
+            self._decimal = str(signs.pop())
+            # Between commas, 1.250 may be a decimal even beside "0,5" from another source.
+            self._thousands = "," if self._decimal == "." else "" if delimiter in (",", None) else "."
+        elif not signs and delimiter in (",", None):
+            self._decimal = "."
 
     def read(self, cell: Cell) -> tuple[float, str] | None:
         """The number and its unit, as `Cell` has them; None if the cell does not hold one."""
         if cell.number is not None:
             return cell.number, cell.unit
+        if cell.text.isascii() and cell.text.isdigit():
+            return float(cell.text), ""
         if clock := _CLOCK.fullmatch(cell.text):
             seconds = int(clock[1]) * 3600 + int(clock[2]) * 60 + float((clock[3] or "0").replace(",", "."))
             return seconds / 3600, "h:mm:ss" if clock[3] or cell.text.endswith("h") else "h:mm"
@@ -41,23 +47,43 @@ class CellNumbers:
             return None
         digits, sign = match[1], _decimal_sign(match[1], bool(match[2]))
         if sign is None and _EITHER_WAY.fullmatch(digits):
-            sign = digits[-4]
-            if sign != self._sure:
-                whole, decimal = digits.replace(sign, ""), f"{digits}0"
-                raise ModelError(f"{cell.text!r} could be thousands or a decimal; write {whole} or {decimal}")
+            if digits[-4] == self._decimal:
+                sign = self._decimal
+            elif digits[-4] != self._thousands:
+                raise _in_doubt(cell.text, digits)
         whole, _, fraction = digits.partition(sign or "?")
         if not re.fullmatch(r"[-+]?([0-9]*|[1-9][0-9]{0,2}([., '][0-9]{2,3})*[., '][0-9]{3})", whole):
             return None
         if not re.fullmatch("[0-9 ]*", fraction):
             return None
-        return float(f"{re.sub('[^-0-9]', '', whole)}.{fraction.replace(' ', '')}{match[2] or ''}"), match[
-            3
-        ] or ""
+        number = f"{re.sub('[^-0-9]', '', whole)}.{fraction.replace(' ', '')}{match[2] or ''}"
+        return float(number), match[3] or ""
+
+
+def _in_doubt(text: str, digits: str) -> ModelError:
+    """Neither spelling that it offers tells a decimal sign, which would change how other cells read."""
+    whole = digits.replace(digits[-4], "")
+    decimal = digits[:-4] if digits.endswith("000") else f"{whole}e-3"
+    return ModelError(f"{text!r} could be thousands or a decimal; write {whole}, or else {decimal}")
 
 
 def is_number(cell: Cell) -> bool:
     """Whether a cell holds a number or a time, with a unit or without."""
     return cell.number is not None or bool(_CLOCK.fullmatch(cell.text) or _NUMBER.fullmatch(plain(cell.text)))
+
+
+def is_quantity(cell: Cell) -> bool:
+    """As `is_number`, but a unit must be a known one: "50% pump" and "24 V" are descriptions."""
+    match = _NUMBER.fullmatch(plain(cell.text))
+    return read_unit(match[3] or "") is not None if match else is_number(cell)
+
+
+def _telling_sign(digits: str, has_exponent: bool) -> str | None:
+    """The decimal sign that a number shows its table to have. 8,0000 may be a slip for 8,000."""
+    if grouped := _GROUPED.fullmatch(digits):
+        return "." if grouped[1] == "," else ","
+    slip = digits.endswith("0") and _EITHER_WAY.fullmatch(digits[:-1]) and not has_exponent
+    return None if slip else _decimal_sign(digits, has_exponent)
 
 
 def _decimal_sign(digits: str, has_exponent: bool) -> str | None:

@@ -6,11 +6,12 @@ import difflib
 import re
 from collections.abc import Collection, Container
 
-from eoopn.formats.tables.cells import Cell, Remark, column_label
-from eoopn.formats.tables.headers import NAMES, spelled
+from eoopn.formats.tables.cells import Cell, Remark
+from eoopn.formats.tables.free_text import may_tell
+from eoopn.formats.tables.headers import NAMES, bare, spelled
 from eoopn.formats.tables.layout import SheetLayout
 from eoopn.formats.tables.measures import unit_of
-from eoopn.formats.tables.numbers import is_number
+from eoopn.formats.tables.numbers import is_number, is_quantity
 from eoopn.formats.tables.statements import statements
 
 _PROSE = re.compile(
@@ -40,6 +41,12 @@ _MEANINGFUL = re.compile(
     r"|tests?|inspect\w+|mainten\w+|repair\w*|fail\w*|rates?|mt[bt][fr]|fit|life\w*|age|aging|depend\w*|requires"
     r"|weibull|trigger\w*|parent|backup|active|enabled?|include\w*|exclude\w*|crews?|groups?|phases?|units?|law)\b"
 )
+_OF_LAWS = re.compile(
+    rf"{_MULTIPLIERS.pattern}|\b(?:beta|β|ccf|common cause|dorman\w+|interval|rates?|mt[bt][fr]|fit|life"
+    r"|lifetime|afr|(?:un)?availability|probability|pfd\w*|pfh|lambda|λ\w*|weibull|sigma|age)\b"
+)
+_SPECIFICATIONS = re.compile(r"cost|price|size|diameter|rating|power|voltage|package|number|\bno$|/n$|url")
+"""Descriptive headers under which `x4` or `per hour` is what one expects."""
 _KEYWORD = re.compile(
     r"^(?:yes|no|y|n|true|false|x|on|off|hot|warm|cold|same|normal|fixed|uniform|[✓✔✗])$|\b(?:never|standby|spare"
     r"|redundant|\d ?oo ?\d|(?:non.?)?repairable|weibull|log.?normal|gamma|removed|deleted|excluded|disabled"
@@ -49,12 +56,12 @@ _KEYWORD = re.compile(
 
 def is_prose(header: str) -> bool:
     """Whether a column holds notes."""
-    return bool(_PROSE.fullmatch(_bare(header))) and not re.search("cost|price|ref", _bare(header))
+    return bool(_PROSE.fullmatch(bare(header))) and not re.search("cost|price|ref", bare(header))
 
 
 def is_descriptive(header: str) -> bool:
     """Whether a header alone shows that its column has no bearing on reliability."""
-    title = _bare(header)
+    title = bare(header)
     if (
         title in NAMES
         or _PROSE.fullmatch(title)
@@ -66,7 +73,12 @@ def is_descriptive(header: str) -> bool:
 
 def is_label(header: str) -> bool:
     """Whether a column may just number or classify the rows, which its cells must then bear out."""
-    return bool(_KINDS.fullmatch(_bare(header)) or _INDEX.fullmatch(_bare(header)))
+    return bool(_KINDS.fullmatch(bare(header)) or _INDEX.fullmatch(bare(header)))
+
+
+def holds_laws(header: str) -> bool:
+    """Whether a column plainly holds or scales the numbers of laws, so that leaving it out is no mend."""
+    return bool(_OF_LAWS.search(bare(header)))
 
 
 def account_for(
@@ -75,20 +87,19 @@ def account_for(
     header: str,
     known: Collection[str],
     names: Container[str],
-    weibull: bool = False,
+    keys: Collection[str],
 ) -> None:
     """Refuse a column that is not read, unless it carries no meaning.
 
     `known` are the headers that it could be a slip for, and `names` the model's parameters and components.
-    `weibull` is whether the table gives such laws.
+    `keys` are those of the failure laws that the table gives.
     """
-    title, label = _bare(header), layout.title(column)
+    title, label = bare(header), layout.title(column)
     cells = {row.origin: row.cell(column) for row in layout.rows if not row.cell(column).blank}
-    shifts = title == "location" and weibull and all(map(is_number, cells.values()))
+    shifts = title == "location" and "shape" in keys and all(map(is_number, cells.values()))
+    if not _SPECIFICATIONS.search(title):
+        _add_asides(layout, column, is_prose(header))
     if is_descriptive(header) and not shifts:  # location is also the third parameter of a Weibull law
-        for place, cell in cells.items() if is_prose(header) else ():
-            if len(cell.text) > 2 and not is_number(cell):
-                layout.add(Remark(place, "note", cell.text, "aside"))
         return
     if not cells:  # a header over nothing may be a note beside the table
         layout.add(Remark(layout.header.origin, "note", header))
@@ -109,23 +120,37 @@ def account_for(
         if not kinds:
             layout.header.origin.warn(f"the column {label.removeprefix('column ')!r} is not used")
         return
-    advice = layout.ignored.advice(label)
+    plainly = holds_laws(header) or not keys or (origin and _names_behaviour(cells[origin].text))
+    advice = "" if near or plainly else f"; or, {layout.ignored.advice(label)}"
     if origin is not None and not header:
-        raise origin.error(
-            f"the cell {cells[origin].text!r} in {column_label(column)} has no header; {advice}"
-        )
+        raise origin.error(f"the cell {cells[origin].text!r} in {label} has no header; give it one{advice}")
     if _COUNTS.search(title):
         cause = "a row is one component; give each its own row, and a 'group' in common"
     elif near:
-        cause = f"it is unknown; did you mean {near[0]!r}? If not"
+        cause = f"it is unknown; did you mean {near[0]!r}? If not, give in the model what it says"
     else:
         example = f", as with {cells[origin].text!r} in row {origin.line}" if origin else ""
         cause = f"it is unknown, and could bear on the result{example}; give in the model what it says"
-    raise layout.header.origin.error(f"the column {label!r}: {cause}{', ' if near else '; or, '}{advice}")
+    raise layout.header.origin.error(f"the column {label!r}: {cause}{advice}")
 
 
-def _bare(header: str) -> str:
-    return re.sub(r" ?[(\[].*|\.", "", spelled(header))
+def _add_asides(layout: SheetLayout, column: int, prose: bool) -> None:
+    """A lone word such as Day or Min counts only among notes: elsewhere it is a name."""
+    for row in layout.rows:
+        text = row.text(column)
+        if (
+            may_tell(text)
+            and not is_quantity(row.cell(column))
+            and (not text.isalpha() or (prose and text[2:]))
+        ):
+            layout.add(Remark(row.origin, "note", text, "aside", row=row))
+
+
+def _names_behaviour(text: str) -> bool:
+    """A word such as "standby", or a unit such as "per year"."""
+    return bool(
+        _KEYWORD.search(text.casefold()) or (len(text) > 2 and not text[0].isdigit() and unit_of(text))
+    )
 
 
 def _could_matter(cell: Cell, names: Container[str]) -> bool:

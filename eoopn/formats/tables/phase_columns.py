@@ -8,6 +8,7 @@ from eoopn.errors import suggest
 from eoopn.formats.draft import Draft, entry
 from eoopn.formats.tables.cells import Remark, SheetRow
 from eoopn.formats.tables.layout import SheetLayout
+from eoopn.formats.tables.other_columns import holds_laws
 from eoopn.model.values import Value
 
 
@@ -92,5 +93,7 @@ class PhaseColumns:
                 raise header.origin.error(f"several phases are called {label!r}; write MISSION.PHASE")
             if phases:
                 return phases[0]
-        hint = suggest(label, self._names).removesuffix("?")
-        raise header.origin.error(f"unknown phase {label!r}{hint}; or, {layout.ignored.advice(label)}")
+        hint = suggest(label, self._names)
+        if not (hint.endswith("?") or holds_laws(label)):
+            hint += f"; or, {layout.ignored.advice(label)}"
+        raise header.origin.error(f"unknown phase {label!r}{hint}")

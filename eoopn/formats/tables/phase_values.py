@@ -41,16 +41,16 @@ def phase_measures(
     measure = _declared(given["values"], kind) if "values" in given else None
     measure = _named(layout, remarks, kind, measure, columns)
     measures = {column: _with_unit_below(layout, column, measure) for column in columns}
-    stated = read_remarks(layout, remarks, time_unit)
+    stated = read_remarks(remarks, time_unit)
     if "scale" not in given:
-        return follow(layout, stated, measures, time_unit)
+        return follow(stated, measures, time_unit)
     # The model then says it all, and the table may only repeat it.
     scale = Fraction(repr(given["scale"].number(positive=True)))
     scaled = replace(measure, unit=measure.unit._replace(factor=measure.unit.factor * scale))
     mend = "which is not what 'values' and 'scale' say in the model; make them agree"
     for remark, statement in stated:
         if not _repeats(statement, measure, scaled, time_unit):
-            raise refusal(layout, remark, f"{statement.words!r}, {mend}")
+            raise refusal(remark, f"{statement.words!r}, {mend}")
     for column, each in measures.items():
         if layout.below and not _repeats(UnitStatement("", each.unit), measure, scaled, time_unit):
             raise layout.error(layout.below, column, f"it says {layout.below.text(column)!r}, {mend}")
@@ -92,7 +92,7 @@ def _named(
                 mend = "a table by phase cannot give such numbers; give them in the model"
             else:
                 mend = f"but the model reads it for {kind}; name it under {role!r} in 'tables'"
-            raise refusal(layout, remark, f"{remark.text[:80]!r}; {mend}")
+            raise refusal(remark, f"{remark.text[:80]!r}; {mend}")
     return declared or Measure(key, kind)
 
 

@@ -8,36 +8,37 @@ from dataclasses import replace
 
 from eoopn.errors import ModelError
 from eoopn.formats.tables.cells import Remark, SheetRow
+from eoopn.formats.tables.free_text import behaviour, statements_in_aside
 from eoopn.formats.tables.headers import HeaderTerms
 from eoopn.formats.tables.layout import SheetLayout
 from eoopn.formats.tables.measures import ONE, Measure, unit_of
 from eoopn.formats.tables.numbers import CellNumbers
-from eoopn.formats.tables.statements import Contradiction, UnitStatement, behaviour, statements
-from eoopn.model.units import SECONDS
+from eoopn.formats.tables.statements import Contradiction, UnitStatement, statements
+from eoopn.model.units import SECONDS, power_in_doubt
 
-_HEADINGS = ("title", "sheet's name")
+_PASSING = "remark"
+_YIELDING = ("title", "sheet's name", _PASSING)
+"""The kinds of remark that may just tell where the numbers came from, if a header gives another unit."""
 _NO_UNIT = re.compile(r"1|pcs?\.?|pieces?|ea\.?|each|unit \w+", re.IGNORECASE)
 """What a parts list has under `unit` where that is how parts are counted, or where they stand."""
 
 
-def refusal(layout: SheetLayout, remark: Remark, cause: str) -> ModelError:
-    """An error about a remark, with the way to leave it out."""
-    return remark.origin.error(f"the {remark.kind} says {cause}; or, {layout.ignored.advice(remark.text)}")
+def refusal(remark: Remark, cause: str) -> ModelError:
+    """An error about a remark."""
+    return remark.origin.error(f"the {remark.kind} says {cause}")
 
 
-def read_remarks(
-    layout: SheetLayout, remarks: list[Remark], time_unit: str
-) -> list[tuple[Remark, UnitStatement]]:
+def read_remarks(remarks: list[Remark], time_unit: str) -> list[tuple[Remark, UnitStatement]]:
     """The units that some remarks state, the most specific first. Refuses a remark on anything else."""
     found = []
     for remark in remarks:
-        if remark.reach != "aside" and (words := behaviour(remark.text)):
-            raise refusal(layout, remark, f"{words!r}, which a table cannot give; put that in the model")
-        found += [
-            (remark, each if remark.reach == "table" else replace(each, sure=False))
-            for each in statements(remark.text)
-            if remark.reach != "aside" or each.sure
-        ]
+        aside = remark.reach == "aside"
+        if words := behaviour(remark.text, aside=aside):
+            mend = "give it in the model, with a row for each component, and take it out of the table"
+            raise refusal(remark, f"{words!r}, which a table cannot give; {mend}")
+        for each in (statements_in_aside if aside else statements)(remark.text):
+            source = remark._replace(kind=_PASSING) if aside and not each.sure else remark
+            found.append((source, each if remark.reach == "table" else replace(each, sure=False)))
     if time_unit.casefold() not in SECONDS:
         # Where the table names one unit of time, that is the one which the model leaves unnamed.
         timed = [(each, unit) for _, each in found if (unit := each.unit) and unit.dimension != "number"]
@@ -48,7 +49,6 @@ def read_remarks(
 
 
 def follow(
-    layout: SheetLayout,
     stated: list[tuple[Remark, UnitStatement]],
     headed: Mapping[int, Measure],
     time_unit: str,
@@ -58,19 +58,22 @@ def follow(
     for remark, statement in stated * 2:  # twice, as a later remark may contradict one that changed nothing
         # In "Converted from FIT" above `rate (1/h)`, the header has the last word.
         timed = statement.unit is not None and statement.unit.dimension != "number"
-        yields = remark.kind in _HEADINGS and timed and not statement.sure
+        yields = remark.kind in _YIELDING and timed and not statement.sure
         below = [[at] for at in measures if at in (remark.columns or ())]
         if remark.columns is not None and not below:
             statement = replace(statement, sure=False)  # it stands over no numbers, so may be for any
-        for reach in below or [list(measures)]:
+        beside = [at for at in measures if not (remark.row and remark.row.cell(at).blank)]
+        for reach in below or [beside]:
             reached = {at: measures[at] for at in reach}
             try:
                 measures |= statement.apply(reached, time_unit)
             except ModelError as error:
                 if yields and isinstance(error, Contradiction) and reached.items() <= headed.items():
                     continue
-                mend = "put each unit in its column's header, as in rate (FIT), or in a row below the header"
-                raise refusal(layout, remark, f"{statement.words!r}, {error.cause}; {mend}") from None
+                mend = power_in_doubt(statement.words) or (
+                    f"; put each unit in its column's header, as in rate (FIT), and not in the {remark.kind}"
+                )
+                raise refusal(remark, f"{statement.words!r}, {error.cause}{mend}") from None
     return measures
 
 
@@ -90,7 +93,8 @@ class UnitColumn:
                 continue
             # A bare 2 or 10 under `units` is a quantity.
             if (unit := None if text.isdecimal() else unit_of(text)) is None:
-                raise self._error(row, f"{text!r} is not a known unit; examples are h, years, 1/h and FIT")
+                hint = power_in_doubt(text) or "; examples are h, years, 1/h and FIT"
+                raise self._error(row, f"{text!r} is not a known unit{hint}")
             if "demand" in text.casefold():  # right for a probability, and for nothing else
                 self._stated[text] = UnitStatement(text.casefold(), None, keys, title.roles)
             elif unit != ONE:
@@ -118,8 +122,7 @@ class UnitColumn:
             raise self._error(row, f"it says {text!r}, {error.cause}; {mend}") from None
 
     def _error(self, row: SheetRow, cause: str) -> ModelError:
-        advice = self._layout.ignored.advice(self._layout.title(self._column))
-        return self._layout.error(row, self._column, f"{cause}; or, {advice}")
+        return self._layout.error(row, self._column, cause)
 
 
 def _changes(statement: UnitStatement, measures: Mapping[int, Measure], time_unit: str) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 
 from eoopn.formats.tables.cells import SheetRow
 from eoopn.formats.tables.layout import SheetLayout
-from eoopn.formats.tables.numbers import is_number
+from eoopn.formats.tables.numbers import is_number, is_quantity
 from eoopn.formats.tables.other_columns import is_prose
 
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}(?:\.[0-9]+)?(?: ?[^\W\d].*)?")
@@ -41,7 +41,8 @@ class SplitNumbers:
             for column in range(len(layout.header.cells))
             if column not in (*values, *counts)
             and (
-                is_prose(layout.title(column)) or 2 * sum(_is_bare(row, column) for row in rows) <= len(rows)
+                is_prose(layout.title(column))
+                or 2 * sum(is_quantity(row.cell(column)) for row in rows) <= len(rows)
             )
         ]
         """The columns in which a number is out of place."""
@@ -57,7 +58,7 @@ class SplitNumbers:
         for column, pair in sorted(pairs, key=lambda each: not _THOUSANDS.fullmatch(each[1])):
             likely = _THOUSANDS.fullmatch(pair) or pair.startswith("0,")
             wider = row.width > self._narrowest and self._could_close_up(row, column)
-            stray = [at for at in self._texts if at > column and _is_bare(row, at)]
+            stray = [at for at in self._texts if at > column and is_quantity(row.cell(at))]
             if stray and (likely or wider or is_prose(layout.title(stray[0]))):
                 sign = f"{layout.title(stray[0])!r} holds the number {row.text(stray[0])}"
             elif wider and (likely or row.width > layout.header.width):
@@ -82,8 +83,3 @@ class SplitNumbers:
             pair = f"{row.text(column)},{row.text(column + 1)}"
             if (_THOUSANDS.fullmatch(pair) or _DECIMAL.fullmatch(pair)) and pair in row.written:
                 yield column, pair
-
-
-def _is_bare(row: SheetRow, column: int) -> bool:
-    """Whether a cell holds a number and at most one word."""
-    return is_number(row.cell(column)) and row.text(column).count(" ") < 2

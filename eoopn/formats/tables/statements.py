@@ -5,38 +5,40 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from eoopn.errors import ModelError
 from eoopn.formats.tables.headers import QUANTITIES, ROLES
 from eoopn.formats.tables.measures import ONE, Measure, joined, unit_of
-from eoopn.model.units import SECONDS, Unit, plain
+from eoopn.model.units import SECONDS, Unit, lower, plain
 
-_TIME = rf"(?:{'|'.join(sorted(SECONDS, key=len, reverse=True))})\b"
-_POWER = r"(?:1e[-+]?\d+|1(?:[, ']?000)+|0\.0*1|(?:thousand|million|billion)s?)(?!\w|\.\d)"
-_FACTOR = rf"(?:x ?)?(?<![\d.])(?:{_POWER}|%|percent\b|ppm\b)"
+TIME = rf"(?:{'|'.join(sorted(SECONDS, key=len, reverse=True))})\b"
+POWER = r"(?:1e[-+]?\d+|1(?:[, ']?000)+|0\.0*1|(?:thousand|million|billion)s?)(?!\w|\.\d)"
+_FACTOR = rf"(?:x ?)?(?<![\d.])(?:{POWER}|%|percent\b|ppm\b)"
 _OTHER_UNITS = (
-    r"k[mh]|[km]hrs?|mh|miles?|cycles?|demands?|operations?|starts?|landings?|flights?|missions?|shifts?"
+    r"km|mhrs?|mh|miles?|cycles?|demands?|operations?|starts?|landings?|flights?|missions?|shifts?"
     r"|trips?|quarters?|decades?|century|(?:\w+ ){1,2}hours?"
 )
 _FOREIGN_UNITS = r"jahre?n?|tagen?|stunden?|minuten|ans|années?|jours?|heures?|años?|días?|horas?|anni|giorni"
-_PHRASE = re.compile(
-    rf"""(?:{_FACTOR}\ ?|\b1)?[(\[]?(?:failures\ )?(?:\bper\ |1?/\ ?)(?:(?:{_POWER}|\d+)\ ?)?{_TIME}
-    | \bfailures\ in\ (?:{_POWER}|\d+)\ ?{_TIME}
-    | (?:{_FACTOR}\ ?)?\b{_TIME}\^?-1\b
+UNIT_PHRASE = re.compile(
+    rf"""(?P<doubtful>\b10e[-+]?\d+)
+    | (?:{_FACTOR}\ ?|\b1)?[(\[]?(?:failures\ )?(?:\bper\ |1?/\ ?)(?:(?:{POWER}|\d+)\ ?)?{TIME}
+    | \bfailures\ in\ (?:{POWER}|\d+)\ ?{TIME}
+    | (?:{_FACTOR}\ ?)?\b{TIME}\^?-1\b
     | \b(?:fits?|fpmh)\b
-    | (?:\bin\ |[(\[]|^|\bx\ ?|(?<=units\ of\ )){_POWER}\ ?(?:of\ )?{_TIME}
-    | (?:\bin\ |(?<=[(\[])|(?<=[:=,]\ )|(?<=[:=])|(?<=unit\ )){_TIME}(?!\ \d) | ^{_TIME}$
+    | (?:\bin\ |[(\[]|^|\bx\ ?|(?<=units\ of\ )){POWER}\ ?(?:of\ )?{TIME}
+    | (?:\bin\ |(?<=[(\[])|(?<=[:=,]\ )|(?<=[:=])|(?<=unit\ )){TIME}(?!\ \d) | ^{TIME}$
     | (?<!\d\ )(?<![\w-])(?:hours|hrs|days|weeks|months|years|yrs|minutes|seconds)\b
-    | (?:\bper\ |\bin\ |\bby\ |/\ ?){_POWER} | (?!1[,\ ']?000)(?<!\d\ ){_FACTOR} | \bx\ ?{_POWER}
-    | (?P<unknown>(?:\bper\ |/)(?:{_OTHER_UNITS}|\d+\ ?[a-z]+(?<=[a-z]))\b | \bper\ \d+\b
-        | (?:\bin\ |[(\[])(?:k[mh]|[km]hrs?|miles|cycles|quarters|decades|\d+\ ?{_TIME})\b
+    | (?:\bper\ |\bin\ |\bby\ |/\ ?){POWER} | (?!1[,\ ']?000)(?<!\d\ ){_FACTOR} | \bx\ ?{POWER}
+    | (?P<unknown>(?:\bper\ |/)(?:{_OTHER_UNITS}|(?!10e)\d+\ ?[a-z]+(?<=[a-z]))\b | \bper\ \d+\b
+        | (?:\bin\ |[(\[])(?:km|mhrs?|miles|cycles|quarters|decades|\d+\ ?{TIME})\b
         | \b(?:{_FOREIGN_UNITS})\b | \bp\.a\. | /a\b(?<!n/a) | (?<!\d\ )(?<!\w)x\ ?\d[\d.]*(?!\w)
-        | \d\ ?% | '000\b | \bafr\b | \b000s\b | (?<!\w)e-0?\d\b
+        | (?<![\d.])\d[\d.]*\ ?% | '000\b | \bafr\b | \b000s\b | (?<!\w)e-0?\d\b
         | \b(?:annual\w*|yearly|monthly|weekly|daily)(?=\ (?:\w+\ )?(?:rate|probab|freq)))""",
     re.VERBOSE,
 )
 _HINT = re.compile(
-    rf"(?<!\d )(?<![\w-])(?!second\b|min\b|\w\b){_TIME}(?! ?\d|-)|\de-\d+|‰|\(000\)"
+    rf"(?<!\d )(?<![\w-])(?!second\b|min\b|\w\b){TIME}(?! ?\d|-)|\de-\d+|‰|\(000\)"
     r"|(?<=mt[bt][fr] )10{3,}\b|\b(?:hundreds?|kilo\w+|failures in time)\b"
 )
 """Traces of a unit, in a text that speaks of the numbers."""
@@ -47,10 +49,10 @@ _ANY_UNIT = re.compile(
 """The place of a unit, whatever word stands there."""
 _HARMLESS = re.compile(
     r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|(?<=\w)\(s\)|\d+ ?% (?:confidence|c\.?l\b)|\d ?[x×] ?\d+ ?%|https?://\S+"
-    r"|(?<=\w[-/])10-\d+",
+    r"|(?<=\w[-/])10-\d+|\bFIT-\d+|\b(?:qty|quantity)\W*1(?![\d.,]*\d)|\bduty(?: cycle)?\W*100 ?%",
     re.IGNORECASE,
 )
-"""Dates, plurals, confidence levels, "2 × 100 %", addresses and the numbers of documents."""
+"""Dates, plurals, confidence levels, "2 × 100 %", addresses, documents' numbers, tags, and counts of one."""
 _TERMS = re.compile(rf"\b({'|'.join(sorted([*QUANTITIES, *ROLES], key=len, reverse=True))}|times?)\b")
 _NEUTRAL = re.compile(
     r"all|the|and|are|is|in|of|as|by|per|for|given|expressed|stated|shown|listed|measured|quoted|below"
@@ -58,11 +60,6 @@ _NEUTRAL = re.compile(
     r"|weibull|unless|otherwise|noted|this|sheet"
 )
 _NARROWING = re.compile(r"\b(?:except|only|not|but|were|was|converted|old|\w+ly(?<!assembly)(?<!supply))\b")
-_BEHAVIOUR = re.compile(
-    r"\b(?:quantity|qty|duty|coverage|beta|dormancy|interval|multipl\w+|divided?|factor|scaled?|derat\w+|margin"
-    r"|ccf|common.cause)\b\D{0,25}\d|\b(?:doubled|tripled|halved|twice|log.?normal\w*|gamma|medians?)\b"
-    r"|\bnormal(?:ly)? distrib|\b(?:non.?|not )repair|\b(?:two|three|four|\d+) (?:of each|off)\b"
-)
 
 
 @dataclass(frozen=True)
@@ -150,9 +147,9 @@ class Contradiction(ModelError):
 
 def statements(remark: str) -> Iterator[UnitStatement]:
     """Each unit or factor that some text names, with the numbers that it is said of."""
-    text = _spelled(remark)
-    phrases = list(_PHRASE.finditer(text))
-    sentences = _PHRASE.sub("\0", text).split(". ")
+    text = normalised(remark)
+    phrases = list(UNIT_PHRASE.finditer(text))
+    sentences = UNIT_PHRASE.sub("\0", text).split(". ")
     sure = all(_has_only_terms(each) for each in sentences if "\0" in each) and not _NARROWING.search(text)
     keys: frozenset[str] = frozenset()
     roles: frozenset[str] = frozenset()
@@ -162,7 +159,7 @@ def statements(remark: str) -> Iterator[UnitStatement]:
             roles = frozenset(role for _, role in named if role)
         elif start:
             sure = sure and not re.search(r"\w", text[start : phrase.start()])
-        if (unit := None if phrase["unknown"] else unit_of(phrase[0])) != ONE:
+        if (unit := None if phrase["unknown"] or phrase["doubtful"] else unit_of(phrase[0])) != ONE:
             # "In hours for MTTR": what follows the last unit is not read, so it must name no number.
             after = quantities(text[phrases[-1].end() :].partition(". ")[0])
             yield UnitStatement(phrase[0].strip("([ "), unit, keys, roles, sure and not after)
@@ -178,13 +175,7 @@ def quantities(text: str) -> list[tuple[str, str | None]]:
 
 def is_neutral(remark: str) -> bool:
     """Whether some text names numbers and their units, and nothing else."""
-    return _has_only_terms(_PHRASE.sub(" ", _spelled(remark)))
-
-
-def behaviour(remark: str) -> str | None:
-    """Words that tell of something which a table cannot give, such as a duty, a multiplier or another law."""
-    found = _BEHAVIOUR.search(_PHRASE.sub(" ", _spelled(remark)))
-    return found[0] if found else None
+    return _has_only_terms(UNIT_PHRASE.sub(" ", normalised(remark)))
 
 
 def _trace(remark: str, text: str) -> str | None:
@@ -199,10 +190,12 @@ def _has_only_terms(text: str) -> bool:
     return all(map(_NEUTRAL.fullmatch, re.findall(r"\w+", _TERMS.sub(" ", text))))
 
 
-def _spelled(remark: str) -> str:
+@lru_cache(maxsize=16)
+def normalised(remark: str) -> str:
+    """A remark as the patterns expect it: in lower case, without what merely looks like a unit."""
     text = _HARMLESS.sub(" ", remark[:2000].replace("_", " "))
     text = plain(re.sub(r"[*×xX·] ?(?=1[0eE]|0\.)|×", " x ", text)).replace(" xe", " x 1e")
     text = re.sub(r"(?i)^\W*(?:table|tab\.|note|sheet) ?\d+\w?\b\W*?(?= |$)", "", text).strip(" #")
     # "Fit" is also an ordinary word.
     text = re.sub(r"(?<![Ii]n )(?<![(\[])(?<![:=] )(?<!^)\b[Ff]its?\b|^[Ff]its? (?!rate)", "suit ", text)
-    return " ".join(text.casefold().split())
+    return " ".join(re.sub(r"\bkh(rs?)?\b", "1e3 h", lower(text).casefold()).split())

@@ -82,6 +82,14 @@ class _TreeMerger:
 
     def add(self, section: str, name: str, value: Any, origin: Origin) -> None:
         own = self._own[section].get(name)
+        table = self._draft.table_names
+        if (
+            section == "components"
+            and not own
+            and table
+            and any(name in each for each in table.cells.values())
+        ):
+            raise origin.error(f"the event {name!r} would miss its row: {table.hint(name)}")
         if section != "components" and own:
             raise origin.error(f"{name!r} is also defined in the model; rename one")
         if section == "components" and name in self.supplied:

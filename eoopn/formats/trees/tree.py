@@ -60,7 +60,13 @@ class TreeDraft(Draft):
                     file=self.origins[()].file,
                 )
             try:
-                self.time = Value(given, scope=Scope(self.time_unit())).number(time=True)
+                time = Value(given, scope=Scope(self.time_unit() or "h"))
+                self.time = time.number(time=True)
+                if time.quantity()[1] and not self.time_unit():
+                    raise ModelError(
+                        f"{given!r} has a unit, but a Galileo file does not say what its rates are per; "
+                        "give a bare number in their unit, such as hours for rates per hour"
+                    )
             except ModelError as error:
                 raise ModelError(f"the mission time: {error.cause}", file=self.origins[()].file) from None
 

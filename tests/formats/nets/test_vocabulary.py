@@ -201,3 +201,8 @@ def test_public_coloured_nets_are_refused_as_such():
     for path in paths:
         with pytest.raises(ModelError, match=r"(high-level|coloured) nets are not supported"):
             load_net(path)
+
+
+def test_a_decimal_comma_in_a_rate_is_named(load):
+    with pytest.raises(ModelError, match=r"got '0,01'; .* decimal comma"):
+        load('<transition id="t"><rate><value>0,01</value></rate></transition>')

@@ -36,8 +36,20 @@ def test_a_column_that_could_carry_meaning_is_refused_until_it_is_left_out(parts
     table = f"name,MTBF,{header}\na,1000,{cell}\n"
     with pytest.raises(ModelError, match=rf"parts.csv:[12]: .*{re.escape(header)}") as refusal:
         parts(table)
-    advised = re.search(r"file: parts.csv, (ignore: .*)}}$", str(refusal.value))[1]
-    assert means(table, keys=advised) == [1000]
+    assert ("ignore" in refusal.value.cause) == (header in ("n", "πE", "K", "Anzahl", "Fed by"))
+    assert means(table, keys=f'ignore: ["{header}"]') == [1000]
+
+
+def test_the_entry_that_a_refusal_offers_leaves_the_column_out(parts, means):
+    table = "name,MTBF,Flow (m3/h)\na,1000,40\n"
+    with pytest.raises(ModelError) as refusal:
+        parts(table)
+    assert means(table, keys=re.search(r"file: parts.csv, (ignore: .*)}}$", str(refusal.value))[1]) == [1000]
+
+
+def test_the_only_column_of_numbers_is_not_offered_to_be_left_out(parts):
+    with pytest.raises(ModelError, match=r"'Ausfallrate'.* what it says$"):
+        parts("name,Ausfallrate\na,0.001\n")
 
 
 @pytest.mark.parametrize(

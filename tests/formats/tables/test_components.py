@@ -47,6 +47,13 @@ def test_each_kind_of_column_gives_its_law(parts):
         ("rate (×10⁻⁶/h)", "2", 48e-6),
         ("rate *10⁻³", "2", 2e-3),
         ("rate", "2×10⁻³", 2e-3),
+        ("Failure rate (E-06/h)", "2", 48e-6),
+        ("rate (per million operating hours)", "2", 48e-6),
+        ("rate", "10E-6", 1e-5),
+        ("rate (1/a)", "730", 2),
+        ("MTBF [a]", "2", 1 / 730),
+        ("MTBF", "2 a", 1 / 730),
+        ("MTBF (khrs)", "12", 0.002),
         ("MTBF_hours", "12", 2),
         ("MTTF (1000 h)", "12", 0.002),
         ("MTBF (years)", "12 h", 2),
@@ -98,7 +105,21 @@ def test_a_windows_code_page_is_read_with_a_warning(parts):
     ("table", "message"),
     [
         ('name,MTBF\na,"1,234"\n', r":2: MTBF: '1,234' could be thousands or a decimal"),
-        ("name;MTBF;MTTR\na;1.234;0,5\n", r":2: MTBF: '1.234' could be thousands or a decimal"),
+        ("name;MTBF;MTTR\na;1.234;5\n", r":2: MTBF: '1.234' could be thousands or a decimal"),
+        ('name,MTBF,MTTR\na,1.234,"0,5"\n', r":2: MTBF: '1.234' could be .* 1234, or else 1234e-3"),
+        ('name,MTBF\na,"8,0000"\nb,"25,000"\n', r":3: MTBF: '25,000' could be .* 25000, or else 25$"),
+        ('name,MTBF,MTTR\na,"8,000",1.5\nb,"0,5",1\n', r":2: MTBF: '8,000' could be"),
+        ("name,rate (10E-6/h)\na,1\n", r":1: .*may mean 10.-6 or 10 × 10.-6, so write 1e-6 or 1e-5$"),
+        ("name,rate (per 10E6 h)\na,1\n", r":1: .*write 1e6 or 1e7$"),
+        ("name,rate\n,10E-6/h\na,1\n", r":1: .*write 1e-6 or 1e-5$"),
+        ("name,rate,unit\na,1,10E-6/h\n", r":2: .*write 1e-6 or 1e-5$"),
+        ("Rates in 10E-6/h\nname,rate\na,1\n", r":1: .*write 1e-6 or 1e-5$"),
+        ("Rates x10E-6\nname,rate\na,1\n", r":1: .*write 1e-6 or 1e-5$"),
+        ("Failures per 10E6 hours\nname,rate\na,1\n", r":1: .*write 1e6 or 1e7$"),
+        ("name,MTBF (A)\na,1\n", r":1: .*'A' is not a known unit"),
+        ("name,MTBF (a)\na,1\n(a) as the vendor says\n", r":3: .*also means years"),
+        ("Thing,MTBF\na,1\n", r":1: expected a header with 'name', or with one of: component, .*ref des"),
+        ("name,rate,group\na,1,g\nSum,1,g\n", r":3: the row 'Sum' seems to be no component"),
         ("name,MTBF\na,1,5\n", r":2: this row has more cells than the header"),
         ("name,rate,MTBF\na,1,2\n", r":2: both 'rate' and 'MTBF' are given"),
         ("name,rate,MTRR\na,1,2\n", r":1: the column 'MTRR'.*did you mean 'mttr'"),
@@ -131,6 +152,27 @@ def test_a_doubtful_table_is_refused_with_its_line(parts, table, message):
         parts(table)
 
 
+@pytest.mark.parametrize(
+    "table",
+    [
+        'name,MTBF,MTTR\na,"8,000",1.5',
+        "name;MTBF;MTTR\na;8.000;1,5",
+        'name,MTBF,MTTR\na,"8,000",90 min\nb,"1,250,000",1',
+        "Equipment Tag,MTBF,MDT (h)\na,8000,1.5",
+        "Ref. Des.,MTBF,Mean down time\na,8000,1.5",
+    ],
+)
+def test_thousands_are_read_once_the_decimal_sign_is_settled_and_so_are_other_headers(means, table):
+    assert means(table) == [8000, 1.5]
+
+
+@pytest.mark.parametrize(
+    "footer", ["Prepared by: J. Smith", "Checked by,JS", "Project: North Sea", "Rev,3", "Date,2024-05-12"]
+)
+def test_a_footer_is_no_component(parts, footer):
+    assert list(parts(f"name,rate\na,1\n{footer}\n").components) == ["a"]
+
+
 def test_a_unit_needs_the_models_unit(parts):
     with pytest.raises(ModelError, match="time_unit must be"):
         parts("name,FIT\na,1\n", "")
@@ -141,7 +183,10 @@ def test_a_unit_needs_the_models_unit(parts):
     [
         ("name,rate,Fluid\na,1,oil\n", "the column 'Fluid' is not used"),
         ("name,rate\na,1\nTotal,1\n", ":3: this row is taken for a total"),
-        ("name,rate\na,n/a\n", ":2: 'a' has no failure law"),
+        ("name,rate\na,1\nSum,1\nAverage,1\n", ":[34]: this row is taken for a total or an average"),
+        ("Item,name,rate\nSubtotal,,0\n1,a,1\n", ":2: this row is taken for a total"),
+        ("name,MTTR\na,8\n", ":1: neither this table nor the model gives its components a failure law"),
+        ("name,rate\na,n/a\n", ":2: 'a' has no failure law|:1: neither this table"),
     ],
 )
 def test_what_is_left_out_is_warned_of(parts, table, message):

@@ -82,8 +82,8 @@ def test_a_save_that_leaves_doubt_is_told_by_its_cause(reload):
         assert reload(saved(ROWS).encode("cp1252")).components.keys() == {row[0] for row in BODY}
     with pytest.raises(ModelError, match=r"parts.csv:3: .* is there a comma in a number"):
         reload("\n".join(",".join(row) for row in with_numbers(lambda cell: cell.replace(".", ","))))
-    with pytest.raises(ModelError, match=r"parts.csv:6: .*'20.000' could be thousands or a decimal"):
-        reload(RESAVED["decimal commas"].replace("20000", "20.000"))
+    thousands = RESAVED["decimal commas"].replace("20000", "20.000")
+    assert reload(thousands) == eoopn.example("compressor").system
 
 
 def test_the_table_is_copied_with_the_model_and_never_over_other_work(cli, tmp_path):

@@ -1,7 +1,6 @@
 """What titles and footnotes say of the numbers is followed or refused."""
 
 import math
-import re
 
 import pytest
 
@@ -26,6 +25,8 @@ def test_a_title_in_fit_is_followed():
         (RATES, "All rates in FIT", [5e8, 3]),
         (RATES, "ALL RATES IN FIT", [5e8, 3]),
         (RATES, "Note: failure rates are given per million hours.", [5e5, 3]),
+        (RATES, "Note: failure rates per million operating hours", [5e5, 3]),
+        (TIMES, "MTBF in khrs", [20000, 3]),
         (RATES, "Table 2. Failure rates ×10⁻⁶", [5e5, 3]),
         (RATES, "Rates (x 1e-6)", [5e5, 3]),
         (RATES, "Rates (10^-6/h)", [5e5, 3]),
@@ -65,7 +66,7 @@ def test_a_clear_statement_of_units_is_followed(parts, means, place, table, rema
             (RATES, each)
             for each in ("Rates per hour; rates in FIT", "Rates per 1000 cycles", "Rates in E-6")
         ),
-        *((TIMES, each) for each in ("in years", "Alle Zeiten in Tagen", "MTBF of a in years", "MTBF in kh")),
+        *((TIMES, each) for each in ("in years", "Alle Zeiten in Tagen", "MTBF of a in years", "MTBF in km")),
         *((TIMES, each) for each in ("Repairs are lognormal", "Add a margin of 20 %", "in days for MTTR")),
         *((TIMES, each) for each in ("MTBF in fortnights", "The time unit is one year", "Two of each")),
         *((RATES, each) for each in ("Rates per calendar year", "Rates per 106 hours", "All rates are fit")),
@@ -78,8 +79,11 @@ def test_a_clear_statement_of_units_is_followed(parts, means, place, table, rema
 def test_a_remark_that_could_change_the_numbers_is_refused_until_it_is_left_out(parts, place, table, remark):
     with pytest.raises(ModelError, match=r"parts.csv:\d: the (title|footnote) says") as refusal:
         parts(place.format(table, remark))
-    advised = re.search(r"file: parts.csv, (ignore: .*)}}$", str(refusal.value))[1]
-    assert parts(place.format(table, remark), keys=advised).components == parts(table).components
+    written = f"# {remark[:6]}..." if place.startswith("#") else remark
+    assert "ignore" not in refusal.value.cause
+    assert (
+        parts(place.format(table, remark), keys=f'ignore: "{written}"').components == parts(table).components
+    )
 
 
 @pytest.mark.parametrize(
@@ -111,6 +115,57 @@ def test_a_title_that_says_nothing_of_the_numbers_passes(means, title):
 def test_a_remark_on_a_part_or_on_another_law_is_refused(parts, table, message):
     with pytest.raises(ModelError, match="parts.csv" + message):
         parts(table)
+
+
+@pytest.mark.parametrize("header", ["Remarks", "Description", "Source", "Reference", "Function"])
+@pytest.mark.parametrize(
+    ("text", "quoted"),
+    [
+        *(("OREDA (per 10^6 h)", "per 1e6 h"), ("OREDA per million hours", "per million hours")),
+        *(("Vendor value in FIT", "fit"), ("Handbook, failures per year", "failures per year")),
+        *(("Pump (MTTR in days)", "in days"), ("vendor's MTTR is in days", "in days")),
+        *(("Qty 4", "qty 4"), ("Capacitor (x12)", "x12"), ("Fans, 2 off", "2 off"), ("4x relay", "4x")),
+        *(("duty cycle 25%", "duty cycle 25%"), ("runs 50% of the time", "50% of the time")),
+        *(("Has 2 installed in series", "2 installed in series"), ("CCF beta = 0.1", "beta = 0.1")),
+    ],
+)
+def test_a_unit_a_count_or_a_duty_in_a_description_is_refused(parts, header, text, quoted):
+    with pytest.raises(ModelError, match=f"parts.csv:2: the .* says '{quoted}'"):
+        parts(f'name,rate,MTTR,{header}\na,2,3,"{text}"\n')
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("24 V supply", "replaced after 2 years", "50% pump", "2 x 100% pumps", "Heavy duty 24 V motor"),
+        *("Duty pump 1", "Flow meter (m3/h)", "Flow rate in l/min", "Level switch (min)", "H2S probe (ppm)"),
+        *("Transmitter FIT-101", "Press fit bearing", "Connector X12", "Bolt M8 x 20", "Intel x86", "Qty 1"),
+        *("Multiplexer 2", "Power factor 0.8", "Gamma probe", "replaced twice", "inspected 2 times per year"),
+        *("vendor quotes 50 FIT", "MTBF 10 years per vendor", "Pump (A)", "Pump, second", "Duty: 100%"),
+        *(
+            "Response time in ms",
+            "Shut-off valve 2",
+            "Tachometer (1/min)",
+            "Serviced in 2019",
+            "per SN 29500",
+        ),
+    ],
+)
+def test_an_ordinary_description_passes(means, text):
+    assert means(f'name,rate,MTTR,Description\na,2,3,"{text}"\n') == [0.5, 3]
+
+
+@pytest.mark.parametrize(
+    ("table", "mean"),
+    [
+        ("name,rate (1e-6/h),Source\na,2,OREDA (per 10^6 h)", 5e5),
+        ("name,rate (1/h),Source\na,2,converted from FIT", 0.5),
+        ("name,MTBF,Source\na,2,OREDA (per 10^6 h)", 2),
+        ("name,rate,PFD,Notes\na,2,,\nb,,0.1,PFD per demand", 0.5),
+    ],
+)
+def test_a_unit_in_a_description_that_changes_nothing_passes(means, table, mean):
+    assert means(table) == [mean]
 
 
 def test_percent_in_a_title_is_for_the_probabilities(parts):

@@ -240,3 +240,10 @@ def test_the_time_is_asked_for_only_where_it_matters(write, cli, refused):
     assert "must not be negative" in refused("solve", timed, "--time", -1)
     assert "0.63212" in cli("solve", timed, "--time", 1).stdout
     assert cli("solve", timeless).exit_code == cli("check", timed).exit_code == 0
+
+
+def test_a_unit_is_refused_without_talk_of_a_key_that_the_file_cannot_have(write, tree):
+    with pytest.raises(ModelError, match=r"'6 weeks' has a unit.* give a bare number"):
+        eoopn.load(write("u.dft", "toplevel a; a lambda=1;"), time="6 weeks")
+    with pytest.raises(ModelError, match=r"lambda=50FIT: .* a plain number belongs here"):
+        tree("T lambda=50FIT;")

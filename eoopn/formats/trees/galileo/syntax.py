@@ -59,7 +59,7 @@ def parse(
     statements = list(_statements(text, file))
     if not statements:
         raise ModelError("the file is empty", file=file, line=1)
-    top, scope = None, Scope()
+    top, scope = None, Scope("h")  # so that a unit is refused as such, and not for want of a time_unit
     elements: dict[str, GalileoElement] = {}
     declared = [each for each in statements if _keyword(each, file) == "param"]
     for statement in declared:
