@@ -4,18 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from rich.cells import cell_len
+from rich.cells import cell_len, set_cell_size
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:
     """The lines of aligned columns, the header first."""
     lines = [list(header), *([_cell(value) for value in row] for row in rows)]
     widths = [max(cell_len(line[at]) for line in lines) for at in range(len(header))]
-    padded = (
-        [text + " " * (width - cell_len(text)) for text, width in zip(line, widths, strict=True)]
-        for line in lines
-    )
-    return ["  ".join(line).rstrip() for line in padded]
+    return ["  ".join(map(set_cell_size, line, widths)).rstrip() for line in lines]
 
 
 def _cell(value: object) -> str:

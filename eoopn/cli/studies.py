@@ -40,11 +40,9 @@ def reported(show: Callable[[Any], None]) -> Callable[[Callable[..., Study]], An
 
     def decorate(conduct: Callable[..., Study]) -> Any:
         @wraps(conduct)
-        def command(
-            *arguments: Any, as_json: bool, csv: str | None, plot: str | None, **settings: Any
-        ) -> None:
+        def command(*args: Any, as_json: bool, csv: str | None, plot: str | None, **settings: Any) -> None:
             with _status():
-                study = conduct(*arguments, **settings)
+                study = conduct(*args, **settings)
             _write_files(study, csv, plot)
             _print(study, show, as_json)
 

@@ -4,13 +4,9 @@ from __future__ import annotations
 
 import io
 import re
-import unicodedata
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import cache, wraps
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar
+from typing import Any
 
 import matplotlib
 from cycler import cycler
@@ -20,9 +16,6 @@ from matplotlib.figure import Figure
 
 from eoopn.errors import EoopnWarning, ModelError
 from eoopn.files import PathLike, write_atomically
-
-P = ParamSpec("P")
-T = TypeVar("T")
 
 COLOURS = ["#2563a8", "#d9822b", "#2f8f6b", "#c2413b", "#7b5ea7", "#8a6d4b", "#c76fa3", "#64748b"]
 INK, FAINT = "#1f2937", "#9aa4b2"
@@ -35,49 +28,35 @@ _CJK_FONTS = (
     "Noto Sans CJK SC", "Noto Sans CJK JP", "Source Han Sans SC", "Microsoft YaHei", "PingFang SC",
     "Hiragino Sans GB", "WenQuanYi Micro Hei", "WenQuanYi Zen Hei", "SimHei", "Arial Unicode MS",
 )  # fmt: skip
-_NO_GLYPH = r"Glyph \d+ .*missing from"
-
-
-@cache
-def _settings() -> Any:
-    installed = {font.name for font in font_manager.fontManager.ttflist}
-    return {
-        "text.parse_math": False,
-        "text.usetex": False,
-        "axes.formatter.use_mathtext": False,
-        "axes.formatter.useoffset": False,
-        "font.family": ["DejaVu Sans", *(name for name in _CJK_FONTS if name in installed), "sans-serif"],
-        "font.size": 9,
-        "axes.titlesize": 10,
-        "axes.titleweight": "bold",
-        "axes.titlelocation": "left",
-        "axes.prop_cycle": cycler(color=COLOURS),
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.edgecolor": FAINT,
-        "axes.grid": True,
-        "axes.axisbelow": True,
-        "grid.color": "#e8ebef",
-        "legend.frameon": False,
-        "lines.linewidth": 1.8,
-        "savefig.dpi": 160,
-        "svg.fonttype": "none",
-        "svg.hashsalt": "eoopn",
-        "pdf.fonttype": 42,
-        **dict.fromkeys(("text.color", "axes.labelcolor", "xtick.labelcolor", "ytick.labelcolor"), INK),
-        **dict.fromkeys(("xtick.color", "ytick.color"), FAINT),
-    }
-
-
-def styled(function: Callable[P, T]) -> Callable[P, T]:
-    """Run a function that makes a figure under the shared style."""
-
-    @wraps(function)
-    def within_style(*args: P.args, **kwargs: P.kwargs) -> T:
-        with matplotlib.rc_context(_settings()):
-            return function(*args, **kwargs)
-
-    return within_style
+_INSTALLED = {font.name for font in font_manager.fontManager.ttflist}
+_STYLE: Any = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "axes.formatter.use_mathtext": False,
+    "axes.formatter.useoffset": False,
+    "font.family": ["DejaVu Sans", *(name for name in _CJK_FONTS if name in _INSTALLED), "sans-serif"],
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": FAINT,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e8ebef",
+    "legend.frameon": False,
+    "lines.linewidth": 1.8,
+    "savefig.dpi": 160,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "eoopn",
+    "pdf.fonttype": 42,
+    **dict.fromkeys(("text.color", "axes.labelcolor", "xtick.labelcolor", "ytick.labelcolor"), INK),
+    **dict.fromkeys(("xtick.color", "ytick.color"), FAINT),
+}
+styled = matplotlib.rc_context(_STYLE)
+"""Decorates a function that makes or draws a figure."""
 
 
 class _PlainLog(ticker.LogFormatter):
@@ -89,7 +68,7 @@ class _PlainLog(ticker.LogFormatter):
         return f"{x:,.0f}" if 1000 <= x < 1e10 else f"{x:.4g}"
 
 
-class _Figure(Figure):
+class _StyledFigure(Figure):
     """Keeps the style when it is drawn later, as ticks are made only then, and shows itself in notebooks."""
 
     @styled
@@ -108,16 +87,17 @@ class _Figure(Figure):
 @styled
 def new_figure(height: float = 3.2, width: float = 7.2) -> tuple[Figure, Axes]:
     """A figure with one pair of axes. Sizes are in inches."""
-    figure = _Figure(figsize=(width, height), layout="constrained")
+    figure = _StyledFigure(figsize=(width, height), layout="constrained")
     return figure, figure.add_subplot()
 
 
-def save_figure(figure: Figure, path: PathLike) -> None:
-    """Write a figure as SVG, PNG or PDF, by the file's suffix."""
-    suffix = Path(path).suffix.lower()
-    if suffix[1:] not in _UNDATED:
-        raise ModelError(f"a plot is saved as .svg, .png or .pdf; got {suffix!r}", file=str(path))
-    write_atomically(path, _rendered(figure, suffix[1:]))
+def saved(figure: Figure, path: PathLike | None) -> Figure:
+    """The figure, after writing it to any `path` as SVG, PNG or PDF, by the file's suffix."""
+    if path is not None:
+        if (suffix := Path(path).suffix.lower())[1:] not in _UNDATED:
+            raise ModelError(f"a plot is saved as .svg, .png or .pdf; got {suffix!r}", file=str(path))
+        write_atomically(path, _rendered(figure, suffix[1:]))
+    return figure
 
 
 def figure_svg(figure: Figure) -> str:
@@ -128,31 +108,14 @@ def figure_svg(figure: Figure) -> str:
 
 @styled
 def _rendered(figure: Figure, kind: str) -> bytes:
-    stream = io.BytesIO()
-    with _missing_glyphs(matter=kind != "svg"):  # an SVG's viewer brings its own fonts
-        figure.savefig(stream, format=kind, metadata=_UNDATED[kind])
-    return stream.getvalue()
-
-
-@contextmanager
-def _missing_glyphs(matter: bool) -> Iterator[None]:
-    """One warning, if any, in place of matplotlib's one for each letter."""
+    """Gives one warning, if any, in place of matplotlib's one for each letter that its fonts lack."""
     with warnings.catch_warnings(record=True) as caught:
-        warnings.filterwarnings("always", _NO_GLYPH)
-        yield
+        warnings.filterwarnings("always", r"Glyph \d+ .*missing from")
+        figure.savefig(stream := io.BytesIO(), format=kind, metadata=_UNDATED[kind])
     others = [each for each in caught if not str(each.message).startswith("Glyph")]
     for each in others:
         warnings.warn(each.message, stacklevel=2)
-    if matter and len(others) < len(caught):
+    if len(others) < len(caught) and kind != "svg":  # an SVG's viewer brings its own fonts
         message = "no installed font has all the letters of these names; save the plot as SVG to keep them"
         warnings.warn(message, EoopnWarning, stacklevel=2)
-
-
-def short(name: str, room: int = 32) -> str:
-    """A name on one line, cut in the middle if it is wider than `room` Latin letters."""
-    text = "".join(char if char.isprintable() else " " for char in name)
-    width = sum(1 + (unicodedata.east_asian_width(char) in "WF") for char in text)
-    if width <= room:
-        return text
-    keep = max(len(text) * (room - 1) // width, 2)
-    return f"{text[: keep - keep // 3]}…{text[len(text) - keep // 3 :]}"
+    return stream.getvalue()

@@ -19,20 +19,20 @@ def fill(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(values)
 
 
+def _source(*names: str) -> Markup:
+    return Markup("\n".join((shipped("viz/web") / name).read_text("utf-8") for name in names))
+
+
 @cache
 def _environment() -> Environment:
-    folder = shipped("viz/web")
     environment = Environment(
-        loader=FileSystemLoader(folder),
+        loader=FileSystemLoader(shipped("viz/web")),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
-    environment.globals.update(version=__version__, CAUSES=CAUSES)
-    environment.globals["source"] = lambda *names: Markup(
-        "\n".join((folder / n).read_text("utf-8") for n in names)
-    )
+    environment.globals.update(version=__version__, CAUSES=CAUSES, source=_source)
     environment.filters.update(FILTERS)
     return environment

@@ -14,21 +14,33 @@ from eoopn.engine.game import NamedMoves
 from eoopn.errors import Unsupported
 from eoopn.files import PathLike, write_atomically
 from eoopn.petri import Token
-from eoopn.petri.net import node_name
-from eoopn.render.diagrams import net_svg
+from eoopn.render.diagrams import net_diagram
+from eoopn.render.diagrams.net_index import NetIndex
 from eoopn.render.page import fill
+from eoopn.templates.assembly import subnet_name
 
 DRAWING_BUDGET = 2500
 """The transitions, in all, of the subnets that are drawn. Each drawing counts as `_OVERHEAD` more."""
 _OVERHEAD = 8
+_FRAME = "width:100%;height:760px;border:0"
 
 
 @checked
 def save_player(run: Trace, path: PathLike, *, draw_all: bool = False) -> None:
-    """Write the page that plays a run. It needs no network and no other file.
+    """Write a page that plays a run, token by token. It needs no network and no other file.
 
-    In a large net only the subnets that matter most to the run are drawn, unless `draw_all`. The others open
-    as lists of their places, with their tokens.
+    Args:
+        run: From `trace`.
+        path: The HTML file to write.
+        draw_all: Whether to draw every subnet of a large net. Otherwise only those that matter most to the
+            run are drawn, and the others open as lists of their places, with their tokens.
+
+    Raises:
+        ModelError: The file cannot be written.
+
+    Example:
+        >>> import eoopn
+        >>> eoopn.save_player(eoopn.trace(eoopn.example("bridge"), seed=1), "run.html")
     """
     write_atomically(path, _page(run, draw_all))
 
@@ -36,9 +48,7 @@ def save_player(run: Trace, path: PathLike, *, draw_all: bool = False) -> None:
 def player_frame(run: Trace) -> str:
     """The player as an HTML fragment for a notebook."""
     page = escape(_page(run, draw_all=False))
-    return (
-        f'<iframe sandbox="allow-scripts" style="width:100%;height:760px;border:0" srcdoc="{page}"></iframe>'
-    )
+    return f'<iframe sandbox="allow-scripts" style="{_FRAME}" srcdoc="{page}"></iframe>'
 
 
 def _page(run: Trace, draw_all: bool) -> str:
@@ -51,11 +61,8 @@ def _data(run: Trace) -> dict[str, Any]:
     colours: dict[Token, int] = {}
 
     def flat(moves: NamedMoves) -> list[int]:
-        return [
-            number
-            for path, token, count in moves
-            for number in (net.place(path), colours.setdefault(token, len(colours)), count)
-        ]
+        rows = ((net.place(path), colours.setdefault(token, len(colours)), n) for path, token, n in moves)
+        return [number for row in rows for number in row]
 
     fired = dict.fromkeys(firing.mode.node for firing in run.firings)
     return {
@@ -73,26 +80,26 @@ def _data(run: Trace) -> dict[str, Any]:
         "colours": [{"text": str(token), "fields": token_fields(token)} for token in colours],
         "events": [asdict(event) for event in run.story.events],
         "rows": [
-            {"name": name, "kind": kind, "subnet": _subnet(kind, name), "spans": [asdict(s) for s in spans]}
+            {
+                "name": name,
+                "kind": kind,
+                "subnet": subnet_name(kind, name),
+                "spans": [asdict(s) for s in spans],
+            }
             for kind, rows in (("mission", run.story.missions), ("component", run.story.components))
             for name, spans in rows.items()
         ],
     }
 
 
-def _subnet(kind: str, name: str) -> str:
-    return f"{kind} {node_name(name)}"
-
-
 def _diagrams(run: Trace, draw_all: bool) -> list[tuple[str, str]]:
     """The SVG of the overview, whose path is empty, and of each subnet that there is room for."""
-    sizes = Counter(node.subnet for node in run.net.nodes)
-    drawn, left = [], DRAWING_BUDGET
+    net, drawn, left = NetIndex(run.net), [], DRAWING_BUDGET
     for path in ("", *_by_interest(run)):
-        if draw_all or not path or sizes[path] + _OVERHEAD <= left:
+        if (cost := len(net.nodes[path]) + _OVERHEAD) <= left or draw_all or not path:
             with suppress(Unsupported):
-                drawn.append((path, net_svg(run.net, path or None)))
-                left -= sizes[path] + _OVERHEAD
+                drawn.append((path, net_diagram(net, path or None, live=True).svg))
+                left -= cost
     return drawn
 
 

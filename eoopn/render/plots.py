@@ -11,8 +11,9 @@ from matplotlib.figure import Figure
 from eoopn.calls import checked
 from eoopn.errors import ModelError, Unsupported, suggest
 from eoopn.files import PathLike
-from eoopn.render.figures import COLOURS, INK, new_figure, save_figure, short, styled
-from eoopn.results import CAUSES, Curve, Estimate, Result
+from eoopn.render.axes import band, columns, label_rows, magnify, short
+from eoopn.render.figures import COLOURS, INK, new_figure, saved, styled
+from eoopn.results import CAUSES, Result
 
 MAX_BARS = 15
 NEARLY_CERTAIN = 1e-4
@@ -22,17 +23,31 @@ NEARLY_CERTAIN = 1e-4
 @styled
 @checked
 def plot(result: Result, kind: str = "over-time", path: PathLike | None = None) -> Figure:
-    """One plot of a result, as a matplotlib figure, and saved if a `path` (SVG, PNG or PDF) is given.
+    """Plot a result.
 
-    `kind` is "over-time", "phases", "causes", "components", "convergence" or "completion". Raises
-    `Unsupported` if the result has nothing to show for it.
+    Args:
+        result: From `simulate` or `solve`.
+        kind: "over-time" (the reliability), "phases" (the share lost in each), "causes" (of each mission's
+            losses) or, for a simulation, "components" (what was down at the losses), "convergence" or
+            "completion" (the share completed by each time).
+        path: A file to save the plot in: .svg, .png or .pdf.
+
+    Returns:
+        A matplotlib figure, which pyplot does not know of.
+
+    Raises:
+        ModelError: The kind is unknown, or the file cannot be written.
+        Unsupported: The result has nothing to show for this kind.
+
+    Example:
+        >>> import eoopn
+        >>> figure = eoopn.plot(eoopn.solve(eoopn.example("bridge")), "causes", "causes.svg")
+        >>> figure.axes[0].get_title("left")
+        'Why missions are lost'
     """
     if kind not in PLOTS:
         raise ModelError(f"unknown plot {kind!r}{suggest(kind, PLOTS)}")
-    figure = PLOTS[kind](result)
-    if path is not None:
-        save_figure(figure, path)
-    return figure
+    return saved(PLOTS[kind](result), path)
 
 
 def _over_time(result: Result) -> Figure:
@@ -42,13 +57,12 @@ def _over_time(result: Result) -> Figure:
     if 0 < result.unreliability.value < 1e-13:
         raise Unsupported("the reliability is too near 1 for its curve to hold any digits of the loss")
     figure, axes = new_figure()
-    label = "Reliability"
+    label, chances = "Reliability", np.array([curve.values, curve.low, curve.high])
     if 0 < result.unreliability.value < NEARLY_CERTAIN:
-        values, low, high = ([1 - p for p in each] for each in (curve.values, curve.high, curve.low))
-        curve, label = Curve(curve.times, values, low, high), "Unreliability"
+        label, chances = "Unreliability", 1 - chances[[0, 2, 1]]
         axes.yaxis.set_major_formatter("{x:.3g}")
-    _band(axes, curve, COLOURS[0])
-    axes.set(title=f"{label} over time", xlabel=_in_units("Time", result), ylabel=label)
+    band(axes, np.multiply(curve.times, magnify(axes, curve.times)), *chances)
+    axes.set(title=f"{label} over time", xlabel=_in_units("Time", result), ylabel=label, xmargin=0)
     return figure
 
 
@@ -63,13 +77,12 @@ def _phases(result: Result) -> Figure:
     if len(bars) > MAX_BARS:
         title += f": the worst {MAX_BARS} of {len(bars)} phases"
         bars = sorted(bars, key=lambda bar: -bar[1].value)[:MAX_BARS]
-    figure, axes = _rows([label for label, _, _ in bars])
-    values, low, high = _columns([loss for _, loss, _ in bars])
-    axes.barh(range(len(bars)), values, 0.62, color=_by_mission(result, [at for _, _, at in bars]))
+    labels, losses, missions = zip(*bars, strict=True)
+    (figure, axes), (values, low, high) = _rows(labels), columns(losses)
+    axes.barh(range(len(bars)), values, 0.62, color=_by_mission(result, missions))
     if result.runs:
         axes.hlines(range(len(bars)), low, high, color=INK, linewidth=1)
     axes.set(title=title, xlabel="Share of the mission's occurrences lost in the phase")
-    axes.xaxis.set_major_formatter("{x:.3g}")
     return figure
 
 
@@ -87,7 +100,6 @@ def _causes(result: Result) -> Figure:
             left += shares
     figure.legend(loc="outside right center")
     axes.set(title=title, xlabel="Share of the mission's occurrences lost")
-    axes.xaxis.set_major_formatter("{x:.3g}")
     return figure
 
 
@@ -100,10 +112,9 @@ def _components(result: Result) -> Figure:
     ]
     if not bars:
         raise Unsupported("this result does not know of any component that was down at a loss")
-    shown = sorted(bars, key=lambda bar: -bar[0])[:MAX_BARS]
-    shares, labels, missions = zip(*shown, strict=True)
+    shares, labels, missions = zip(*sorted(bars, key=lambda bar: -bar[0])[:MAX_BARS], strict=True)
     figure, axes = _rows(labels)
-    axes.barh(range(len(shown)), shares, 0.62, color=_by_mission(result, missions))
+    axes.barh(range(len(shares)), shares, 0.62, color=_by_mission(result, missions))
     title = "What was down at the loss" + (f": the top {MAX_BARS}" if len(bars) > MAX_BARS else "")
     axes.set(title=title, xlabel="Share of the lost occurrences")
     axes.xaxis.set_major_formatter(lambda share, _: f"{share * 100:g} %")
@@ -113,11 +124,11 @@ def _components(result: Result) -> Figure:
 def _convergence(result: Result) -> Figure:
     if len(result.convergence) < 2:
         raise Unsupported("only a simulation of more than a few runs shows convergence")
-    runs = [float(count) for count, _ in result.convergence]
-    values, low, high = _columns([loss for _, loss in result.convergence])
+    runs, losses = zip(*result.convergence, strict=True)
+    values, low, high = columns(losses)
     figure, axes = new_figure()
-    axes.set_xscale("log")
-    _band(axes, Curve(runs, values, low, high), COLOURS[0])
+    axes.set(xscale="log", xmargin=0)
+    band(axes, runs, values, low, high)
     axes.axhline(values[-1], color=INK, linewidth=0.8, linestyle=":")
     if values[-1]:  # the first few runs' intervals would flatten all the rest
         reach = 14 * (high[-1] - low[-1])
@@ -134,18 +145,16 @@ def _completion(result: Result) -> Figure:
     if not curves:
         raise Unsupported("completion times are measured by simulation, for missions whose length varies")
     figure, axes = new_figure(height=max(3.2, 0.2 * len(curves)))
+    factor = magnify(axes, [curve.times[-1] for curve in curves.values()])
     for at, curve in enumerate(curves.values()):
-        _band(axes, curve, COLOURS[at % len(COLOURS)], ("-", "--", ":")[at // len(COLOURS) % 3])
+        dashes = ("-", "--", ":")[at // len(COLOURS) % 3]
+        band(axes, np.multiply(curve.times, factor), curve.values, curve.low, curve.high, linestyle=dashes)
     if len(result.missions) > 1:
         legend = figure.legend(axes.lines, ["mission"] * len(curves), loc="outside right upper")
         for text, name in zip(legend.texts, curves, strict=True):
             text.set_text(short(name, 20))  # as a label, a name that starts with "_" would be dropped
-    axes.set(
-        title="Completion time",
-        xlabel=_in_units("Time from the mission's start", result),
-        ylabel="Share completed",
-        ylim=(0, None),
-    )
+    time = _in_units("Time from the mission's start", result)
+    axes.set(title="Completion time", xlabel=time, xmargin=0, ylabel="Share completed", ylim=(0, None))
     return figure
 
 
@@ -170,24 +179,14 @@ def _by_mission(result: Result, numbers: Sequence[int]) -> list[str]:
     return [COLOURS[at if len(result.missions) <= 4 else 0] for at in numbers]
 
 
-def _band(axes: Axes, curve: Curve, colour: str, dashes: str = "-") -> None:
-    axes.fill_between(curve.times, curve.low, curve.high, color=colour, alpha=0.18, linewidth=0)
-    axes.plot(curve.times, curve.values, dashes, color=colour)
-    axes.margins(x=0)
-
-
 def _rows(labels: Sequence[str]) -> tuple[Figure, Axes]:
     """Axes for horizontal bars, the first at the top."""
     figure, axes = new_figure(height=1.05 + 0.23 * max(len(labels), 2))
-    axes.set_yticks(range(len(labels)), labels)
-    axes.set_ylim(len(labels) - 0.4, -0.6)
+    label_rows(axes, labels, margin=0.6)
+    axes.xaxis.set_major_formatter("{x:.3g}")
     axes.tick_params(axis="y", length=0)
     axes.grid(visible=False, axis="y")
     return figure, axes
-
-
-def _columns(estimates: Sequence[Estimate]) -> tuple[list[float], list[float], list[float]]:
-    return [e.value for e in estimates], [e.low for e in estimates], [e.high for e in estimates]
 
 
 def _in_units(label: str, result: Result) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -42,10 +42,30 @@ def report(
     rare: bool = False,
     time_limit: float = TIME_LIMIT,
 ) -> Result:
-    """Simulate the model, write its report as an HTML file, and return the simulation's result.
+    """Simulate a model, and write its report as one self-contained, printable page.
 
-    The exact value and the importance ranking each get `time_limit` seconds. What does not apply, or would
-    take longer, is left out, and the page says why.
+    Args:
+        model: The model.
+        path: The file to write, which ends in .html.
+        runs: The number of runs, by default as for `simulate`.
+        seed: Repeats the runs. If left out, one is drawn, and the page gives it.
+        workers: The number of cores to use, by default all.
+        rare: Whether to make failures likelier and weight the runs, for very reliable systems.
+        time_limit: Seconds for the exact value, and as many for the importance ranking. What does not apply,
+            or would take longer, is left out, and the page says why.
+
+    Returns:
+        The simulation's result.
+
+    Raises:
+        ModelError: An option is wrong, or the file cannot be written.
+        Unsupported: The model cannot be simulated as asked.
+        RunawayError: A run does not end.
+
+    Example:
+        >>> import eoopn
+        >>> eoopn.report(eoopn.example("bridge"), "report.html", runs=1000, seed=1, time_limit=0).runs
+        1000
     """
     check_time_limit(time_limit)
     if (suffix := Path(path).suffix.lower()) not in (".html", ".htm"):
@@ -55,13 +75,9 @@ def report(
         raise ModelError("cannot write the file: there is no such folder", file=str(path))
     result = simulate(model, runs=runs, seed=seed, workers=workers, rare=rare)
     findings = complete(model, result, time_limit=time_limit, workers=workers)
+    pictures = {"plots": _plots(findings), "diagrams": list(_diagrams(model, result))}
     page = fill(
-        "report.html",
-        **vars(findings),
-        system=model.system,
-        plots=_plots(findings),
-        diagrams=list(_diagrams(model, result)),
-        model_text=_model_text(model),
+        "report.html", **vars(findings), **pictures, system=model.system, model_text=_model_text(model)
     )
     write_atomically(path, page)
     return result
@@ -73,24 +89,21 @@ def _plots(findings: Findings) -> dict[str, Markup]:
     losses = findings.exact if findings.exact and not result.unreliability.value else result
     for kind in PLOTS:
         with suppress(Unsupported):
-            plots[kind] = Markup(
-                figure_svg(plot(losses if kind in ("over-time", "phases") else result, kind))
-            )
+            figure = plot(losses if kind in ("over-time", "phases") else result, kind)
+            plots[kind] = Markup(figure_svg(figure))
     return plots
 
 
 def _diagrams(model: Model, result: Result) -> Iterator[Markup | str]:
     """Pictures, or in the place of one that cannot be made, a sentence that says why."""
     chosen, count = _phases_to_draw(model, result), len(model.system.phases)
-    blocks: Sequence[str | None] = [None] if len(chosen) == count else chosen
     until = _timeline_end(model.system)
     yield (timeline := _picture(model, "the schedule", view="timeline", until=until))
     if until is not None and isinstance(timeline, Markup):
         yield "The timeline shows only the start of the schedule."
-    for phase in blocks:
-        yield _picture(
-            model, f"the blocks of {phase or 'all phases'}", view="blocks", phase=phase, legend=not phase
-        )
+    for phase in chosen if len(chosen) < count else [None]:
+        subject = f"the blocks of {phase or 'all phases'}"
+        yield _picture(model, subject, view="blocks", phase=phase, legend=not phase)
     yield _picture(model, "the net", view="overview")
     if len(chosen) < count:
         yield f"Block diagrams are left out for {count - len(chosen)} of {count} phases; see eoopn draw."
@@ -129,7 +142,6 @@ def _phases_to_draw(model: Model, result: Result) -> list[str]:
 
 def _model_text(model: Model) -> str | None:
     """None for a model that only Python can hold, such as one with a SciPy law."""
-    try:
+    with suppress(EoopnError):
         return model_yaml(model)
-    except EoopnError:
-        return None
+    return None

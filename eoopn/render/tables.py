@@ -34,21 +34,31 @@ def _inert(cell: object) -> object:
 
 @checked
 def result_csv(result: Result, path: PathLike, table: str = "figures") -> None:
-    """Write one table of a result: "figures", "over-time", "convergence" or "completion".
+    """Write one table of a result as a CSV file that a spreadsheet opens safely.
 
-    "figures" has a row for each figure of the system, the missions, the phases and the components.
+    Args:
+        result: From `simulate` or `solve`.
+        path: The file to write.
+        table: "figures" (a row for each figure of the system, the missions, the phases and the components),
+            "over-time", "convergence" or "completion".
+
+    Raises:
+        ModelError: The table is unknown, the result has no such table, or the file cannot be written.
+
+    Example:
+        >>> import eoopn
+        >>> from pathlib import Path
+        >>> eoopn.result_csv(eoopn.solve(eoopn.example("bridge")), "figures.csv")
+        >>> Path("figures.csv").read_text("utf-8-sig").splitlines()[0]
+        'mission,phase,component,figure,value,stderr,low,high'
     """
+    convergence = ((runs, *astuple(loss)) for runs, loss in result.convergence)
+    completion = ((name, *row) for name, each in result.missions.items() for row in _points(each.completion))
     tables: dict[str, tuple[Sequence[str], Iterable[Row]]] = {
         "figures": (("mission", "phase", "component", "figure", *_ESTIMATE), _figures(result)),
         "over-time": (("time", "reliability", "low", "high"), _points(result.over_time)),
-        "convergence": (
-            ("runs", "unreliability", *_ESTIMATE[1:]),
-            ((runs, *astuple(loss)) for runs, loss in result.convergence),
-        ),
-        "completion": (
-            ("mission", "time", "completed", "low", "high"),
-            ((name, *row) for name, each in result.missions.items() for row in _points(each.completion)),
-        ),
+        "convergence": (("runs", "unreliability", *_ESTIMATE[1:]), convergence),
+        "completion": (("mission", "time", "completed", "low", "high"), completion),
     }
     if table not in tables:
         raise ModelError(f"unknown table {table!r}{suggest(table, tables)}")

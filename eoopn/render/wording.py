@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from eoopn.laws import Fixed
-from eoopn.model.system import Mission, Phase
+from eoopn.laws import NEVER, Fixed
+from eoopn.model.system import Failure, Mission, Phase
 from eoopn.results.estimate import Estimate, precision, rounded
 
 
@@ -24,13 +24,17 @@ def duration(phase: Phase) -> str:
     return f"{phase.repeat} × {once}" if phase.repeat > 1 else once
 
 
+def law(given: Failure | None) -> str:
+    """A law of failure or repair. None is the idle law that is the same as the one in use."""
+    return "as in use" if given is None else "never" if given == NEVER else str(given)
+
+
 def schedule(mission: Mission) -> str:
     """Those of a mission's keys that are not at their defaults."""
     defaults = Mission(mission.name, ())
     keys = ("importance", "probability", "start", "every", "deadline")
-    return ", ".join(
-        f"{k} {number(getattr(mission, k))}" for k in keys if getattr(mission, k) != getattr(defaults, k)
-    )
+    changed = (key for key in keys if getattr(mission, key) != getattr(defaults, key))
+    return ", ".join(f"{key} {number(getattr(mission, key))}" for key in changed)
 
 
-FILTERS = {each.__name__: each for each in (number, figures, duration, schedule)}
+FILTERS = {each.__name__: each for each in (number, figures, duration, law, schedule)}

@@ -7,8 +7,6 @@ from dataclasses import dataclass, field
 from eoopn.results.estimate import Estimate
 
 CAUSES = ("component", "activation", "conflict", "deadline")
-CURVE_STEPS = 100
-"""Curves have this many equal steps, and so one point more."""
 
 
 @dataclass(frozen=True)

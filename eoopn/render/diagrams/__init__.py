@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from functools import partial
+from typing import NoReturn
+
 from eoopn.calls import checked
 from eoopn.errors import ModelError, Unsupported, suggest
 from eoopn.files import PathLike
 from eoopn.model import Model
 from eoopn.petri import Net
 from eoopn.petri.wiring import BuiltNet
+from eoopn.render.diagrams.canvas import Canvas
+from eoopn.render.diagrams.net_index import NetIndex, spelled
 from eoopn.render.diagrams.nets import opened, whole
-from eoopn.render.diagrams.notation import Figure, net_legend
+from eoopn.render.diagrams.notation import Picture, net_legend
 from eoopn.render.diagrams.output import Diagram, format_of
 from eoopn.render.diagrams.overview import overview
 from eoopn.render.diagrams.phases import phase_logic
-from eoopn.render.diagrams.survey import spelled, survey
+from eoopn.render.diagrams.scene import NetView
 from eoopn.render.diagrams.timeline import timeline
 from eoopn.templates import assemble
-
-__all__ = ["Diagram", "draw", "net_svg"]
 
 _NET_VIEWS, _PHASE_VIEWS = ("overview", "net"), ("blocks", "tree", "logic")
 VIEWS = (*_NET_VIEWS, *_PHASE_VIEWS, "timeline")
@@ -34,11 +38,32 @@ def draw(
     until: float | None = None,
     legend: bool = True,
 ) -> Diagram:
-    """A picture of a model or net. With a `path` (.svg, .png, .pdf or .dot), it is also saved.
+    """Draw a model or a net.
 
-    The `view` is "overview" (the default) or "net" (every subnet open), either of which may start from a
-    `subnet`; "blocks" (the default with a `phase`), "tree" or "logic", of one phase or all; or "timeline",
-    which may stop at the time `until`.
+    Args:
+        subject: The model or net. A net has only the views "overview" and "net".
+        path: A file to save the picture in: .svg, .png, .pdf or .dot.
+        view: "overview" (subnets as packages; the default), "net" (every subnet open), "blocks" (reliability
+            block diagrams; the default with a `phase`), "tree" (fault trees), "logic" (success logic
+            diagrams) or "timeline".
+        subnet: For "overview" and "net": the path of the subnet to open, or an ending that fits only one.
+        phase: For "blocks", "tree" and "logic": a phase, "MISSION/PHASE" or a mission. By default, all.
+        until: For "timeline": the time at which it stops.
+        legend: Whether to explain the symbols under the picture.
+
+    Returns:
+        The picture. It has `svg`, `dot` and `save`, and a Graphviz `graph` to restyle.
+
+    Raises:
+        ModelError: A view, subnet or phase is unknown, an option does not go with the view, or the file
+            cannot be written.
+        NetError: The net is badly wired.
+        Unsupported: The picture would be too large, or the view needs a model.
+
+    Example:
+        >>> import eoopn
+        >>> eoopn.draw(eoopn.example("two-missions"), "phase.svg", subnet="A1")
+        <Diagram 'mission A/phase A1'>
     """
     view = view or ("overview" if phase is None else "blocks")
     if view not in VIEWS:
@@ -53,35 +78,40 @@ def draw(
         format_of(path)
     if view in _NET_VIEWS:
         net = assemble(subject) if isinstance(subject, Model) else subject
-        figure = _net(net.build(), subnet, deep=view == "net")
+        diagram = net_diagram(NetIndex(net.build()), subnet, deep=view == "net", legend=legend)
     elif not isinstance(subject, Model):
         raise Unsupported(f"the view {view!r} needs a model; a net has the views {', '.join(_NET_VIEWS)}")
     else:
-        figure = timeline(subject, until) if view == "timeline" else phase_logic(subject, view, phase)
-    diagram = Diagram(figure.page(legend=legend), figure.title)
+        picture = timeline(subject, until) if view == "timeline" else phase_logic(subject, view, phase)
+        diagram = Diagram(picture.page(legend=legend), picture.title, partial(_refuse_layout, view))
     if path is not None:
         diagram.save(path)
     return diagram
 
 
-def net_svg(net: BuiltNet, subnet: str | None = None, *, legend: bool = True) -> str:
-    """The overview, or the subnet at a path, for a page to animate.
+def net_diagram(
+    net: NetIndex, subnet: str | None = None, *, deep: bool = False, legend: bool = True, live: bool = False
+) -> Diagram:
+    """The overview, or a subnet, and if `deep` all that is inside it. A `live` one is for a page to animate.
 
-    Groups carry numbers: `data-place`, `data-transition`, `data-arc-of` (a transition), `data-subnet` (in
-    the order of `net.subnets`) and `data-count` (a place's token count, hidden while it is 0). A copy of a
-    broadcast place lists in `data-ids` the token ids that its arcs are about.
+    Groups in its SVG carry numbers: `data-place`, `data-transition`, `data-arc-of` (a transition),
+    `data-subnet` (in the order of `net.subnets`) and `data-count` (a place's token count, hidden while it is
+    0). A copy of a broadcast place lists in `data-ids` the token ids that its arcs are about.
     """
-    figure = _net(net, subnet, live=True)
-    return Diagram(figure.page(legend=legend), figure.title).svg
-
-
-def _net(built: BuiltNet, subnet: str | None, *, deep: bool = False, live: bool = False) -> Figure:
-    net, used = survey(built), set[str]()
     scope = "" if subnet is None else net.find(subnet)
-    if deep:
-        body = whole(net, scope, used)
-    elif scope or not built.subnets:
-        body = opened(net, scope, used, live=live)
-    else:
-        body = overview(net, used, live=live)
-    return Figure(body, spelled(scope) or net.title, net_legend(used))
+    title = spelled(scope) or net.title
+
+    def paint(layout: Mapping[str, str]) -> Canvas:
+        view = NetView(net, live, layout)
+        packages = net.kinds and not scope
+        body = whole(view, scope) if deep else overview(view) if packages else opened(view, scope)
+        return Picture(body, title, net_legend(view.used)).page(legend=legend)
+
+    return Diagram(paint({}), title, paint)
+
+
+def _refuse_layout(view: str, layout: Mapping[str, str]) -> NoReturn:
+    raise Unsupported(
+        f"the view {view!r} is not laid out by Graphviz, so it takes no {' or '.join(layout)}; "
+        f"the views {' and '.join(_NET_VIEWS)} do"
+    )

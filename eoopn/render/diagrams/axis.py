@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from collections.abc import Sequence
+from decimal import Decimal
 from statistics import fmean
 
-import numpy as np
-
+from eoopn.render.diagrams.canvas import Canvas, Shape
 from eoopn.render.diagrams.notation import RULE, filled
-from eoopn.render.diagrams.sheet import Shape, Sheet
 from eoopn.render.diagrams.text import MUTED, extent, small
 
 _NARROWEST, _WIDEST, _BAR, _GAP = 720, 2400, 30, 8
-IDLE = filled("box", "#e9ebee", penwidth=0)
+IDLE, _GRID = filled("box", "#e9ebee", penwidth=0), filled("box", RULE, penwidth=0)
 
 
 class Axis:
@@ -25,48 +25,47 @@ class Axis:
         self.squeezed = len(busy) > 1 and sum(b - a for a, b in busy) < self.end / 2
         self.stretches = busy if self.squeezed else [(0, self.end)]
         total = sum(b - a for a, b in self.stretches)
-        usual = fmean([b - a for a, b in bars] or [total])
-        scale = min(_WIDEST, max(_NARROWEST, _BAR * total / usual)) / total
+        # Lengths are taken as shares of the total, since a scale would overflow for the tiniest times.
+        usual = fmean([(b - a) / total for a, b in bars] or [1])
+        width = min(_WIDEST, max(_NARROWEST, _BAR / usual))
         self._times, self._xs = [0.0], [left]
         for start, stop in self.stretches:
             begin = self._xs[-1] + (_GAP if start > self._times[-1] else 0)
             self._times += [start, stop]
-            self._xs += [begin, begin + scale * (stop - start)]
+            self._xs += [begin, begin + width * ((stop - start) / total)]
         if self.end > self._times[-1]:
             self._times.append(self.end)
             self._xs.append(self._xs[-1] + _GAP)
         self.right = self._xs[-1]
 
     def x(self, time: float) -> float:
-        """Where a time lies on the sheet."""
-        return float(np.interp(time, self._times, self._xs))
+        """Where a time lies on the canvas."""
+        at = min(bisect_right(self._times, time), len(self._times) - 1)
+        (start, stop), (left, right) = self._times[at - 1 : at + 1], self._xs[at - 1 : at + 1]
+        return left + (right - left) * ((time - start) / (stop - start)) if time < stop else right
 
-    def sheet(self, bottom: float, unit: str) -> Sheet:
+    def canvas(self, bottom: float, unit: str) -> Canvas:
         """The grid is made of thin shapes, since strokes would cover the bars."""
-        sheet, free = Sheet(), -math.inf
+        canvas, free = Canvas(), -math.inf
         for time in self._ticks():
             at, lines = self.x(time), small(f"{time:.6g}")
             if self.squeezed and time:
-                sheet.add(Shape(_GAP, bottom, IDLE), complex(at - _GAP / 2, bottom / 2))
+                canvas.add(Shape(_GAP, bottom, IDLE), complex(at - _GAP / 2, bottom / 2))
             if at - (half := extent(lines)[0] / 2) > free:
-                sheet.add(
-                    Shape(0.8, bottom + 4, filled("box", RULE, penwidth=0)), complex(at, bottom / 2 + 2)
-                )
-                sheet.write(lines, complex(at, bottom + 12))
+                canvas.add(Shape(0.8, bottom + 4, _GRID), complex(at, bottom / 2 + 2))
+                canvas.write(lines, complex(at, bottom + 12))
                 free = at + half + 6
-        sheet.line(complex(self.left, bottom), complex(self.right, bottom), color=MUTED)
-        sheet.write(
-            small(f"time ({unit})" if unit else "time"), complex((self.left + self.right) / 2, bottom + 26)
-        )
-        return sheet
+        canvas.line(complex(self.left, bottom), complex(self.right, bottom), color=MUTED)
+        label = small(f"time ({unit})" if unit else "time")
+        canvas.write(label, complex((self.left + self.right) / 2, bottom + 26))
+        return canvas
 
     def _ticks(self) -> list[float]:
         if self.squeezed:
             return [start for start, _ in self.stretches]
-        rough = self.end * 90 / (self.right - self.left)
-        power = 10 ** math.floor(math.log10(rough))
-        step = next(size * power for size in (1, 2, 5, 10) if size * power >= rough)
-        return [number * step for number in range(int(self.end / step + 1e-9) + 1)]
+        rough = Decimal(self.end) * 90 / Decimal(self.right - self.left)  # a float might underflow
+        step = next(size for n in (1, 2, 5, 10) if (size := Decimal(n).scaleb(rough.adjusted())) >= rough)
+        return [float(number * step) for number in range(int(float(Decimal(self.end) / step) + 1e-9) + 1)]
 
 
 def _merged(bars: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:

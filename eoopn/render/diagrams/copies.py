@@ -49,9 +49,8 @@ class Copies:
 
     def is_copied(self, place: int) -> bool:
         """Whether it is drawn more than once."""
-        return (
-            place in self._busy or len({self._sections.get(user) for user in self.users.get(place, ())}) > 1
-        )
+        sections = (self._sections.get(user) for user in self.users.get(place, ()))
+        return place in self._busy or len(set(sections)) > 1
 
     def beside(self, place: int, user: Hashable) -> Hashable:
         """What tells this user's copy of a place from the others; None if there is just the place."""

@@ -13,7 +13,7 @@ from eoopn.petri.wiring import Node
 from eoopn.render.diagrams.text import listed
 
 
-class Touch(NamedTuple):
+class DrawnArc(NamedTuple):
     """One arc of a transition."""
 
     place: int
@@ -41,14 +41,14 @@ class Touch(NamedTuple):
         return ": ".join(filter(None, (self.note, text)))
 
 
-def touches(node: Node) -> Iterator[Touch]:
+def arcs_of(node: Node) -> Iterator[DrawnArc]:
     """All the arcs of a transition."""
     transition = node.transition
     for links, counted in ((node.inputs, False), (node.votes, True)):
         for arc, place in links:
             kind = "take" if isinstance(arc, Take) else "inhibit" if isinstance(arc, Inhibit) else "read"
-            yield Touch(place, kind, arc, arc.match.ids, counted=counted)
-    yield from (Touch(place, "clear") for place in node.clears)
+            yield DrawnArc(place, kind, arc, arc.match.ids, counted=counted)
+    yield from (DrawnArc(place, "clear") for place in node.clears)
     yield from (_output(arc, place) for arc, place in node.puts)
     if isinstance(transition, Probability):
         for branch, puts in zip(transition.branches, node.branches, strict=True):
@@ -58,8 +58,8 @@ def touches(node: Node) -> Iterator[Touch]:
         contest = transition.contest
         ids = frozenset([*(each.id for each in contest.claimants), *contest.resources])
         usable = frozenset(id for match in contest.usable.values() for id in match.ids or ())
-        yield Touch(node.board, "read", ids=ids | usable, note="claims and holders")
-        yield Touch(node.board, "put", ids=ids, note="verdicts and holders")
+        yield DrawnArc(node.board, "read", ids=ids | usable, note="claims and holders")
+        yield DrawnArc(node.board, "put", ids=ids, note="verdicts and holders")
 
 
 def colour(token: Token, omitted: Container[str] = ()) -> str:
@@ -92,17 +92,15 @@ def detail(transition: Transition) -> str:
     return " ".join(words)
 
 
-def _output(arc: Put, place: int, note: str = "") -> Touch:
-    return Touch(place, "put", arc, frozenset([arc.token.id]) if isinstance(arc.token, Token) else None, note)
+def _output(arc: Put, place: int, note: str = "") -> DrawnArc:
+    ids = frozenset([arc.token.id]) if isinstance(arc.token, Token) else None
+    return DrawnArc(place, "put", arc, ids, note)
 
 
 def _brief(match: Match) -> str:
-    text = str(match)
-    return (
-        text
-        if len(text) <= 40 or len(match.alternatives) == 1
-        else f"{Match.of(match.alternatives[:1])} or …"
-    )
+    if len(text := str(match)) <= 40 or len(match.alternatives) == 1:
+        return text
+    return f"{Match.of(match.alternatives[:1])} or …"
 
 
 def _value(value: Any) -> str:

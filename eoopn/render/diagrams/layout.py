@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import json
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from eoopn.render.diagrams.graphviz import DEFAULTS, attributes, outline, run
-from eoopn.render.diagrams.sheet import Point, Shape, Sheet, Stroke, tiled
+import graphviz
+
+from eoopn.render.diagrams.bundled import run
+from eoopn.render.diagrams.canvas import Canvas, Point, Shape, Stroke, Style, tiled
+from eoopn.render.diagrams.dot import EDGE_DEFAULTS, attributes, blank, outline
 from eoopn.render.diagrams.text import extent
 
 _LANE = 4
@@ -32,7 +34,7 @@ class Cluster:
             yield from inner.walk()
 
 
-def arrange(top: Cluster, strokes: Sequence[Stroke], **settings: str | float) -> Sheet:
+def arrange(top: Cluster, strokes: Sequence[Stroke], **settings: str | float) -> Canvas:
     """Each piece that hangs together is laid out alone. `settings` are Graphviz's graph attributes."""
     return tiled([_laid_out(piece, arcs, settings) for piece, arcs in _pieces(top, strokes)], 28, least=700)
 
@@ -43,40 +45,38 @@ def _pieces(top: Cluster, strokes: Sequence[Stroke]) -> list[tuple[Cluster, list
         *(Cluster(clusters=[each]) for each in top.clusters),
     ]
     unit_of = {shape: at for at, unit in enumerate(units) for each in unit.walk() for shape in each.shapes}
-    near: dict[int, set[int]] = defaultdict(set)
+    first = list(range(len(units)))
+
+    def leader(at: int) -> int:
+        """The first unit of a piece, by union-find."""
+        while first[at] != at:
+            first[at], at = first[first[at]], first[at]
+        return at
+
     for stroke in strokes:
-        tail, head = (unit_of[end] for end in stroke.joins)
-        near[tail].add(head)
-        near[head].add(tail)
-    first: dict[int, int] = {}
+        low, high = sorted(leader(unit_of[end]) for end in stroke.joins)
+        first[high] = low
     pieces: dict[int, tuple[Cluster, list[Stroke]]] = defaultdict(lambda: (Cluster(), []))
     for at, unit in enumerate(units):
-        reached = [at]
-        while reached:
-            if (each := reached.pop()) not in first:
-                first[each] = at
-                reached += near[each]
-        pieces[first[at]][0].shapes += unit.shapes
-        pieces[first[at]][0].clusters += unit.clusters
+        pieces[leader(at)][0].shapes += unit.shapes
+        pieces[leader(at)][0].clusters += unit.clusters
     for stroke in strokes:
-        pieces[first[unit_of[stroke.joins[0]]]][1].append(stroke)
+        pieces[leader(unit_of[stroke.joins[0]])][1].append(stroke)
     return list(pieces.values())
 
 
-def _laid_out(top: Cluster, strokes: Sequence[Stroke], settings: dict[str, str | float]) -> Sheet:
+def _laid_out(top: Cluster, strokes: Sequence[Stroke], settings: Style) -> Canvas:
     frames = [cluster.frame for cluster in top.walk() if cluster.frame]
     shapes = [*frames, *(shape for cluster in top.walk() for shape in cluster.shapes)]
     names = {shape: f"cluster{n}" if n < len(frames) else f"n{n}" for n, shape in enumerate(shapes)}
-    settings = {"layout": "dot", "nodesep": 0.2, "ranksep": 0.32, **settings}
-    body = [*_declared(top, names), *(_edge(number, stroke, names) for number, stroke in enumerate(strokes))]
-    laid = json.loads(
-        run(
-            "\n".join(
-                ["digraph {", f"graph [{attributes(settings)}]", DEFAULTS, "edge [len=1.6]", *body, "}"]
-            ),
-            "json0",
-        )
-    )
+    settings = attributes({"layout": "dot", "nodesep": 0.2, "ranksep": 0.32, **settings})
+    graph = graphviz.Digraph(graph_attr=settings, edge_attr={**EDGE_DEFAULTS, "len": "1.6"})
+    graph.node_attr.update(fixedsize="true", label="")
+    _declare(graph, top, names)
+    for number, stroke in enumerate(strokes):
+        ends = stroke.joins[::-1] if stroke.upwards else stroke.joins
+        graph.edge(*(names[end] for end in ends), id=str(number), **attributes(_edge_style(stroke)))
+    laid = json.loads(run(graph.source, "json0"))
     width, height = _numbers(laid["bb"])[2:]
 
     def point(text: str) -> Point:
@@ -101,7 +101,7 @@ def _laid_out(top: Cluster, strokes: Sequence[Stroke], settings: dict[str, str |
             _turn(stroke)
         if stroke.back:
             _split(stroke, stroke.back)
-    return Sheet(width, height, shapes, [*strokes, *(stroke.back for stroke in strokes if stroke.back)])
+    return Canvas(width, height, shapes, [*strokes, *(stroke.back for stroke in strokes if stroke.back)])
 
 
 def _turn(stroke: Stroke) -> None:
@@ -118,37 +118,28 @@ def _split(there: Stroke, back: Stroke) -> None:
         points = [start, start, stroke.curve[0], *stroke.curve, stroke.tips["e"]]
         # Each point moves at right angles to the way that the route runs there.
         ways = [points[min(at + 3, len(points) - 1)] - points[max(at - 1, 0)] for at in range(len(points))]
-        *stroke.curve, end = (
-            p + _LANE * 1j * way / (abs(way) or 1) for p, way in zip(points, ways, strict=True)
-        )
+        shifts = (_LANE * 1j * way / (abs(way) or 1) for way in ways)
+        *stroke.curve, end = (point + shift for point, shift in zip(points, shifts, strict=True))
         stroke.tips = {"e": end}
 
 
-def _declared(cluster: Cluster, names: Mapping[Shape, str]) -> Iterator[str]:
+def _declare(graph: graphviz.Digraph, cluster: Cluster, names: Mapping[Shape, str]) -> None:
     for shape in cluster.shapes:
-        yield f'{names[shape]} [{outline(shape)} label="" fixedsize=true]'
+        graph.node(names[shape], **outline(shape))
     for inner in cluster.clusters:
         assert inner.frame is not None
-        yield f"subgraph {names[inner.frame]} {{ margin=12 label={_room(inner.heading, 18)}"
-        yield from _declared(inner, names)
-        yield "}"
+        room = {"margin": "12", "label": blank(inner.heading, 18)}
+        with graph.subgraph(name=names[inner.frame], graph_attr=room) as subgraph:
+            _declare(subgraph, inner, names)
 
 
-def _edge(number: int, stroke: Stroke, names: Mapping[Shape, str]) -> str:
-    width, height = extent(stroke.lines)
-    room = f" label={_room(width + (20 if stroke.back else 8), height + 2)}" if stroke.lines else ""
-    ends, style = stroke.joins, dict(stroke.style)
+def _edge_style(stroke: Stroke) -> Style:
+    style, (width, height) = dict(stroke.style), extent(stroke.lines)
+    if stroke.lines:
+        style["label"] = blank(width + (20 if stroke.back else 8), height + 2)
     if stroke.upwards:
-        ends, style = ends[::-1], {**style, "dir": "back", "arrowtail": style["arrowhead"]}
-    if stroke.back:
-        style["dir"] = "both"
-    return f"{' -> '.join(names[end] for end in ends)} [id={number} {attributes(style)}{room}]"
-
-
-def _room(width: float, height: float) -> str:
-    """An empty label of a given size, so that the layout does not depend on the fonts of this machine."""
-    size = f'WIDTH="{math.ceil(width)}" HEIGHT="{math.ceil(height)}"'
-    return f'<<TABLE BORDER="0" CELLSPACING="0" CELLPADDING="0"><TR><TD {size}></TD></TR></TABLE>>'
+        style |= {"dir": "back", "arrowtail": style["arrowhead"]}
+    return style | {"dir": "both"} if stroke.back else style
 
 
 def _numbers(text: str) -> list[float]:

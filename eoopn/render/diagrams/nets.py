@@ -11,11 +11,11 @@ from eoopn.petri.arcs import Put
 from eoopn.petri.tokens import Token
 from eoopn.petri.wiring import Node
 from eoopn.render.diagrams import notation
+from eoopn.render.diagrams.canvas import Canvas, Shape, alone, caption, tiled
 from eoopn.render.diagrams.copies import Copies
-from eoopn.render.diagrams.inscriptions import Touch, detail, shared_fields, touches
-from eoopn.render.diagrams.scene import Scene
-from eoopn.render.diagrams.sheet import Shape, Sheet, alone, caption, tiled
-from eoopn.render.diagrams.survey import Survey, parent, short, spelled, within
+from eoopn.render.diagrams.inscriptions import DrawnArc, arcs_of, detail, shared_fields
+from eoopn.render.diagrams.net_index import NetIndex, parent, short, spelled, within
+from eoopn.render.diagrams.scene import NetView, Scene
 from eoopn.render.diagrams.text import listed, small, wrapped
 
 MAX_TRANSITIONS = 6000
@@ -26,73 +26,75 @@ _LISTED, _LISTED_RESETS = 16, 2
 """A transition's arcs of one kind to more places than this are drawn as one, to a list of the places."""
 
 
-def opened(net: Survey, scope: str, used: set[str], *, deep: bool = False, live: bool = False) -> Sheet:
+def opened(view: NetView, scope: str, *, deep: bool = False) -> Canvas:
     """A subnet, and if `deep` those inside it. It flows to the right, unless that makes a long ribbon."""
-    _check_size(net, scope, len(net.nodes[scope]))
+    _check_size(net := view.net, scope, len(net.nodes[scope]))
 
-    def flowing(direction: str, **settings: str | float) -> Sheet:
-        return Opened(Scene(net, scope, used, direction, live=live), deep=deep).fill().laid_out(**settings)
+    def flowing(direction: str, **settings: str | float) -> Canvas:
+        return OpenSubnet(Scene(view, scope, direction), deep=deep).fill().laid_out(**settings)
 
     across = flowing("LR")
-    if across.width < _RIBBON:
+    if across.width < _RIBBON or "rankdir" in view.layout:
         return across
     weights_only = all(line.text.isdigit() for stroke in across.strokes for line in stroke.lines)
-    if weights_only and not net.kinds and not net.boards:
+    if weights_only and not net.kinds and not net.broadcasts:
         # A plain net this long is mostly cycles, and springs show its shape better than layers.
         return flowing("LR", layout="neato", overlap="vpsc", sep="+14", splines="true", start=1)
     if across.width < 3 * across.height:
         return across
-    return min(across, flowing("TB"), key=lambda sheet: sheet.width)
+    return min(across, flowing("TB"), key=lambda canvas: canvas.width)
 
 
-def whole(net: Survey, scope: str, used: set[str]) -> Sheet:
+def whole(view: NetView, scope: str) -> Canvas:
     """A small net is drawn joined up. A larger one has a panel for each subnet, joined by their ports."""
-    paths = list(net.below(scope))
+    paths = list((net := view.net).below(scope))
     size = sum(len(net.nodes[path]) for path in paths)
     _check_size(net, scope, size)
     if size <= _JOINED or len(paths) == 1:
-        return opened(net, scope, used, deep=len(paths) > 1)
-    return tiled([_panel(net, path, used) for path in paths if net.nodes[path] or net.owned[path]], 20)
+        return opened(view, scope, deep=len(paths) > 1)
+    return tiled([_panel(view, path) for path in paths if net.nodes[path] or net.owned[path]], 20)
 
 
-def _check_size(net: Survey, scope: str, size: int) -> None:
+def _check_size(net: NetIndex, scope: str, size: int) -> None:
     if size > MAX_TRANSITIONS:
         raise Unsupported(
-            f"the picture of {scope or net.title!r} would have {size:,} transitions, and a sheet holds "
+            f"the picture of {scope or net.title!r} would have {size:,} transitions, and can hold "
             f"at most {MAX_TRANSITIONS:,}; open subnets one by one, or draw a phase's logic as a tree"
         )
 
 
-def _panel(net: Survey, path: str, used: set[str]) -> Sheet:
-    body = opened(net, path, used)
+def _panel(view: NetView, path: str) -> Canvas:
+    body = opened(view, path)
     if not path:
         return body
     heading = caption(wrapped(spelled(path), 40, size=13, bold=True))
     width, height = max(body.width, heading.width) + 24, body.height + heading.height + 32
-    sheet = alone(Scene(net, path, used, "LR").outline(path, width, height))
-    sheet.paste(heading, 12 + 10j)
-    sheet.paste(body, 12 + 1j * (heading.height + 20))
-    return sheet
+    frame = Scene(view, path).outline(path, width, height)
+    return alone(frame, (heading, 12 + 10j), (body, 12 + 1j * (heading.height + 20)))
 
 
-class Opened:
-    """Decides what a scene shows of its subnet."""
+class OpenSubnet:
+    """Decides what a scene shows of its subnet.
 
-    def __init__(self, scene: Scene, *, deep: bool = False) -> None:
+    Packages that are `framed` share their arcs, so that many of them do not make a place busy.
+    """
+
+    def __init__(self, scene: Scene, *, deep: bool = False, framed: bool = False) -> None:
         self.scene, self.net = scene, (net := scene.net)
         for path in list(net.below(scene.scope))[1:] if deep else ():
             scene.open(path)
         self.closed = [] if deep else net.children[scene.scope]
         self.nodes = [node for path in scene.clusters for node in net.nodes[path]]
         self.owned = [number for path in scene.clusters for number in net.owned[path]]
-        self.arcs = {node: _sorted_out(node, net.boards) for node in self.nodes}
-        self.wires = {path: _in_brief(net.crossings[path]) for path in self.closed} | self.outsiders()
+        self.arcs = {node: _bundled(node, net.broadcasts) for node in self.nodes}
+        self.package_arcs = {path: _in_brief(net.crossings[path]) for path in self.closed} | self.outsiders()
         """The arcs of each package."""
-        uses = {
-            node: [key[:2] for key in drawn] for node, (drawn, _) in self.arcs.items()
-        } | self.counted_wires()
+        uses: dict[Any, list[Any]] = {
+            node: [key[:2] for key in each] for node, (each, _) in self.arcs.items()
+        }
+        uses |= {} if framed else self.package_arcs
         self.copies = Copies(
-            {user: [use for use in each if use[0] not in net.boards] for user, each in uses.items()},
+            {user: [use for use in each if use[0] not in net.broadcasts] for user, each in uses.items()},
             modular=bool(net.kinds),
             cut=not deep,
         )
@@ -107,16 +109,12 @@ class Opened:
                     found[path].append((number, how))
         return {path: _in_brief(uses) for path, uses in found.items()}
 
-    def counted_wires(self) -> dict[Any, list[tuple[int, str]]]:
-        """The packages' arcs that make a place busy."""
-        return self.wires
-
     def colours(self) -> Iterator[Token]:
         """The tokens that the picture names, apart from those on broadcast places."""
         yield from (token for number in self.owned for token, _ in self.net.places[number].tokens)
         for node in self.nodes:
-            for place, _, arc, *_ in touches(node):
-                if isinstance(arc, Put) and isinstance(arc.token, Token) and place not in self.net.boards:
+            for place, _, arc, *_ in arcs_of(node):
+                if isinstance(arc, Put) and isinstance(arc.token, Token) and place not in self.net.broadcasts:
                     yield arc.token
 
     def fill(self) -> Scene:
@@ -147,7 +145,7 @@ class Opened:
         scene.used.add(kind)
         lines = [*wrapped(short(node.path), 9), *small(detail(node.transition), 12, most=4)]
         shape = scene.add(notation.node(kind, lines), node.subnet)
-        shape.role, shape.data = "transition", {"transition": node.number}
+        shape.role, shape.data, shape.name = "transition", {"transition": node.number}, node.path
         shape.tip = f"{node.path}\npriority {node.transition.priority:g}"
         drawn, gathered = self.arcs[node]
         for (how, counted), numbers in gathered.items():
@@ -155,8 +153,8 @@ class Opened:
             stroke = scene.arc(shape, scene.note(names, node.subnet), how, counted=counted)
             stroke.data, stroke.tip = {"arc-of": node.number}, ", ".join(names)
         for (number, how, counted), bundle in drawn.items():
-            texts = [touch.text(scene.omitted) for touch in bundle]
-            if number in self.net.boards:
+            texts = [arc.text(scene.omitted) for arc in bundle]
+            if number in self.net.broadcasts:
                 stroke = scene.message(shape, bundle, node.subnet)
             elif owner := self.closed_owner(number):
                 texts = [f"{short(self.net.places[number].name)} {text}" for text in texts]
@@ -166,42 +164,44 @@ class Opened:
                 stroke = scene.arc(shape, place, how, texts, counted=counted)
                 stroke.upwards = how in ("read", "inhibit") and (number, "put", False) in drawn
             stroke.data = {"arc-of": node.number}
-            stroke.tip = "\n".join(listed((touch.text(brief=False) for touch in bundle), 40))
+            stroke.tip = "\n".join(listed((arc.text(brief=False) for arc in bundle), 40))
 
     def add_packages(self) -> None:
         """The closed subnets, and the places that their ports stand for."""
-        for path in self.wires:
+        for path in self.package_arcs:
             self.link(self.scene.package(path), [path])
 
     def link(self, package: Shape, paths: Sequence[str]) -> None:
         """Arcs for what some closed subnets do to places outside them, broadcast places apart."""
         bundles: dict[tuple[Shape, str], list[str]] = defaultdict(list)
         for path in paths:
-            for number, how in self.wires[path]:
+            for number, how in self.package_arcs[path]:
                 if owner := self.closed_owner(number):
                     bundles[self.scene.package(owner), how].append(short(self.net.places[number].name))
-                elif number not in self.net.boards:
+                elif number not in self.net.broadcasts:
                     bundles[self.scene.place(number, self.copies.beside(number, paths[0])), how].append("")
         for (end, how), names in bundles.items():
             self.scene.arc(package, end, how, listed(names, 3))
 
 
-def _sorted_out(
-    node: Node, boards: Container[int]
-) -> tuple[dict[tuple[int, str, bool], list[Touch]], dict[tuple[str, bool], list[int]]]:
+def _bundled(
+    node: Node, broadcasts: Container[int]
+) -> tuple[dict[tuple[int, str, bool], list[DrawnArc]], dict[tuple[str, bool], list[int]]]:
     """A transition's arcs by place, kind and whether it counts them; and those too many to draw singly."""
-    drawn: dict[tuple[int, str, bool], list[Touch]] = defaultdict(list)
+    drawn: dict[tuple[int, str, bool], list[DrawnArc]] = defaultdict(list)
     alike: dict[tuple[str, bool], list[int]] = defaultdict(list)
-    for touch in touches(node):
-        drawn[touch.place, touch.kind, touch.counted].append(touch)
+    for arc in arcs_of(node):
+        drawn[arc.place, arc.kind, arc.counted].append(arc)
     for number, how, counted in drawn:
-        alike[how, counted] += [] if number in boards else [number]
+        alike[how, counted] += [] if number in broadcasts else [number]
     gathered = {
         key: each
         for key, each in alike.items()
         if len(each) > (_LISTED_RESETS if key[0] == "clear" else _LISTED)
     }
-    return {key: each for key, each in drawn.items() if key[1:] not in gathered or key[0] in boards}, gathered
+    return {
+        key: each for key, each in drawn.items() if key[1:] not in gathered or key[0] in broadcasts
+    }, gathered
 
 
 def _in_brief(uses: Collection[tuple[int, str]]) -> list[tuple[int, str]]:

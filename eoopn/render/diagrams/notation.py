@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Container, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from eoopn.render.diagrams.sheet import Shape, Sheet, alone, caption, stacked, tiled
+from eoopn.render.diagrams.canvas import Canvas, Shape, Style, alone, caption, stacked, tiled
 from eoopn.render.diagrams.text import INK, MUTED, Line, extent, small, wrapped
 
-Style = dict[str, str | float]
 ARC, COUNTED, RULE = "#46525f", "#b4530a", "#c5ccd3"
 
 
@@ -64,10 +64,10 @@ def node(kind: str, lines: Sequence[Line] = ()) -> Shape:
     return Shape(width, height, style, lines)
 
 
-def add_bars(sheet: Sheet, place: Shape) -> None:
+def add_bars(canvas: Canvas, place: Shape) -> None:
     """The two vertical bars of a broadcast place."""
     for side in (-3, 3):
-        sheet.line(place.at + side - 9.5j, place.at + side + 9.5j)
+        canvas.line(place.at + side - 9.5j, place.at + side + 9.5j)
 
 
 def count(tokens: int) -> Shape:
@@ -81,7 +81,7 @@ def package_style(kind: str) -> Style:
     return filled("tab", _PACKAGES.get(kind, "#f4f1ec"), color=MUTED)
 
 
-def net_legend(used: Container[str]) -> list[tuple[Sheet, str]]:
+def net_legend(used: Container[str]) -> list[tuple[Canvas, str]]:
     """Samples of the symbols in use. Arcs go by "KIND arc"."""
     entries = []
     if "subnet" in used:
@@ -95,21 +95,21 @@ def net_legend(used: Container[str]) -> list[tuple[Sheet, str]]:
         entries.append((alone(count(1)), "tokens"))
     for kind, (meaning, style) in ARCS.items():
         if f"{kind} arc" in used:
-            entries.append((sample := Sheet(34, 18), meaning))
+            entries.append((sample := Canvas(34, 18), meaning))
             sample.arrow(9j, 34 + 9j, **{"color": ARC, **style})
     return entries
 
 
-class Figure(NamedTuple):
+class Picture(NamedTuple):
     """A drawing, and what goes round it."""
 
-    body: Sheet
+    body: Canvas
     title: str
-    legend: Sequence[tuple[Sheet, str]]
+    legend: Sequence[tuple[Canvas, str]]
     """Samples of symbols, and what they mean."""
     note: str = ""
 
-    def page(self, *, legend: bool) -> Sheet:
+    def page(self, *, legend: bool) -> Canvas:
         """The drawing between its heading and its legend."""
         width = max(self.body.width, 480)
         heading = [
@@ -118,14 +118,15 @@ class Figure(NamedTuple):
         ]
         entries = []
         for sample, meaning in self.legend if legend else ():
-            entries.append(entry := Sheet(height=max(each.height for each, _ in self.legend)))
+            entries.append(entry := Canvas(height=max(each.height for each, _ in self.legend)))
             entry.paste(sample, 1j * (entry.height - sample.height) / 2)
             entry.write(small(meaning, 40, colour=INK), complex(sample.width + 6, entry.height / 2), align=0)
             entry.width += 8
-        foot = Sheet()
+        foot = Canvas()
         if entries:
             foot.line(0j, complex(width), color=RULE)
             foot.paste(tiled(entries, 6, width), 8j)
-        centred = Sheet()
+        centred = Canvas()
         centred.paste(self.body, (width - self.body.width) / 2)
-        return stacked([caption(heading), centred, foot], 16)
+        page = stacked([caption(heading), centred, foot], 16)
+        return replace(page, legend_top=page.height - foot.height) if entries else page

@@ -1,4 +1,4 @@
-"""From a sheet to DOT, and through the Graphviz inside pygraphviz to SVG, PNG and PDF."""
+"""What `draw` returns, and its SVG, PNG, PDF and DOT."""
 
 from __future__ import annotations
 
@@ -11,58 +11,56 @@ from lxml import etree
 from eoopn.calls import checked
 from eoopn.errors import ModelError
 from eoopn.files import PathLike, write_atomically
-from eoopn.render.diagrams.graphviz import DEFAULTS, attributes, outline, run
-from eoopn.render.diagrams.sheet import Point, Shape, Sheet, Stroke
-from eoopn.render.diagrams.text import label, printable
+from eoopn.render.diagrams.bundled import run
+from eoopn.render.diagrams.canvas import Canvas, Shape, Stroke
+from eoopn.render.diagrams.graph import MARGIN, DiagramGraph, Painter
+from eoopn.render.diagrams.text import printable
 
 FORMATS = ("svg", "png", "pdf", "dot")
-_MARGIN = 14
 _MAX_PIXELS, _MAX_SIDE = 40e6, 30_000
+_PARSING = {"remove_comments": True, "remove_blank_text": True, "resolve_entities": False, "huge_tree": True}
 _SVG = "{http://www.w3.org/2000/svg}"
 
 
 class Diagram:
-    """A finished picture. It shows itself in a notebook."""
+    """A picture from `draw`. It shows itself in a notebook.
 
-    def __init__(self, sheet: Sheet, title: str) -> None:
-        self._sheet, self.title = sheet, title
+    Attributes:
+        title: Its heading.
+    """
+
+    def __init__(self, canvas: Canvas, title: str, painter: Painter) -> None:
+        self._canvas, self.title, self._painter = canvas, title, painter
 
     @cached_property
+    def graph(self) -> DiagramGraph:
+        """The picture as a `graphviz.Digraph`. Change it, and `svg`, `dot` and `save` follow.
+
+        Its own `pipe` and `render` need no `dot` program either. Nodes are named after the paths of places,
+        transitions and subnets, or after components and phases.
+
+        Example:
+            >>> import eoopn
+            >>> diagram = eoopn.draw(eoopn.example("bridge"), subnet="rq")
+            >>> diagram.graph.attr(rankdir="TB")
+            >>> diagram.graph.node("component rq/up", fillcolor="gold")
+            >>> 'fill="gold"' in diagram.svg
+            True
+        """
+        return DiagramGraph.of(self._canvas, self._painter)
+
+    @property
     def dot(self) -> str:
         """Graphviz source, with every position fixed."""
-        sheet = self._sheet
-        names = {shape: f"n{number}" for number, shape in enumerate(sheet.shapes)}
+        return self.graph.source
 
-        def xy(point: Point) -> str:
-            return f"{point.real:.1f},{sheet.height - point.imag:.1f}"
-
-        rows = [
-            "digraph eoopn {",
-            'graph [layout=nop2 outputorder=nodesfirst notranslate=true bgcolor="white"'
-            f' pad={_MARGIN / 72:.3f} bb="0,0,{sheet.width:.1f},{sheet.height:.1f}"]',
-            DEFAULTS,
-            'pen [pos="0,0" shape=point width=0 style=invis]',
-        ]
-        for shape, name in names.items():
-            text = label(shape.lines, shape.justify)
-            rows.append(f'{name} [id={name} pos="{xy(shape.at)}" {outline(shape)} {text}]')
-        for number, stroke in enumerate(sheet.strokes):
-            ends = " -> ".join(names[end] for end in stroke.ends) if stroke.ends else "pen -> pen"
-            tips = [f"{end},{xy(point)}" for end, point in sorted(stroke.tips.items(), reverse=True)]
-            text = f' {label(stroke.lines)} lp="{xy(stroke.label_at)}"' if stroke.lines else ""
-            route = " ".join([*tips, *map(xy, stroke.curve)])
-            rows.append(f'{ends} [id=e{number} pos="{route}" {attributes(stroke.style)}{text}]')
-        return "\n".join([*rows, "}\n"])
-
-    @cached_property
+    @property
     def svg(self) -> str:
         """An `<svg>` element, without ids or links, so that a page can hold any number of them."""
-        parser = etree.XMLParser(
-            remove_comments=True, remove_blank_text=True, resolve_entities=False, huge_tree=True
-        )
-        root = etree.fromstring(self._render("svg"), parser)
-        parts: dict[str, Shape | Stroke] = {f"n{n}": each for n, each in enumerate(self._sheet.shapes)}
-        parts |= {f"e{n}": each for n, each in enumerate(self._sheet.strokes)}
+        canvas, graph = self.graph.finished()
+        root = etree.fromstring(run(graph.source, "svg", 72), etree.XMLParser(**_PARSING))
+        parts: dict[str, Shape | Stroke] = {f"n{n}": each for n, each in enumerate(canvas.shapes)}
+        parts |= {f"e{n}": each for n, each in enumerate(canvas.strokes)}
         etree.strip_elements(root, _SVG + "title")
         for group in root.iter(_SVG + "g"):
             group.attrib.pop("class", None)
@@ -75,14 +73,23 @@ class Diagram:
 
     @checked
     def save(self, path: PathLike) -> None:
-        """Write SVG, PNG, PDF or DOT, by the file's suffix."""
+        """Write the picture, with any changes to its `graph`.
+
+        Args:
+            path: A file that ends in .svg, .png, .pdf, or .dot or .gv.
+
+        Raises:
+            ModelError: It ends otherwise, or cannot be written.
+            Unsupported: The graph was given a layout that this view cannot have.
+        """
         kind = format_of(path)
         write_atomically(path, getattr(self, kind) if kind in ("svg", "dot") else self._render(kind))
 
     def _render(self, kind: str) -> bytes:
-        width, height = self._sheet.width + 2 * _MARGIN, self._sheet.height + 2 * _MARGIN
+        canvas, graph = self.graph.finished()
+        width, height = canvas.width + 2 * MARGIN, canvas.height + 2 * MARGIN
         scale = min(2, math.sqrt(_MAX_PIXELS / (width * height)), _MAX_SIDE / max(width, height))
-        return run(self.dot, kind, dpi=f"{72 * scale:.3f}" if kind == "png" else "72")
+        return run(graph.source, kind, 72 * scale if kind == "png" else 72)
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         return {"image/svg+xml": self.svg, "text/plain": repr(self)}

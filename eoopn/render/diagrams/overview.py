@@ -5,30 +5,28 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from itertools import pairwise
-from typing import Any
 
 from eoopn.render.diagrams import notation
-from eoopn.render.diagrams.nets import Opened
-from eoopn.render.diagrams.scene import Scene
-from eoopn.render.diagrams.sheet import Shape, Sheet, Stroke, alone, caption, tiled
-from eoopn.render.diagrams.survey import Survey, parent, short
+from eoopn.render.diagrams.canvas import Canvas, Shape, Stroke, alone, caption, tiled
+from eoopn.render.diagrams.net_index import parent, short
+from eoopn.render.diagrams.nets import OpenSubnet
+from eoopn.render.diagrams.scene import NetView, Scene
 from eoopn.render.diagrams.text import MUTED, Line, extent, listed, small, wrapped
 
 _FEW = 4
 """Up to so many subnets that hold others stand alone, though they are alike."""
-_ROUND_ONE_BOARD = 5
+_ROUND_ONE_BROADCAST = 5
 """With more frames than this, each has its own copy of the broadcast place."""
 
 
-def overview(net: Survey, used: set[str], *, live: bool = False) -> Sheet:
+def overview(view: NetView) -> Canvas:
     """The outermost net, opened so that each package also shows what it holds."""
-    scene = _Overview(Scene(net, "", used, "TB", live=live)).fill()
-    return scene.laid_out(nodesep=0.35, ranksep=0.4)
+    return _Overview(Scene(view, "", "TB")).fill().laid_out(nodesep=0.35, ranksep=0.4)
 
 
-class _Overview(Opened):
+class _Overview(OpenSubnet):
     def __init__(self, scene: Scene) -> None:
-        super().__init__(scene)
+        super().__init__(scene, framed=True)
         self.hubs = {each for path in self.closed for each in self.partners(path)}
         """What others are wired to."""
         self.groups: dict[Shape, list[str]] = {}
@@ -37,9 +35,6 @@ class _Overview(Opened):
             frame = scene.add(inside.shapes.pop(0), inside=inside)
             self.groups[frame] = paths
             scene.packages |= dict.fromkeys(paths, frame)
-
-    def counted_wires(self) -> dict[Any, list[tuple[int, str]]]:
-        return {}  # a frame has one arc for all its packages
 
     def partners(self, path: str) -> frozenset[str]:
         """The outermost places and subnets that a subnet is wired to."""
@@ -57,8 +52,8 @@ class _Overview(Opened):
             groups += [[path] for path in paths] if apart else [paths]
         return groups
 
-    def nested(self, path: str, *, plain: bool = False) -> Sheet:
-        """A package, which is the sheet's first shape, around those of its subnets."""
+    def nested(self, path: str, *, plain: bool = False) -> Canvas:
+        """A package, which is the canvas's first shape, around those of its subnets."""
         name, kind = self.net.name(path), self.net.kinds[path]
         if children := self.net.children[path]:
             title = name if plain or name == kind else short(path)
@@ -69,15 +64,13 @@ class _Overview(Opened):
         width, height = extent(lines)
         return alone(self.scene.outline(path, max(44, width + 18), height + (12 if plain else 26), lines))
 
-    def framed(self, paths: Sequence[str]) -> Sheet:
-        """A frame, which is the sheet's first shape, around alike subnets."""
+    def framed(self, paths: Sequence[str]) -> Canvas:
+        """A frame, which is the canvas's first shape, around alike subnets."""
         kind = self.net.kinds[paths[0]] or "subnet"
-        frame = Shape(0, 0, notation.FRAME)
-        return self.around(
-            frame, wrapped(f"{len(paths)} × {kind}", 30, colour=MUTED, bold=True, most=1), paths
-        )
+        heading = wrapped(f"{len(paths)} × {kind}", 30, colour=MUTED, bold=True, most=1)
+        return self.around(Shape(0, 0, notation.FRAME), heading, paths)
 
-    def around(self, frame: Shape, lines: Sequence[Line], paths: Sequence[str]) -> Sheet:
+    def around(self, frame: Shape, lines: Sequence[Line], paths: Sequence[str]) -> Canvas:
         """Fits a frame round a heading and rows of packages, with arrows where one hands on to the next."""
         tiles = [self.nested(path, plain=True) for path in paths]
         links = [self.hands_on(*pair) for pair in pairwise(paths)]
@@ -88,10 +81,7 @@ class _Overview(Opened):
                 start = first.corner + complex(first.width, min(first.height, second.height) / 2)
                 grid.arrow(start, start + gap, color=notation.ARC)
         frame.width, frame.height = max(grid.width, heading.width) + 16, grid.height + heading.height + 22
-        sheet = alone(frame)
-        sheet.paste(heading, 8 + 8j)
-        sheet.paste(grid, 8 + 1j * (heading.height + 14))
-        return sheet
+        return alone(frame, (heading, 8 + 8j), (grid, 8 + 1j * (heading.height + 14)))
 
     def hands_on(self, first: str, second: str) -> bool:
         """Whether tokens that one subnet puts out reach the other, at once or through one transition."""
@@ -121,13 +111,13 @@ class _Overview(Opened):
         topics: dict[tuple[int, bool], set[str]] = defaultdict(set)
         for path in paths:
             for (number, how), some in self.net.crossings[path].items():
-                if number in self.net.boards:
+                if number in self.net.broadcasts:
                     topics[number, how == "put"] |= some
-        local = paths[0] in self.hubs or len(self.groups) > _ROUND_ONE_BOARD
+        local = paths[0] in self.hubs or len(self.groups) > _ROUND_ONE_BROADCAST
         for (number, tells), some in sorted(topics.items()):
             board = self.scene.place(number, frame if local else None)
             words = f"{'tells' if tells else 'hears'} {', '.join(listed(sorted(some), 8))}"
-            texts = self.scene.on_board(number, [words])
+            texts = self.scene.at_broadcast(number, [words])
             self.scene.arc(frame, board, "put" if tells else "read", texts).upwards = tells != above
 
 

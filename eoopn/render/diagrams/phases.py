@@ -8,33 +8,34 @@ from eoopn.errors import ModelError, Unsupported, suggest
 from eoopn.model import Model
 from eoopn.model.logic import Logic
 from eoopn.model.system import System
-from eoopn.render.diagrams import notation
-from eoopn.render.diagrams.blocks import Blocks
-from eoopn.render.diagrams.sheet import Shape, Sheet, alone, tiled
+from eoopn.render.diagrams.blocks import BlockPainter
+from eoopn.render.diagrams.canvas import Canvas, Shape, alone, tiled
+from eoopn.render.diagrams.notation import FRAME, Picture
 from eoopn.render.diagrams.structure import Structure
 from eoopn.render.diagrams.text import listed
-from eoopn.render.diagrams.trees import Tree
+from eoopn.render.diagrams.trees import TreePainter
 
 MAX_SHAPES = 40_000
 _TITLES = {"blocks": "Block diagram", "tree": "Fault tree", "logic": "Success logic"}
 
 
-def phase_logic(model: Model, view: str, name: str | None) -> notation.Figure:
+def phase_logic(model: Model, view: str, name: str | None) -> Picture:
     """The phase or mission `name`, or all phases. Phases that have the same logic share a drawing."""
     alike: dict[Logic, list[str]] = defaultdict(list)
     for title, works in _chosen(model.system, name).items():
         alike[works].append(title)
     structure = Structure(model, networks=view == "blocks")
-    painter = Blocks() if view == "blocks" else Tree(faults=view == "tree")
-    sheets: list[Sheet] = []
+    painter = BlockPainter() if view == "blocks" else TreePainter(faults=view == "tree")
+    canvases: list[Canvas] = []
     for works, titles in alike.items():
         title = ", ".join(listed(titles, 4))
-        panels = [painter.panel(part, title) for part in structure.panels(works)]
-        sheets.append(_together(panels, framed=len(alike) > 1))
-        if len(sheets) < len(alike) and sum(len(each.shapes) for each in sheets) > MAX_SHAPES:
-            raise Unsupported(f"the logic of {len(alike)} phases is too much for one sheet; name one phase")
+        body = tiled([painter.panel(part, title) for part in structure.panels(works)], 36, least=700)
+        frame = Shape(body.width + 24, body.height + 24, FRAME)
+        canvases.append(alone(frame, (body, 12 + 12j)) if len(alike) > 1 else body)
+        if len(canvases) < len(alike) and sum(len(each.shapes) for each in canvases) > MAX_SHAPES:
+            raise Unsupported(f"the logic of {len(alike)} phases is too much for one picture; name one phase")
     heading = _TITLES[view] + (f": {model.system.name}" if model.system.name else "")
-    return notation.Figure(tiled(sheets, 20, least=700), heading, painter.legend(), _left_out(model.system))
+    return Picture(tiled(canvases, 20, least=700), heading, painter.legend(), _left_out(model.system))
 
 
 def _left_out(system: System) -> str:
@@ -45,15 +46,6 @@ def _left_out(system: System) -> str:
     return f"Not drawn, since they act on components: {'; '.join(found)}." if found else ""
 
 
-def _together(panels: list[Sheet], *, framed: bool) -> Sheet:
-    body = tiled(panels, 36, least=700)
-    if not framed:
-        return body
-    sheet = alone(Shape(body.width + 24, body.height + 24, notation.FRAME))
-    sheet.paste(body, 12 + 12j)
-    return sheet
-
-
 def _chosen(system: System, name: str | None) -> dict[str, Logic]:
     """By title: the phase's name, after its mission's where that is needed to tell phases apart."""
     steps = [(mission.name, phase) for mission in system.missions.values() for phase in mission.phases]
@@ -62,9 +54,8 @@ def _chosen(system: System, name: str | None) -> dict[str, Logic]:
     if name is not None:
         found = [title for title, phase in titles.items() if name in (title, phase.name)]
         if len(found) > 1 and name not in titles:
-            raise ModelError(
-                f"{len(found)} phases are named {name!r}; choose from {', '.join(listed(found, 8))}"
-            )
+            choices = ", ".join(listed(found, 8))
+            raise ModelError(f"{len(found)} phases are named {name!r}; choose from {choices}")
         found = found or [f"{mission}/{phase.name}" for mission, phase in steps if mission == name]
         if not found:
             known = [phase.name for _, phase in steps] if unique else titles

@@ -4,26 +4,41 @@ from __future__ import annotations
 
 import json
 from collections import defaultdict
-from collections.abc import Container, Hashable, Sequence
+from collections.abc import Container, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from eoopn.render.diagrams import notation
-from eoopn.render.diagrams.inscriptions import Touch, colour
+from eoopn.render.diagrams.canvas import Canvas, Point, Shape, Stroke
+from eoopn.render.diagrams.inscriptions import DrawnArc, colour
 from eoopn.render.diagrams.layout import Cluster, arrange
-from eoopn.render.diagrams.sheet import Point, Shape, Sheet, Stroke
-from eoopn.render.diagrams.survey import Survey, parent, short
+from eoopn.render.diagrams.net_index import NetIndex, parent, short
 from eoopn.render.diagrams.text import MUTED, Line, extent, listed, small, wrapped
 
 
-class Scene:
-    """The subnet `scope`, flowing "LR" or "TB". `used` gathers the symbols that the legend must explain.
+@dataclass
+class NetView:
+    """What all the scenes of one picture share.
 
-    With `live`, every place has a token count for a page to fill in, and no word on its first tokens.
+    Attributes:
+        net: The net.
+        live: Every place has a token count for a page to fill in, and no word on its first tokens.
+        layout: A user's graph attributes, which override those that the picture would choose.
+        used: Gathers the symbols that the legend must explain.
     """
 
-    def __init__(
-        self, net: Survey, scope: str, used: set[str], direction: str, *, live: bool = False
-    ) -> None:
-        self.net, self.scope, self.used, self.direction, self.live = net, scope, used, direction, live
+    net: NetIndex
+    live: bool = False
+    layout: Mapping[str, str] = field(default_factory=dict)
+    used: set[str] = field(default_factory=set)
+
+
+class Scene:
+    """The subnet `scope`, flowing in a `direction` such as "LR" or "TB"."""
+
+    def __init__(self, view: NetView, scope: str, direction: str = "LR") -> None:
+        self.net, self.live, self.used, self.scope = view.net, view.live, view.used, scope
+        self.layout = {"rankdir": direction, **view.layout}
+        self.across = self.layout["rankdir"] in ("LR", "RL")
         self.clusters = {scope: Cluster()}
         """The subnets that are open."""
         self.omitted: Container[str] = ()
@@ -31,25 +46,25 @@ class Scene:
         self.packages: dict[str, Shape] = {}
         self.strokes: list[Stroke] = []
         self._places: dict[Hashable, Shape] = {}
-        self._contents: dict[Shape, Sheet] = {}
+        self._contents: dict[Shape, Canvas] = {}
 
-    def laid_out(self, **settings: str | float) -> Sheet:
+    def laid_out(self, **settings: str | float) -> Canvas:
         """The finished picture."""
-        sheet = arrange(self.clusters[self.scope], self.strokes, rankdir=self.direction, **settings)
+        canvas = arrange(self.clusters[self.scope], self.strokes, **{**settings, **self.layout})
         for path, cluster in self.clusters.items():
             if cluster.frame:
-                sheet.write(_heading(path), cluster.frame.corner + 10 + 14j, align=0)
+                canvas.write(_heading(path), cluster.frame.corner + 10 + 14j, align=0)
         for room, inside in self._contents.items():
-            sheet.paste(inside, room.corner)
+            canvas.paste(inside, room.corner)
         arrivals = defaultdict(list)
-        for stroke in sheet.strokes:
+        for stroke in canvas.strokes:
             for end, point in zip(stroke.ends or (), (stroke.curve[0], stroke.curve[-1]), strict=False):
                 arrivals[end].append(point)
         for shape in self._places.values():
-            self._decorate(sheet, shape, arrivals[shape])
-        return sheet
+            self._decorate(canvas, shape, arrivals[shape])
+        return canvas
 
-    def add(self, shape: Shape, home: str | None = None, inside: Sheet | None = None) -> Shape:
+    def add(self, shape: Shape, home: str | None = None, inside: Canvas | None = None) -> Shape:
         """Put a shape in an open subnet. What is `inside` it moves with it."""
         self.clusters[home if home in self.clusters else self.scope].shapes.append(shape)
         if inside is not None:
@@ -65,7 +80,7 @@ class Scene:
         """A subnet's package, not yet in the scene."""
         self.used.add("subnet")
         style, data = notation.package_style(self.net.kinds[path]), {"subnet": self.net.numbers[path]}
-        return Shape(width, height, style, lines, role="subnet", data=data, tip=path)
+        return Shape(width, height, style, lines, role="subnet", data=data, tip=path, name=path)
 
     def package(self, path: str) -> Shape:
         """A closed subnet."""
@@ -95,27 +110,27 @@ class Scene:
             self._places[number, beside] = self.add(shape, parent(place.name) if beside is None else home)
         return self._places[number, beside]
 
-    def message(self, user: Shape, bundle: Sequence[Touch], home: str) -> Stroke:
+    def message(self, user: Shape, bundle: Sequence[DrawnArc], home: str) -> Stroke:
         """A transition's arcs of one kind at a broadcast place: a local copy, with their inscriptions."""
         first, writes = bundle[0], bundle[0].kind == "put"
-        lines = _inscription(
-            self.on_board(first.place, [touch.text() for touch in bundle]), 17, first.counted
-        )
+        after = writes != (self.layout["rankdir"] in ("RL", "BT"))  # right of the transition, or below it
+        texts = self.at_broadcast(first.place, [arc.text() for arc in bundle])
+        lines = _inscription(texts, 17, first.counted)
         width, height = extent(lines)
         glyph = self._place(first.place, "broadcast", [])
-        if all(touch.ids is not None for touch in bundle):
-            ids = sorted({id for touch in bundle for id in touch.ids or ()})
+        if all(arc.ids is not None for arc in bundle):
+            ids = sorted({id for arc in bundle for id in arc.ids or ()})
             glyph.data = {**glyph.data, "ids": json.dumps(ids)}
-        if self.direction == "LR":
-            inside = Sheet(width + 25, max(height, 20))
-            middle, port = inside.height / 2 * 1j, "w" if writes else "e"
-            inside.add(glyph, middle + (10 if writes else width + 15))
-            inside.write(lines, middle + (25 if writes else width), align=0 if writes else 1)
+        if self.across:
+            inside = Canvas(width + 25, max(height, 20))
+            middle, port = inside.height / 2 * 1j, "w" if after else "e"
+            inside.add(glyph, middle + (10 if after else width + 15))
+            inside.write(lines, middle + (25 if after else width), align=0 if after else 1)
         else:
-            inside = Sheet(max(width, 20), height + 23)
-            middle, port = inside.width / 2, "n" if writes else "s"
-            inside.add(glyph, middle + 1j * (10 if writes else height + 13))
-            inside.write(lines, middle + 1j * (height / 2 + 23 * writes))
+            inside = Canvas(max(width, 20), height + 23)
+            middle, port = inside.width / 2, "n" if after else "s"
+            inside.add(glyph, middle + 1j * (10 if after else height + 13))
+            inside.write(lines, middle + 1j * (height / 2 + 23 * after))
         self._places[glyph] = glyph
         room = self.add(Shape(inside.width, inside.height, {"shape": "none"}), home, inside)
         stroke = self.arc(user, room, first.kind, counted=first.counted)
@@ -125,13 +140,12 @@ class Scene:
     def note(self, names: Sequence[str], home: str) -> Shape:
         """Several places as one, for a transition that treats them all alike."""
         self.used.add("copy")
-        return self.add(
-            notation.node("copy", [line for name in listed(names, 4) for line in small(name, 10)]), home
-        )
+        lines = [line for name in listed(names, 4) for line in small(name, 10)]
+        return self.add(notation.node("copy", lines), home)
 
-    def on_board(self, number: int, texts: list[str]) -> list[str]:
+    def at_broadcast(self, number: int, texts: list[str]) -> list[str]:
         """Inscriptions at a broadcast place, which is named only in a net that has several."""
-        return [f"{self.net.places[number].name}:", *texts] if len(self.net.boards) > 1 else texts
+        return [f"{self.net.places[number].name}:", *texts] if len(self.net.broadcasts) > 1 else texts
 
     def arc(
         self, user: Shape, place: Shape, how: str, texts: Sequence[str] = (), *, counted: bool = False
@@ -143,25 +157,25 @@ class Scene:
         if kind == "simple" and self.net.kinds and place.style.get("fillcolor") != notation.COPY["fillcolor"]:
             style["weight"] = 4  # keeps the main flow straight
         ends = (user, place) if how in ("put", "clear") else (place, user)
-        self.strokes.append(
-            Stroke(style, ends, lines=_inscription(texts, 11 if self.direction == "LR" else 18, counted))
-        )
-        return self.strokes[-1]
+        stroke = Stroke(style, ends, lines=_inscription(texts, 11 if self.across else 18, counted))
+        self.strokes.append(stroke)
+        return stroke
 
     def _place(self, number: int, kind: str, lines: Sequence[Line]) -> Shape:
         self.used.add(kind)
         shape = notation.node(kind, lines)
-        shape.role, shape.data, shape.tip = "place", {"place": number}, self.net.places[number].name
+        shape.role, shape.data = "place", {"place": number}
+        shape.name = shape.tip = self.net.places[number].name
         return shape
 
-    def _decorate(self, sheet: Sheet, shape: Shape, arrivals: Sequence[Point]) -> None:
+    def _decorate(self, canvas: Canvas, shape: Shape, arrivals: Sequence[Point]) -> None:
         number = int(shape.data["place"])
         tokens = sum(count for _, count in self.net.places[number].tokens)
-        if number in self.net.boards:
-            notation.add_bars(sheet, shape)
+        if number in self.net.broadcasts:
+            notation.add_bars(canvas, shape)
         elif tokens or self.live:
             self.used.add("tokens")
-            disc = sheet.add(notation.count(tokens), _free_corner(shape, arrivals))
+            disc = canvas.add(notation.count(tokens), _free_corner(shape, arrivals))
             disc.role, disc.data, disc.hidden = "count", {"count": number}, not tokens
 
 

@@ -21,7 +21,7 @@ MAX_PHASES = 400
 """The schedule is cut off once so many phases have begun."""
 
 
-class Span(NamedTuple):
+class Period(NamedTuple):
     """A value that holds for some time."""
 
     start: float
@@ -29,7 +29,7 @@ class Span(NamedTuple):
     value: Any
 
 
-class Step(NamedTuple):
+class PhaseRun(NamedTuple):
     """A phase under way. `serial` tells one run of it from the next."""
 
     phase: str
@@ -37,14 +37,14 @@ class Step(NamedTuple):
     serial: int
 
 
-class Use(NamedTuple):
+class Holding(NamedTuple):
     """The lanes that hold a component, and those that name it too but must do without it."""
 
     holders: tuple[str, ...]
     denied: tuple[str, ...]
 
 
-class Loss(NamedTuple):
+class LostMission(NamedTuple):
     """A mission that cannot be completed."""
 
     time: float
@@ -59,18 +59,18 @@ class Schedule:
 
     missions: dict[str, str]
     """The mission of each lane."""
-    steps: dict[str, list[Span]] = field(default_factory=lambda: defaultdict(list))
-    """A `Step` for each span, by lane."""
-    uses: dict[str, list[Span]] = field(default_factory=lambda: defaultdict(list))
-    """A `Use` for each span, by component."""
-    losses: list[Loss] = field(default_factory=list)
+    steps: dict[str, list[Period]] = field(default_factory=lambda: defaultdict(list))
+    """A `PhaseRun` for each span, by lane."""
+    uses: dict[str, list[Period]] = field(default_factory=lambda: defaultdict(list))
+    """A `Holding` for each span, by component."""
+    losses: list[LostMission] = field(default_factory=list)
     end: float = 0.0
     cut_off: bool = False
 
 
 def schedule(model: Model, until: float = math.inf) -> Schedule:
     """Plays the net once: nothing fails, every mission that can occur does, and durations are their means."""
-    return _Reader(_without_chance(model)).read(until)
+    return _Recorder(_without_chance(model)).read(until)
 
 
 def _without_chance(model: Model) -> Model:
@@ -96,7 +96,7 @@ def _needed_logic(layout: Layout, lane: Lane, phase: Phase) -> Net:
     return phase_logic(layout, lane, phase)
 
 
-class _Reader:
+class _Recorder:
     def __init__(self, model: Model) -> None:
         self.layout, self.game = Layout(model), TokenGame(assemble(model, logic=_needed_logic), seed=0)
         order = list(model.system.missions)
@@ -128,9 +128,8 @@ class _Reader:
                 if token.id in self.lanes and token.state in CLAIM_STATES and firing.mode.node.board is None:
                     self.serials[token.id] += 1
             elif place in self.results and token.state != "success":
-                self.found.losses.append(
-                    Loss(firing.time, self.results[place].name, token["task"], token.state)
-                )
+                loss = LostMission(firing.time, self.results[place].name, token["task"], token.state)
+                self.found.losses.append(loss)
 
     def note(self, start: float, end: float) -> None:
         """The marking stands still between two instants."""
@@ -138,14 +137,14 @@ class _Reader:
         for id, lane in self.lanes.items():
             if (token := self.board.get(id)) and token.state in CLAIM_STATES:
                 phase = self.phases[id, token["task"]]
-                step = Step(phase.name, token.state not in (HOLDING, SHORT), self.serials[id])
-                _extend(self.found.steps[lane.name], Span(start, end, step))
+                step = PhaseRun(phase.name, token.state not in (HOLDING, SHORT), self.serials[id])
+                _extend(self.found.steps[lane.name], Period(start, end, step))
                 for name in self.layout.system.used_by(phase):
                     wanted[name].append((lane, phase))
         for name, steps in wanted.items():
             if holders := self.holders(name, steps):
                 denied = tuple(lane.name for lane, _ in steps if lane.name not in holders)
-                _extend(self.found.uses[name], Span(start, end, Use(holders, denied)))
+                _extend(self.found.uses[name], Period(start, end, Holding(holders, denied)))
 
     def holders(self, name: str, steps: list[tuple[Lane, Phase]]) -> tuple[str, ...]:
         """The holder that the comparison transition named, and the common phases that share with it."""
@@ -156,7 +155,7 @@ class _Reader:
         return tuple(lane.name for lane, _ in steps if self.board[lane.id].state in (HOLDING, SHORT))
 
 
-def _extend(spans: list[Span], span: Span) -> None:
+def _extend(spans: list[Period], span: Period) -> None:
     if spans and spans[-1].end == span.start and spans[-1].value == span.value:
         span = span._replace(start=spans.pop().start)
     spans.append(span)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from eoopn.model import Model
@@ -17,14 +17,14 @@ _REPEATED, _PANEL, _DEPTH = 4, 48, 7
 
 
 @dataclass(eq=False)
-class Part:
+class LogicNode:
     """An event or a gate, in terms of success."""
 
     kind: str
     """One of event, constant, vote (`need` of the inputs work), not, standby, priority and network."""
     name: str = ""
     need: int = 0
-    inputs: Sequence[Part] = ()
+    inputs: Sequence[LogicNode] = ()
     note: str = ""
     network: Network | None = None
     """For a network, whose links are the inputs."""
@@ -44,15 +44,13 @@ class Structure:
             if kind == "network" and system.blocks[name].inputs:
                 self.networks[system.blocks[name]] = read_network(body)
 
-    def panels(self, works: Logic) -> list[Part]:
+    def panels(self, works: Logic) -> list[LogicNode]:
         """The top of the logic, then the parts that are drawn apart, in the order in which they are met."""
-        parts: dict[Logic, Part] = {}
-        self._convert(works, parts)
-        top = parts[works]
+        (top,) = self._convert([works], {})
         order = list(_bottom_up(top))
         uses = Counter(each for part in order for each in part.inputs)
-        size: dict[Part, int] = {}
-        depth: dict[Part, int] = {}
+        size: dict[LogicNode, int] = {}
+        depth: dict[LogicNode, int] = {}
         for part in order:
             for each in sorted(part.inputs, key=lambda each: -size[each]):
                 crowded = size[each] > _REPEATED and sum(size[other] for other in part.inputs) > _PANEL
@@ -61,60 +59,53 @@ class Structure:
                     each.apart, size[each], depth[each] = True, 1, 0
             size[part] = sum(size[each] for each in part.inputs) or 1
             depth[part] = max((depth[each] + 1 for each in part.inputs), default=0)
-        panels = list(
-            dict.fromkeys([top, *(each for part in order[::-1] for each in part.inputs if each.apart)])
-        )
+        apart = (each for part in order[::-1] for each in part.inputs if each.apart)
+        panels = list(dict.fromkeys([top, *apart]))
         taken = {part.name for part in order}
         numbers = (name for number in range(1, 2 * len(order) + 1) if (name := f"G{number}") not in taken)
         for part in panels[1:]:
             part.name = part.name or next(numbers)
         return panels
 
-    def _convert(self, works: Logic, parts: dict[Logic, Part]) -> Part:
-        for node in walk(works):
+    def _convert(self, roots: Collection[Logic], parts: dict[Logic, LogicNode]) -> list[LogicNode]:
+        for node in walk(*roots):
             if node not in parts:
                 parts[node] = self._part(node, parts)
-        return parts[works]
+        return [parts[root] for root in roots]
 
-    def _part(self, node: Logic, parts: dict[Logic, Part]) -> Part:
+    def _part(self, node: Logic, parts: dict[Logic, LogicNode]) -> LogicNode:
         system, name = self.system, node.name or self.labels.get(node, "")
-        if node.name in system.standby:
-            block = system.standby[name]
-            units = [self._convert(works, parts) for works in block.units.values()]
-            return Part(
-                "standby", name, block.need, units, f"switch {block.switch:g}" if block.switch < 1 else ""
-            )
-        if node.name in system.priority_and:
-            return Part(
-                "priority", name, 1, [self._convert(each, parts) for each in system.priority_and[name].inputs]
-            )
+        if block := system.standby.get(node.name or ""):
+            note = f"switch {block.switch:g}" if block.switch < 1 else ""
+            return LogicNode("standby", name, block.need, self._convert(block.units.values(), parts), note)
+        if gate := system.priority_and.get(node.name or ""):
+            return LogicNode("priority", name, 1, self._convert(gate.inputs, parts))
         if node.name is not None:
-            return Part("event", name)
+            return LogicNode("event", name)
         # A network that is no more than one of its links is that link.
         links = self.networks[node].links if node in self.networks else {}
         carriers = [system.blocks.get(link) or leaf(link) for link in links]
         if carriers and all(node not in walk(each) for each in carriers):
-            inputs = [self._convert(each, parts) for each in carriers]
-            return Part("network", name, 1, inputs, network=self.networks[node])
+            return LogicNode("network", name, 1, self._convert(carriers, parts), network=self.networks[node])
         if not node.inputs:
-            return Part("constant", "never works" if node.need else "always works", node.need)
+            return LogicNode("constant", "never works" if node.need else "always works", node.need)
         need, inputs = node.need, [parts[each] for each in node.inputs]
         if need in (1, len(inputs)) and not node.negated:
             inputs = _flattened(inputs, series=need > 1)
             need = len(inputs) if need > 1 else 1
-        return Part("not" if node.negated else "vote", name, need, inputs)
+        return LogicNode("not" if node.negated else "vote", name, need, inputs)
 
 
-def _flattened(inputs: Sequence[Part], *, series: bool) -> list[Part]:
+def _flattened(inputs: Sequence[LogicNode], *, series: bool) -> list[LogicNode]:
     """(a & b) & c as a & b & c, where the inner gate is small and has no name."""
-    flat: list[Part] = []
+    flat: list[LogicNode] = []
     for each in inputs:
         alike = each.kind == "vote" and each.need == (len(each.inputs) if series else 1)
         flat += each.inputs if alike and not each.name and len(each.inputs) <= _PANEL else [each]
     return flat
 
 
-def _bottom_up(top: Part) -> Iterator[Part]:
+def _bottom_up(top: LogicNode) -> Iterator[LogicNode]:
     """Every part once, after its inputs. There is no recursion, since trees can be very deep."""
     seen, stack = {top}, [(top, reversed(top.inputs))]
     while stack:

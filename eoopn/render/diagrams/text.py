@@ -1,12 +1,11 @@
-"""Labels: wrapped, measured, and escaped so that users' text stays text."""
+"""Labels: wrapped and measured."""
 
 from __future__ import annotations
 
-import html
-import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 INK, MUTED = "#1f2933", "#5b6774"
@@ -83,36 +82,7 @@ def extent(lines: Sequence[Line]) -> tuple[float, float]:
     return max((line.width for line in lines), default=0.0), sum(line.height for line in lines)
 
 
-def quoted(text: str) -> str:
-    """A DOT string. Graphviz reads entities and backslash codes in it, so both are escaped."""
-    return '"' + printable(text).replace("\\", "\\\\").replace("&", "&amp;").replace('"', '\\"') + '"'
-
-
-def label(lines: Sequence[Line], justify: str = "") -> str:
-    """The DOT attributes of a label. Only bold lines and mixed styles need its HTML-like form.
-
-    `justify` is "l" or "r" for lines that are not centred.
-    """
-    if not lines:
-        return 'label=""'
-    first = lines[0]
-    if not first.bold and all(line[1:] == first[1:] for line in lines):
-        text = "".join(f"{quoted(line.text)[1:-1]}\\{justify or 'n'}" for line in lines).removesuffix("\\n")
-        return f'label="{text}" fontsize={first.size:g} fontcolor="{first.colour}"'
-    side = {"l": "LEFT", "r": "RIGHT"}.get(justify, "CENTER")
-    cells = "".join(f'<TR><TD ALIGN="{side}">{_markup(line)}</TD></TR>' for line in lines)
-    width = math.ceil(extent(lines)[0]) if justify else 1
-    return f'label=<<TABLE BORDER="0" CELLSPACING="0" CELLPADDING="0" WIDTH="{width}">{cells}</TABLE>>'
-
-
-def _markup(line: Line) -> str:
-    text = html.escape(printable(line.text), quote=False).replace("\\", "\\\\").replace("]", "&#93;") or " "
-    text = f"<B>{text}</B>" if line.bold else text
-    return f'<FONT POINT-SIZE="{line.size:g}" COLOR="{line.colour}">{text}</FONT>'
-
-
+@lru_cache(maxsize=4096)
 def _ems(text: str) -> float:
-    return sum(
-        _WIDTHS.get(letter) or (1.0 if unicodedata.east_asian_width(letter) in "WF" else 0.57)
-        for letter in text
-    )
+    wide = unicodedata.east_asian_width
+    return sum(_WIDTHS.get(letter) or (1.0 if wide(letter) in "WF" else 0.57) for letter in text)

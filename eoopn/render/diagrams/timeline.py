@@ -9,9 +9,9 @@ from itertools import cycle
 
 from eoopn.model import Model
 from eoopn.render.diagrams.axis import IDLE, Axis
-from eoopn.render.diagrams.notation import Figure, filled
-from eoopn.render.diagrams.schedule import Loss, Span, schedule
-from eoopn.render.diagrams.sheet import Point, Shape, Sheet, alone
+from eoopn.render.diagrams.canvas import Canvas, Point, Shape, alone
+from eoopn.render.diagrams.notation import Picture, filled
+from eoopn.render.diagrams.schedule import LostMission, Period, schedule
 from eoopn.render.diagrams.text import INK, MUTED, Line, extent, listed, small, wrapped
 
 _COLOURS = (
@@ -20,20 +20,18 @@ _COLOURS = (
 )  # fmt: skip
 _CONFLICT = "#c62828"
 _LANE, _ROW = 24, 16
+_WAITING = {"color": MUTED, "style": "filled,dashed"}
+_NOTE = "One run of the net in which no component fails, every mission occurs, and durations are their means."
 
 
-def timeline(model: Model, until: float | None = None) -> Figure:
+def timeline(model: Model, until: float | None = None) -> Picture:
     """The schedule of a run in which nothing fails."""
     chart = _Chart(model, math.inf if until is None else until)
-    note = (
-        "One run of the net in which no component fails, every mission occurs, and durations are their means."
-    )
-    if chart.plan.cut_off:
-        note += f" It is cut off at {chart.plan.end:g}."
+    note = _NOTE + (f" It is cut off at {chart.plan.end:g}." if chart.plan.cut_off else "")
     title = "Timeline" + (f": {model.system.name}" if model.system.name else "")
     if model.system.overlapping:
         note += f" Allocation is {model.system.allocation}."
-    return Figure(chart.sheet(), title, chart.legend(), note)
+    return Picture(chart.canvas(), title, chart.legend(), note)
 
 
 class _Chart:
@@ -42,22 +40,21 @@ class _Chart:
         self.colours = dict(zip(self.system.missions, cycle(_COLOURS)))
         lost = {loss.lane for loss in plan.losses}
         self.lanes = [lane for lane in plan.missions if lane in lost or plan.steps[lane] or not plan.cut_off]
-        alike: dict[tuple[Span, ...], list[str]] = defaultdict(list)
+        alike: dict[tuple[Period, ...], list[str]] = defaultdict(list)
         for name in self.system.components:
             alike[tuple(plan.uses[name])].append(name)
         self.rows = [
             (small(", ".join(listed(names, 8)), 16, colour=INK), spans) for spans, names in alike.items()
         ]
         self.titles = {lane: wrapped(lane, 13, bold=True, most=2) for lane in self.lanes}
-        self.left = (
-            max(extent(lines)[0] for lines in (*self.titles.values(), *(row[0] for row in self.rows))) + 12
-        )
+        labels = [*self.titles.values(), *(lines for lines, _ in self.rows)]
+        self.left = max(extent(lines)[0] for lines in labels) + 12
         bars = [(span.start, span.end) for spans in plan.steps.values() for span in spans]
         self.axis = Axis(bars, plan.end, self.left)
-        self.marks = Sheet()
+        self.marks = Canvas()
         self.used = {"idle"} if self.axis.squeezed else set()
 
-    def sheet(self) -> Sheet:
+    def canvas(self) -> Canvas:
         top = 4.0
         for lane in self.lanes:
             top = self.lane(lane, top) + 8
@@ -68,12 +65,12 @@ class _Chart:
             for span in sorted(spans, key=lambda span: bool(span.value.denied)):  # outlines go on top
                 self.use(span, top + (height - _ROW) / 2)
             top += height + 5
-        sheet = self.axis.sheet(top, self.system.time_unit)
-        sheet.paste(self.marks, 0)
-        return sheet
+        canvas = self.axis.canvas(top, self.system.time_unit)
+        canvas.paste(self.marks, 0)
+        return canvas
 
     def bar(
-        self, span: Span, top: float, height: float, colour: str, tip: str, **style: str | float
+        self, span: Period, top: float, height: float, colour: str, tip: str, **style: str | float
     ) -> Shape:
         width = max(1.0, self.axis.x(span.end) - self.axis.x(span.start))
         edge = "#ffffff" if width > 4 else colour
@@ -89,12 +86,10 @@ class _Chart:
             phase, waiting, _ = span.value
             if waiting:
                 self.used.add("waiting")
-                bar = self.bar(
-                    span, top, _LANE, "#ffffff", f"{phase} waits", color=MUTED, style="filled,dashed"
-                )
+                bar = self.bar(span, top, _LANE, "#ffffff", f"{phase} waits", **_WAITING)
             else:
                 bar = self.bar(span, top, _LANE, colour, phase, penwidth=1.5)
-            bar.lines = _fitted(phase, bar.width - 4)
+            bar.name, bar.lines = phase, _clipped(phase, bar.width - 4)
         bottom, free = top + _LANE, -math.inf
         for loss in (loss for loss in self.plan.losses if loss.lane == lane):
             self.used.add("lost")
@@ -106,7 +101,7 @@ class _Chart:
                 bottom, free = top + _LANE + 12, start + lines[0].width + 8
         return bottom
 
-    def use(self, span: Span, top: float) -> None:
+    def use(self, span: Period, top: float) -> None:
         holders, denied = span.value
         tip = f"held by {', '.join(holders)}" + (f", denied to {', '.join(denied)}" if denied else "")
         stripe = _ROW / len(holders)
@@ -117,17 +112,16 @@ class _Chart:
             self.used.add("denied")
             bar = self.bar(span, top, _ROW, "transparent", tip, color=_CONFLICT, penwidth=1.3)
         if len(holders) == 1 and len(self.lanes) > 1:
-            bar.lines = _fitted(
-                holders[0] + (f", not {', '.join(denied)}" if denied else ""), bar.width - 4, 9
-            )
+            text = holders[0] + (f", not {', '.join(denied)}" if denied else "")
+            bar.lines = _clipped(text, bar.width - 4, 9)
 
-    def legend(self) -> list[tuple[Sheet, str]]:
+    def legend(self) -> list[tuple[Canvas, str]]:
         def swatch(colour: str, height: float = 14, **style: str | float) -> Shape:
             return Shape(26, height, {**filled("box", colour, color=colour), **style})
 
         named = list(self.colours.items()) if len(self.colours) <= len(_COLOURS) else []
         entries = [(alone(swatch(colour)), f"held by {mission}") for mission, colour in named]
-        shared, lost = alone(swatch(_COLOURS[0], 7)), Sheet()
+        shared, lost = alone(swatch(_COLOURS[0], 7)), Canvas()
         shared.add(swatch(_COLOURS[1], 7), 13 + 10.5j)
         _cross(lost, 6 + 6j)
         others = {
@@ -140,16 +134,16 @@ class _Chart:
         return entries + [entry for kind, entry in others.items() if kind in self.used]
 
 
-def _said(loss: Loss) -> str:
+def _said(loss: LostMission) -> str:
     return f"{wrapped(loss.phase, 14, most=1)[0].text} lost by {loss.cause} at {loss.time:g}"
 
 
-def _cross(sheet: Sheet, at: Point) -> None:
+def _cross(canvas: Canvas, at: Point) -> None:
     for arm in (6 + 6j, 6 - 6j):
-        sheet.line(at - arm, at + arm, color=_CONFLICT, penwidth=2.5)
+        canvas.line(at - arm, at + arm, color=_CONFLICT, penwidth=2.5)
 
 
-def _fitted(text: str, room: float, size: float = 10) -> Sequence[Line]:
+def _clipped(text: str, room: float, size: float = 10) -> Sequence[Line]:
     """As much of the text as a bar has room for."""
     cuts = (text, *(text[:length] + "…" for length in range(min(len(text) - 1, 120), 2, -1)))
     return next(([line] for cut in cuts if (line := Line(cut, size)).width <= room), [])

@@ -6,13 +6,18 @@ import pytest
 import eoopn
 from eoopn import Model, ModelError, Unsupported, assemble, draw
 from eoopn.petri import And, Clear, Delay, Inhibit, Net, NofR, Put, Read, Take, Token
-from eoopn.render.diagrams import net_svg, nets
-from eoopn.render.diagrams.survey import survey
+from eoopn.render.diagrams import net_diagram, nets
+from eoopn.render.diagrams.net_index import NetIndex
+from eoopn.render.diagrams.scene import NetView
 from tests.render.diagrams.reading import assert_no_overlap, groups, numbers, texts
 from tests.support import CASES, SCALE
 
 TWO = eoopn.load(CASES / "two-missions.yaml")
 NET = assemble(TWO).build()
+
+
+def net_svg(net, subnet=None, **options):
+    return net_diagram(NetIndex(net), subnet, live=True, **options).svg
 
 
 def chain(length):
@@ -47,9 +52,9 @@ def test_a_subnet_shows_its_own_transitions_and_all_their_places(path):
     assert set(numbers(svg, "arc-of")) == {node.number for node in own}
     board = NET.place("broadcast")
     assert sorted(numbers(svg, "count")) == sorted(n for n in numbers(svg, "place") if n != board)
-    sheet = nets.opened(survey(NET), path, set())
+    canvas = nets.opened(NetView(NetIndex(NET)), path)
     assert_no_overlap(
-        [shape for shape in sheet.shapes if shape.role != "count" and (shape.role or shape.lines)]
+        [shape for shape in canvas.shapes if shape.role != "count" and (shape.role or shape.lines)]
     )
 
 
@@ -89,7 +94,7 @@ def test_each_kind_of_transition_has_its_own_outline_and_a_line_in_the_legend():
     built = net.add(NofR("vote", 2, Take("a"), Take("b"), Take("c"))).build()
     outlines = {}
     for path in ("", "multi-mission", "mission A/phase A1/logic"):
-        for shape in nets.opened(survey(built), path, set()).shapes:
+        for shape in nets.opened(NetView(NetIndex(built)), path).shapes:
             if shape.role == "transition":
                 kind = built.nodes[shape.data["transition"]].transition.kind
                 outlines[kind] = shape.style["shape"], shape.style["style"]
@@ -143,7 +148,7 @@ def test_a_net_too_large_to_read_is_refused(monkeypatch):
     ],
 )
 def test_a_subnet_is_found_by_the_end_of_its_path(name, path):
-    assert survey(NET).find(name) == path
+    assert NetIndex(NET).find(name) == path
 
 
 def test_unknown_and_ambiguous_subnets_are_refused():

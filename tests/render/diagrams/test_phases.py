@@ -29,15 +29,15 @@ def random_logic(chance, depth, forms):
     return chance.choice(forms).format(*inputs)
 
 
-def top_event(sheet, true):
+def top_event(canvas, true):
     """Follows a tree's lines down from its top."""
     below = {}
-    for stroke in sheet.strokes:
+    for stroke in canvas.strokes:
         if stroke.ends:
             below.setdefault(stroke.ends[0], []).append(stroke.ends[1])
 
     def written_at(shape):
-        labels = (each for each in sheet.shapes if each.lines and each.at.imag > shape.at.imag)
+        labels = (each for each in canvas.shapes if each.lines and each.at.imag > shape.at.imag)
         return min(labels, key=lambda each: abs(each.at - shape.at)).lines[0].text
 
     def value(shape):
@@ -48,7 +48,7 @@ def top_event(sheet, true):
             return sum(inputs) >= int(written_at(shape).split("/")[0])
         return not inputs[0] if gate == "not" else all(inputs) if gate == "and" else any(inputs)
 
-    return value(sheet.shapes[0])
+    return value(canvas.shapes[0])
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -63,10 +63,10 @@ def test_trees_mean_what_the_model_says(seed):
         assert top_event(faults, set(NAMES) - up) != works
 
 
-def conducts(sheet, up):
+def conducts(canvas, up):
     """Whether wires and working blocks join the two terminals, by their positions alone."""
-    wires = [pair for stroke in sheet.strokes for pair in itertools.pairwise(stroke.curve[::3])]
-    solid = [each for each in sheet.shapes if each.style["shape"] != "none"]
+    wires = [pair for stroke in canvas.strokes for pair in itertools.pairwise(stroke.curve[::3])]
+    solid = [each for each in canvas.shapes if each.style["shape"] != "none"]
     terminals = [each for each in solid if not each.lines]
     passing = [each for each in solid if not each.lines or each.lines[0].text in up]
     wires += [(each.at - each.width / 2, each.at + each.width / 2) for each in passing]
@@ -89,15 +89,15 @@ def conducts(sheet, up):
 def test_block_diagrams_conduct_when_the_model_works(seed, monkeypatch):
     monkeypatch.setattr(blocks, "_ROW", 900 if seed % 2 else 130)
     model = model_of(random_logic(random.Random(seed), 3, ["({} & {} & {})", "({} | {})"]))
-    sheet = phase_logic(model, "blocks", None).body
-    assert_no_overlap(sheet.shapes)
+    canvas = phase_logic(model, "blocks", None).body
+    assert_no_overlap(canvas.shapes)
     for up in STATES:
-        assert conducts(sheet, up) == holds(model.system.phases[0].logic, up)
+        assert conducts(canvas, up) == holds(model.system.phases[0].logic, up)
 
 
 def test_a_network_is_drawn_with_its_own_nodes_and_links():
-    sheet = phase_logic(eoopn.load(CASES / "bridge.yaml"), "blocks", None).body
-    wires = {frozenset(end.lines[0].text for end in each.ends) for each in sheet.strokes if each.ends}
+    canvas = phase_logic(eoopn.load(CASES / "bridge.yaml"), "blocks", None).body
+    wires = {frozenset(end.lines[0].text for end in each.ends) for each in canvas.strokes if each.ends}
     links = {"r1": "sa", "r2": "sb", "r3": "at", "r4": "bt", "rq": "ab"}
     assert wires == {frozenset((link, node)) for link, nodes in links.items() for node in nodes}
 

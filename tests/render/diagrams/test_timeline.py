@@ -4,7 +4,7 @@ import eoopn
 from eoopn import Model, draw
 from eoopn.render.diagrams import schedule as module
 from eoopn.render.diagrams.axis import Axis
-from eoopn.render.diagrams.schedule import Loss, schedule
+from eoopn.render.diagrams.schedule import LostMission, schedule
 from tests.render.diagrams.reading import texts
 from tests.support import CASES
 
@@ -44,7 +44,7 @@ def test_a_component_is_lent_and_comes_back(allocation):
 
 def test_a_mission_left_without_a_path_is_lost():
     model = rivals(low={"works": "a & b"})
-    assert schedule(model).losses == [Loss(4, "low", "L", "conflict")]
+    assert schedule(model).losses == [LostMission(4, "low", "L", "conflict")]
     assert "L lost by conflict at 4" in texts(draw(model, view="timeline").svg)
 
 
@@ -63,7 +63,7 @@ def test_a_phase_waits_for_its_components():
 
 def test_the_published_case_loses_a_at_its_third_phase():
     plan = schedule(eoopn.load(CASES / "two-missions.yaml"))
-    assert plan.losses == [Loss(260, "A", "A3", "activation")]
+    assert plan.losses == [LostMission(260, "A", "A3", "activation")]
     assert [span.end for span in plan.steps["B"]] == [200, 380, 540]
 
 

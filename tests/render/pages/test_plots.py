@@ -9,7 +9,8 @@ from lxml import etree
 
 import eoopn
 from eoopn import Model, ModelError, Unsupported
-from eoopn.render.figures import figure_svg, save_figure, short
+from eoopn.render.axes import short
+from eoopn.render.figures import figure_svg, saved
 from eoopn.render.plots import PLOTS, plot
 from eoopn.results import Curve, Estimate
 from tests.render.pages.awkward import COMPONENTS, MISSIONS, PHASES
@@ -77,7 +78,7 @@ def test_what_cannot_be_plotted_is_refused(tmp_path):
     with pytest.raises(ModelError, match="did you mean 'phases'"):
         plot(result, "phase")
     with pytest.raises(ModelError, match=r"\.svg, \.png or \.pdf"):
-        save_figure(plot(result), tmp_path / "plot.bmp")
+        saved(plot(result), tmp_path / "plot.bmp")
 
 
 def test_a_long_name_keeps_both_ends():

@@ -98,9 +98,33 @@ def test_the_pages_own_command_and_model_write_the_same_page(tmp_path, monkeypat
     assert (again / "report.html").read_bytes() == (tmp_path / "report.html").read_bytes()
 
 
-def test_a_model_that_no_file_can_hold_still_has_a_report(tmp_path):
-    model = series(1).replace(components={"c0": {"failure": stats.rayleigh(scale=20)}})
-    assert "holds Python objects" in text(written(tmp_path, model, time_limit=0)[1], "reproduce")
+def test_the_report_of_a_model_that_no_file_can_hold_shows_its_laws(tmp_path):
+    class Slow(eoopn.Exponential):
+        def cumulative_hazard(self, time):
+            return self.rate * time / 2
+
+        def inverse(self, hazard):
+            return 2 * hazard / self.rate
+
+        def __str__(self):
+            return "<b>slow</b>"
+
+    model = Model(
+        components={
+            "a": {"failure": stats.rayleigh(scale=20), "idle_failure": "same"},
+            "b": {"failure": Slow(0.1), "repair": {"rate": 2}},
+        },
+        common_cause={"flood": {"failure": {"rate": 0.01}, "hits": ["a", "b"]}},
+        phases=[{"name": "p", "duration": 10, "works": "a | b", "failure": {"a": {"rate": 0.5}}}],
+    )
+    _, page = written(tmp_path, model, time_limit=0)
+    assert "holds Python objects" in text(page, "reproduce")
+    assert [[cell.text_content() for cell in row] for row in page.xpath("//*[@id='laws']/tr")] == [
+        ["a", "scipy.stats.rayleigh(scale=20)", "as in use", "never"],
+        ["in p", "rate 0.5", "", ""],
+        ["b", "<b>slow</b>", "never", "rate 2"],
+        ["flood", "rate 0.01", "", ""],
+    ]
 
 
 def test_names_stay_text_and_nothing_runs_off_the_page(visit, tmp_path):

@@ -45,7 +45,7 @@ class Timeline {
   }
 
   percent(time) {
-    return `${(100 * time) / this.length}%`;
+    return `${100 * (time / this.length)}%`;
   }
 
   addTicks() {

@@ -4,20 +4,19 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from weakref import WeakKeyDictionary
 
 from eoopn.errors import ModelError, suggest
 from eoopn.petri.wiring import BuiltNet, Node
-from eoopn.render.diagrams.inscriptions import touches
+from eoopn.render.diagrams.inscriptions import arcs_of
 
 
-class Survey:
+class NetIndex:
     """Subnets go by path, and the outermost net is ""."""
 
     def __init__(self, net: BuiltNet) -> None:
         self.title, self.kinds, self.places = net.name, net.subnets, net.places
         self.numbers = {path: number for number, path in enumerate(net.subnets)}
-        self.boards = {number for number, place in enumerate(net.places) if place.kind == "broadcast"}
+        self.broadcasts = {number for number, place in enumerate(net.places) if place.kind == "broadcast"}
         self.children: dict[str, list[str]] = defaultdict(list)
         self.nodes: dict[str, list[Node]] = defaultdict(list)
         self.owned: dict[str, list[int]] = defaultdict(list)
@@ -30,7 +29,7 @@ class Survey:
         for path in net.subnets:
             self.children[parent(path)].append(path)
         for number, place in enumerate(net.places):
-            if number not in self.boards:
+            if number not in self.broadcasts:
                 self.owned[parent(place.name)].append(number)
         for path, number in net.place_numbers.items():
             self.aliases.setdefault((parent(path), number), short(path))
@@ -39,11 +38,11 @@ class Survey:
 
     def _add(self, node: Node) -> None:
         self.nodes[node.subnet].append(node)
-        for touch in touches(node):
-            self.users[touch.place][node.subnet, touch.kind] = None
-            owner, path = parent(self.places[touch.place].name), node.subnet
+        for arc in arcs_of(node):
+            self.users[arc.place][node.subnet, arc.kind] = None
+            owner, path = parent(self.places[arc.place].name), node.subnet
             while not within(owner, path):
-                self.crossings[path][touch.place, touch.kind].update(map(topic, touch.ids or ()))
+                self.crossings[path][arc.place, arc.kind].update(map(topic, arc.ids or ()))
                 path = parent(path)
 
     def below(self, path: str) -> Iterator[str]:
@@ -74,16 +73,6 @@ class Survey:
         while path:
             full, brief, path = f"/{short(path)}{full}", f"/{self.name(path)}{brief}", parent(path)
             yield from (full[1:], brief[1:])
-
-
-_SURVEYS: WeakKeyDictionary[BuiltNet, Survey] = WeakKeyDictionary()
-
-
-def survey(net: BuiltNet) -> Survey:
-    """Made once for a net, since a page draws many of its subnets."""
-    if net not in _SURVEYS:
-        _SURVEYS[net] = Survey(net)
-    return _SURVEYS[net]
 
 
 def parent(path: str) -> str:

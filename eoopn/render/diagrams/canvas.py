@@ -11,6 +11,8 @@ from eoopn.render.diagrams.text import INK, Line, extent
 
 Point = complex
 """x + yj, so that points add and scale."""
+Style = Mapping[str, str | float]
+"""Graphviz attributes."""
 
 
 @dataclass(eq=False)
@@ -19,7 +21,7 @@ class Shape:
 
     width: float
     height: float
-    style: Mapping[str, str | float]
+    style: Style
     lines: Sequence[Line] = ()
     at: Point = 0j
     """Its centre."""
@@ -28,19 +30,30 @@ class Shape:
     tip: str = ""
     hidden: bool = False
     justify: str = ""
+    name: str = ""
+    """What a user who restyles the graph calls it."""
 
     @property
     def corner(self) -> Point:
         """Top left."""
         return self.at - complex(self.width, self.height) / 2
 
+    def is_near(self, other: Shape, gap: float = 16) -> bool:
+        """Whether their boxes are less than `gap` apart."""
+        apart, width, height = self.at - other.at, self.width + other.width, self.height + other.height
+        return abs(apart.real) < width / 2 + gap and abs(apart.imag) < height / 2 + gap
+
+
+Ends = tuple[Shape, Shape]
+"""The tail and the head of an edge."""
+
 
 @dataclass(eq=False)
 class Stroke:
     """A Graphviz edge, or without `ends` a mere line."""
 
-    style: Mapping[str, str | float]
-    ends: tuple[Shape, Shape] | None = None
+    style: Style
+    ends: Ends | None = None
     curve: list[Point] = field(default_factory=list)
     """The control points of a cubic spline."""
     tips: dict[str, Point] = field(default_factory=dict)
@@ -55,20 +68,21 @@ class Stroke:
     """Asks the layout to have this other stroke run back beside it."""
 
     @property
-    def joins(self) -> tuple[Shape, Shape]:
+    def joins(self) -> Ends:
         """The ends of a stroke that has them."""
         assert self.ends is not None
         return self.ends
 
 
 @dataclass(eq=False)
-class Sheet:
+class Canvas:
     """Later shapes cover earlier ones, and strokes cover all. The top left corner is 0."""
 
     width: float = 0.0
     height: float = 0.0
     shapes: list[Shape] = field(default_factory=list)
     strokes: list[Stroke] = field(default_factory=list)
+    legend_top: float = math.inf
 
     def add(self, shape: Shape, at: Point) -> Shape:
         """Put a shape's centre somewhere."""
@@ -79,14 +93,11 @@ class Sheet:
 
     def write(self, lines: Sequence[Line], at: Point, align: float = 0.5) -> None:
         """Text centred on a point; with `align` 0 it starts there, and with 1 it ends there."""
-        width, height = extent(lines)
-        justify = "l" if align == 0 else "r" if align == 1 else ""
         if lines:
-            self.add(
-                Shape(width, height, {"shape": "none"}, lines, justify=justify), at + (0.5 - align) * width
-            )
+            text = Shape(*extent(lines), {"shape": "none"}, lines, justify={0.0: "l", 1: "r"}.get(align, ""))
+            self.add(text, at + (0.5 - align) * text.width)
 
-    def line(self, *points: Point, ends: tuple[Shape, Shape] | None = None, **style: str | float) -> Stroke:
+    def line(self, *points: Point, ends: Ends | None = None, **style: str | float) -> Stroke:
         """Straight pieces through the points."""
         controls = [points[0], *(point for a, b in pairwise(points) for point in (a, b, b))]
         return self.curve(controls, ends=ends, **style)
@@ -97,17 +108,15 @@ class Sheet:
         stroke.style = {**stroke.style, "dir": "forward", **style}
         stroke.tips["e"] = end
 
-    def curve(
-        self, controls: Sequence[Point], ends: tuple[Shape, Shape] | None = None, **style: str | float
-    ) -> Stroke:
+    def curve(self, controls: Sequence[Point], ends: Ends | None = None, **style: str | float) -> Stroke:
         """A cubic spline."""
         self.strokes.append(Stroke({"dir": "none", "color": INK, **style}, ends, list(controls)))
         for point in controls:
             self.cover(point)
         return self.strokes[-1]
 
-    def paste(self, other: Sheet, corner: Point) -> None:
-        """Move all of another sheet onto this one."""
+    def paste(self, other: Canvas, corner: Point) -> None:
+        """Move all of another canvas onto this one."""
         for shape in other.shapes:
             shape.at += corner
         for stroke in other.strokes:
@@ -123,48 +132,56 @@ class Sheet:
         self.width, self.height = max(self.width, point.real), max(self.height, point.imag)
 
 
-def alone(shape: Shape) -> Sheet:
-    """A sheet that just holds one shape."""
-    sheet = Sheet()
-    sheet.add(shape, complex(shape.width, shape.height) / 2)
-    return sheet
+def alone(shape: Shape, *inside: tuple[Canvas, Point]) -> Canvas:
+    """A canvas that one shape fills, with any others on it at their corners."""
+    canvas = Canvas()
+    canvas.add(shape, complex(shape.width, shape.height) / 2)
+    for other, corner in inside:
+        canvas.paste(other, corner)
+    return canvas
 
 
-def caption(lines: Sequence[Line]) -> Sheet:
-    """A sheet of text, flush left."""
-    sheet = Sheet()
+def fitted(lines: Sequence[Line], style: Style, padding: Point, least: float = 0, name: str = "") -> Shape:
+    """A shape that is so much wider and taller than its text, and at `least` so wide."""
+    width, height = extent(lines)
+    return Shape(max(least, width + padding.real), height + padding.imag, style, lines, name=name)
+
+
+def caption(lines: Sequence[Line]) -> Canvas:
+    """A canvas of text, flush left."""
+    canvas = Canvas()
     for line in lines:
-        sheet.write([line], 1j * (sheet.height + line.height / 2), align=0)
-    return sheet
+        canvas.write([line], 1j * (canvas.height + line.height / 2), align=0)
+    return canvas
 
 
-def in_rows(sheets: Iterable[Sheet], width: float, gap: float) -> list[list[Sheet]]:
-    """The sheets in order, as many to a row as fit."""
-    rows: list[list[Sheet]] = []
+def in_rows(canvases: Iterable[Canvas], width: float, gap: float) -> list[list[Canvas]]:
+    """The canvases in order, as many to a row as fit."""
+    rows: list[list[Canvas]] = []
     used = math.inf
-    for sheet in sheets:
-        used += gap + sheet.width
+    for canvas in canvases:
+        used += gap + canvas.width
         if used > width:
             rows.append([])
-            used = sheet.width
-        rows[-1].append(sheet)
+            used = canvas.width
+        rows[-1].append(canvas)
     return rows
 
 
-def tiled(sheets: Sequence[Sheet], gap: float, width: float | None = None, *, least: float = 0) -> Sheet:
-    """The sheets in rows of some `width`: by default one that gives a landscape page, or else `least`."""
+def tiled(canvases: Sequence[Canvas], gap: float, width: float | None = None, *, least: float = 0) -> Canvas:
+    """The canvases in rows of some `width`: by default one that gives a landscape page, or else `least`."""
     if width is None:
-        area = sum((each.width + gap) * (each.height + gap) for each in sheets)
-        width = max(least, math.sqrt(2 * area), *(each.width for each in sheets))
-    page = Sheet()
-    for row in in_rows(sheets, width, gap):
+        area = sum((each.width + gap) * (each.height + gap) for each in canvases)
+        width = max(least, math.sqrt(2 * area), *(each.width for each in canvases))
+    page = Canvas()
+    for row in in_rows(canvases, width, gap):
         corner = 1j * (page.height + gap if page.height else 0)
-        for sheet in row:
-            page.paste(sheet, corner)
-            corner += sheet.width + gap
+        for canvas in row:
+            page.paste(canvas, corner)
+            corner += canvas.width + gap
     return page
 
 
-def stacked(sheets: Sequence[Sheet], gap: float) -> Sheet:
+def stacked(canvases: Sequence[Canvas], gap: float) -> Canvas:
     """One under another."""
-    return tiled([each for each in sheets if each.height], gap, 0)
+    return tiled([each for each in canvases if each.height], gap, 0)
