@@ -10,8 +10,6 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from eoopn.analysis import chains
-from eoopn.analysis.chains import Floats, Mask, Matrix
 from eoopn.calls import checked
 from eoopn.engine import measures as m
 from eoopn.engine.lint import check_measures, check_net
@@ -20,12 +18,17 @@ from eoopn.engine.states.flat import FlatMode, FlatNet
 from eoopn.engine.states.graph import ReachabilityGraph
 from eoopn.errors import ModelError, RunawayError, Unsupported
 from eoopn.laws import Exponential
+from eoopn.numerics import Floats, Mask
+from eoopn.numerics.absorption import absorption, communicating_classes
+from eoopn.numerics.rates import Matrix, bypass, independent, matrix, without_loops
+from eoopn.numerics.steady_state import TOLERANCE
+from eoopn.numerics.uniformisation import transient
 from eoopn.petri.net import Net
 from eoopn.petri.wiring import BuiltNet
 from eoopn.results import Estimate
 
 MAX_MARKINGS = 1_000_000
-RELATIVE_ERROR = 10 * chains.TOLERANCE
+RELATIVE_ERROR = 10 * TOLERANCE
 
 
 @checked
@@ -37,10 +40,38 @@ def solve_net(
     at: float | None = None,
     limit: int = MAX_MARKINGS,
 ) -> dict[str, Estimate]:
-    """What `measure` estimates, exactly: each measure over runs that end when the net stops, or at `until`.
+    """What `measure` estimates, exactly, for a net whose delays are all exponential.
 
-    With `at` instead, the values at that time: the mean tokens, firings and arrivals per unit of time, and
-    the chance of having reached a marking by then. `at=math.inf` is the steady state.
+    Each measure is taken over runs that end when the net stops, or at `until`.
+
+    Args:
+        net: The net, built or not.
+        measures: What to work out, by a name of your choice, as for `measure`.
+        until: The time at which runs end, if the net has not stopped before.
+        at: In place of `until`, the time at which to give the values: the mean tokens, the firings and
+            arrivals per unit of time, and the chance of having reached a marking by then. `math.inf` is
+            the steady state.
+        limit: The most markings to explore.
+
+    Returns:
+        An `Estimate` for each name. Its bounds lie a share of 1e-9 to either side of its value.
+
+    Raises:
+        ModelError: `until` or `at` is out of range, both are given, or a measure grows for ever.
+        NetError: The net is badly wired, or a measure names something that it does not have.
+        Unsupported: A delay is not exponential, or the chain is too large or too stiff.
+        RunawayError: The net can enter an endless loop of instantaneous firings.
+
+    Example:
+        >>> from math import inf
+        >>> from eoopn import Exponential, solve_net
+        >>> from eoopn.engine import Tokens
+        >>> from eoopn.petri import Delay, Net, Put, Take
+        >>> net = Net().place("up", tokens=1).place("down")
+        >>> net = net.add(Delay("fail", Take("up"), Put("down"), law=Exponential(1)))
+        >>> net = net.add(Delay("repair", Take("down"), Put("up"), law=Exponential(3)))
+        >>> round(solve_net(net, {"availability": Tokens("up")}, at=inf)["availability"].value, 9)
+        0.75
     """
     if not until > 0:
         raise ModelError(f"until must be above 0, got {until!r}")
@@ -52,7 +83,7 @@ def solve_net(
         flat = FlatNet(built)
         check_net(built, flat.cells.unfolding)
         check_measures(built, measures, flat.cells.unfolding)
-        process = _Process(flat, int(min(limit, 2**30 - 1)))
+        process = _MarkingProcess(flat, int(min(limit, 2**30 - 1)))
         goals = {name: each for name, each in measures.items() if isinstance(each, m.Reached)}
         values = {name: process.chance(each, until if at is None else at) for name, each in goals.items()}
         others = {name: each for name, each in measures.items() if name not in goals}
@@ -69,7 +100,7 @@ def _estimate(value: float, is_chance: bool) -> Estimate:
     return Estimate.bounded(value, error) if is_chance else Estimate(value, 0.0, value - error, value + error)
 
 
-class _Chain(NamedTuple):
+class _TangibleChain(NamedTuple):
     """Between tangible markings. `counts` has each count's rate in each; `first`, what it is at time 0."""
 
     markings: Any
@@ -78,8 +109,14 @@ class _Chain(NamedTuple):
     counts: Matrix
     first: Floats
 
+    def at(self, time: float) -> tuple[Floats, Floats]:
+        """Each marking's chance at a time, and the time spent in it; for ever, if it is left for good."""
+        if time < math.inf:
+            return transient(self.rates, self.start, time)
+        return absorption(self.rates, self.start)
 
-class _Process:
+
+class _MarkingProcess:
     """The firings between markings, each with its rate or, from a vanishing marking, its weight."""
 
     def __init__(self, flat: FlatNet, limit: int) -> None:
@@ -109,13 +146,13 @@ class _Process:
             return 1.0
         entries = np.bincount(self.sources, self.rates * reached[self.targets], len(reached))
         chain = self._chain(Matrix((entries * ~reached)[:, None]), final=reached)
-        return float(chain.first[0] + (_times(chain, time)[1] @ chain.counts)[0])
+        return float(chain.first[0] + (chain.at(time)[1] @ chain.counts)[0])
 
     def means(self, measures: Mapping[str, m.Public], until: float, at: float | None) -> dict[str, float]:
         size, cells = len(self.graph), self.flat.cells
-        by_row = chains.matrix(self.rates, self.sources, self.rows, (size, len(self.flat.rows)))
+        by_row = matrix(self.rates, self.sources, self.rows, (size, len(self.flat.rows)))
         chain = self._chain(by_row @ self._amounts(list(measures.values())), final=np.zeros(size, bool))
-        end, spent = _times(chain, until if at is None else at)
+        end, spent = chain.at(until if at is None else at)
         kinds = self.graph.kinds[chain.markings]
         running = (kinds != k.STOPPED) & ((kinds != k.DEAD) | (until < math.inf))
         endless = end * running * (until == math.inf)
@@ -156,30 +193,28 @@ class _Process:
                     amounts[at, column] = each.weight * put
         return Matrix(amounts)
 
-    def _chain(self, counts: Matrix, final: Mask) -> _Chain:
+    def _chain(self, counts: Matrix, final: Mask) -> _TangibleChain:
         """Eliminate the vanishing markings. A state is added that leads to the initial marking."""
         size, live = len(final), ~final[self.sources]
         ends = np.append(self.sources[live], size), np.append(self.targets[live], 0)
-        rates = chains.without_loops(
-            chains.matrix(np.append(self.rates[live], 1.0), *ends, (size + 1, size + 1))
-        )
+        rates = without_loops(matrix(np.append(self.rates[live], 1.0), *ends, (size + 1, size + 1)))
         markings = np.sort(csgraph.breadth_first_order(rates, size, return_predecessors=False))
         vanishing = np.append((self.graph.kinds == k.VANISHING) & ~final, False)[markings]
         rates = rates[markings][:, markings]
         counts = sparse.vstack([counts, Matrix((1, counts.shape[1]))], format="csr")[markings]
-        labels, closed = _classes(rates)
+        labels, closed = communicating_classes(rates)
         if (trapped := closed & ~np.isin(labels, labels[~vanishing])).any():
             raise self._endless_loop(markings[trapped])
         while vanishing.any():
-            gone = chains.independent(rates, vanishing)
-            rates, visits = chains.bypass(rates, gone)
+            gone = independent(rates, vanishing)
+            rates, visits = bypass(rates, gone)
             counts, markings, vanishing = (
                 counts[~gone] + visits @ counts[gone],
                 markings[~gone],
                 vanishing[~gone],
             )
         start, first = rates[[-1]].toarray()[0, :-1], counts[[-1]].toarray()[0]
-        return _Chain(markings[:-1], rates[:-1, :-1], start, counts[:-1], first)
+        return _TangibleChain(markings[:-1], rates[:-1, :-1], start, counts[:-1], first)
 
     def _endless_loop(self, markings: Any) -> RunawayError:
         rows = np.unique(self.rows[np.isin(self.sources, markings)])
@@ -187,31 +222,3 @@ class _Process:
         return RunawayError(
             f"the net can enter an endless loop of instantaneous firings: {', '.join(paths[:12])}"
         )
-
-
-def _classes(rates: Matrix) -> tuple[Any, Mask]:
-    """The strongly connected class of each state, and whether that is never left."""
-    count, labels = csgraph.connected_components(rates, connection="strong")
-    entries, closed = rates.tocoo(), np.ones(count, bool)
-    closed[labels[entries.row[labels[entries.row] != labels[entries.col]]]] = False
-    return labels, closed[labels]
-
-
-def _times(chain: _Chain, time: float) -> tuple[Floats, Floats]:
-    """The chance of each marking at a time, and the time spent in each; for ever, in those that are left."""
-    rates, start = chain.rates, chain.start
-    if time < math.inf:
-        return chains.transient(rates, start, time)
-    labels, closed = _classes(rates)
-    spent = np.zeros(len(start))
-    if (passing := ~closed).any():
-        # Runs are joined end to end, through one more state, in which each then spends a unit of time.
-        inner, exits = rates[passing][:, passing], rates[passing][:, closed].sum(axis=1)
-        blocks = [[inner, Matrix(exits[:, None])], [Matrix(start[None, passing]), None]]
-        shares = chains.stationary(sparse.block_array(blocks, format="csr"))
-        spent[passing] = shares[:-1] / shares[-1]
-    end = (start + spent @ rates) * closed
-    for label in np.flatnonzero(np.bincount(labels[closed]) > 1):
-        members = np.flatnonzero(labels == label)
-        end[members] = end[members].sum() * chains.stationary(rates[members][:, members])
-    return end, spent

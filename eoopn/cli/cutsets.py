@@ -76,7 +76,7 @@ def command(
 
 def _scopes(system: System, mission: str | None, phase: str | None) -> Iterator[dict[str, Any]]:
     """Each mission of several phases as a whole, and then its phases."""
-    from eoopn.exact.bdd.families import select
+    from eoopn.exact.bdd.minimal_sets import select
 
     for name, phases in select(system, mission, phase).items():
         if len(phases) > 1:

@@ -1,6 +1,9 @@
-"""Answers without sampling. The solvers go from the model straight to the result, so they check the net."""
+"""Answers without sampling. The solvers go from the model straight to the result, so they check the net.
 
-from eoopn.exact.bdd import conditionals, cut_sets, disjoint_products, path_sets
-from eoopn.exact.choice import solve
+The public names are listed in `__init__.pyi`. Each is imported on first use, so that the file writers can use
+`semantics` without loading a solver.
+"""
 
-__all__ = ["conditionals", "cut_sets", "disjoint_products", "path_sets", "solve"]
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -9,10 +9,11 @@ from numbers import Real
 from eoopn.calls import checked
 from eoopn.errors import ModelError, Unsupported, suggest
 from eoopn.exact import bdd
-from eoopn.exact.bdd.chances import TooLarge
+from eoopn.exact.semantics.missions import runs_once
 from eoopn.model import Model
 from eoopn.model.advice import cautions
 from eoopn.model.system import System
+from eoopn.numerics.limits import DiagramTooLarge
 from eoopn.results import Result
 
 METHODS = ("auto", "bdd", "markov", "sampling", "semi-markov")
@@ -64,17 +65,30 @@ def solve(
 ) -> Result:
     """The model's reliability, with error bounds in place of an interval.
 
-    `method` is one of `METHODS`; "auto" takes the first that applies, and `Result.method` says which.
-    `tolerance` is the error to aim for, as a share of the unreliability; "bdd" has none but rounding.
-    `over_time=False` saves the cost of the curve.
-    Raises `Unsupported`, with each method's reason, if the model cannot be solved so.
+    Args:
+        model: What to solve.
+        method: "bdd", "markov", "sampling" or "semi-markov"; or "auto", for the first that applies.
+        tolerance: The error to aim for, as a share of the unreliability. By default it is 1e-8, and 1e-6 for
+            "semi-markov". "bdd" has no error but rounding.
+        over_time: Whether to work out the reliability curve too. False saves its cost.
 
-    >>> model = Model(
-    ...     components={"pump": {"failure": {"probability": 0.25}}},
-    ...     phases=[{"name": "start", "duration": 1, "works": "pump"}],
-    ... )
-    >>> round(solve(model).reliability.value, 12)
-    0.75
+    Returns:
+        The result. Its `method` says what solved the model, and `details["passed_over"]` why any methods
+        before that one declined.
+
+    Raises:
+        ModelError: The method is unknown, or the tolerance is not between 0 and 1.
+        Unsupported: The model cannot be solved so. The message gives each method's reason.
+
+    Example:
+        >>> from eoopn import Model, solve
+        >>> model = Model(
+        ...     components={"pump": {"failure": {"probability": 0.25}}},
+        ...     phases=[{"name": "start", "duration": 1, "works": "pump"}],
+        ... )
+        >>> result = solve(model)
+        >>> result.method, round(result.reliability.value, 12)
+        ('bdd', 0.75)
     """
     if method not in METHODS:
         raise ModelError(f"unknown method {method!r}{suggest(method, METHODS)}")
@@ -92,7 +106,9 @@ def solve_system(system: System, method: str, tolerance: float | None, over_time
             result = _solve_by(name, system, tolerance, over_time)
         except Unsupported as refusal:
             reasons[name] = refusal.cause
-            if isinstance(refusal, TooLarge):  # the other methods need more room still for the same logic
+            if isinstance(
+                refusal, DiagramTooLarge
+            ):  # the other methods need more room still for the same logic
                 break
         else:
             return replace(result, details={**result.details, "passed_over": reasons}) if reasons else result
@@ -102,7 +118,7 @@ def solve_system(system: System, method: str, tolerance: float | None, over_time
 def _candidates(system: System) -> Iterator[str]:
     """Best first. The modular solver tries a chain itself on each module, even if there is only one."""
     yield "bdd"
-    from eoopn.exact.modular.timeline import runs_once, why_no_timetable
+    from eoopn.exact.modular.timeline import why_no_timetable
 
     splits = runs_once(system) and why_no_timetable(system) is None
     if not splits or len(system.components) <= _WHOLE_CHAIN:

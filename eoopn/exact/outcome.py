@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from eoopn.exact.semantics.missions import occurring
 from eoopn.model.system import Mission, System
 from eoopn.results import CAUSES, CURVE_STEPS, Curve, Estimate, MissionResult, PhaseResult, Result
 
@@ -66,8 +67,7 @@ def build_result(
             completion=losses.completion,
         )
 
-    occurring = [mission for mission in system.missions.values() if mission.probability]
-    unreliability = estimate(_mean_loss(occurring, missions) if lost is None else lost)
+    unreliability = estimate(_mean_loss(occurring(system), missions) if lost is None else lost)
     curve = None
     if lost_by is not None:
         points = [estimate(each).complement() for each in lost_by]
@@ -77,7 +77,9 @@ def build_result(
         method=method,
         reliability=unreliability.complement(),
         unreliability=unreliability,
-        missions={mission.name: mission_result(mission, missions[mission.name]) for mission in occurring},
+        missions={
+            mission.name: mission_result(mission, missions[mission.name]) for mission in occurring(system)
+        },
         name=system.name,
         time_unit=system.time_unit,
         allocation=system.allocation,
@@ -88,11 +90,11 @@ def build_result(
     )
 
 
-def _mean_loss(occurring: Sequence[Mission], missions: Mapping[str, Losses]) -> float:
-    if sum(m.occurrences for m in occurring) > 1 and any(m.probability < 1 for m in occurring):
+def _mean_loss(possible: Sequence[Mission], missions: Mapping[str, Losses]) -> float:
+    if sum(m.occurrences for m in possible) > 1 and any(m.probability < 1 for m in possible):
         raise ValueError(
             "where occurrences are uncertain, the system's loss does not follow from the missions'"
         )
-    weights = {mission.name: mission.importance * mission.occurrences for mission in occurring}
+    weights = {mission.name: mission.importance * mission.occurrences for mission in possible}
     lost = math.fsum(weight * math.fsum(missions[name].phases) for name, weight in weights.items())
     return lost / math.fsum(weights.values())

@@ -8,9 +8,9 @@ from scipy.linalg import expm
 
 import eoopn
 from eoopn import Exponential, ModelError, NetError, RunawayError, Unsupported
-from eoopn.analysis import chains
 from eoopn.analysis.net_markov import solve_net
 from eoopn.engine import Arrivals, Firings, Reached, Tokens, TokenTime
+from eoopn.numerics import limits, steady_state, uniformisation
 from eoopn.petri import And, Delay, Inhibit, Match, Net, Put, Read, Take
 from tests.random_nets import random_net
 from tests.support import assert_agrees
@@ -69,9 +69,10 @@ def test_a_long_queue(room, load):
     assert values(net, Tokens("queue"), at=inf) == close([shares @ np.arange(room + 1) / shares.sum()])
 
 
-@pytest.mark.parametrize("dense", [0, chains.MAX_DENSE])
+@pytest.mark.parametrize("dense", [0, limits.MAX_DENSE])
 def test_a_closed_network_has_its_product_form(dense, monkeypatch):
-    monkeypatch.setattr(chains, "MAX_DENSE", dense)
+    for method in (steady_state, uniformisation):
+        monkeypatch.setattr(method, "MAX_DENSE", dense)
     rates, jobs, net = np.array([1, 1.5, 0.8, 2, 1.1]), 9, Net()
     for n, rate in enumerate(rates):
         net.place(f"p{n}", tokens=0 if n else jobs).add(move(f"t{n}", f"p{n}", f"p{(n + 1) % 5}", rate))

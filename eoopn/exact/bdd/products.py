@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from eoopn.calls import checked
 from eoopn.errors import ModelError, Unsupported, suggest
-from eoopn.exact.bdd.families import event_logic, minimal_sets, phases_of
+from eoopn.exact.bdd.minimal_sets import event_logic, minimal_sets, phases_of
 from eoopn.model import Model
 from eoopn.model.logic import has_negation
 
@@ -19,12 +19,33 @@ Term = Mapping[str, bool]
 
 @dataclass(frozen=True)
 class DisjointProducts:
-    """Terms of which at most one holds. Each maps some names to True (up) or False (down)."""
+    """A sum of disjoint products, which `disjoint_products` returns. `str` gives it as a formula.
+
+    Attributes:
+        terms: The products, of which at most one holds. Each maps some names to True (up) or False (down).
+    """
 
     terms: tuple[Term, ...]
 
     def evaluate(self, reliabilities: Mapping[str, float]) -> float:
-        """The chance of success, given that of each name being up, independently."""
+        """The chance of success, given that of each name being up, independently.
+
+        Args:
+            reliabilities: For each name in the terms, the chance that it is up.
+
+        Returns:
+            The sum of the terms' chances.
+
+        Raises:
+            ModelError: A name has no reliability.
+
+        Example:
+            >>> import eoopn
+            >>> phases = [{"name": "run", "duration": 1, "works": "a | b"}]
+            >>> formula = eoopn.disjoint_products(eoopn.Model(components={"a": {}, "b": {}}, phases=phases))
+            >>> formula.evaluate({"a": 0.5, "b": 0.5})
+            0.75
+        """
         for name in {name for term in self.terms for name in term}.difference(reliabilities):
             raise ModelError(f"no reliability is given for {name!r}{suggest(name, reliabilities)}")
         return math.fsum(
@@ -46,10 +67,24 @@ def disjoint_products(
 ) -> DisjointProducts:
     """One phase's reliability as a formula in those of its components: K1 + not K1 K2 + …, over its paths K.
 
-    >>> phases = [{"name": "run", "duration": 1, "works": "a | b"}]
-    >>> print(disjoint_products(Model(components={"a": {}, "b": {}}, phases=phases)))
-    R(a)
-    + (1 - R(a)) R(b)
+    Args:
+        model: The model. Its laws do not affect the formula.
+        mission: The mission's name. It is needed unless `phase` or the model leaves only one.
+        phase: The phase's name. It may be left out if the mission has only one.
+
+    Returns:
+        The formula, to print or to evaluate.
+
+    Raises:
+        ModelError: The mission or phase is unknown, or more than one fits.
+        Unsupported: The logic has `not`, or more than 1,000 minimal paths or 10,000 terms.
+
+    Example:
+        >>> from eoopn import Model, disjoint_products
+        >>> phases = [{"name": "run", "duration": 1, "works": "a | b"}]
+        >>> print(disjoint_products(Model(components={"a": {}, "b": {}}, phases=phases)))
+        R(a)
+        + (1 - R(a)) R(b)
     """
     system = model.system
     phases = phases_of(system, mission, phase)

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping
 from itertools import product
 
 from eoopn.errors import Unsupported
-from eoopn.exact.bdd.causes import with_causes
+from eoopn.exact.semantics.causes import with_causes
+from eoopn.exact.semantics.missions import occurring, runs_once
 from eoopn.laws import NEVER, Chance
 from eoopn.model.features import supports
 from eoopn.model.logic import has_negation, names, walk
@@ -27,7 +28,7 @@ SUPPORTS = supports(
 def check_scope(system: System) -> tuple[str, ...]:
     """The components and shocks that the result depends on. Raises `Unsupported` if it cannot be exact."""
     SUPPORTS.check(system)
-    missions = [mission for mission in system.missions.values() if mission.probability]
+    missions = occurring(system)
     seen = {
         mission.name: names(*(with_causes(system, logic) for logic in {p.logic: 0 for p in mission.phases}))
         for mission in missions
@@ -68,10 +69,10 @@ def _timing(system: System, missions: list[Mission]) -> Iterator[str]:
 
 def _coupling(system: System, missions: list[Mission], seen: Mapping[str, tuple[str, ...]]) -> Iterator[str]:
     """Unless it is `planned`, a lost mission stops, and the timetable holds only if no other can tell."""
-    if system.allocation == "planned" or sum(mission.occurrences for mission in missions) == 1:
+    if system.allocation == "planned" or runs_once(system):
         return
     named = {mission.name: {name for p in mission.phases for name in p.named} for mission in missions}
-    steered = {mission.name: _steered(system, mission) for mission in missions}
+    affected = {mission.name: _affected(system, mission) for mission in missions}
     for a, b in product(missions, repeat=2):
         if (a is b and a.occurrences == 1) or (a is not b and not _starts_before_end(system, a, b)):
             continue
@@ -79,8 +80,8 @@ def _coupling(system: System, missions: list[Mission], seen: Mapping[str, tuple[
         if meet and named[a.name] & named[b.name]:
             who = f"occurrences of {a.name!r}" if a is b else f"missions {a.name!r} and {b.name!r}"
             yield f"{who} compete for components, and allocation is {system.allocation}, not planned"
-        shared = next((name for name in seen[b.name] if name in steered[a.name]), None)
-        if shared is not None and not _dooms(system, a, b):
+        shared = next((name for name in seen[b.name] if name in affected[a.name]), None)
+        if shared is not None and not _implies_loss(system, a, b):
             yield (
                 f"the loss of {a.name!r} changes the stress on {shared!r}, which {b.name!r} goes on to need, "
                 f"since allocation is {system.allocation}, not planned"
@@ -98,7 +99,7 @@ def _starts_before_end(system: System, a: Mission, b: Mission) -> bool:
     )
 
 
-def _steered(system: System, mission: Mission) -> set[str]:
+def _affected(system: System, mission: Mission) -> set[str]:
     """The components and shocks whose fate depends on whether the mission is running."""
     found = {name for name, shock in system.shocks.items() if isinstance(shock.failure, Chance)}
     named: set[str] = set()
@@ -115,7 +116,7 @@ def _steered(system: System, mission: Mission) -> set[str]:
     return found
 
 
-def _dooms(system: System, a: Mission, b: Mission) -> bool:
+def _implies_loss(system: System, a: Mission, b: Mission) -> bool:
     """Whether the loss of `a` is for good, and leaves `b` lost as soon as it starts."""
     logic = b.phases[0].logic
     lasting = not has_negation(logic) and not any(phase.renew for phase in system.phases)

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import product
+from collections.abc import Sequence
 
 import numpy as np
 
 from eoopn.exact.bdd.scope import check_scope
 from eoopn.exact.bdd.survival import Survival
-from eoopn.exact.bdd.timetable import Occurrence, Timetable, occurrences
+from eoopn.exact.bdd.timetable import Timetable, timetables
 from eoopn.exact.bdd.unrolling import Unrolling
 from eoopn.exact.outcome import Losses, build_result, curve_times
 from eoopn.model.system import SAME_INSTANT, Mission, System
@@ -21,14 +20,9 @@ from eoopn.results import CURVE_STEPS, Curve, Result
 def solve(system: System, *, over_time: bool = True) -> Result:
     """The reliability of missions without repair, exact but for rounding. Raises `Unsupported`."""
     relevant = check_scope(system)
-    rivalry = None
-    if system.allocation == "planned" and system.overlapping:
-        from eoopn.exact.bdd.rivalry import Rivalry  # loads Numba
-
-        rivalry = Rivalry(system)
-    sums = _Sums(system, curve_times(system) if over_time else [])
-    for chance, taking_place in _scenarios(occurrences(system)):
-        sums.add(Timetable(system, taking_place, rivalry), chance, relevant)
+    sums = _SystemSums(system, curve_times(system) if over_time else [])
+    for chance, timetable in timetables(system):
+        sums.add(timetable, chance, relevant)
     return build_result(
         system,
         "bdd",
@@ -41,17 +35,7 @@ def solve(system: System, *, over_time: bool = True) -> Result:
     )
 
 
-def _scenarios(due: Sequence[Occurrence]) -> Iterator[tuple[float, list[Occurrence]]]:
-    """Each set of occurrences that can take place, but the empty one, with its chance."""
-    uncertain = [each for each in due if each.mission.probability < 1]
-    for outcome in product((True, False), repeat=len(uncertain)):
-        occurs = dict(zip(uncertain, outcome, strict=True))
-        chances = (o.mission.probability if yes else 1 - o.mission.probability for o, yes in occurs.items())
-        if taking_place := [each for each in due if occurs.get(each, True)]:
-            yield math.prod(chances), taking_place
-
-
-class _Tally:
+class _MissionSums:
     """One mission's sums, as shares of its occurrences."""
 
     def __init__(self, mission: Mission) -> None:
@@ -71,10 +55,10 @@ class _Tally:
         return Losses(self.phases, self.causes, completion)
 
 
-class _Sums:
+class _SystemSums:
     def __init__(self, system: System, times: Sequence[float]) -> None:
         self.times = np.array(times)
-        self.missions = {name: _Tally(mission) for name, mission in system.missions.items()}
+        self.missions = {name: _MissionSums(mission) for name, mission in system.missions.items()}
         self.survival = Survival()
         self.any_occurs, self.lost, self.lost_by = 0.0, 0.0, np.zeros(len(times))
 

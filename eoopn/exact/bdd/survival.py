@@ -8,10 +8,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from eoopn.exact.bdd import structure
-from eoopn.exact.bdd.chances import Check, Floats, Hazards, TooLarge, hazard_of, up_and_down
-from eoopn.exact.bdd.table import Table
+from eoopn.exact.bdd.elements import Check, Hazards, hazard_of, up_and_down
+from eoopn.exact.bdd.state_table import StateTable
+from eoopn.exact.semantics import structure
 from eoopn.model.logic import Logic, all_of, has_negation, leaf, names, walk
+from eoopn.numerics import Floats
+from eoopn.numerics.limits import DiagramTooLarge
 
 QUICK_TABLES = 4e8
 """The cost of tables that take no longer than loading the compiled code for diagrams."""
@@ -89,14 +91,14 @@ class Survival:
         """The hazard of a loss at each column of each check, by the cheaper of a table and a diagram."""
         if len(checks) == 1 and checks[0].logic.name is not None:
             return elements[checks[0].logic.name][checks[0].columns]
-        table = Table(checks)
+        table = StateTable(checks)
         if table.cost > max(QUICK_TABLES - self._table_cost, QUICK_TABLES / 1000):
             affordable = self._table_cost + table.cost <= MAX_TABLES
             try:
                 return self._by_diagram(
                     checks, elements, int(table.cost / _COST_OF_STEP) if affordable else None
                 )
-            except TooLarge:
+            except DiagramTooLarge:
                 if not affordable:
                     raise
         self._table_cost += table.cost
@@ -104,11 +106,11 @@ class Survival:
         return table.hazards(elements)
 
     def _by_diagram(self, checks: Sequence[Check], elements: Hazards, steps: int | None) -> Floats:
-        from eoopn.exact.bdd.chain import build_chain  # loads Numba
+        from eoopn.exact.bdd.phase_diagrams import build_diagrams  # loads Numba
 
-        chain = build_chain([check.logic for check in checks], steps)
-        self.effort.update(diagrams=1, nodes=chain.store.size)
-        return chain.hazards([check.columns for check in checks], elements)
+        diagrams = build_diagrams([check.logic for check in checks], steps)
+        self.effort.update(diagrams=1, nodes=diagrams.store.size)
+        return diagrams.hazards([check.columns for check in checks], elements)
 
 
 def _append(checks: list[Check], check: Check) -> None:

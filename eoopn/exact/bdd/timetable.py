@@ -1,17 +1,18 @@
-"""Who runs when, and holds what, if nothing ever fails: the `planned` rule, as in Wu and Wu's Table 3."""
+"""Who runs when, and holds what, if nothing ever fails: `planned` allocation, as in Wu and Wu's Table 3."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+import math
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
 
-from eoopn.model.logic import FALSE
-from eoopn.model.system import SAME_INSTANT, Mission, Phase, System
-
-if TYPE_CHECKING:
-    from eoopn.exact.bdd.rivalry import Rivalry
+from eoopn.exact.semantics.allocation import Allocator
+from eoopn.exact.semantics.laws import LawsInForce
+from eoopn.exact.semantics.missions import reached
+from eoopn.exact.semantics.paths import Holding, MinimalPaths, Names
+from eoopn.model.system import Mission, Phase, System
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,12 +22,6 @@ class Occurrence:
     mission: Mission
     start: float
     rank: int
-
-
-def occurrences(system: System) -> list[Occurrence]:
-    """All that can take place, in rank order."""
-    due = [(mission, start) for mission in system.ranked if mission.probability for start in mission.starts]
-    return [Occurrence(mission, start, rank) for rank, (mission, start) in enumerate(due)]
 
 
 @dataclass(eq=False)
@@ -39,34 +34,36 @@ class Booking:
     copy: int
     until: float
     """The end of its wait and then, once it runs, of its duration."""
-    family: object
-    """What common phases share."""
+    held: Names = frozenset()
 
     @property
     def phase(self) -> Phase:
         """What is booked."""
         return self.occurrence.mission.phases[self.number]
 
-    @cached_property
-    def names(self) -> frozenset[str]:
-        """The components that it names."""
-        return frozenset(self.phase.named)
+    @property
+    def holding(self) -> Holding:
+        """As allocation sees it."""
+        return Holding(self.phase, self.occurrence.mission.importance, self.held)
 
 
-class Stretch(NamedTuple):
+class Interval(NamedTuple):
     """A time in which the timetable does not change. `renewed`, `due` and `starting` happen at its start."""
 
     start: float
     length: float
     running: Sequence[Booking]
     """In rank order."""
-    holders: Mapping[str, Booking]
+    held: Sequence[Names]
+    """By each of those."""
+    laws: LawsInForce
     renewed: Sequence[str]
     due: bool
-    starting: Sequence[Booking]
+    starting: Sequence[tuple[Phase, Collection[str]]]
+    """Each phase with the components that it takes up."""
 
 
-class Refusal(NamedTuple):
+class RefusedBooking(NamedTuple):
     """The timetable has no room for the rest of an occurrence."""
 
     number: int
@@ -74,69 +71,53 @@ class Refusal(NamedTuple):
     time: float
 
 
-@dataclass
 class Timetable:
-    """The bookings of the occurrences that take place. `rivalry` may be None if no two compete."""
+    """The bookings of the occurrences that take place."""
 
-    system: System
-    taking_place: Sequence[Occurrence]
-    rivalry: Rivalry | None
-    stretches: list[Stretch] = field(default_factory=list)
-    refusals: dict[Occurrence, Refusal] = field(default_factory=dict)
-    finished: dict[Occurrence, float] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
+    def __init__(self, system: System, taking_place: Sequence[Occurrence], allocator: Allocator) -> None:
+        self.system, self.taking_place, self.allocator = system, taking_place, allocator
+        self.intervals: list[Interval] = []
+        self.refusals: dict[Occurrence, RefusedBooking] = {}
+        self.finished: dict[Occurrence, float] = {}
         self._now = 0.0
         self._running: list[Booking] = []
         self._waiting: list[Booking] = []
-        self._owners: dict[str, object] = {}
         self._ahead = sorted(self.taking_place, key=lambda each: (each.start, each.rank), reverse=True)
         while self._ahead or self._running or self._waiting:
-            self.stretches.append(self._next_stretch())
+            self.intervals.append(self._next_interval())
 
-    def _has_come(self, time: float) -> bool:
-        return time <= self._now * (1 + SAME_INSTANT)
-
-    def _next_stretch(self) -> Stretch:
-        ended = [booking for booking in self._running if self._has_come(booking.until)]
+    def _next_interval(self) -> Interval:
+        ended = [booking for booking in self._running if reached(booking.until, self._now)]
         self._running = [booking for booking in self._running if booking not in ended]
         due = [following for booking in ended for following in self._after(booking)]
         due += [self._book(occurrence, 0, 0) for occurrence in self._arrivals(due)]
         self._waiting = _ranked(self._waiting + due)
-        starting = self._admit()
-        if not any(self._has_come(booking.until) for booking in self._running):
-            for booking in [booking for booking in self._waiting if self._has_come(booking.until)]:
+        parts = self.system.parts
+        starting = [(b.phase, {part for name in b.held for part in parts[name]}) for b in self._admit()]
+        if not any(reached(booking.until, self._now) for booking in self._running):
+            for booking in [booking for booking in self._waiting if reached(booking.until, self._now)]:
                 self._refuse(booking, self._waiting, "activation")
         times = [booking.until for booking in self._running + self._waiting]
         end = min(times + [each.start for each in self._ahead[-1:]], default=self._now)
-        start, self._now = self._now, self._now if self._has_come(end) else end
+        start, self._now = self._now, self._now if reached(end, self._now) else end
         renewed = [name for booking in ended for name in booking.phase.renew]
-        return Stretch(
-            start, self._now - start, tuple(self._running), self._holders(), renewed, bool(due), starting
-        )
+        running, held = tuple(self._running), [booking.held for booking in self._running]
+        laws = LawsInForce(self.system, [(booking.phase, booking.held) for booking in running])
+        return Interval(start, self._now - start, running, held, laws, renewed, bool(due), starting)
 
     def _arrivals(self, due: Sequence[Booking]) -> list[Occurrence]:
         """The occurrences that start now. One that is meant to follow another lets its last instant pass."""
         come = []
-        while self._ahead and self._has_come(self._ahead[-1].start):
+        while self._ahead and reached(self._ahead[-1].start, self._now):
             come.append(self._ahead.pop())
         busy = {booking.occurrence.mission.name for booking in (*due, *self._running, *self._waiting)}
-        deferred = [
-            each
-            for each in come
-            if busy
-            and (
-                not self.system.overlapping
-                or (each.mission.name in busy and not each.mission.overlaps_itself)
-            )
-        ]
+        in_turn = bool(busy) and not self.system.overlapping
+        deferred = [o for o in come if in_turn or (o.mission.name in busy and not o.mission.overlaps_itself)]
         self._ahead += reversed(deferred)
         return [each for each in come if each not in deferred]
 
     def _book(self, occurrence: Occurrence, number: int, copy: int) -> Booking:
-        phase = occurrence.mission.phases[number]
-        family = self.rivalry.family(phase) if self.rivalry else occurrence
-        return Booking(occurrence, number, copy, self._now + phase.wait, family)
+        return Booking(occurrence, number, copy, self._now + occurrence.mission.phases[number].wait)
 
     def _after(self, booking: Booking) -> Iterator[Booking]:
         if booking.copy + 1 < booking.phase.repeat:
@@ -148,7 +129,7 @@ class Timetable:
 
     def _refuse(self, booking: Booking, among: list[Booking], cause: str) -> None:
         among.remove(booking)
-        self.refusals[booking.occurrence] = Refusal(booking.number, cause, self._now)
+        self.refusals[booking.occurrence] = RefusedBooking(booking.number, cause, self._now)
 
     def _admit(self) -> list[Booking]:
         """Start the waiting phases that can have a path. A start may end a phase, so the rest try again."""
@@ -163,38 +144,43 @@ class Timetable:
                 return [booking for booking in started if booking in self._running]
 
     def _start(self, booking: Booking) -> bool:
-        system, phase = self.system, booking.phase
-        if phase.logic is FALSE and system.overlapping and system.allocation != "adaptive":
+        granted = self.allocator.start(booking.holding, [each.holding for each in self._running])
+        if granted is None:
             return False
-        foreign = {n for n in phase.named if self._owners.get(n, booking.family) != booking.family}
-        taken: frozenset[str] = frozenset()
-        if self.rivalry and foreign:
-            rivals = [each for each in self._running if each.family != booking.family]
-            choice = self.rivalry.choose(booking, rivals, self._owners)
-            if choice is None:
-                return False
-            taken = choice.path
-            for loser in choice.losers:
-                self._refuse(loser, self._running, "conflict")
-        self._owners |= {name: booking.family for name in phase.named if name in taken or name not in foreign}
-        booking.until = self._now + phase.duration.expectation()
+        booking.held, left = granted
+        for other, rest in zip(list(self._running), left, strict=True):
+            if rest is None:
+                self._refuse(other, self._running, "conflict")
+            else:
+                other.held = rest
+        booking.until = self._now + booking.phase.duration.expectation()
         self._waiting.remove(booking)
         self._running = _ranked([*self._running, booking])
         self._hand_out()
         return True
 
-    def _holders(self) -> dict[str, Booking]:
-        return {
-            name: booking
-            for booking in reversed(self._running)
-            for name in booking.phase.named
-            if self._owners.get(name) == booking.family
-        }
-
     def _hand_out(self) -> None:
-        """What nobody holds any more goes to the running phases that name it, in rank order."""
-        wanted = {name: booking for booking in reversed(self._running) for name in booking.phase.named}
-        self._owners = {name: booking.family for name, booking in (wanted | self._holders()).items()}
+        handed = self.allocator.hand_out([booking.holding for booking in self._running])
+        for booking, held in zip(self._running, handed, strict=True):
+            booking.held = held
+
+
+def timetables(system: System) -> Iterator[tuple[float, Timetable]]:
+    """For each set of occurrences that can take place, but the empty one, its chance and its timetable."""
+    paths = MinimalPaths()
+    if system.allocation == "planned" and system.overlapping:  # otherwise no two phases compete
+        from eoopn.exact.bdd.path_search import PathSearch  # loads Numba
+
+        paths = PathSearch(system)
+    allocator = Allocator(system, paths)
+    starts = [(mission, at) for mission in system.ranked if mission.probability for at in mission.starts]
+    due = [Occurrence(mission, at, rank) for rank, (mission, at) in enumerate(starts)]
+    uncertain = [each for each in due if each.mission.probability < 1]
+    for outcome in product((True, False), repeat=len(uncertain)):
+        occurs = dict(zip(uncertain, outcome, strict=True))
+        chances = (o.mission.probability if yes else 1 - o.mission.probability for o, yes in occurs.items())
+        if taking_place := [each for each in due if occurs.get(each, True)]:
+            yield math.prod(chances), Timetable(system, taking_place, allocator)
 
 
 def _ranked(bookings: list[Booking]) -> list[Booking]:

@@ -11,11 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from eoopn.errors import Unsupported
-from eoopn.exact.bdd import causes, lives, structure
-from eoopn.exact.bdd.chances import Check, Floats
+from eoopn.exact.bdd import cumulative_hazards
+from eoopn.exact.bdd.elements import Check
 from eoopn.exact.bdd.timetable import Booking, Occurrence, Timetable
+from eoopn.exact.semantics import causes, structure
 from eoopn.model.logic import FALSE, Logic, all_of, has_negation, leaf, names, substitute
 from eoopn.model.system import SAME_INSTANT
+from eoopn.numerics import Floats
 
 _MAX_EPOCHS = 200
 _JUST_AFTER = 1 + 4 * SAME_INSTANT
@@ -39,40 +41,40 @@ class Unrolled(NamedTuple):
 
 
 class Unrolling:
-    """The columns of a timetable are the ends of its stretches, and the `times` of a curve."""
+    """The columns of a timetable are the ends of its intervals, and the `times` of a curve."""
 
     def __init__(self, timetable: Timetable, relevant: Sequence[str], times: Sequence[float]) -> None:
         self.system = system = timetable.system
-        self.stretches = stretches = timetable.stretches
+        self.intervals = intervals = timetable.intervals
         self._coherent = not any(map(has_negation, {phase.logic for phase in system.phases}))
-        starts = [stretch.start * (1 - SAME_INSTANT) for stretch in stretches]
+        starts = [interval.start * (1 - SAME_INSTANT) for interval in intervals]
         inside = [bisect_right(starts, time) - 1 for time in times]
         moments = [
-            (at, min(max(time * _JUST_AFTER - stretches[at].start, 0.0), stretches[at].length))
+            (at, min(max(time * _JUST_AFTER - intervals[at].start, 0.0), intervals[at].length))
             for at, time in zip(inside, times, strict=True)
         ]
-        wanted = [{stretch.length} if self._coherent else {0.0, stretch.length} for stretch in stretches]
+        wanted = [{interval.length} if self._coherent else {0.0, interval.length} for interval in intervals]
         for at, offset in moments:
             wanted[at].add(offset)
         offsets = [sorted(each) for each in wanted]
         self._first = [0, *accumulate(map(len, offsets))]
         self.curve_columns = np.array([self._first[at] + offsets[at].index(t) for at, t in moments], int)
         self._rows = {
-            name: lives.shock_hazards(system.shocks[name], stretches, offsets)
+            name: cumulative_hazards.shock_hazards(system.shocks[name], intervals, offsets)
             if name in system.shocks
-            else lives.component_hazards(system.components[name], stretches, offsets)
+            else cumulative_hazards.component_hazards(system.components[name], intervals, offsets)
             for name in relevant
         }
         self._shocks = causes.shocks_on(system)
         self._runs: dict[Occurrence, list[tuple[int, Booking]]] = defaultdict(list)
         self._births: dict[str, list[int]] = defaultdict(lambda: [0])
-        """The stretches at which a component is new, or some component that a shock hits is."""
-        for at, stretch in enumerate(stretches):
-            for booking in stretch.running:
+        """The intervals at which a component is new, or some component that a shock hits is."""
+        for at, interval in enumerate(intervals):
+            for booking in interval.running:
                 self._runs[booking.occurrence].append((at, booking))
-            for name in {each for part in stretch.renewed for each in (part, *self._shocks.get(part, ()))}:
+            for name in {each for part in interval.renewed for each in (part, *self._shocks.get(part, ()))}:
                 self._births[name].append(at)
-        self._renewals = list(accumulate(bool(stretch.renewed) for stretch in stretches))
+        self._renewals = list(accumulate(bool(interval.renewed) for interval in intervals))
         self._logics: dict[tuple[Logic, frozenset[str], int], Logic] = {}
 
     def of(self, occurrence: Occurrence) -> Unrolled:
@@ -92,9 +94,9 @@ class Unrolling:
         return Unrolled(checks, hazards, first, end - first, last_columns)
 
     def _logic(self, at: int, booking: Booking) -> Logic:
-        """The phase's logic in one stretch, over elements named "BIRTH NAME"."""
-        holders, logic = self.stretches[at].holders, booking.phase.logic
-        missing = frozenset(name for name in booking.names if holders[name].family != booking.family)
+        """The phase's logic in one interval, over elements named "BIRTH NAME"."""
+        interval, logic = self.intervals[at], booking.phase.logic
+        missing = frozenset(booking.phase.named) - interval.held[interval.running.index(booking)]
         key = (logic, missing, self._renewals[at])
         if key not in self._logics:
             logic = causes.with_dependencies(self.system, substitute(logic, dict.fromkeys(missing, FALSE)))

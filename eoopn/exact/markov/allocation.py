@@ -1,15 +1,17 @@
-"""The three rules by which missions get components."""
+"""One instant under each of the three rules of `semantics.allocation`, in many states at once."""
 
 from __future__ import annotations
 
 from functools import partial
 
-from eoopn.exact.markov.control import Case, Control
-from eoopn.exact.markov.modes import Outcome, Run, Status
-from eoopn.model.logic import Logic, holds
+from eoopn.exact.markov.control import Case, MissionControl
+from eoopn.exact.markov.modes import ActivePhase, Ending, Status
+from eoopn.exact.semantics.allocation import precedence
+from eoopn.exact.semantics.paths import Holding
+from eoopn.model.logic import Logic
 
 
-class OnDemand(Control):
+class OnDemand(MissionControl):
     """A phase counts only what it holds, and takes a path from others without regard to health."""
 
     def step(self, case: Case) -> list[Case] | None:
@@ -29,7 +31,7 @@ class OnDemand(Control):
             return [good, bad]
         return None
 
-    def _fail(self, case: Case, run: Run) -> None:
+    def _fail(self, case: Case, run: ActivePhase) -> None:
         """Deal with a phase whose logic is false."""
         if self.may_wait(run):
             case.change(run, status=Status.BLOCKED)
@@ -49,31 +51,29 @@ class OnDemand(Control):
                 self.end(case, run, "activation")
         case.trying.clear()
 
-    def _rivals(self, case: Case, run: Run) -> list[Run]:
-        others = [other for other in case.having() if other.key != run.key]
-        return [other for other in others if not self.sharing.common(self.phase(run), self.phase(other))]
+    def _holding(self, run: ActivePhase) -> Holding:
+        return Holding(self.phase(run), self.mission(run).importance, run.held)
 
     def _hand_out(self, case: Case) -> None:
-        for run in case.having():
-            theirs = (rival.held for rival in self._rivals(case, run))
-            case.change(run, held=frozenset(self.phase(run).named).difference(*theirs))
+        having = case.having()
+        for run, held in zip(having, self.allocator.hand_out([*map(self._holding, having)]), strict=True):
+            case.change(run, held=held)
 
-    def _start(self, case: Case, run: Run) -> None:
-        phase, rivals = self.phase(run), self._rivals(case, run)
-        claims = [(self.phase(rival), self.mission(rival).importance, rival.held) for rival in rivals]
-        if (taken := self.sharing.choose(phase, self.mission(run).importance, claims)) is None:
+    def _start(self, case: Case, run: ActivePhase) -> None:
+        having = case.having()
+        if (granted := self.allocator.start(self._holding(run), [*map(self._holding, having)])) is None:
             return
-        held = frozenset(phase.named).difference(*(rival.held for rival in rivals)) | taken
+        held, left = granted
         case.change(run, held=held, status=Status.BLOCKED if self._waits(run) else Status.RUNNING)
-        for rival in (rival for rival in rivals if rival.held & taken):
-            if holds(self.phase(rival).logic, rival.held - taken):
-                case.change(rival, held=rival.held - taken)
-            elif self.may_wait(rival):
-                case.change(rival, held=frozenset(), status=Status.DUE)
+        for other, rest in zip(having, left, strict=True):
+            if rest is not None:
+                case.change(other, held=rest)
+            elif self.may_wait(other):
+                case.change(other, held=frozenset(), status=Status.DUE)
             else:
-                self.end(case, rival, "conflict")
+                self.end(case, other, "conflict")
 
-    def _waits(self, run: Run) -> bool:
+    def _waits(self, run: ActivePhase) -> bool:
         """Whether a phase that gets its components can wait for its logic."""
         return self.may_wait(run)
 
@@ -81,15 +81,15 @@ class OnDemand(Control):
 class Planned(OnDemand):
     """The same rule, applied as if nothing ever failed."""
 
-    def _fail(self, case: Case, run: Run) -> None:
-        case.outcomes += (Outcome(run.key[0], run.phase, "component"),)
+    def _fail(self, case: Case, run: ActivePhase) -> None:
+        case.outcomes += (Ending(run.key[0], run.phase, "component"),)
         case.change(run, lost=True)
 
-    def _waits(self, run: Run) -> bool:
+    def _waits(self, run: ActivePhase) -> bool:
         return False
 
 
-class Adaptive(Control):
+class Adaptive(MissionControl):
     """Phases go on, most important first, while they have disjoint paths of working components."""
 
     def step(self, case: Case) -> list[Case] | None:
@@ -98,7 +98,7 @@ class Adaptive(Control):
         verdicts = {}
         for run in sorted(case.runs.values(), key=partial(self._precedence, case)):
             logic = self.phase(run).logic
-            fits, works = now.true(self.sharing.together((*kept, logic))), now.true(logic)
+            fits, works = now.true(self.allocator.fits(kept, logic)), now.true(logic)
             for answer in (fits, works):
                 if answer.any() and not answer.all():
                     return [case.part(answer), case.part(~answer)]
@@ -112,7 +112,7 @@ class Adaptive(Control):
                 self.end(case, run, self._cause(case, run, status))
         return [case] if self.draw(case) else None
 
-    def _keep(self, case: Case, run: Run, status: Status, for_now: bool) -> None:
+    def _keep(self, case: Case, run: ActivePhase, status: Status, for_now: bool) -> None:
         """Let a phase run or wait. It does not start while draws are still to be made."""
         case.starting -= {run.key}
         if for_now and status is Status.RUNNING and run.status is not Status.RUNNING:
@@ -120,16 +120,15 @@ class Adaptive(Control):
             status = Status.BLOCKED
         case.change(run, status=status, held=frozenset(() if status is Status.DUE else self.phase(run).named))
 
-    def _cause(self, case: Case, run: Run, status: Status) -> str:
+    def _cause(self, case: Case, run: ActivePhase, status: Status) -> str:
         if status is Status.BLOCKED:
             return "component"
         began = run.status is Status.RUNNING or (run.key in case.starting and not self.phase(run).wait)
         return "conflict" if began else "activation"
 
-    def _precedence(self, case: Case, run: Run) -> tuple[float, bool]:
-        return -self.mission(
-            run
-        ).importance, run.status is not Status.RUNNING and run.key not in case.starting
+    def _precedence(self, case: Case, run: ActivePhase) -> tuple[float, bool]:
+        running = run.status is Status.RUNNING or run.key in case.starting
+        return precedence(self.mission(run).importance, running)
 
 
-RULES: dict[str, type[Control]] = {"on_demand": OnDemand, "planned": Planned, "adaptive": Adaptive}
+RULES: dict[str, type[MissionControl]] = {"on_demand": OnDemand, "planned": Planned, "adaptive": Adaptive}

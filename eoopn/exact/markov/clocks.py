@@ -1,4 +1,4 @@
-"""The fixed times that are running: a mode with its clocks is a `Node`."""
+"""The fixed times that are running: a mode with its clocks is a `TimedMode`."""
 
 from __future__ import annotations
 
@@ -6,14 +6,15 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from eoopn.exact.markov.modes import Event, Run, Status
-from eoopn.exact.markov.regime import rate_of
-from eoopn.exact.markov.space import Sheet
+from eoopn.exact.markov.modes import ActivePhase, ClockEvent, Status
+from eoopn.exact.markov.space import ModeStates
+from eoopn.exact.semantics.laws import rate_of
+from eoopn.exact.semantics.missions import reached
 from eoopn.laws import Fixed
-from eoopn.model.system import SAME_INSTANT, Mission, System
+from eoopn.model.system import Mission, System
 
 
-class Clock(NamedTuple):
+class PhaseClock(NamedTuple):
     """The clock of one run."""
 
     copy: int
@@ -25,15 +26,20 @@ class Clock(NamedTuple):
     deadline: float
 
 
-class Node(NamedTuple):
-    """A sheet of states, and a clock for each run of its mode."""
+class TimedMode(NamedTuple):
+    """The states of a mode, and a clock for each of its runs. These are the *nodes* of a `Subchain`."""
 
-    sheet: Sheet
-    clocks: tuple[Clock, ...] = ()
+    states: ModeStates
+    clocks: tuple[PhaseClock, ...] = ()
 
-    def runs(self) -> Iterator[tuple[Run, Clock]]:
+    def runs(self) -> Iterator[tuple[ActivePhase, PhaseClock]]:
         """Each run with its clock."""
-        return zip(self.sheet.mode.runs, self.clocks, strict=True)
+        return zip(self.states.mode.runs, self.clocks, strict=True)
+
+    def unset(self) -> TimedMode:
+        """The node, as if its fixed times had begun at a random moment."""
+        clocks = (each if each.due == math.inf else each._replace(due=None) for each in self.clocks)
+        return TimedMode(self.states, tuple(clocks))
 
     def alarm(self) -> float:
         """When the first clock rings."""
@@ -41,64 +47,59 @@ class Node(NamedTuple):
         return min(times, default=math.inf)
 
 
-def reached(time: float | None, now: float) -> bool:
-    """Whether a time is now or earlier."""
-    return time is not None and time <= now * (1 + SAME_INSTANT)
-
-
-class Clocks:
+class PhaseClocks:
     """Sets and reads the clocks."""
 
     def __init__(self, system: System) -> None:
         self._missions = system.ranked
 
-    def mission(self, run: Run) -> Mission:
+    def mission(self, run: ActivePhase) -> Mission:
         """The mission that occurs."""
         return self._missions[run.key[0]]
 
-    def length(self, run: Run, started: bool) -> float:
+    def length(self, run: ActivePhase, started: bool) -> float:
         """The fixed time that a phase's duration or wait lasts; infinite if it is random."""
         phase = self.mission(run).phases[run.phase]
         if not started:
             return phase.wait
         return phase.duration.value if isinstance(phase.duration, Fixed) else math.inf
 
-    def after(self, node: Node, event: Event, sheet: Sheet, now: float | None) -> Node:
+    def after(self, node: TimedMode, event: ClockEvent, states: ModeStates, now: float | None) -> TimedMode:
         """The node that an event leads to. `now` is None if its moment is random."""
         before = {run.key: clock for run, clock in node.runs()}
         ended = dict(event.ends)
         clocks = []
-        for run in sheet.mode.runs:
+        for run in states.mode.runs:
             limit, old = self.mission(run).deadline, before.get(run.key)
             started = run.status is Status.RUNNING or limit is not None
             if old is None or run.key in ended or old.started != started:
                 length = self.length(run, started)
                 due = length if length == math.inf else None if now is None else now + length
                 if old is None:
-                    old = Clock(0, started, due, (now or 0.0) + (limit or math.inf))
+                    old = PhaseClock(0, started, due, (now or 0.0) + (limit or math.inf))
                 copy = (old.copy + 1) * ended[run.key] if run.key in ended else old.copy
-                old = Clock(copy, started, due, old.deadline)
+                old = PhaseClock(copy, started, due, old.deadline)
             clocks.append(old)
-        return Node(sheet, tuple(clocks))
+        return TimedMode(states, tuple(clocks))
 
-    def set(self, node: Node, now: float) -> Node:
+    def set(self, node: TimedMode, now: float) -> TimedMode:
         """The node, now that the random moment at which clocks were set is known."""
         clocks = (
             clock._replace(due=now + self.length(run, clock.started)) if clock.due is None else clock
             for run, clock in node.runs()
         )
-        return Node(node.sheet, tuple(clocks))
+        return TimedMode(node.states, tuple(clocks))
 
-    def ringing(self, node: Node, now: float) -> Event:
+    def ringing(self, node: TimedMode, now: float) -> ClockEvent:
         """What the node's clocks bring about now."""
         rung = [(run, clock) for run, clock in node.runs() if reached(clock.due, now)]
         return self.event(rung)._replace(
             overdue=tuple(run.key for run, clock in node.runs() if reached(clock.deadline, now))
         )
 
-    def event(self, rung: list[tuple[Run, Clock]]) -> Event:
+    def event(self, rung: list[tuple[ActivePhase, PhaseClock]]) -> ClockEvent:
         """The event in which these durations and waits are over."""
-        return Event(
+        return ClockEvent(
             ends=tuple(
                 (run.key, clock.copy + 1 < self.mission(run).phases[run.phase].repeat)
                 for run, clock in rung
@@ -107,7 +108,7 @@ class Clocks:
             expired=tuple(run.key for run, clock in rung if not clock.started),
         )
 
-    def random_ends(self, node: Node) -> Iterator[tuple[Event, float]]:
+    def random_ends(self, node: TimedMode) -> Iterator[tuple[ClockEvent, float]]:
         """The ends of the phases that last an exponential time, with their rates."""
         for run, clock in node.runs():
             rate = rate_of(self.mission(run).phases[run.phase].duration)

@@ -14,25 +14,25 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaincc
 
-from eoopn.exact.markov.accuracy import Accuracy, at_least, poisson
-from eoopn.exact.markov.chain import Chain, Mass, apply, deposit, padded_sum
-from eoopn.exact.markov.clocks import reached
-from eoopn.exact.markov.ledger import Ledger
-from eoopn.exact.markov.limits import CALL
-from eoopn.exact.markov.modes import Outcome
-from eoopn.exact.markov.states import Array
+from eoopn.exact.markov.generator import Mass, Subchain, apply, deposit, padded_sum
+from eoopn.exact.markov.modes import Ending
+from eoopn.exact.markov.rewards import Rewards
+from eoopn.exact.semantics.missions import reached
+from eoopn.numerics import Array
+from eoopn.numerics.limits import CALL
+from eoopn.numerics.poisson import Accuracy, at_least, poisson
 
 
-class Stage(NamedTuple):
+class TimedStage(NamedTuple):
     """The nodes that one clock times, if any does."""
 
-    chain: Chain
+    chain: Subchain
     late: tuple[int, int] | None
     """The mission and the phase that are lost if the deadline falls in this stage."""
     length: float = math.inf
     counting: Array = np.empty(0, bool)
     """In which states the clock runs."""
-    jumps: Sequence[Chain] = ()
+    jumps: Sequence[Subchain] = ()
     """What its ringing does; and then the same where another occurrence is due at that instant."""
 
 
@@ -41,18 +41,16 @@ class Delays:
 
     def __init__(
         self,
-        stages: list[Stage],
-        ledger: Ledger,
+        stages: list[TimedStage],
+        rewards: Rewards,
         accuracy: Accuracy,
         start: float,
         length: float,
         totals: bool = True,
     ) -> None:
-        self._stages, self._ledger, self._accuracy = stages, ledger, accuracy
+        self._stages, self._rewards, self._accuracy = stages, rewards, accuracy
         self._start, self._length, self._totals = start, length, totals
-        self._rate = max(float(stage.chain.operator.flow.rates.max()) for stage in stages) or 1 / (
-            length or 1
-        )
+        self._rate = max(stage.chain.operator.uniformised.fastest for stage in stages) or 1 / (length or 1)
         self._arriving: dict[float, Mass] = {}
         self._rounding = accuracy.relative
 
@@ -92,11 +90,11 @@ class Delays:
         return gammaincc(np.arange(1, amount.shape[1]), self._mean(shift)) @ amount[:, 1:].sum(axis=0)
 
     def _lose(self, late: tuple[int, int], amount: Array) -> None:
-        self._ledger.enter(
-            self._start + self._length, [Outcome(*late, "deadline")], np.maximum(amount, 0.0)[None]
+        self._rewards.enter(
+            self._start + self._length, [Ending(*late, "deadline")], np.maximum(amount, 0.0)[None]
         )
 
-    def _ring(self, stage: Stage, shift: float, amount: Array) -> tuple[float, Array] | None:
+    def _ring(self, stage: TimedStage, shift: float, amount: Array) -> tuple[float, Array] | None:
         """Pass on what is there when the clock rings. Returns its shift and amount, unless it is too late."""
         end, later = self._start + self._length, shift + stage.length
         if not reached(self._start + later, end):
@@ -110,27 +108,29 @@ class Delays:
             self._lose(stage.late, beyond + self._too_late(later, rung) - self._too_late(shift, amount))
         else:
             flat = amount[:, :count].reshape(len(amount), -1)
-            rung = stage.chain.operator.flow.advance(flat, stage.length, self._accuracy).end
+            rung = stage.chain.operator.uniformised.advance(flat, stage.length, self._accuracy).end
             rung = rung.reshape(len(amount), -1, amount.shape[2])
         self._leave(stage.jumps[-1 if reached(end, self._start + later) else 0], later, rung)
         return later, rung
 
-    def _pause(self, stage: Stage, amount: Array, count: int) -> tuple[Array, Array]:
+    def _pause(self, stage: TimedStage, amount: Array, count: int) -> tuple[Array, Array]:
         """Run a clock that pauses. Returns what is there when it rings, and what needs `count` ticks first.
 
         Steps in a pause come at the common ticks. Steps while it runs come at those of a Poisson process in
         up-time. Both kinds are taken together: after n steps, what is at tick k has made n - k of the latter.
         """
-        flow, accuracy, counting = stage.chain.operator.flow, self._accuracy, stage.counting
-        rate = float(flow.rates[counting].max(initial=0.0)) or self._rate
+        uniformised, accuracy, counting = stage.chain.operator.uniformised, self._accuracy, stage.counting
+        rate = float(uniformised.rates[counting].max(initial=0.0)) or self._rate
         own = accuracy.ticks(rate * stage.length) + 1
         chances = poisson(own, rate * stage.length)
-        while_running, while_paused = flow.step(rate)[:, counting], flow.step(self._rate)[:, ~counting]
+        while_running = uniformised.step(rate)[:, counting]
+        while_paused = uniformised.step(self._rate)[:, ~counting]
         columns = amount.shape[2]
         accuracy.budget.compute(
-            own * count * columns * 2 * flow.cost + (own + count) * 8 * CALL, len(amount) * count * columns
+            own * count * columns * 2 * uniformised.cost + (own + count) * 8 * CALL,
+            len(amount) * count * columns,
         )
-        accuracy.rounded(own + count, flow.terms)
+        accuracy.rounded(own + count, uniformised.terms)
         now, rung = np.zeros((2, len(amount), count + 1, columns))
         beyond = amount[:, count:].sum(axis=(0, 1))
         needed = at_least(own, rate * stage.length)
@@ -147,14 +147,16 @@ class Delays:
                 now[:, count] = 0
         return rung[:, :count], beyond
 
-    def _stay(self, stage: Stage, shift: float, amount: Array) -> Array:
+    def _stay(self, stage: TimedStage, shift: float, amount: Array) -> Array:
         """Let arrivals stay as if no clock rang, and pass on those that leave. Returns the rest."""
         operator, accuracy = stage.chain.operator, self._accuracy
-        count, flow = accuracy.ticks(self._mean(shift)) + 1, operator.flow
+        count, uniformised = accuracy.ticks(self._mean(shift)) + 1, operator.uniformised
         size, columns = operator.moves.shape[0], amount.shape[2]
-        accuracy.budget.compute(count * (columns * (flow.cost + 4 * size) + CALL), size * count * columns)
-        accuracy.rounded(count, flow.terms)
-        step, states = flow.step(self._rate), np.zeros((len(amount), count + 1, columns))
+        accuracy.budget.compute(
+            count * (columns * (uniformised.cost + 4 * size) + CALL), size * count * columns
+        )
+        accuracy.rounded(count, uniformised.terms)
+        step, states = uniformised.step(self._rate), np.zeros((len(amount), count + 1, columns))
         now = np.zeros_like(amount[:, 0])
         for tick in range(count):
             now = step @ now + amount[:, tick] if tick < amount.shape[1] else step @ now
@@ -164,21 +166,21 @@ class Delays:
             self._noise(amount)
         return np.einsum("k,skc->sc", poisson(count, self._mean(shift)), states[:, 1:])
 
-    def _leave(self, chain: Chain, shift: float, amount: Array) -> None:
+    def _leave(self, chain: Subchain, shift: float, amount: Array) -> None:
         """Take probability along a chain's exits, and enter the outcomes on the way."""
-        ledger, operator, count = self._ledger, chain.operator, amount.shape[1]
+        rewards, operator, count = self._rewards, chain.operator, amount.shape[1]
         for node, moved in chain.leaving(amount):
             deposit(self._arriving.setdefault(shift, {}), node, moved)
         if not operator.outcomes:
             return
         counts, begin = apply(operator.counts, amount), self._start + shift
-        times = ledger.times(begin, self._start + self._length)
+        times = rewards.times(begin, self._start + self._length)
         self._accuracy.budget.compute((len(times) + 1) * (100 * count + CALL))
         means = [*(self._rate * np.maximum(times - begin, 0.0)), self._mean(shift)]
         sums = np.einsum("tk,okc->toc", np.array([at_least(count, mean) for mean in means]), counts)
-        ledger.plot(begin, ledger.watch(operator.outcomes) @ sums)
+        rewards.plot(begin, rewards.watch(operator.outcomes) @ sums)
         if self._totals:
-            ledger.count(operator.outcomes, sums[-1])
+            rewards.count(operator.outcomes, sums[-1])
         self._noise(counts[[each.cause is not None for each in operator.outcomes]])
 
     def _noise(self, amount: Array) -> None:

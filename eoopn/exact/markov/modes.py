@@ -19,7 +19,7 @@ class Status(Enum):
     RUNNING = auto()
 
 
-class Run(NamedTuple):
+class ActivePhase(NamedTuple):
     """An occurrence under way."""
 
     key: Key
@@ -32,14 +32,14 @@ class Run(NamedTuple):
     """It goes on only because it keeps its bookings."""
 
 
-class Mode(NamedTuple):
+class MissionMode(NamedTuple):
     """The occurrences under way in rank order, and the ranks of the missions that are due again later."""
 
-    runs: tuple[Run, ...]
+    runs: tuple[ActivePhase, ...]
     coming: frozenset[int]
 
 
-class Event(NamedTuple):
+class ClockEvent(NamedTuple):
     """What the clocks bring about at one instant. An empty event stands for a change in the components."""
 
     ends: tuple[tuple[Key, bool], ...] = ()
@@ -53,7 +53,7 @@ class Event(NamedTuple):
     """Another event follows at the same instant, so the crews do not look up yet."""
 
 
-class Outcome(NamedTuple):
+class Ending(NamedTuple):
     """How an occurrence ends: lost in a phase by one of `CAUSES`, or a success with the cause None."""
 
     mission: int

@@ -14,12 +14,14 @@ from functools import cached_property
 import numpy as np
 
 from eoopn.errors import Unsupported
-from eoopn.exact.markov.accuracy import Accuracy
-from eoopn.exact.markov.chain import Chain, Mass, apply
-from eoopn.exact.markov.clocks import Clocks, Node, reached
-from eoopn.exact.markov.states import Array
+from eoopn.exact.markov.clocks import PhaseClocks, TimedMode
+from eoopn.exact.markov.generator import Mass, Subchain, apply
+from eoopn.exact.semantics.missions import reached
 from eoopn.laws import Fixed
 from eoopn.model.system import System
+from eoopn.numerics import Array
+from eoopn.numerics.poisson import Accuracy
+from eoopn.numerics.quadrature import gauss_legendre
 
 MAX_MOMENTS = 1_500
 _ROUGH = 75
@@ -30,9 +32,8 @@ class Quadrature:
     """The rule with `points` points in each piece of time. `moments` counts those that have been used."""
 
     def __init__(self, system: System, points: int) -> None:
-        self._system, self._clocks = system, Clocks(system)
-        nodes, self._weights = np.polynomial.legendre.leggauss(points)
-        self._shares = (nodes + 1) / 2
+        self._system, self._clocks = system, PhaseClocks(system)
+        self._shares, self._weights = gauss_legendre(points)
         self.moments = 0
 
     @cached_property
@@ -47,11 +48,11 @@ class Quadrature:
         """The share of a unit by which a time is past a whole number of them."""
         return round(time / self._unit % 1, 9) % 1 if time < math.inf else 0.0
 
-    def on_grid(self, node: Node) -> bool:
+    def on_grid(self, node: TimedMode) -> bool:
         """Whether all the node's clocks ring at whole numbers of units."""
         return not any(self._offset(clock.due or 0.0) for clock in node.clocks)
 
-    def piece(self, nodes: Iterable[Node], start: float, end: float) -> float:
+    def piece(self, nodes: Iterable[TimedMode], start: float, end: float) -> float:
         """The end of the first smooth piece of a stretch of time."""
         self._check((end - start) / self._unit * len(self._weights))
         offsets = {0.0, *(self._offset(clock.due or 0.0) for node in nodes for clock in node.clocks)}
@@ -61,7 +62,7 @@ class Quadrature:
         return end if reached(end, cut + 1e-8 * self._unit) else cut
 
     def departures(
-        self, chain: Chain, before: Array, stay: Array, start: float, end: float, accuracy: Accuracy
+        self, chain: Subchain, before: Array, stay: Array, start: float, end: float, accuracy: Accuracy
     ) -> Iterator[tuple[float, Mass]]:
         """What leaves a chain in one piece of time, as if it left at the rule's moments."""
         if not apply(chain.operator.exits, stay).any():
@@ -69,7 +70,7 @@ class Quadrature:
         self.moments += len(self._weights)
         self._check(0)
         times = (end - start) * self._shares
-        there = np.array([chain.operator.flow.advance(before, time, accuracy).end for time in times])
+        there = np.array([chain.operator.uniformised.advance(before, time, accuracy).end for time in times])
         # The time spent in each state is known exactly: the rule only shares it out.
         shares = self._weights[:, None, None] * (there + 1e-300)
         for time, share in zip(start + times, shares / shares.sum(axis=0), strict=True):

@@ -11,9 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from eoopn.exact.markov.cells import GONE, IN_ORDER, RESTING, UP, Cells, Reading, gate
-from eoopn.exact.markov.states import Array
+from eoopn.exact.markov.encoding import GONE, IN_ORDER, RESTING, UP, Encoding, StateBatch
+from eoopn.exact.semantics.truth import vote
 from eoopn.model.logic import Logic, leaf, walk
+from eoopn.model.reach import reach
+from eoopn.numerics import Array
 
 
 class Relevance:
@@ -23,18 +25,14 @@ class Relevance:
     and so can matter even when their own value does not.
     """
 
-    def __init__(self, at: Cells, roots: Iterable[Logic]) -> None:
+    def __init__(self, at: Encoding, roots: Iterable[Logic]) -> None:
         self._at, self._system, self._roots = at, at.system, tuple(roots)
         renewed = {name for phase in at.system.phases for name in phase.renew}
         self._mortal = {
             n for n in at.health if n not in renewed and (n not in at.repairable or n in at.spares)
         }
-        self._causes: dict[Hashable, Sequence[Hashable]] = {}
-        stack: list[Hashable] = list(self._roots)
-        while stack:
-            if (node := stack.pop()) not in self._causes:
-                self._causes[node] = self._bearing_on(node)
-                stack += self._causes[node]
+        nodes: dict[Any, None] = reach(self._roots, self._bearing_on)
+        self._causes = {node: self._bearing_on(node) for node in nodes}
         # Blocks come after the logic inside them, and gates after their inputs.
         inside = [each for block in at.system.standby.values() for each in block.units.values()]
         inside += [each for block in at.system.priority_and.values() for each in block.inputs]
@@ -57,7 +55,7 @@ class Relevance:
             return system.priority_and[name].inputs
         component = system.components[name]
         return [
-            *at.posts.get(name, ()),
+            *at.switching.units_of.get(name, ()),
             *(each.name for each in system.dependencies.values() if name in each.hits),
             *map(leaf, at.crews.get(component.crew or "", ())),
             *([component.fails_after] if component.fails_after else []),
@@ -100,21 +98,21 @@ class Relevance:
         return matters
 
     def _alive(self, cells: Array) -> dict[Hashable, Any]:
-        at, now = self._at, Reading(self._at, cells)
+        at, now = self._at, StateBatch(self._at, cells)
         alive: dict[Hashable, Any] = {}
         for node in self._upward:
             name = node.name
             if name is None:
-                alive[node] = np.True_ if node.negated else gate(node.need, [alive[i] for i in node.inputs])
+                alive[node] = np.True_ if node.negated else vote(node.need, [alive[i] for i in node.inputs])
             elif name in at.broken:
                 block = self._system.standby[name]
-                enough = gate(block.need, [alive[unit] for unit in block.units.values()])
+                enough = vote(block.need, [alive[unit] for unit in block.units.values()])
                 alive[node] = enough & (cells[at.broken[name]] == 0)
             elif name in at.order:
-                alive[node] = now.up(name) | gate(1, [alive[each] for each in self._causes[node]])
+                alive[node] = now.up(name) | vote(1, [alive[each] for each in self._causes[node]])
             elif name in self._mortal:
                 health = cells[at.health[name]]
-                alive[node] = (health == UP) | (health == RESTING) | now.mendable(name)
+                alive[node] = (health == UP) | (health == RESTING) | now.awaits_repair(name)
             else:
                 alive[node] = np.True_
         return alive

@@ -5,14 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from eoopn.errors import Unsupported
 from eoopn.exact.markov.limits import MAX_OUTCOMES
-
-Array = np.ndarray[Any, Any]
+from eoopn.numerics import Array
 
 
 @dataclass
@@ -56,7 +54,7 @@ class States:
         return np.arange(len(self)) >= len(before), parents
 
 
-class Table:
+class StateIndex:
     """Distinct states, numbered in the order in which they were found. Cell `i` is below `sizes[i]`."""
 
     def __init__(self, sizes: Sequence[int]) -> None:

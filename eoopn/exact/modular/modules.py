@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
 from scipy.cluster.hierarchy import DisjointSet
 
-from eoopn.exact.modular.figures import missions_of
+from eoopn.exact.semantics.laws import short_crews
+from eoopn.exact.semantics.missions import occurring
+from eoopn.exact.semantics.structure import conjuncts
 from eoopn.model.features import supports
-from eoopn.model.logic import FALSE, TRUE, Logic, all_of, names, negation
+from eoopn.model.logic import FALSE, Logic, all_of, names
 from eoopn.model.system import Phase, System
 
 T = TypeVar("T")
@@ -39,18 +41,9 @@ def coupled(system: System) -> DisjointSet:
     for name, component in system.components.items():
         if component.fails_after is not None:
             _join(sets, [name, *names(component.fails_after)])
-    for members in queues(system).values():
+    for members in short_crews(system).values():
         _join(sets, members)
     return sets
-
-
-def queues(system: System) -> dict[str, list[str]]:
-    """The crews that can be too few, each with the components that it repairs."""
-    members = defaultdict(list)
-    for name, component in system.components.items():
-        if component.crew is not None and system.repairable(name):
-            members[component.crew].append(name)
-    return {crew: each for crew, each in members.items() if len(each) > system.crews[crew]}
 
 
 def in_series(system: System) -> list[System]:
@@ -58,9 +51,9 @@ def in_series(system: System) -> list[System]:
 
     Each keeps all the phases. What cannot affect any phase's logic is in none of them.
     """
-    (mission,) = missions_of(system)
+    (mission,) = occurring(system)
     sets = coupled(system)
-    terms = [[(term, names(term)) for term in _terms(phase.logic)] for phase in mission.phases]
+    terms = [[(term, names(term)) for term in conjuncts(phase.logic)] for phase in mission.phases]
     if any(phase.logic is FALSE for phase in mission.phases) or not any(terms):
         return [system]
     for phase_terms in terms:
@@ -90,7 +83,7 @@ def restricted(system: System, members: Collection[str], logic: Sequence[Logic])
             renew=tuple(name for name in phase.renew if name in members),
         )
 
-    (mission,) = missions_of(system)
+    (mission,) = occurring(system)
     return replace(
         system,
         components=kept(system.components),
@@ -101,21 +94,6 @@ def restricted(system: System, members: Collection[str], logic: Sequence[Logic])
         shocks=kept(system.shocks),
         dependencies=kept(system.dependencies),
     )
-
-
-def _terms(logic: Logic) -> Iterator[Logic]:
-    """The inputs of the topmost AND, through any ANDs below it."""
-    stack, seen = [logic], {TRUE}
-    while stack:
-        if (node := stack.pop()) in seen:
-            continue
-        seen.add(node)
-        if node.inputs and node.need == len(node.inputs):
-            stack += reversed(node.inputs)
-        elif node.negated and node.inputs[0].need == 1:
-            stack += map(negation, reversed(node.inputs[0].inputs))
-        else:
-            yield node
 
 
 def _join(sets: DisjointSet, members: Iterable[str]) -> None:

@@ -15,12 +15,15 @@ import numpy as np
 from eoopn.errors import Unsupported
 from eoopn.exact import bdd
 from eoopn.exact.modular import semi_markov
-from eoopn.exact.modular.figures import Answer, Array, Figures, missions_of, refine
+from eoopn.exact.modular.figures import LossFigures, ModuleAnswer, refine
 from eoopn.exact.modular.modules import coupled, restricted
-from eoopn.exact.modular.timeline import Stage, Timeline, runs_once
+from eoopn.exact.modular.timeline import Stage, StageSequence
+from eoopn.exact.semantics.missions import occurring, runs_once
+from eoopn.exact.semantics.structure import with_inputs
 from eoopn.laws import Chance, Law
-from eoopn.model.logic import TRUE, Logic, all_of, at_least, has_negation, leaf, walk
+from eoopn.model.logic import TRUE, Logic, all_of, has_negation, leaf, walk
 from eoopn.model.system import Component, Failure, Phase, System
+from eoopn.numerics import Floats
 
 METHOD = "semi-markov and bdd"
 _ROUNDING = 3e-16
@@ -28,7 +31,7 @@ _ROUNDING = 3e-16
 
 
 @dataclass(frozen=True)
-class _Table(Law):
+class _TabulatedLaw(Law):
     """A cumulative hazard that is known at the only times that matter."""
 
     ages: tuple[float, ...]
@@ -45,19 +48,18 @@ class _Table(Law):
         return np.inf
 
 
-def solve(system: System, tolerance: float | None) -> Answer:
+def solve(system: System, tolerance: float | None) -> ModuleAnswer:
     """The losses of a system that has such modules, and no repair."""
-    timeline, tops = Timeline(system), dict(_dynamic_modules(system))
+    timeline, tops = StageSequence(system), dict(_dynamic_modules(system))
     if not tops or any({phase.logic for phase in system.phases} <= {top, TRUE} for top in tops):
         raise Unsupported("no dynamic module lies below a gate")
-    phases = missions_of(system)[0].phases
+    phases = occurring(system)[0].phases
     goal = (tolerance or semi_markov.TOLERANCE) / (4 * len(tops))
     static = _Static(timeline, tops)
-    static.figures(
-        [np.zeros(sum(len(stage.stops) + 1 for stage in timeline.stages))] * len(tops)
-    )  # may refuse
+    marks = sum(len(stage.stops) + 1 for stage in timeline.stages)
+    static.figures([np.zeros(marks)] * len(tops))  # refuses, if it will, before the modules are solved
     processes = [
-        semi_markov.Process(Timeline(restricted(system, members, [top] * len(phases))))
+        semi_markov.SemiMarkovProcess(StageSequence(restricted(system, members, [top] * len(phases))))
         for top, members in tops.items()
     ]
     answers = [refine(process.answers(goal, patient=bool(tolerance)), None, goal) for process in processes]
@@ -69,13 +71,13 @@ def solve(system: System, tolerance: float | None) -> Answer:
         {"components": list(process.timeline.system.components), **answer.details}
         for process, answer in zip(processes, answers, strict=True)
     ]
-    answer = Answer(METHOD, figures, {"dynamic_modules": inner})
+    answer = ModuleAnswer(METHOD, figures, {"dynamic_modules": inner})
     return refine([answer], tolerance, semi_markov.TOLERANCE)
 
 
 def _dynamic_modules(system: System) -> Iterator[tuple[Logic, set[str]]]:
     """Each one's members, after the one piece of logic through which the phases see them."""
-    roots = [phase.logic for phase in missions_of(system)[0].phases]
+    roots = [phase.logic for phase in occurring(system)[0].phases]
     inner = [each for block in system.standby.values() for each in block.units.values()]
     inner += [each for gate in system.priority_and.values() for each in gate.inputs]
     if not runs_once(system) or any(map(has_negation, roots + inner)):
@@ -109,22 +111,20 @@ def _tops(roots: Sequence[Logic], members: Collection[str]) -> set[Logic]:
 class _Static:
     """The system with two components for each module: one for losses in a phase, one for its start."""
 
-    def __init__(self, timeline: Timeline, tops: dict[Logic, set[str]]) -> None:
+    def __init__(self, timeline: StageSequence, tops: dict[Logic, set[str]]) -> None:
         self.timeline, system = timeline, timeline.system
         taken = set().union(*tops.values())
         rest = {*system.parts, *system.shocks, *system.dependencies} - taken
         prefix = "#" * (1 + max(map(len, taken | rest)))  # longer than any name in use
         self.pairs = [(f"{prefix}{at} running", f"{prefix}{at} starting") for at in range(len(tops))]
-        roots = [phase.logic for phase in missions_of(system)[0].phases]
+        roots = [phase.logic for phase in occurring(system)[0].phases]
         logic = {top: all_of(list(map(leaf, pair))) for top, pair in zip(tops, self.pairs, strict=True)}
         for node in walk(*roots):
             if node not in logic:
-                logic[node] = (
-                    at_least(node.need, [logic[each] for each in node.inputs]) if node.inputs else node
-                )
+                logic[node] = with_inputs(node, [logic[each] for each in node.inputs])
         self.system = restricted(system, rest, [logic[root] for root in roots])
 
-    def figures(self, lost_by_mark: list[Array]) -> Figures:
+    def figures(self, lost_by_mark: list[Floats]) -> LossFigures:
         """Given each module's chance of being down by each mark."""
         (mission,) = self.system.missions.values()
         chances = [np.maximum.accumulate(np.clip(each, 0, 1 - 1e-16)) for each in lost_by_mark]
@@ -152,9 +152,9 @@ class _Static:
             },
             missions={mission.name: replace(mission, phases=tuple(phases))},
         )
-        figures = Figures.of(bdd.solve(system))
+        figures = LossFigures.of(bdd.solve(system))
         return replace(figures, in_phase=np.bincount(slots, figures.in_phase).astype(float))
 
 
-def _laws(stage: Stage, gained: Array) -> tuple[Failure, Failure]:
-    return _Table((0.0, *stage.stops), tuple(gained - gained[0])), Chance(-float(np.expm1(-gained[0])))
+def _laws(stage: Stage, gained: Floats) -> tuple[Failure, Failure]:
+    return _TabulatedLaw((0.0, *stage.stops), tuple(gained - gained[0])), Chance(-float(np.expm1(-gained[0])))

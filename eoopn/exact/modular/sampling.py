@@ -4,6 +4,8 @@ The discrete-time availability is the chance that the logic holds at every point
 to the next the components move independently, each by its own small matrix; at each point the states that
 do not succeed are struck out. This misses outages that fall between two points, so it overstates the
 reliability, by a power series in the step. Grids with ever smaller steps are extrapolated to step 0.
+
+Invariant: each grid divides every step of the first by the same number, or the series would not hold.
 """
 
 from __future__ import annotations
@@ -14,16 +16,19 @@ from dataclasses import replace
 from functools import lru_cache, reduce
 
 import numpy as np
-from numpy.typing import NDArray
 
 from eoopn.errors import Unsupported
-from eoopn.exact.modular.figures import Answer, Array, refine
-from eoopn.exact.modular.modules import queues
-from eoopn.exact.modular.timeline import Stage, Timeline, runs_once
+from eoopn.exact.modular.figures import ModuleAnswer, refine
+from eoopn.exact.modular.timeline import Stage, StageSequence
+from eoopn.exact.semantics.laws import rate_of, short_crews
+from eoopn.exact.semantics.missions import runs_once
+from eoopn.exact.semantics.truth import evaluate
 from eoopn.laws import Chance, Exponential
 from eoopn.model.features import supports
-from eoopn.model.logic import Logic, fold, has_negation, names
+from eoopn.model.logic import Logic, has_negation, names
 from eoopn.model.system import Component, System
+from eoopn.numerics import Floats, Mask
+from eoopn.numerics.quadrature import extrapolated
 
 METHOD = "sampling"
 TOLERANCE = 1e-8
@@ -51,15 +56,15 @@ SUPPORTS = supports(
 )
 
 
-def solve(system: System, tolerance: float | None) -> Answer:
+def solve(system: System, tolerance: float | None) -> ModuleAnswer:
     """The losses of one module."""
-    timeline = Timeline(system)
+    timeline = StageSequence(system)
     if cause := _obstacle(system):
         raise Unsupported(f"{cause}, and this method needs independent components with constant rates")
     return refine(_Sampler(timeline).answers(), tolerance, TOLERANCE)
 
 
-def note(answers: list[Answer]) -> str:
+def note(answers: list[ModuleAnswer]) -> str:
     """How far the finest grids of all the modules are from the extrapolated reliability."""
     error, available = 0.0, 1.0
     for answer in answers:
@@ -79,7 +84,7 @@ def _obstacle(system: System) -> str | None:
         return "there is more than one occurrence of a mission"
     if cause := SUPPORTS.refusal(system):
         return cause
-    for crew in queues(system):
+    for crew in short_crews(system):
         return f"the crew {crew!r} ties components together"
     for name, component in system.components.items():
         if system.repairable(name) and component.spares is not None:
@@ -92,7 +97,7 @@ def _obstacle(system: System) -> str | None:
 
 
 class _Sampler:
-    def __init__(self, timeline: Timeline) -> None:
+    def __init__(self, timeline: StageSequence) -> None:
         self.timeline, self.parts = timeline, list(timeline.system.components.values())
         resting = [p.reuse == "next_phase" and timeline.system.repairable(p.name) for p in self.parts]
         self.shape = tuple(2 + each for each in resting)
@@ -125,18 +130,16 @@ class _Sampler:
         """The work of taking the steps one by one, and by squaring the matrix of one step."""
         return steps * (self.size + _OVERHEAD), math.log2(2 * steps) * (self.size**3 / 200 + _OVERHEAD)
 
-    def answers(self) -> Iterator[Answer]:
+    def answers(self) -> Iterator[ModuleAnswer]:
         """Ever finer, by Neville's scheme."""
         grids = [self._grid(division) for division in (DIVISIONS if any(self.paces) else DIVISIONS[:1])]
         work = np.cumsum([sum(min(self._costs(n)) for stage in grid for _, n in stage) for grid in grids])
         if work[:4][-1] > MAX_WORK:
             steps = sum(n for stage in grids[0] for _, n in stage)
             raise Unsupported(f"{self.size:,} states at {steps:,} points in time or more are too much work")
-        row: list[Array] = []
+        row: list[Floats] = []
         for at, grid in enumerate(grids[: np.searchsorted(work, MAX_WORK, "right")]):
-            above, row = row, [self._sample(grid)]
-            for back, coarser in enumerate(above, 1):
-                row.append(row[-1] + (row[-1] - coarser) / (DIVISIONS[at] / DIVISIONS[at - back] - 1))
+            above, row = row, extrapolated(row, self._sample(grid), DIVISIONS)
             if at < 2 and len(grids) > 1:
                 continue
             figures, sampled = self.timeline.figures(row[-1]), float(row[0].sum())
@@ -152,9 +155,9 @@ class _Sampler:
                 "discrete_time_availability": 1 - sampled,
                 "discretisation_error": figures.total - sampled if above else 0.0,
             }
-            yield Answer(METHOD, figures, details)
+            yield ModuleAnswer(METHOD, figures, details)
 
-    def _sample(self, grid: list[list[tuple[float, int]]]) -> Array:
+    def _sample(self, grid: list[list[tuple[float, int]]]) -> Floats:
         """The chance that each mark is the first to follow a point without success."""
         chances = np.zeros(self.size)
         chances[0] = 1.0
@@ -175,18 +178,18 @@ class _Sampler:
                 lost.append(more)
         return np.array(lost)
 
-    def _moves(self, rates: Rates, step: float) -> list[Array]:
+    def _moves(self, rates: Rates, step: float) -> list[Floats]:
         return _blocks([_move(*each, step, states) for each, states in zip(rates, self.shape, strict=True)])
 
-    def _failing(self, logic: Logic) -> NDArray[np.bool_]:
+    def _failing(self, logic: Logic) -> Mask:
         grids = np.indices(self.shape, sparse=True)
         up = {part.name: grid == UP for part, grid in zip(self.parts, grids, strict=True)}
-        works = fold(logic, up.__getitem__, _at_least, np.logical_not)
+        works = evaluate(logic, up.__getitem__)
         return ~np.broadcast_to(works, self.shape).ravel()
 
     def _steps(
-        self, chances: Array, blocks: list[Array], failing: NDArray[np.bool_], steps: int
-    ) -> tuple[Array, float]:
+        self, chances: Floats, blocks: list[Floats], failing: Mask, steps: int
+    ) -> tuple[Floats, float]:
         one_by_one, by_squaring = self._costs(steps)
         if by_squaring < one_by_one:
             move, step = reduce(_kron, blocks), np.eye(self.size + 1)
@@ -202,22 +205,14 @@ class _Sampler:
         return chances, lost
 
 
-def _at_least(need: int, inputs: list[NDArray[np.bool_]]) -> NDArray[np.bool_]:
-    return np.asarray(sum(inputs, np.int16(0)) >= need)
-
-
 def _rates(stage: Stage, part: Component) -> tuple[float, float]:
-    failure, repair = stage.failure(part), stage.repair(part)
-    return (
-        failure.rate * stage.duty(part) if isinstance(failure, Exponential) else 0.0,
-        repair.rate if isinstance(repair, Exponential) and part.spares != 0 else 0.0,
-    )
+    law, duty = stage.laws.failure(part.name)
+    return rate_of(law) * duty, rate_of(stage.laws.repair(part.name)) if part.spares != 0 else 0.0
 
 
-def _start(stage: Stage, part: Component, states: int, renewed: tuple[str, ...]) -> Array | None:
+def _start(stage: Stage, part: Component, states: int, renewed: tuple[str, ...]) -> Floats | None:
     """What the start of a phase does to a component, if anything: renewal, return from rest, and a draw."""
-    law = stage.failure(part)
-    chance = law.probability if isinstance(law, Chance) else 0.0
+    chance = stage.laws.demand(part.name)
     if not chance and states == 2 and part.name not in renewed:
         return None
     matrix = np.zeros((states, states))
@@ -227,7 +222,7 @@ def _start(stage: Stage, part: Component, states: int, renewed: tuple[str, ...])
     return matrix
 
 
-def _move(fails: float, mends: float, step: float, states: int) -> Array:
+def _move(fails: float, mends: float, step: float, states: int) -> Floats:
     """One component's chances of going from each state to each in one step."""
     if states == 2:
         both = fails + mends
@@ -240,11 +235,11 @@ def _move(fails: float, mends: float, step: float, states: int) -> Array:
     return np.array([[1 - failed, down, failed - down], [0, 1 - mended, mended], [0, 0, 1]])
 
 
-def _kron(a: Array, b: Array) -> Array:
+def _kron(a: Floats, b: Floats) -> Floats:
     return (a[:, None, :, None] * b[None, :, None, :]).reshape(len(a) * len(b), -1)
 
 
-def _blocks(moves: list[Array]) -> list[Array]:
+def _blocks(moves: list[Floats]) -> list[Floats]:
     blocks = [np.ones((1, 1))]
     for move in moves:
         if len(blocks[-1]) * len(move) <= _BLOCK:
@@ -254,7 +249,7 @@ def _blocks(moves: list[Array]) -> list[Array]:
     return blocks
 
 
-def _moved(chances: Array, blocks: list[Array]) -> Array:
+def _moved(chances: Floats, blocks: list[Floats]) -> Floats:
     """Times the Kronecker product of the blocks. Each turn moves one axis from the front to the back."""
     for block in blocks:
         chances = chances.reshape(len(block), -1).T @ block

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
 from functools import reduce
 
 import numpy as np
@@ -11,9 +10,10 @@ import numpy as np
 from eoopn.errors import Unsupported
 from eoopn.exact import bdd, markov
 from eoopn.exact.modular import nesting, sampling, semi_markov
-from eoopn.exact.modular.figures import Answer, Figures
+from eoopn.exact.modular.figures import LossFigures, ModuleAnswer
 from eoopn.exact.modular.modules import in_series
-from eoopn.exact.modular.timeline import runs_once, why_no_timetable
+from eoopn.exact.modular.timeline import why_no_timetable
+from eoopn.exact.semantics.missions import runs_once
 from eoopn.model.system import System
 from eoopn.results import Result
 
@@ -21,6 +21,7 @@ _CROWDED = 1000
 """With more modules times phases than this, sampling goes first: a chain takes longer to set up."""
 _SMALL = 10
 """A module with more components than this has too many states to list, if there is another way."""
+_BY_STAGES = {each.METHOD: each.solve for each in (sampling, nesting, semi_markov)}
 
 
 def solve(system: System, method: str, *, tolerance: float | None = None, over_time: bool = True) -> Result:
@@ -61,7 +62,7 @@ def solve(system: System, method: str, *, tolerance: float | None = None, over_t
         }
         for module, answer in zip(modules, answers, strict=True)
     ]
-    figures = reduce(Figures.in_series, (answer.figures for answer in answers))
+    figures = reduce(LossFigures.in_series, (answer.figures for answer in answers))
     if method == sampling.METHOD:
         notes.append(sampling.note(answers))
     curve = over_time and all(np.isfinite(answer.figures.by_time).all() for answer in answers)
@@ -83,11 +84,11 @@ def _methods(module: System, method: str, splits: bool, crowded: bool) -> list[s
 
 def _answer(
     module: System, methods: list[str], tolerance: float | None, over_time: bool, *, alone: bool
-) -> Answer:
+) -> ModuleAnswer:
     reasons = {}
     for method in methods:
         try:
-            return _solver(method, over_time)(module, tolerance)
+            return _solve_by(method, module, tolerance, over_time)
         except Unsupported as refusal:
             reasons[method] = refusal.cause
     if "markov" not in reasons and "semi-markov" in reasons:
@@ -101,14 +102,11 @@ def _answer(
     raise Unsupported(cause if alone else f"in the module of {listed}: {cause}")
 
 
-def _solver(method: str, over_time: bool) -> Callable[[System, float | None], Answer]:
-    def answer(result: Result) -> Answer:
-        return Answer(result.method, Figures.of(result), result.details, tuple(result.notes))
-
+def _solve_by(method: str, module: System, tolerance: float | None, over_time: bool) -> ModuleAnswer:
     if method == "bdd":
-        return lambda module, _: answer(bdd.solve(module, over_time=over_time))
-    if method == "markov":
-        return lambda module, tolerance: answer(
-            markov.solve(module, tolerance=tolerance, over_time=over_time)
-        )
-    return {each.METHOD: each.solve for each in (sampling, nesting, semi_markov)}[method]
+        result = bdd.solve(module, over_time=over_time)
+    elif method == "markov":
+        result = markov.solve(module, tolerance=tolerance, over_time=over_time)
+    else:
+        return _BY_STAGES[method](module, tolerance)
+    return ModuleAnswer(result.method, LossFigures.of(result), result.details, tuple(result.notes))

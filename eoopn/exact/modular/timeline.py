@@ -9,11 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eoopn.errors import Unsupported
-from eoopn.exact.modular.figures import Array, Figures, missions_of
+from eoopn.exact.modular.figures import LossFigures
 from eoopn.exact.outcome import curve_times
-from eoopn.laws import Fixed, Law
+from eoopn.exact.semantics.laws import LawsInForce
+from eoopn.exact.semantics.missions import occurring, runs_once
+from eoopn.laws import Fixed
 from eoopn.model.logic import TRUE, Logic
-from eoopn.model.system import SAME_INSTANT, Component, Failure, Phase, System
+from eoopn.model.system import SAME_INSTANT, Phase, System
+from eoopn.numerics import Floats
 
 MAX_STAGES = 20_000
 
@@ -27,7 +30,7 @@ class Stage:
     duration: float
     stops: tuple[float, ...]
     """The times from its start at which losses are read: the curve's points within it, and its end."""
-    held: frozenset[str] = frozenset()
+    laws: LawsInForce
     slot: int = 0
     """The phase's number among those of all missions."""
     opens: bool = False
@@ -45,31 +48,10 @@ class Stage:
         """The time up to each stop from the one before."""
         return np.diff((0.0, *self.stops)).tolist()
 
-    def failure(self, component: Component, serving: bool = True) -> Failure:
-        """The failure law in force. A standby unit that waits is not `serving`."""
-        entries = self.phase.failure if self.phase else {}
-        if component.name not in self.held:
-            return entries.get(component.name, component.idle_law(component.failure))
-        law = entries.get(component.name, component.failure)
-        return law if serving else component.idle_law(law)
-
-    def duty(self, component: Component, serving: bool = True) -> float:
-        """The speed at which the component ages."""
-        in_use = self.phase is not None and serving and component.name in self.held
-        return self.phase.duty.get(component.name, 1.0) if self.phase and in_use else 1.0
-
-    def repair(self, component: Component) -> Law:
-        """The repair law in force."""
-        return self.phase.repair.get(component.name, component.repair) if self.phase else component.repair
-
-
-IDLE = Stage(None, 0.0, 0.0, ())
-"""The laws in force while no phase runs."""
-
 
 def why_no_timetable(system: System) -> str | None:
     """What keeps the phases from running one at a time, at times known in advance."""
-    missions = missions_of(system)
+    missions = occurring(system)
     for mission in missions:
         if mission.deadline is not None:
             return f"mission {mission.name!r} has a deadline"
@@ -85,22 +67,19 @@ def why_no_timetable(system: System) -> str | None:
     return None
 
 
-def runs_once(system: System) -> bool:
-    """Whether there is one occurrence of one mission, so that nothing matters after the first loss."""
-    return sum(mission.occurrences for mission in missions_of(system)) == 1
-
-
-class Timeline:
+class StageSequence:
     """Stages in order. Methods give the chance of a loss at each *mark*: a stage's start and its stops."""
 
     def __init__(self, system: System) -> None:
         if cause := why_no_timetable(system):
             raise Unsupported(f"{cause}, and this method needs one phase at a time, at known times")
-        self.system, self.missions = system, missions_of(system)
+        self.system, self.missions = system, occurring(system)
         if sum(m.occurrences * sum(p.repeat for p in m.phases) for m in self.missions) > MAX_STAGES:
             raise Unsupported(f"there are more than {MAX_STAGES:,} phases, with their repetitions")
         self._times = np.array(curve_times(system))
         self.stages: list[Stage] = []
+        self.idle = Stage(None, 0.0, 0.0, (), idle := LawsInForce(system))
+        """Stands for any time at which no phase runs."""
         steps = [(mission, phase) for mission in self.missions for phase in mission.phases]
         slots = {id(phase): slot for slot, (_, phase) in enumerate(steps)}
         self._occurrences = np.array([mission.occurrences for mission, _ in steps])
@@ -110,14 +89,14 @@ class Timeline:
         now = 0.0
         for number, (start, mission) in enumerate(due, 1):
             if start > now * (1 + SAME_INSTANT):
-                self.stages.append(Stage(None, now, start - now, self._stops(now, start - now)))
+                self.stages.append(Stage(None, now, start - now, self._stops(now, start - now), idle))
             now, opens = start, True
             for phase in mission.phases:
-                duration, held = phase.duration.expectation(), frozenset(system.used_by(phase))
+                duration, laws = phase.duration.expectation(), LawsInForce(system, [(phase, phase.named)])
                 for _ in range(phase.repeat):
                     stops, final = self._stops(now, duration), number == len(due)
                     self.stages.append(
-                        Stage(phase, now, duration, stops, held, slots[id(phase)], opens, final)
+                        Stage(phase, now, duration, stops, laws, slots[id(phase)], opens, final)
                     )
                     now, opens = now + duration, False
 
@@ -127,15 +106,15 @@ class Timeline:
         return (*(inside - start).tolist(), duration) if duration else ()
 
     @cached_property
-    def _marks(self) -> tuple[Array, NDArray[np.intp]]:
+    def _marks(self) -> tuple[Floats, NDArray[np.intp]]:
         """The time and the slot of each mark."""
         times = [stage.start + stop for stage in self.stages for stop in (0.0, *stage.stops)]
         slots = [stage.slot for stage in self.stages for _ in range(len(stage.stops) + 1)]
         return np.array(times), np.array(slots)
 
-    def figures(self, lost: Array) -> Figures:
+    def figures(self, lost: Floats) -> LossFigures:
         """Sum up the chances of a loss at each mark."""
         times, slots = self._marks
         in_phase = np.bincount(slots, lost, len(self._weights)) / self._occurrences
         reached = np.searchsorted(np.maximum.accumulate(times), self._times * (1 + 2 * SAME_INSTANT), "right")
-        return Figures(in_phase, np.cumsum(lost * self._weights[slots])[reached - 1])
+        return LossFigures(in_phase, np.cumsum(lost * self._weights[slots])[reached - 1])

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from eoopn.errors import Unsupported, listed
+from eoopn.exact.semantics.laws import LawsInForce
 from eoopn.formats.trees.openpsa.quantity import Calculated, warn_of_saving
 from eoopn.laws import NEVER, Chance, Exponential, Gamma, Law, Lognormal, Weibull
 from eoopn.model import logic
@@ -32,11 +33,9 @@ class Flat:
         self._check(supported)
         self.phase = system.phases[0]
         self.time = self.phase.duration.expectation()
-        self.used = set(system.used_by(self.phase))
+        self.in_force = LawsInForce(system, [(self.phase, self.phase.named)])
         self.laws = {name: self._law(name) for name in system.components}
-        self.laws |= {
-            name: self.phase.failure.get(name, shock.failure) for name, shock in system.shocks.items()
-        }
+        self.laws |= {name: self.in_force.shock(name) for name in system.shocks}
         self.gates: dict[str, Gate] = {}
         self.names: dict[str, str] = {}
         self._taken: set[str] = set()
@@ -83,10 +82,7 @@ class Flat:
         return self._nodes[works]
 
     def _law(self, name: str) -> Failure:
-        component, entry = self.system.components[name], self.phase.failure.get(name)
-        if name not in self.used:
-            return entry or component.idle_law(component.failure)
-        law, duty = entry or component.failure, self.phase.duty.get(name, 1.0)
+        law, duty = self.in_force.failure(name)
         return law if isinstance(law, Chance) or duty == 1 else self.at_speed(law, duty)
 
     def at_speed(self, law: Law, speed: float) -> Law:

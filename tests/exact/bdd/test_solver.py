@@ -5,8 +5,7 @@ import pytest
 import eoopn
 from eoopn import Model, Unsupported
 from eoopn.exact import bdd, conditionals
-from eoopn.exact.bdd.rivalry import Rivalry
-from eoopn.exact.bdd.timetable import Timetable, occurrences
+from eoopn.exact.bdd.timetable import timetables
 from tests.exact.bdd.drawn import draw_model
 from tests.support import CASES, assert_agrees
 
@@ -94,8 +93,8 @@ def test_logic_that_can_only_mend_is_judged_at_the_start():
 
 def test_the_timetable_of_wu_and_wu():
     system = eoopn.load(CASES / "two-missions.yaml").system
-    timetable = Timetable(system, occurrences(system), Rivalry(system))
-    rows = [(each.start, [b.phase.name for b in each.running]) for each in timetable.stretches]
+    _, timetable = next(timetables(system))  # in which every occurrence takes place
+    rows = [(each.start, [b.phase.name for b in each.running]) for each in timetable.intervals]
     assert rows[:5] == [
         (0, ["B1", "A1"]),
         (100, ["B1", "A2"]),

@@ -8,12 +8,15 @@ import numpy as np
 import pytest
 
 from eoopn import Model
-from eoopn.exact.bdd import chain, diagrams, structure
-from eoopn.exact.bdd.chances import Check, TooLarge
+from eoopn.exact.bdd import phase_diagrams
+from eoopn.exact.bdd.elements import Check
 from eoopn.exact.bdd.ordering import orders
+from eoopn.exact.bdd.state_table import StateTable
 from eoopn.exact.bdd.survival import Survival
-from eoopn.exact.bdd.table import Table
+from eoopn.exact.semantics import structure
 from eoopn.model.logic import holds, names, walk
+from eoopn.numerics import decision_diagrams
+from eoopn.numerics.limits import DiagramTooLarge
 from tests.exact.bdd.drawn import draw_logic
 
 
@@ -45,9 +48,9 @@ def test_every_way_gives_the_enumerated_loss_to_all_digits(seed):
     scale = 1e-9 if seed % 3 == 0 else 0.5
     hazards = {name: np.cumsum([scale * rng.random() for _ in logics]) for name in events}
     checks = [Check(logic, [at]) for at, logic in enumerate(logics)]
-    found = [Table(checks).hazards(hazards), Survival().series(checks, hazards, 3)]
+    found = [StateTable(checks).hazards(hazards), Survival().series(checks, hazards, 3)]
     for order in orders(logics):
-        built = chain.Chain(logics, order)
+        built = phase_diagrams.PhaseDiagrams(logics, order)
         built.extend(10_000)
         found.append(built.hazards([check.columns for check in checks], hazards))
     expected = enumerated(logics, hazards)
@@ -68,15 +71,15 @@ def test_a_table_of_several_factors_agrees_with_the_diagram(inner, outer):
     rng = np.random.default_rng(1)
     hazards = {name: rng.uniform(0, 0.05, 12).cumsum() for name in names(*logics)}
     checks = [Check(logic, [3 * at, 3 * at + 1, 3 * at + 2]) for at, logic in enumerate(logics)]
-    by_diagram = chain.build_chain(logics).hazards([check.columns for check in checks], hazards)
-    assert Table(checks).hazards(hazards) == pytest.approx(by_diagram, rel=1e-11, abs=0)
+    by_diagram = phase_diagrams.build_diagrams(logics).hazards([check.columns for check in checks], hazards)
+    assert StateTable(checks).hazards(hazards) == pytest.approx(by_diagram, rel=1e-11, abs=0)
 
 
-def test_a_chain_goes_on_from_where_its_steps_ran_out():
+def test_diagrams_go_on_from_where_their_steps_ran_out():
     logics = regrouped(12, 3, "|", "&")
-    whole, resumed = (chain.Chain(logics, names(*logics)) for _ in range(2))
+    whole, resumed = (phase_diagrams.PhaseDiagrams(logics, names(*logics)) for _ in range(2))
     whole.extend(10**6)
-    with pytest.raises(TooLarge):
+    with pytest.raises(DiagramTooLarge):
         resumed.extend(100)
     resumed.extend(10**6)
     hazards = {name: np.array([0.1, 0.2, 0.4]) for name in names(*logics)}
@@ -84,9 +87,9 @@ def test_a_chain_goes_on_from_where_its_steps_ran_out():
 
 
 def test_a_diagram_stops_at_its_limit_of_nodes(monkeypatch):
-    monkeypatch.setattr(diagrams, "MAX_NODES", 1 << 12)
-    with pytest.raises(TooLarge):
-        chain.build_chain(regrouped(30, 4, "|", "&"))
+    monkeypatch.setattr(decision_diagrams, "MAX_NODES", 1 << 12)
+    with pytest.raises(DiagramTooLarge):
+        phase_diagrams.build_diagrams(regrouped(30, 4, "|", "&"))
 
 
 @pytest.mark.parametrize("seed", range(20))

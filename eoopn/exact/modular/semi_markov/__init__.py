@@ -11,15 +11,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from eoopn.errors import Unsupported
-from eoopn.exact.modular.figures import Answer, refine
+from eoopn.exact.modular.figures import ModuleAnswer, refine
 from eoopn.exact.modular.semi_markov.ages import Resolution
 from eoopn.exact.modular.semi_markov.clocks import Clocks
 from eoopn.exact.modular.semi_markov.equations import Axes, Equations
 from eoopn.exact.modular.semi_markov.graph import Explorer
-from eoopn.exact.modular.semi_markov.rules import Rules
-from eoopn.exact.modular.timeline import Timeline
+from eoopn.exact.modular.semi_markov.rules import InstantRules
+from eoopn.exact.modular.timeline import StageSequence
 from eoopn.model.features import supports
 from eoopn.model.system import System
+from eoopn.numerics.limits import OutOfWork, WorkBudget
 
 METHOD = "semi-markov"
 TOLERANCE = 1e-6
@@ -39,19 +40,19 @@ SUPPORTS = supports(
 )
 
 
-def solve(system: System, tolerance: float | None) -> Answer:
+def solve(system: System, tolerance: float | None) -> ModuleAnswer:
     """The losses of one module."""
-    answers = Process(Timeline(system)).answers(tolerance or TOLERANCE, patient=bool(tolerance))
-    return refine(answers, tolerance, TOLERANCE)
+    process = SemiMarkovProcess(StageSequence(system))
+    return refine(process.answers(tolerance or TOLERANCE, patient=bool(tolerance)), tolerance, TOLERANCE)
 
 
-class Process:
+class SemiMarkovProcess:
     """A module's states in every stage. Raises `Unsupported` if they are too many."""
 
-    def __init__(self, timeline: Timeline) -> None:
+    def __init__(self, timeline: StageSequence) -> None:
         SUPPORTS.check(timeline.system)
         self.timeline = timeline
-        self.clocks = Clocks(timeline, Rules(timeline.system))
+        self.clocks = Clocks(timeline, InstantRules(timeline))
         self.graphs = Explorer(self.clocks).graphs()
         self.axes = max((len(each) for graph in self.graphs for each in graph.axes), default=0)
         # It takes three levels to judge the error.
@@ -73,28 +74,28 @@ class Process:
             stages.append(Equations(graph, axes, stages[-1] if stages else None))
         return stages
 
-    def answers(self, goal: float, *, patient: bool) -> Iterator[Answer]:
+    def answers(self, goal: float, *, patient: bool) -> Iterator[ModuleAnswer]:
         """Ever finer in both age and time, while the work allows.
 
         Unless `patient`, only a part of the work is spent on improving an answer that is good already.
         """
-        from eoopn.exact.modular.semi_markov.stepping import Budget, OutOfWork, losses  # loads Numba
+        from eoopn.exact.modular.semi_markov.stepping import losses  # loads Numba
 
-        budget, work, nonzeros = Budget(MAX_WORK), 0.0, 1
+        budget, work, nonzeros = WorkBudget(MAX_WORK), 0.0, 1
         last, floor, spare = None, 1.0, 0.0
         changes = [math.inf] * 2
         for level in range(LEVELS):
             stages = self._equations(level)
             growth = (size := sum(each.nonzeros for each in stages) + 1) / nonzeros
-            if max(each.nonzeros for each in stages) > MAX_NONZEROS or work * growth > budget.left - spare:
+            before = budget.operations
+            if max(each.nonzeros for each in stages) > MAX_NONZEROS or work * growth > before - spare:
                 return
             accuracy = max(1e-3 / 20**level, goal / 10, _FINEST)
-            before = budget.left
             try:
                 lost = losses(stages, accuracy, floor, budget)
             except OutOfWork:
                 return
-            work, nonzeros, figures = before - budget.left, size, self.timeline.figures(lost)
+            work, nonzeros, figures = before - budget.operations, size, self.timeline.figures(lost)
             changes.append(figures.distance(last) if last else math.inf)
             floor = max(abs(figures.total), changes[-1] if last else 0.0) or 1.0
             last = figures
@@ -104,7 +105,7 @@ class Process:
                 "uncertain_ages": self.axes,
                 "unknowns": max(int(each.offsets[-1]) for each in stages),
             }
-            yield Answer(METHOD, replace(figures, error=error), details, at_marks=lost)
+            yield ModuleAnswer(METHOD, replace(figures, error=error), details, at_marks=lost)
             if not patient and error <= min(2e-7, 1e-4 * figures.total):
                 spare = 0.85 * MAX_WORK
 

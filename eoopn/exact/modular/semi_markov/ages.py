@@ -16,15 +16,16 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.linalg import schur
 
-from eoopn.exact.modular.figures import Array
 from eoopn.exact.modular.semi_markov.clocks import SPENT
 from eoopn.laws import Fixed, Law
+from eoopn.numerics import Floats
+from eoopn.numerics.quadrature import gauss_legendre
 
 _RATIO = 4.0
 """Of a cell's end to its start, at most."""
-_ROOTS, _WEIGHTS = legendre.leggauss(60)
+_ROOTS, _WEIGHTS = gauss_legendre(60)
 # Cubed, to crowd towards a cell's start, where a hazard such as t ** 0.5 is not smooth.
-_POINTS, _SHARES = ((_ROOTS + 1) / 2) ** 3, 1.5 * _WEIGHTS * ((_ROOTS + 1) / 2) ** 2
+_POINTS, _SHARES = _ROOTS**3, 3 * _WEIGHTS * _ROOTS**2
 
 
 class Resolution(NamedTuple):
@@ -55,9 +56,9 @@ class _Cell:
         slopes = legendre.legval(2 * _POINTS - 1, legendre.legder(basis)).T * 2
         first, final = legendre.legvander([-1.0, 1.0], degree) @ basis
         time = self.width * surviving.sum()
-        flow = -(np.outer(first, first) + (surviving[:, None] * slopes).T @ plain @ basis) / time
-        triangle, turn = schur(flow, output="complex")
-        self.flow, self.basis = triangle.T, basis @ turn
+        advection = -(np.outer(first, first) + (surviving[:, None] * slopes).T @ plain @ basis) / time
+        triangle, turn = schur(advection, output="complex")
+        self.advection, self.basis = triangle.T, basis @ turn
         self.values = plain @ self.basis
         self.chance = self.weights @ self.values.conj()
         ends = -math.expm1(-total) * final + (_SHARES * np.expm1(-gained)) @ slopes
@@ -72,8 +73,10 @@ class _Cell:
 
 
 class Ages:
-    """For a column `x` that stands for a distribution: dx/dt = `flow` x, it holds the chance `chance` x,
-    and the clock runs out at the rate `ends` x. `flow` is lower triangular.
+    """The distribution of one clock's age, as a column `x`.
+
+    It moves by dx/dt = `advection` x, which is lower triangular. It holds the chance `chance` x, and the
+    clock runs out at the rate `ends` x.
     """
 
     def __init__(self, law: Law, reach: float, resolution: Resolution) -> None:
@@ -84,21 +87,23 @@ class Ages:
         ]
         self.width = resolution.degree + 1
         self.size = len(self.cells) * self.width + (not complete)
-        self.flow = np.zeros((self.size, self.size), complex)
+        self.advection = np.zeros((self.size, self.size), complex)
         self.chance, self.ends = np.ones(self.size, complex), np.zeros(self.size, complex)
         for at, cell in enumerate(self.cells):
             own = self._own(at)
-            self.flow[own, own], self.chance[own], self.ends[own] = cell.flow, cell.chance, cell.ends
+            self.advection[own, own] = cell.advection
+            self.chance[own], self.ends[own] = cell.chance, cell.ends
             if at + 1 < len(self.cells):
                 following = self.cells[at + 1]
-                self.flow[self._own(at + 1), own] = np.outer(following.at(following.start), cell.passes)
+                self.advection[self._own(at + 1), own] = np.outer(following.at(following.start), cell.passes)
             elif not complete:  # only what the scheme has smeared gets this far; it keeps the last rate
-                self.flow[-1, own], self.flow[-1, -1], self.ends[-1] = cell.passes, -cell.rate, cell.rate
+                self.advection[-1, own] = cell.passes
+                self.advection[-1, -1], self.ends[-1] = -cell.rate, cell.rate
 
     def _own(self, cell: int) -> slice:
         return slice(cell * self.width, (cell + 1) * self.width)
 
-    def at(self, ages: Array) -> Any:
+    def at(self, ages: Floats) -> Any:
         """A column for each age, which stands for a clock of just that age."""
         columns = np.zeros((self.size, len(ages)), complex)
         cells = np.searchsorted(self.starts, ages, "right") - 1
@@ -106,7 +111,7 @@ class Ages:
             columns[self._own(at), cells == at] = self.cells[at].at(ages[cells == at]).T
         return columns
 
-    def onto(self, other: Ages, carried: Callable[[Array], Array]) -> Any:
+    def onto(self, other: Ages, carried: Callable[[Floats], Floats]) -> Any:
         """The matrix that takes a distribution to another law, under which each age becomes `carried`."""
         matrix = np.zeros((other.size, self.size), complex)
         for at, cell in enumerate(self.cells):

@@ -12,8 +12,8 @@ import numpy as np
 from eoopn.errors import Unsupported
 from eoopn.exact.modular.semi_markov.ages import Ages, Resolution
 from eoopn.exact.modular.semi_markov.clocks import SPENT, Clocks
-from eoopn.exact.modular.semi_markov.graph import Change, Edge, Known, StageGraph
-from eoopn.exact.modular.semi_markov.rules import Clock
+from eoopn.exact.modular.semi_markov.graph import AgeChange, KnownAge, StageGraph, StateEdge
+from eoopn.exact.modular.semi_markov.rules import ClockName
 from eoopn.laws import Law
 
 
@@ -39,11 +39,11 @@ class _Sparse(NamedTuple):
 
 
 _ONE = _Sparse.of(np.ones((1, 1), complex))
-_Term = tuple[int, int, float, list[_Sparse], Known | None]
+_Term = tuple[int, int, float, list[_Sparse], KnownAge | None]
 """The first row and column, the weight, the Kronecker factors, and the clock whose rate multiplies them."""
 
 
-class Matrix(NamedTuple):
+class RowMatrix(NamedTuple):
     """By rows. An entry is multiplied by the rate of the known clock `kinds` - 1, where that is not -1."""
 
     starts: Any
@@ -65,7 +65,7 @@ class Equations:
         self.known = list(dict.fromkeys(edge.known for edge in graph.edges if edge.known))
         self.nonzeros = sum(math.prod(len(f.values) for f in term[3]) for term in self._entries + self._edges)
 
-    def _terms(self, edges: list[Edge], sources: Any) -> Iterable[_Term]:
+    def _terms(self, edges: list[StateEdge], sources: Any) -> Iterable[_Term]:
         for source, target, weight, changes, known in edges:
             row = self.offsets[-2 if target is None else target]
             yield int(row), int(sources[source]), weight, list(map(self._axes.factor, changes)), known
@@ -74,13 +74,8 @@ class Equations:
         for offset, axes in zip(self.offsets.tolist(), self.graph.axes, strict=False):
             for clock, _, speed in axes:
                 if speed:
-                    yield (
-                        offset,
-                        offset,
-                        speed,
-                        [self._axes.flow(c, law, c == clock) for c, law, _ in axes],
-                        None,
-                    )
+                    factors = [self._axes.advection(each, law, each == clock) for each, law, _ in axes]
+                    yield offset, offset, speed, factors, None
 
     def chances(self) -> Any:
         """The chance of each node is the sum over its slice of these times `x`."""
@@ -95,9 +90,9 @@ class Equations:
             np.add.at(x, block.rows + row, weight * block.values * before[block.columns + column])
         return x
 
-    def matrix(self) -> Matrix:
+    def matrix(self) -> RowMatrix:
         """Nearly lower triangular: only events that lead back to an earlier node lie above the diagonal."""
-        kind_of: dict[Known | None, int] = {each: at for at, each in enumerate([None, *self.known])}
+        kind_of: dict[KnownAge | None, int] = {each: at for at, each in enumerate([None, *self.known])}
         parts = [(_ONE.rows[:0], _ONE.columns[:0], _ONE.values[:0], np.zeros(0, np.int32))]
         for row, column, weight, factors, known in self._edges:
             block = reduce(_Sparse.kron, factors, _ONE)
@@ -107,7 +102,7 @@ class Equations:
         order = np.argsort(rows, kind="stable")
         starts = np.searchsorted(rows[order], np.arange(self.offsets[-1] + 1))
         # Unsigned, so that the compiled sweeps need not look out for negative indices.
-        return Matrix(
+        return RowMatrix(
             starts.astype(np.uint32),
             columns[order].view(np.uint32),
             values[order],
@@ -120,23 +115,27 @@ class Axes:
 
     def __init__(self, clocks: Clocks, resolution: Resolution) -> None:
         self.clocks, self.resolution = clocks, resolution
-        self.ages, self.flow, self.factor = cache(self._ages), cache(self._flow), cache(self._factor)
+        self.ages, self.advection, self.factor = (
+            cache(self._ages),
+            cache(self._advection),
+            cache(self._factor),
+        )
 
-    def _ages(self, clock: Clock, law: Law) -> Ages:
+    def _ages(self, clock: ClockName, law: Law) -> Ages:
         return Ages(law, self.clocks.reach(clock, law) or self.resolution.shortest, self.resolution)
 
-    def _flow(self, clock: Clock, law: Law, moves: bool) -> _Sparse:
+    def _advection(self, clock: ClockName, law: Law, moves: bool) -> _Sparse:
         ages = self.ages(clock, law)
-        return _Sparse.of(ages.flow if moves else np.eye(ages.size))
+        return _Sparse.of(ages.advection if moves else np.eye(ages.size))
 
-    def _factor(self, change: Change) -> _Sparse:
+    def _factor(self, change: AgeChange) -> _Sparse:
         clock, old, law, reset, fires = change
         source = self.ages(clock, old.law) if old and old.age is None else None
         if old is None or law is None or reset:
             row = np.ones(1) if source is None else source.ends if fires else source.chance
             return _Sparse.of(np.outer(self.ages(clock, law).at(np.zeros(1)) if law else 1.0, row))
         if source and old.law == law:
-            return self.flow(clock, law, False)
+            return self.advection(clock, law, False)
         if (
             self.clocks.ageing[clock] == "calendar"
             and law.cumulative_hazard(self.clocks.reach(clock, law)) > SPENT

@@ -15,7 +15,7 @@ import numpy as np
 
 from eoopn.errors import Unsupported
 from eoopn.exact.modular.semi_markov.clocks import Clocks, Pace
-from eoopn.exact.modular.semi_markov.rules import REPAIR, Clock, Outcome, State
+from eoopn.exact.modular.semi_markov.rules import REPAIR, ClockName, DiscreteState, Successor
 from eoopn.exact.modular.timeline import Stage
 from eoopn.laws import Exponential, Fixed, Law
 from eoopn.model.system import SAME_INSTANT
@@ -26,32 +26,32 @@ RUN_OUT = 25.0
 """A known age is followed until it has gained this much hazard in one stage (a chance of 1e-11 is left)."""
 
 
-class Reading(NamedTuple):
+class ClockAge(NamedTuple):
     """A clock that is not new: its law, and its age at the stage's start, or None if that is spread."""
 
     law: Law
     age: float | None = None
 
 
-class Node(NamedTuple):
+class AgedState(NamedTuple):
     """A state, with a reading or None for each clock whose age matters."""
 
-    state: State
-    readings: tuple[Reading | None, ...]
+    state: DiscreteState
+    readings: tuple[ClockAge | None, ...]
 
 
-class Change(NamedTuple):
+class AgeChange(NamedTuple):
     """What an event does to one clock that has an axis before or after it."""
 
-    clock: Clock
-    old: Reading | None
+    clock: ClockName
+    old: ClockAge | None
     new: Law | None
     """The law of its axis afterwards."""
     reset: bool = False
     fires: bool = False
 
 
-class Known(NamedTuple):
+class KnownAge(NamedTuple):
     """A running clock of known age."""
 
     law: Law
@@ -66,14 +66,14 @@ class Known(NamedTuple):
         return np.minimum(gained, RUN_OUT)
 
 
-class Edge(NamedTuple):
+class StateEdge(NamedTuple):
     """A flow from `source` to `target`; the target None stands for the count of losses."""
 
     source: int
     target: int | None
     weight: float
-    changes: tuple[Change, ...]
-    known: Known | None = None
+    changes: tuple[AgeChange, ...]
+    known: KnownAge | None = None
     """The clock whose rate multiplies the weight."""
 
 
@@ -82,11 +82,11 @@ class StageGraph:
     """`entries` lead from the last stage's nodes to these, and `edges` between these."""
 
     stage: Stage
-    nodes: dict[Node, int] = field(default_factory=dict)
-    axes: list[list[tuple[Clock, Law, float]]] = field(default_factory=list)
+    nodes: dict[AgedState, int] = field(default_factory=dict)
+    axes: list[list[tuple[ClockName, Law, float]]] = field(default_factory=list)
     """For each node, the spread clocks with their laws and speeds."""
-    entries: list[Edge] = field(default_factory=list)
-    edges: list[Edge] = field(default_factory=list)
+    entries: list[StateEdge] = field(default_factory=list)
+    edges: list[StateEdge] = field(default_factory=list)
 
 
 class _MustSpread(Exception):
@@ -103,9 +103,9 @@ class Explorer:
     def graphs(self) -> list[StageGraph]:
         """One for each stage."""
         graphs: list[StageGraph] = []
-        ends, before = {0: Node(self.rules.initial, (None,) * len(self.aged))}, None
+        ends, before = {0: AgedState(self.rules.initial, (None,) * len(self.aged))}, None
         for stage in self.clocks.timeline.stages:
-            spread: set[Clock] = set()
+            spread: set[ClockName] = set()
             while not graphs or graphs[-1].stage is not stage:
                 try:
                     graphs.append(self._explore(stage, before, ends, spread))
@@ -114,28 +114,32 @@ class Explorer:
             ends, before = dict(self._at_end(graphs[-1])), stage
         return graphs
 
-    def _paces(self, stage: Stage | None, state: State) -> list[Pace]:
+    def _paces(self, stage: Stage | None, state: DiscreteState) -> list[Pace]:
         return [self.clocks.pace(clock, stage, state) if stage else Pace() for clock in self.aged]
 
     def _explore(
-        self, stage: Stage, before: Stage | None, ends: dict[int, Node], spread: set[Clock]
+        self, stage: Stage, before: Stage | None, ends: dict[int, AgedState], spread: set[ClockName]
     ) -> StageGraph:
-        graph, found = StageGraph(stage), list[Node]()
+        graph, found = StageGraph(stage), list[AgedState]()
 
         def follow(
-            source: int, node: Node, paces: list[Pace], outcome: Outcome, fired: Clock | None = None
-        ) -> Iterator[Edge]:
+            source: int,
+            node: AgedState,
+            paces: list[Pace],
+            outcome: Successor,
+            fired: ClockName | None = None,
+        ) -> Iterator[StateEdge]:
             self.events += 1
             if self.events > MAX_EVENTS:
                 raise Unsupported(f"the states have more than {MAX_EVENTS:,} transitions, over all phases")
             was_lost = node.state.lost and not (fired is None and stage.opens)
             if outcome.state.lost and not was_lost:
-                yield Edge(source, None, outcome.chance, self._changes(node, fired, keep=False))
+                yield StateEdge(source, None, outcome.chance, self._changes(node, fired, keep=False))
             if not (outcome.state.lost and stage.final):
                 target, changes = self._retimed(node, paces, outcome, stage, fired, spread)
                 if graph.nodes.setdefault(target, len(found)) == len(found):
                     found.append(target)
-                yield Edge(source, graph.nodes[target], outcome.chance, changes)
+                yield StateEdge(source, graph.nodes[target], outcome.chance, changes)
 
         for source, node in ends.items():
             paces = self._paces(before, node.state)
@@ -150,11 +154,11 @@ class Explorer:
                         graph.edges.append(edge._replace(weight=edge.weight * rate, known=known))
                 if all(clock != axis[0] for axis in graph.axes[-1]):
                     graph.edges.append(
-                        Edge(source, source, -rate, self._changes(node, None, keep=True), known)
+                        StateEdge(source, source, -rate, self._changes(node, None, keep=True), known)
                     )
         return graph
 
-    def _axes(self, node: Node, paces: list[Pace]) -> list[tuple[Clock, Law, float]]:
+    def _axes(self, node: AgedState, paces: list[Pace]) -> list[tuple[ClockName, Law, float]]:
         each = zip(self.aged, node.readings, paces, strict=True)
         axes = [(clock, read.law, pace.speed) for clock, read, pace in each if read and read.age is None]
         if len(axes) > MAX_AXES:
@@ -162,7 +166,7 @@ class Explorer:
             raise Unsupported(f"more than {MAX_AXES} ages are uncertain at once in one module: {listed}")
         return axes
 
-    def _running(self, node: Node, stage: Stage) -> Iterator[tuple[Clock, float, Known | None]]:
+    def _running(self, node: AgedState, stage: Stage) -> Iterator[tuple[ClockName, float, KnownAge | None]]:
         """The clocks that can run out, each with the constant and the varying factor of its rate."""
         readings = dict(zip(self.aged, node.readings, strict=True))
         for clock in self.clocks.all:
@@ -182,25 +186,25 @@ class Explorer:
             elif not np.isfinite(law.cumulative_hazard(reading.age)):
                 raise Unsupported(f"{clock[1]!r} is too old for {law} when it comes under it")
             else:
-                yield clock, 1.0, Known(law, reading.age, speed)
+                yield clock, 1.0, KnownAge(law, reading.age, speed)
 
-    def _changes(self, node: Node, fired: Clock | None, *, keep: bool) -> tuple[Change, ...]:
+    def _changes(self, node: AgedState, fired: ClockName | None, *, keep: bool) -> tuple[AgeChange, ...]:
         """Every axis stays as it is, or is summed over."""
         return tuple(
-            Change(clock, old, old.law if keep else None, not keep, clock == fired)
+            AgeChange(clock, old, old.law if keep else None, not keep, clock == fired)
             for clock, old in zip(self.aged, node.readings, strict=True)
             if old and old.age is None
         )
 
     def _retimed(
         self,
-        node: Node,
+        node: AgedState,
         paces: list[Pace],
-        outcome: Outcome,
+        outcome: Successor,
         stage: Stage,
-        fired: Clock | None,
-        spread: set[Clock],
-    ) -> tuple[Node, tuple[Change, ...]]:
+        fired: ClockName | None,
+        spread: set[ClockName],
+    ) -> tuple[AgedState, tuple[AgeChange, ...]]:
         """The node after an event, or (with nothing `fired`) after the stage's start."""
         readings, changes, fixed = [], [], []
         now = self._paces(stage, outcome.state)
@@ -212,38 +216,38 @@ class Explorer:
                 if fired and kept and kept.age is not None and was.speed:
                     raise _MustSpread(clock)
             elif (kept and kept.age is None) or (fired and not (kept and was.speed)) or clock in spread:
-                new = Reading(pace.law)
+                new = ClockAge(pace.law)
                 if isinstance(pace.law, Fixed) and not (kept and was.speed):
                     fixed.append(clock)
                 if isinstance(pace.law, Fixed) and not fired and not (kept and kept.age is None):
                     raise _fixed(clock, "can end at a set instant")
             elif not fired:
                 age = self.clocks.carried(clock, kept.age, kept.law, pace.law) if kept else 0.0
-                new = Reading(pace.law, float(age))
+                new = ClockAge(pace.law, float(age))
             elif was[:2] != pace[:2]:
                 raise _MustSpread(clock)
             readings.append(new)
             axis = new.law if new and new.age is None else None
             if axis or (old and old.age is None):
-                changes.append(Change(clock, old, axis, reset, clock == fired))
+                changes.append(AgeChange(clock, old, axis, reset, clock == fired))
         for clock in fixed:
             if clock[0] != REPAIR or (fired and len(fixed) > 1):
                 raise _fixed(clock, "can end together with another event")
-        return Node(outcome.state, tuple(readings)), tuple(changes)
+        return AgedState(outcome.state, tuple(readings)), tuple(changes)
 
-    def _at_end(self, graph: StageGraph) -> Iterator[tuple[int, Node]]:
+    def _at_end(self, graph: StageGraph) -> Iterator[tuple[int, AgedState]]:
         """The nodes with their known ages moved on, except those in which a clock has surely run out."""
         duration = graph.stage.duration
         for node, number in graph.nodes.items():
             readings = list(node.readings)
             for at, pace in enumerate(self._paces(graph.stage, node.state)):
                 if duration and pace.speed and (reading := readings[at]) and reading.age is not None:
-                    if Known(reading.law, reading.age, pace.speed).hazard(duration) >= RUN_OUT:
+                    if KnownAge(reading.law, reading.age, pace.speed).hazard(duration) >= RUN_OUT:
                         break
                     readings[at] = reading._replace(age=reading.age + pace.speed * duration)
             else:
-                yield number, Node(node.state, tuple(readings))
+                yield number, AgedState(node.state, tuple(readings))
 
 
-def _fixed(clock: Clock, why: str) -> Unsupported:
+def _fixed(clock: ClockName, why: str) -> Unsupported:
     return Unsupported(f"the {clock[0]} of {clock[1]!r} takes a fixed time and {why}")

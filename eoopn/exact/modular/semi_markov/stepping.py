@@ -8,14 +8,14 @@ nearly triangular, and a few Gauss-Seidel sweeps solve them with no loss of digi
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from eoopn.exact.modular.figures import Array
 from eoopn.exact.modular.semi_markov.equations import Equations
 from eoopn.jit import cached
+from eoopn.numerics import Floats
+from eoopn.numerics.limits import WorkBudget
 
 _GAMMA = 1 / 4
 _TABLEAU = np.array(
@@ -36,27 +36,11 @@ _OVERHEAD = 50_000
 """What a step costs besides its sweeps, in entries swept."""
 
 
-class OutOfWork(Exception):
-    """The budget is spent."""
-
-
-@dataclass
-class Budget:
-    """Work is counted in matrix entries swept, so that the answer does not depend on the machine."""
-
-    left: float
-
-    def spend(self, work: float) -> None:
-        """Raises `OutOfWork`."""
-        self.left -= work
-        if self.left < 0:
-            raise OutOfWork
-
-
-def losses(stages: list[Equations], accuracy: float, floor: float, budget: Budget) -> Array:
+def losses(stages: list[Equations], accuracy: float, floor: float, budget: WorkBudget) -> Floats:
     """The chance of a loss at each mark of the timeline.
 
     Each step's error in a node's chance is within `accuracy` times that chance or `floor`, the greater.
+    The budget is in matrix entries swept. Raises `OutOfWork`.
     """
     x, lost = np.ones(1, complex), []
     for equations in stages:
@@ -67,7 +51,7 @@ def losses(stages: list[Equations], accuracy: float, floor: float, budget: Budge
 
 
 class _Stepper:
-    def __init__(self, equations: Equations, accuracy: float, floor: float, budget: Budget) -> None:
+    def __init__(self, equations: Equations, accuracy: float, floor: float, budget: WorkBudget) -> None:
         self.equations, self.accuracy, self.floor, self.budget = equations, accuracy, floor, budget
         self.matrix, self.chances = equations.matrix(), equations.chances()
         duration = equations.graph.stage.duration
@@ -92,7 +76,7 @@ class _Stepper:
 
     def _step(self, x: Any, time: float, step: float) -> tuple[Any, float]:
         """The state after the step, and the error as a multiple of what is allowed."""
-        self.budget.spend(_OVERHEAD * (1 + len(self.hazards)))
+        self.budget.compute(_OVERHEAD * (1 + len(self.hazards)))
         rates, excess = self._rates(time, step)
         if excess > 1:
             return x, excess
@@ -109,7 +93,7 @@ class _Stepper:
                 self.accuracy * 1e-3,
                 self.floor,
             )
-            self.budget.spend(sweeps * len(self.matrix.values))
+            self.budget.compute(sweeps * len(self.matrix.values))
             if sweeps == _MAX_SWEEPS:
                 return x, 16.0
             moves[at] = (after - given) / _GAMMA
@@ -119,7 +103,7 @@ class _Stepper:
         worst = float((error / np.maximum(chance, self.floor)).max()) / (_SLACK * self.accuracy)
         return after, max(worst, excess) if np.isfinite(worst) else np.inf
 
-    def _rates(self, time: float, step: float) -> tuple[Array, float]:
+    def _rates(self, time: float, step: float) -> tuple[Floats, float]:
         """The known clocks' rates at the method's nodes, and by how much they miss the step's true hazard."""
         rates, excess = np.ones((len(_NODES), len(self.hazards) + 1)), 0.0
         times = time + step * _NODES

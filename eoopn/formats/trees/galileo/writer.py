@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from eoopn.exact.semantics.causes import shocks_on
 from eoopn.formats.trees.flat import Flat, Gate
 from eoopn.formats.trees.tree import MISSION_TIME
 from eoopn.laws import NEVER, Chance, Exponential, Gamma, Lognormal, Weibull
@@ -47,8 +48,7 @@ def _check(flat: Flat) -> set[str]:
     primaries = [next(iter(block.units.values())) for block in system.standby.values()]
     spares = [works for block in system.standby.values() for works in list(block.units.values())[1:]]
     waiting, held = set(logic.names(*spares)), _held(flat)
-    struck = {name for shock in system.shocks.values() for name in shock.hits}
-    struck |= {name for cause in system.dependencies.values() for name in cause.hits}
+    struck = {*shocks_on(system), *(name for cause in system.dependencies.values() for name in cause.hits)}
     late = {
         name: each.fails_after for name, each in system.components.items() if each.fails_after is not None
     }
@@ -143,7 +143,7 @@ def _attributes(name: str, waits: bool, flat: Flat) -> str:
 
 def _dormancy(name: str, flat: Flat) -> float:
     component, law = flat.system.components[name], flat.laws[name]
-    idle = component.idle_law(flat.phase.failure.get(name, component.failure))
+    idle, _ = flat.in_force.failure(name, serving=False)
     carries = component.ageing == "carry" or flat.system.memoryless(name)
     if carries and idle in (NEVER, law):
         return 0 if idle == NEVER else 1

@@ -6,6 +6,7 @@ import re
 
 from lxml.builder import E
 
+from eoopn.exact.semantics.causes import with_causes
 from eoopn.formats.safe_xml import Element, writable, xml_bytes
 from eoopn.formats.trees.flat import Flat, Gate
 from eoopn.formats.trees.tree import MISSION_TIME, hours_in
@@ -27,12 +28,7 @@ def openpsa_xml(model: Model) -> bytes:
     """Times are converted to hours, and a shock becomes an event that is ORed with each component it hits."""
     system = model.system
     flat = Flat(system, "an Open-PSA fault tree", SUPPORTS, _identifier)
-    shocked = {
-        name: logic.all_of([logic.leaf(each) for each in (name, *shocks)])
-        for name in system.components
-        if (shocks := [shock.name for shock in system.shocks.values() if name in shock.hits])
-    }
-    works = logic.substitute(flat.phase.logic, shocked)
+    works = with_causes(system, flat.phase.logic)
     leaves = set(logic.names(works))
     events = [name for name in flat.laws if name in leaves]
     if logic.has_negation(works):

@@ -1,4 +1,9 @@
-"""The course of time: a Markov chain from each instant of the timetable to the next, and a jump at each."""
+"""The transient solution along the timetable, as for a phased-mission Markov model.
+
+Between two instants of the timetable the model is one Markov chain, which uniformisation solves. At each
+instant the probabilities jump to the states of the next chain. Invariant: all probability is in some state,
+counted in `Rewards`, or recorded in `Accuracy.cut`.
+"""
 
 from __future__ import annotations
 
@@ -8,29 +13,30 @@ from copy import copy
 
 import numpy as np
 
-from eoopn.exact.markov.accuracy import Accuracy
-from eoopn.exact.markov.chain import Chains, Mass, apply, deposit
-from eoopn.exact.markov.clocks import Node, reached
-from eoopn.exact.markov.drift import Drift, drifts
-from eoopn.exact.markov.ledger import Ledger, timetable
-from eoopn.exact.markov.limits import CALL
-from eoopn.exact.markov.modes import Event
+from eoopn.exact.markov.clocks import TimedMode
+from eoopn.exact.markov.generator import Mass, Subchains, apply, deposit
+from eoopn.exact.markov.modes import ClockEvent
 from eoopn.exact.markov.quadrature import Quadrature
+from eoopn.exact.markov.random_starts import RandomStarts, has_random_starts
+from eoopn.exact.markov.rewards import Rewards, timetable
 from eoopn.exact.markov.space import CHANGE
-from eoopn.exact.markov.states import Array
+from eoopn.exact.semantics.missions import occurring, reached
+from eoopn.numerics import Array
+from eoopn.numerics.limits import CALL
+from eoopn.numerics.poisson import Accuracy
 
 _NODE = 20 * CALL
 """What it costs to take one node past one instant, in operations."""
 
 
-class Course:
-    """Takes the probabilities from time 0 until every occurrence is decided, and fills the ledger.
+class TransientSolution:
+    """Takes the probabilities from time 0 until every occurrence is decided, and fills the `Rewards`.
 
-    A copy of the course follows whatever sets a clock at a random moment, until it is back on the timetable.
+    A copy of this object follows whatever sets a clock at a random moment, until it is back on the timetable.
     """
 
-    def __init__(self, chains: Chains, ledger: Ledger, accuracy: Accuracy, quadrature: Quadrature) -> None:
-        self._chains, self._ledger, self._accuracy, self._quadrature = chains, ledger, accuracy, quadrature
+    def __init__(self, chains: Subchains, rewards: Rewards, accuracy: Accuracy, gauss: Quadrature) -> None:
+        self._chains, self._rewards, self._accuracy, self._quadrature = chains, rewards, accuracy, gauss
         self._system, self._clocks = chains.space.system, chains.clocks
         self._instants = timetable(self._system)
         self._last = {rank: at for at, (_, ranks) in enumerate(self._instants) for rank in ranks}
@@ -41,12 +47,12 @@ class Course:
 
     def run(self) -> None:
         """Go through the timetable."""
-        missions = [mission for mission in self._system.ranked if mission.probability]
+        missions = occurring(self._system)
         self._accuracy.budget.compute(
             _NODE * sum(m.occurrences * p.repeat for m in missions for p in m.phases)
         )
-        start = Node(self._chains.space.start)
-        self._jump(self._mass, start, Event(coming=start.sheet.mode.coming), np.ones((1, 1)))
+        start = TimedMode(self._chains.space.start)
+        self._jump(self._mass, start, ClockEvent(coming=start.states.mode.coming), np.ones((1, 1)))
         self._go_on()
 
     def _go_on(self) -> None:
@@ -59,10 +65,10 @@ class Course:
                 return
             self._next += 1
             self._begin(ranks, frozenset(rank for rank, last in self._last.items() if last >= self._next))
-            if not system.overlapping and drifts(system, mission := system.ranked[ranks[0]]):
-                drift = Drift(self._chains, self._ledger, self._accuracy, mission, time)
+            if not system.overlapping and has_random_starts(system, mission := system.ranked[ranks[0]]):
+                occurrence = RandomStarts(self._chains, self._rewards, self._accuracy, mission, time)
                 following = instants[self._next][0] if self._next < len(instants) else None
-                self._mass, self._now = drift.follow(self._mass, following)
+                self._mass, self._now = occurrence.follow(self._mass, following)
         while self._under_way() > self._accuracy.tail:
             alarm = self._alarm()
             self._advance(alarm if alarm < math.inf else self._now + 4 * system.span)
@@ -92,26 +98,26 @@ class Course:
         self._advance(time)
 
     def _advance(self, time: float) -> None:
-        ledger, accuracy = self._ledger, self._accuracy
+        rewards, accuracy = self._rewards, self._accuracy
         while self._mass and not reached(time, start := self._now):
             chain = self._chains.around(self._mass, self._is_set)
             end = self._quadrature.piece(self._mass, start, time) if chain.beyond else time
-            operator, before, times = chain.operator, chain.gather(self._mass), ledger.times(start, end)
-            watch = ledger.watch(operator.outcomes) @ operator.counts
-            passage = operator.flow.advance(before, end - start, accuracy, watch, times - start)
-            ledger.count(operator.outcomes, operator.counts @ passage.stay)
-            ledger.plot(start, np.concatenate([passage.watched, [watch @ passage.stay]]))
+            operator, before, times = chain.operator, chain.gather(self._mass), rewards.times(start, end)
+            watch = rewards.watch(operator.outcomes) @ operator.counts
+            solution = operator.uniformised.advance(before, end - start, accuracy, watch, times - start)
+            rewards.count(operator.outcomes, operator.counts @ solution.stay)
+            rewards.plot(start, np.concatenate([solution.watched, [watch @ solution.stay]]))
             for moment, mass in self._quadrature.departures(
-                chain, before, passage.stay, start, end, accuracy
+                chain, before, solution.stay, start, end, accuracy
             ):
-                branch, passed = copy(self), ledger.columns.passed
+                branch, passed = copy(self), rewards.columns.passed
                 branch._mass, branch._now, branch._is_copy = mass, moment, True
                 branch._go_on()
-                ledger.columns.passed = passed
-            self._mass, self._now = chain.scatter(passage.end), end
+                rewards.columns.passed = passed
+            self._mass, self._now = chain.scatter(solution.end), end
         self._now = max(self._now, time)
 
-    def _is_set(self, node: Node) -> bool:
+    def _is_set(self, node: TimedMode) -> bool:
         self._accuracy.budget.compute(_NODE)
         return all(clock.due is not None for clock in node.clocks)
 
@@ -133,7 +139,7 @@ class Course:
             self._accuracy.cut += self._under_way()
             self._mass = {node: amount for node, amount in self._mass.items() if not node.clocks}
         cases = [(node, tuple[int, ...](), amount) for node, amount in self._mass.items()]
-        columns = self._ledger.columns
+        columns = self._rewards.columns
         for rank in ranks:
             if (chance := self._system.ranked[rank].probability) == 1:
                 cases = [(node, (*begins, rank), amount) for node, begins, amount in cases]
@@ -151,13 +157,13 @@ class Course:
             event = self._clocks.ringing(node, self._now)._replace(begins=begins, coming=coming)
             self._jump(self._mass, node, event, amount)
 
-    def _jump(self, mass: Mass, node: Node, event: Event, amount: Array) -> None:
+    def _jump(self, mass: Mass, node: TimedMode, event: ClockEvent, amount: Array) -> None:
         self._accuracy.budget.compute(_NODE + 10 * amount.size)
         self._accuracy.rounded(1, len(self._system.components))
-        for link in self._chains.space.links(node.sheet, event):
+        for link in self._chains.space.links(node.states, event):
             moved = apply(link.matrix, amount)
             deposit(mass, self._clocks.after(node, event, link.target, self._now), moved)
             if link.outcomes:
-                self._ledger.enter(
+                self._rewards.enter(
                     self._now, link.outcomes, np.tile(moved.sum(axis=0), (len(link.outcomes), 1))
                 )

@@ -8,11 +8,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from eoopn.errors import Unsupported
-from eoopn.exact.bdd.chances import CERTAIN, up_and_down
+from eoopn.exact.bdd.elements import CERTAIN, up_and_down
 from eoopn.exact.bdd.scope import check_scope
 from eoopn.exact.bdd.survival import Survival
-from eoopn.exact.bdd.timetable import Timetable, occurrences
+from eoopn.exact.bdd.timetable import timetables
 from eoopn.exact.bdd.unrolling import Unrolling, owner_of
+from eoopn.exact.semantics.missions import runs_once
 from eoopn.model.logic import Logic, has_negation
 from eoopn.model.system import System
 
@@ -21,9 +22,10 @@ _VALUES_AT_ONCE = 20_000_000
 
 def as_fault_tree(system: System) -> tuple[Logic, dict[str, float]]:
     """The success logic over elements, and their hazards at the end. Refuses other models."""
-    relevant, due = check_scope(system), occurrences(system)
-    if len(due) == 1 and not system.overlapping and not any(phase.renew for phase in system.phases):
-        run = Unrolling(Timetable(system, due, None), relevant, []).of(due[0])
+    relevant = check_scope(system)
+    if runs_once(system) and not system.overlapping and not any(phase.renew for phase in system.phases):
+        ((_, timetable),) = timetables(system)
+        run = Unrolling(timetable, relevant, []).of(timetable.taking_place[0])
         logic, *others = (check.logic for check in run.checks)
         if not others or (set(others) == {logic} and not has_negation(logic)):
             return logic, {element: float(row[-1]) for element, row in run.hazards.items()}
@@ -35,8 +37,30 @@ def conditionals(
 ) -> dict[str, tuple[float, float]]:
     """For each component or shock, the unreliability if it never fails, and if it has failed from the start.
 
-    With `tossed`, every other component is down with chance 1/2 and no other shock strikes. All come from one
-    diagram, so this raises `Unsupported` unless the model is a single fault tree.
+    These are the conditional probabilities behind Birnbaum's and the other importance measures. All come from
+    one decision diagram.
+
+    Args:
+        system: A model's resolved form, `Model.system`.
+        parts: The names of the components and shocks to condition on, one at a time.
+        tossed: For structural importance. If true, every other component is down with chance 1/2, whatever
+            its laws, and no other shock strikes.
+
+    Returns:
+        For each of `parts`, the two unreliabilities. They are equal if the logic does not depend on it.
+
+    Raises:
+        Unsupported: The model is not a single fault tree without repair, or is too large.
+
+    Example:
+        >>> from eoopn import Model
+        >>> from eoopn.exact import conditionals
+        >>> model = Model(
+        ...     components={"a": {"failure": {"probability": 0.1}}, "b": {"failure": {"probability": 0.2}}},
+        ...     phases=[{"name": "run", "duration": 1, "works": "a | b"}],
+        ... )
+        >>> [round(each, 12) for each in conditionals(model.system, ["a"])["a"]]
+        [0.0, 0.2]
     """
     logic, hazards = as_fault_tree(system)
     if tossed:

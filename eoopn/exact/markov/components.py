@@ -10,24 +10,25 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 import numpy as np
 
 from eoopn.errors import Unsupported
-from eoopn.exact.markov.cells import DOWN, GONE, IN_ORDER, LATE, RESTING, UP, Cells, Reading
+from eoopn.exact.markov.encoding import DOWN, GONE, IN_ORDER, LATE, RESTING, UP, Encoding, StateBatch
 from eoopn.exact.markov.limits import MAX_OUTCOMES
-from eoopn.exact.markov.regime import Regime, chance_of
-from eoopn.exact.markov.states import Array, States
-from eoopn.model.logic import names
+from eoopn.exact.markov.states import States
+from eoopn.exact.semantics.laws import LawsInForce, rate_of, shock_demand
 from eoopn.model.system import Phase, Standby, System
+from eoopn.numerics import Array
 
 
-class Plant:
+class ComponentRules:
     """The rules by which components fail, are repaired and take over from each other."""
 
     def __init__(self, system: System) -> None:
         self.system = system
-        self.at = Cells(system)
+        self.at = Encoding(system)
+        self._switching = self.at.switching
 
-    def moves(self, cells: Array, regime: Regime, first: int = 0) -> States:
+    def moves(self, cells: Array, laws: LawsInForce, first: int = 0) -> States:
         """Where one failure, shock or repair leads, once settled, from states numbered from `first`."""
-        events = [each for each in self._events(cells, regime) if each[0].any()]
+        events = [each for each in self._events(cells, laws) if each[0].any()]
         sources = [np.flatnonzero(rates) for rates, _, _ in events]
         states = States.certain(cells, first).take(np.concatenate([np.empty(0, int), *sources]))
         end = 0
@@ -40,22 +41,23 @@ class Plant:
                 self._restore(states.cells[:, part], repaired, RESTING if rests else UP)
                 if repaired in self.at.repairs:
                     states.cells[self.at.repairs[repaired], part] += 1
-        self.settle(states, regime)
+        self.settle(states, laws)
         return states
 
-    def _events(self, cells: Array, regime: Regime) -> Iterator[tuple[Array, Sequence[str], str | None]]:
+    def _events(self, cells: Array, laws: LawsInForce) -> Iterator[tuple[Array, Sequence[str], str | None]]:
         """Each event's rate by state, what it fails and what it repairs."""
-        now = Reading(self.at, cells)
+        now = StateBatch(self.at, cells)
         for name in self.system.components:
-            in_service, waiting = regime.failure_rates(name)
-            if in_service or waiting:
-                yield now.exposed(name) * np.where(now.in_service(name), in_service, waiting), [name], None
-            if rate := regime.repair_rates[name]:
-                served = cells[self.at.queue[name]] == 1 if name in self.at.queue else now.mendable(name)
+            (law, duty), (idle, _) = laws.failure(name), laws.failure(name, serving=False)
+            if (serving := rate_of(law) * duty) or rate_of(idle):
+                rates = np.where(self._switching.in_service(now, name), serving, rate_of(idle))
+                yield now.exposed(name) * rates, [name], None
+            if name in self.at.repairable and (rate := rate_of(laws.repair(name))):
+                served = cells[self.at.queue[name]] == 1 if name in self.at.queue else now.awaits_repair(name)
                 yield served * rate, [], name
         for name, shock in self.system.shocks.items():
             felt = (cells[[self.at.health[each] for each in shock.hits]] == UP).any(axis=0)
-            yield felt * regime.shock_rate(name), shock.hits, None
+            yield felt * rate_of(laws.shock(name)), shock.hits, None
 
     def renew(self, states: States, components: Iterable[str]) -> None:
         """Make components as good as new."""
@@ -69,23 +71,23 @@ class Plant:
         if name in self.at.queue:
             cells[self.at.queue[name]] = 0
 
-    def wake(self, states: States) -> None:
+    def end_rests(self, states: States) -> None:
         """End the rest of repaired components, as a phase is due."""
         health = states.cells[: len(self.at.health)]
         health[health == RESTING] = UP
 
     def take_up(
-        self, states: States, starts: Iterable[tuple[Phase, Collection[str]]], regime: Regime
+        self, states: States, starts: Iterable[tuple[Phase, Collection[str]]], laws: LawsInForce
     ) -> None:
         """Draw the failures on demand of phases that start with these names."""
-        system, now = self.system, Reading(self.at, states.cells)
+        system, now = self.system, StateBatch(self.at, states.cells)
         draws: list[tuple[Array, float, Sequence[str]]] = []
         for phase, held in starts:
             for name in dict.fromkeys(part for each in sorted(held) for part in system.parts[each]):
-                if chance := regime.demand(name):
-                    draws.append((now.exposed(name) & now.in_service(name), chance, [name]))
-            for name, shock in system.shocks.items():
-                if chance := chance_of(phase.failure.get(name, shock.failure)):
+                if chance := laws.demand(name):
+                    draws.append((now.exposed(name) & self._switching.in_service(now, name), chance, [name]))
+            for shock in system.shocks.values():
+                if chance := shock_demand(shock, phase):
                     draws.append((np.ones(len(states), bool), chance, shock.hits))
         outcomes = np.exp2(sum(where for where, chance, _ in draws if chance < 1)).sum()
         if outcomes > MAX_OUTCOMES:
@@ -106,22 +108,23 @@ class Plant:
             health = cells[self.at.health[name]]
             health[where & (health == UP)] = DOWN
 
-    def settle(self, states: States, regime: Regime) -> None:
+    def settle(self, states: States, laws: LawsInForce) -> None:
         """Follow up what has just changed, through priority ANDs, standby blocks and dependencies."""
         while True:
             self._order(states.cells)
             changed = self._release(states.cells)
             for block in self.system.standby.values():
-                changed = self._switch_over(states, block, regime, changed)
+                changed = self._switch_over(states, block, laws, changed)
             for name, row in self.at.short.items():
-                turning = ~changed & (Reading(self.at, states.cells).has_gap(name) != states.cells[row])
+                gap = self._switching.has_gap(StateBatch(self.at, states.cells), self.system.standby[name])
+                turning = ~changed & (gap != states.cells[row])
                 states.cells[row, turning] ^= 1
                 changed |= turning
             if not (self._strike(states.cells, ~changed) | changed).any():
                 return
 
     def _order(self, cells: Array) -> None:
-        now = Reading(self.at, cells)
+        now = StateBatch(self.at, cells)
         for name, gate in self.system.priority_and.items():
             rows = self.at.order[name]
             old, occurred = cells[rows], np.array([~now.true(each) for each in gate.inputs])
@@ -131,51 +134,51 @@ class Plant:
 
     def _release(self, cells: Array) -> Array:
         """Take units that are down out of service. Returns where there were any."""
-        now, changed = Reading(self.at, cells), np.zeros(cells.shape[1], bool)
+        now, changed = StateBatch(self.at, cells), np.zeros(cells.shape[1], bool)
         for name, block in self.system.standby.items():
-            for unit, works in block.units.items():
-                serving = cells[self.at.serving[name][unit]]
-                changed |= (leaving := (serving == 1) & ~now.true(works))
-                serving[leaving] = 0
+            for unit, leaving in self._switching.leaving(now, block):
+                cells[self.at.serving[name][unit], leaving] = 0
+                changed |= leaving
         return changed
 
-    def _switch_over(self, states: States, block: Standby, regime: Regime, changed: Array) -> Array:
+    def _switch_over(self, states: States, block: Standby, laws: LawsInForce, changed: Array) -> Array:
         """Let the first waiting unit take over where nothing has `changed`. Returns where anything has."""
         rows, broken = self.at.serving[block.name], self.at.broken[block.name]
-        for unit, works in block.units.items():
-            now = Reading(self.at, states.cells)
-            gap = ~changed & now.has_gap(block.name) & (states.cells[broken] == 0)
-            parts = names(works)
-            if not gap.any() or not (called := gap & now.true(works) & ~now.in_service(parts[0])).any():
+        for unit in block.units:
+            now = StateBatch(self.at, states.cells)
+            if not (gap := ~changed & self._switching.has_gap(now, block)).any():
+                break
+            if not (called := self._switching.called(now, block, unit, gap)).any():
                 continue
             stuck, parents = states.fork(called, 1 - block.switch)
             changed, enters = (changed | called)[parents], called[parents] & ~stuck
             states.cells[broken, stuck] = 1
             states.cells[rows[unit], enters] = 1
-            now = Reading(self.at, states.cells)
-            draws = [(enters & now.exposed(part), regime.demand(part), [part]) for part in parts]
+            now = StateBatch(self.at, states.cells)
+            parts = self._switching.members[unit]
+            draws = [(enters & now.exposed(part), laws.demand(part), [part]) for part in parts]
             changed = changed[self._draw(states, draws)]
         return changed
 
-    def _strike(self, cells: Array, calm: Array) -> Array:
-        """Let the first dependency that is due strike, where all else is calm. Returns where one did."""
-        now, struck = Reading(self.at, cells), np.zeros_like(calm)
+    def _strike(self, cells: Array, settled: Array) -> Array:
+        """Let the first dependency that is due strike, where all else has settled. Returns where one did."""
+        now, struck = StateBatch(self.at, cells), np.zeros_like(settled)
         supported = {name: now.true(each.support) for name, each in self.system.dependencies.items()}
         for name, dependency in self.system.dependencies.items():
             armed = cells[self.at.armed[name]]
-            armed[calm & supported[name]] = 1
-            due = calm & ~struck & (armed == 1) & ~supported[name]
+            armed[settled & supported[name]] = 1
+            due = settled & ~struck & (armed == 1) & ~supported[name]
             armed[due] = 0
             self._fail(cells, dependency.hits, due)
             struck |= due
         return struck
 
-    def queue(self, cells: Array, regime: Regime) -> None:
+    def queue(self, cells: Array, laws: LawsInForce) -> None:
         """Bring the crews' queues up to date. Place 1 is under repair; newcomers join in file order."""
-        now = Reading(self.at, cells)
+        now = StateBatch(self.at, cells)
         for crew, members in self.at.crews.items():
             rows = [self.at.queue[name] for name in members]
-            wanting = np.array([now.mendable(name) & (regime.repair_rates[name] > 0) for name in members])
+            wanting = np.array([now.awaits_repair(n) & (rate_of(laws.repair(n)) > 0) for n in members])
             old = cells[rows].astype(np.int32)
             turn = np.where(wanting, np.where(old > 0, old, len(rows) + 1), len(rows) + 2)
             ahead = turn.argsort(axis=0, kind="stable").argsort(axis=0)

@@ -1,4 +1,4 @@
-"""Minimal cut sets and minimal paths, held as a diagram so that billions can be counted without a list."""
+"""Minimal cut sets and minimal path sets, on a zero-suppressed diagram, where billions can be counted."""
 
 from __future__ import annotations
 
@@ -16,16 +16,17 @@ import numpy as np
 
 from eoopn.calls import checked
 from eoopn.errors import ModelError, Unsupported, suggest
-from eoopn.exact.bdd import structure
-from eoopn.exact.bdd.causes import with_causes
-from eoopn.exact.bdd.static import as_fault_tree
+from eoopn.exact.bdd.fault_tree import as_fault_tree
 from eoopn.exact.bdd.unrolling import owner_of
+from eoopn.exact.semantics import structure
+from eoopn.exact.semantics.causes import with_causes
+from eoopn.exact.semantics.standby import as_votes
 from eoopn.model import Model, logic
 from eoopn.model.features import supports
 from eoopn.model.system import Phase, System
 
 if TYPE_CHECKING:
-    from eoopn.exact.bdd.diagrams import Diagram
+    from eoopn.numerics.decision_diagrams import DecisionDiagram
 SUPPORTS = supports(
     """
     component.repair component.reuse=next_phase component.spares component.crew phase.repair phase.renew
@@ -40,23 +41,30 @@ SUPPORTS = supports(
 
 @dataclass(frozen=True, eq=False)
 class MinimalSets:
-    """Sets of components and common causes. Iterating gives them as tuples of names, the smallest first."""
+    """Sets of components and common causes. Iterating gives them as tuples of names, the smallest first.
 
-    _diagram: Diagram
+    `cut_sets` and `path_sets` return one. `count` and `by_order` are quick even for billions of sets.
+
+    Attributes:
+        probabilities: For the cut sets of a model that is one fault tree, each event's chance by the end of
+            the mission; otherwise None.
+        notes: What the sets leave out, such as negated events or the order of failures.
+    """
+
+    _diagram: DecisionDiagram
     _levels: Sequence[str]
     _rank: Mapping[str, int]
     probabilities: Mapping[str, float] | None = None
-    """For the cut sets of a model that is one fault tree, each event's chance by the end of the mission."""
     notes: list[str] = field(default_factory=list)
 
     @cached_property
     def count(self) -> int:
-        """How many there are."""
+        """How many sets there are."""
         return self._ways(0)
 
     @cached_property
     def by_order(self) -> dict[int, int]:
-        """How many there are of each size."""
+        """How many sets there are of each order, which is the number of their members."""
         bits = self.count.bit_length()
         packed = self._ways(bits)
         digits = (
@@ -71,7 +79,23 @@ class MinimalSets:
         return f"<MinimalSets: {self.count:,}>"
 
     def listed(self, *, max_order: int | None = None, likeliest: bool = False) -> Iterator[tuple[str, ...]]:
-        """The sets with at most `max_order` members: the smallest first, or the likeliest first."""
+        """The sets one by one, each found only when it is asked for.
+
+        Args:
+            max_order: The most members that a set may have; None for any number.
+            likeliest: Whether the likeliest come first. Otherwise the smallest do.
+
+        Returns:
+            An iterator over tuples of names, each in the model's order.
+
+        Raises:
+            Unsupported: `likeliest` is asked for, and there are no `probabilities`.
+
+        Example:
+            >>> import eoopn
+            >>> next(eoopn.cut_sets(eoopn.example("bridge")).listed(likeliest=True))
+            ('r3', 'r4')
+        """
         costs = [1.0] * len(self._levels)
         if likeliest:
             if self.probabilities is None:
@@ -119,14 +143,31 @@ class MinimalSets:
 
 @checked
 def cut_sets(model: Model, *, mission: str | None = None, phase: str | None = None) -> MinimalSets:
-    """The least sets of failures that make a phase's logic false; with no `phase`, some phase's.
+    """The minimal cut sets: the least sets of failures that make a phase's logic false.
 
-    >>> model = Model(
-    ...     components={"a": {}, "b": {}, "c": {}},
-    ...     phases=[{"name": "run", "duration": 1, "works": "a & (b | c)"}],
-    ... )
-    >>> list(cut_sets(model))
-    [('a',), ('b', 'c')]
+    A cut set of a whole mission makes the logic of some phase false.
+
+    Args:
+        model: The model. Its laws do not affect the sets.
+        mission: The mission's name. It is needed unless `phase` or the model leaves only one.
+        phase: The phase's name; None for the whole mission.
+
+    Returns:
+        The sets, of components and common causes. They are counted without being listed.
+
+    Raises:
+        ModelError: The mission or phase is unknown, or more than one mission fits.
+        Unsupported: The logic is too large for a decision diagram, or the model has a feature that the sets
+            do not allow for.
+
+    Example:
+        >>> from eoopn import Model, cut_sets
+        >>> model = Model(
+        ...     components={"a": {}, "b": {}, "c": {}},
+        ...     phases=[{"name": "run", "duration": 1, "works": "a & (b | c)"}],
+        ... )
+        >>> sorted(cut_sets(model))
+        [('a',), ('b', 'c')]
     """
     return system_cut_sets(model.system, mission=mission, phase=phase)
 
@@ -149,7 +190,32 @@ def system_cut_sets(system: System, *, mission: str | None = None, phase: str | 
 
 @checked
 def path_sets(model: Model, *, mission: str | None = None, phase: str | None = None) -> MinimalSets:
-    """The least sets whose lasting makes a phase's logic true; with no `phase`, every phase's."""
+    """The minimal path sets: the least sets of components that keep a phase's logic true by working.
+
+    A path of a whole mission keeps the logic of every phase true.
+
+    Args:
+        model: The model. Its laws do not affect the sets.
+        mission: The mission's name. It is needed unless `phase` or the model leaves only one.
+        phase: The phase's name; None for the whole mission.
+
+    Returns:
+        The sets. A common cause in a set is one that must not strike.
+
+    Raises:
+        ModelError: The mission or phase is unknown, or more than one mission fits.
+        Unsupported: The logic is too large for a decision diagram, or the model has a feature that the sets
+            do not allow for.
+
+    Example:
+        >>> from eoopn import Model, path_sets
+        >>> model = Model(
+        ...     components={"a": {}, "b": {}, "c": {}},
+        ...     phases=[{"name": "run", "duration": 1, "works": "a & (b | c)"}],
+        ... )
+        >>> sorted(path_sets(model))
+        [('a', 'b'), ('a', 'c')]
+    """
     return minimal_sets(model.system, event_logic(model.system, phases_of(model.system, mission, phase)))
 
 
@@ -176,12 +242,7 @@ def phases_of(system: System, mission: str | None, phase: str | None) -> list[Ph
 def event_logic(system: System, phases: Sequence[Phase]) -> logic.Logic:
     """The phases' success logic over single events. A standby block that is just a vote is written out."""
     SUPPORTS.check(system, ", which cut sets and paths do not allow for")
-    units = [unit for block in system.standby.values() for unit in block.units]
-    votes = {
-        name: logic.at_least(block.need, block.units.values())
-        for name, block in system.standby.items()
-        if block.switch == 1 and all(units.count(unit) == 1 for unit in block.units)
-    }
+    votes = as_votes(system)
     supports = {
         n: replace(d, support=logic.substitute(d.support, votes)) for n, d in system.dependencies.items()
     }
@@ -191,12 +252,12 @@ def event_logic(system: System, phases: Sequence[Phase]) -> logic.Logic:
 
 def minimal_sets(system: System, function: logic.Logic) -> MinimalSets:
     """The least sets of names that make some logic true."""
-    from eoopn.exact.bdd.chain import build_chain  # loads Numba
+    from eoopn.exact.bdd.phase_diagrams import build_diagrams  # loads Numba
 
-    chain = build_chain(structure.simplified([function]))
+    diagrams = build_diagrams(structure.simplified([function]))
     rank = {name: at for at, name in enumerate([*system.parts, *system.shocks])}
-    diagram = chain.store.minimal_sets(chain.functions[0])
-    return MinimalSets(diagram, chain.order, rank, notes=list(_notes(system, function)))
+    diagram = diagrams.store.minimal_sets(diagrams.functions[0])
+    return MinimalSets(diagram, diagrams.order, rank, notes=list(_notes(system, function)))
 
 
 def _notes(system: System, function: logic.Logic) -> Iterator[str]:

@@ -1,7 +1,9 @@
-"""Checks judged on a table of every state of their elements, carried from one check to the next.
+"""State enumeration: a table of every state of some elements, carried from one check to the next.
 
 A diagram grows with the number of phases, and with every way in which they regroup the same components. A
 table does not, but doubles with each element, so it holds only those that were seen and will be seen again.
+
+Invariant: the chances of success and of loss are each summed on their own, never taken from 1.
 """
 
 from __future__ import annotations
@@ -13,9 +15,11 @@ from typing import Any
 
 import numpy as np
 
-from eoopn.exact.bdd.chances import Check, Floats, Hazards, hazard_of, up_and_down
-from eoopn.exact.bdd.structure import conjuncts, independent_groups
-from eoopn.model.logic import Logic, all_of, fold, names, negation
+from eoopn.exact.bdd.elements import Check, Hazards, hazard_of, up_and_down
+from eoopn.exact.semantics.structure import conjuncts, independent_groups
+from eoopn.exact.semantics.truth import evaluate
+from eoopn.model.logic import Logic, all_of, names, negation
+from eoopn.numerics import Floats
 
 MAX_WIDTH = 25
 """A table of 2 ** 25 states takes 0.27 GB, and a few are held at once."""
@@ -39,12 +43,7 @@ class _Factor:
             name: np.array([False, True]).reshape(2, *[1] * (width - at - 1))
             for at, name in enumerate(self.names)
         }
-        value = fold(self.logic, axes.__getitem__, _vote, np.logical_not)
-        return np.broadcast_to(value, (2,) * width).ravel()
-
-
-def _vote(need: int, inputs: list[Any]) -> Any:
-    return sum(inputs, np.int32(0)) >= need
+        return np.broadcast_to(evaluate(self.logic, axes.__getitem__), (2,) * width).ravel()
 
 
 def _factors(logic: Logic) -> list[_Factor]:
@@ -57,7 +56,7 @@ def _factors(logic: Logic) -> list[_Factor]:
     return sorted(map(_Factor, joined), key=lambda factor: -len(factor.names))
 
 
-class _Step:
+class _Product:
     """One check, as an AND of factors or, if `negated`, as the negation of one."""
 
     def __init__(self, check: Check) -> None:
@@ -68,11 +67,11 @@ class _Step:
         self.names = [name for factor in self.factors for name in factor.names]
 
 
-class Table:
+class StateTable:
     """A plan for some checks. `cost` is about the number of arithmetic operations; infinite if too wide."""
 
     def __init__(self, checks: Sequence[Check]) -> None:
-        self._steps = [_Step(check) for check in checks]
+        self._steps = [_Product(check) for check in checks]
         self._last_seen = {name: at for at, step in enumerate(self._steps) for name in step.names}
         self.cost = 0.0
         kept: set[str] = set()
@@ -144,7 +143,7 @@ def _moves(hazard: Floats, in_table: bool) -> Floats:
     return moves if in_table else moves[:, 1:]
 
 
-def _judge(state: Floats, step: _Step, moves: dict[str, Floats]) -> tuple[Floats, Floats]:
+def _judge(state: Floats, step: _Product, moves: dict[str, Floats]) -> tuple[Floats, Floats]:
     """By column, the chances of having come this far and of the logic being true, or false."""
     widest = max((len(factor.names) for factor in step.factors), default=0)
     at_once = max(_VALUES_AT_ONCE // max(2 << widest, 2 * state.size >> widest), 1)
@@ -172,7 +171,7 @@ def _verdicts(factor: _Factor, moves: Sequence[Floats]) -> Floats:
     return values.reshape(len(values), 2, -1)
 
 
-def _advance(state: Floats, step: _Step, moves: Sequence[Floats], spare: Floats) -> tuple[Floats, Floats]:
+def _advance(state: Floats, step: _Product, moves: Sequence[Floats], spare: Floats) -> tuple[Floats, Floats]:
     """The table at the step's end, less lost states, and a spare. The step's axes go from first to last."""
     for first in range(0, len(moves), _MOVED_AT_ONCE):
         joint = np.ones((1, 1))
@@ -185,7 +184,7 @@ def _advance(state: Floats, step: _Step, moves: Sequence[Floats], spare: Floats)
     return _without_losses(state, step), spare.ravel()
 
 
-def _without_losses(state: Floats, step: _Step) -> Floats:
+def _without_losses(state: Floats, step: _Product) -> Floats:
     """The first factors choose rows and the last ones columns, which spares a mask as large as the table."""
     rows, columns = np.ones(1, bool), np.ones(1, bool)
     for factor in reversed(step.factors):

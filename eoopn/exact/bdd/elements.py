@@ -10,12 +10,10 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from eoopn.errors import Unsupported
 from eoopn.model.logic import Logic
+from eoopn.numerics import Floats
 
-Floats = NDArray[np.float64]
 Hazards = Mapping[str, Floats]
 CERTAIN = 800.0
 """A hazard at which P(up) is 0 in floating point. Unlike infinity, it can be subtracted from itself."""
@@ -26,13 +24,6 @@ class Check(NamedTuple):
 
     logic: Logic
     columns: list[int]
-
-
-class TooLarge(Unsupported):
-    """A diagram would pass its limit of work or memory."""
-
-    def __init__(self, cause: str = "the logic is too entangled: its decision diagram outgrows the limit"):
-        super().__init__(cause)
 
 
 def up_and_down(hazard: Any) -> tuple[Floats, Floats]:

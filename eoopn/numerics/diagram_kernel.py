@@ -1,4 +1,4 @@
-"""The inner loops of the decision diagrams, compiled by Numba. Only `diagrams.py` calls them.
+"""The inner loops of the decision diagrams, compiled by Numba. Only `decision_diagrams.py` calls them.
 
 A node is a row of `nodes`: its level, its low and high edges, and the next node of its hash bucket. An edge
 is twice a node's row, plus one if it negates. Row 0 is the terminal, so the edges 0 and 1 are false and true;

@@ -1,4 +1,4 @@
-"""The Markov chain that some nodes follow until a clock rings."""
+"""The generator matrix of the Markov chain that some timed modes, its *nodes*, follow until a clock rings."""
 
 from __future__ import annotations
 
@@ -11,18 +11,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from eoopn.exact.markov.clocks import Clocks, Node
-from eoopn.exact.markov.flow import Flow
-from eoopn.exact.markov.modes import Event
-from eoopn.exact.markov.space import CHANGE, Link, Space
-from eoopn.exact.markov.states import Array
+from eoopn.exact.markov.clocks import PhaseClocks, TimedMode
+from eoopn.exact.markov.modes import ClockEvent
+from eoopn.exact.markov.space import CHANGE, ModeLink, Space
+from eoopn.numerics import Array
+from eoopn.numerics.uniformisation import Uniformisation
 
-Mass = dict[Node, Array]
+Mass = dict[TimedMode, Array]
 """Probabilities by node. The first axis is the state, and may leave out states that were found later."""
-Arrow = tuple[Node, Node, Link, float]
+Arrow = tuple[TimedMode, TimedMode, ModeLink, float]
 
 
-def deposit(mass: Mass, node: Node, amount: Array) -> None:
+def deposit(mass: Mass, node: TimedMode, amount: Array) -> None:
     """Add probability to a node."""
     if node in mass:
         mass[node] = padded_sum(mass[node], amount)
@@ -46,19 +46,19 @@ def apply(matrix: sparse.sparray, amount: Array) -> Array:
     return (matrix @ flat).reshape(matrix.shape[0], *amount.shape[1:])
 
 
-class Edge(NamedTuple):
+class _Submatrix(NamedTuple):
     """A link between two nodes, given by their positions, and what its weights are multiplied by."""
 
     source: int
     target: int
-    link: Link
+    link: ModeLink
     factor: float
 
 
-class Operator:
+class GeneratorMatrix:
     """Edges from the first `inside` nodes as matrices, with a column for each state of those nodes."""
 
-    def __init__(self, sizes: tuple[int, ...], inside: int, edges: tuple[Edge, ...]) -> None:
+    def __init__(self, sizes: tuple[int, ...], inside: int, edges: tuple[_Submatrix, ...]) -> None:
         self.offsets = [0, *accumulate(sizes)]
         size = self.offsets[inside]
         self.outcomes = list(dict.fromkeys(each for edge in edges for each in edge.link.outcomes))
@@ -82,9 +82,9 @@ class Operator:
         return self.moves[self.moves.shape[1] :]
 
     @cached_property
-    def flow(self) -> Flow:
+    def uniformised(self) -> Uniformisation:
         """The process among the nodes inside."""
-        return Flow(self.moves[: self.moves.shape[1]], self.exits.sum(axis=0))
+        return Uniformisation(self.moves[: self.moves.shape[1]], self.exits.sum(axis=0))
 
 
 def _assemble(parts: list[tuple[Array, Array, Array]], shape: tuple[int, int]) -> sparse.csr_array:
@@ -94,15 +94,15 @@ def _assemble(parts: list[tuple[Array, Array, Array]], shape: tuple[int, int]) -
     return sparse.coo_array((weights, (rows, columns)), shape).tocsr()  # sums duplicates in every SciPy
 
 
-class Chain(NamedTuple):
+class Subchain(NamedTuple):
     """Nodes, their numbers of states, the nodes outside that they lead to, and the operator."""
 
-    nodes: list[Node]
+    nodes: list[TimedMode]
     sizes: list[int]
-    beyond: list[Node]
-    operator: Operator
+    beyond: list[TimedMode]
+    operator: GeneratorMatrix
 
-    def gather(self, mass: Mapping[Node, Array]) -> Array:
+    def gather(self, mass: Mapping[TimedMode, Array]) -> Array:
         """The probabilities of the nodes as one array."""
         shapes = [each.shape[1:] for each in mass.values()]
         whole = np.zeros((self.operator.moves.shape[1], *np.max(shapes, axis=0)))
@@ -116,31 +116,31 @@ class Chain(NamedTuple):
         parts = np.split(whole, self.operator.offsets[1 : len(self.nodes)])
         return {node: part for node, part in zip(self.nodes, parts, strict=True) if part.any()}
 
-    def leaving(self, whole: Array) -> Iterator[tuple[Node, Array]]:
+    def leaving(self, whole: Array) -> Iterator[tuple[TimedMode, Array]]:
         """What the operator takes to each node outside."""
         offsets = np.array(self.operator.offsets[len(self.nodes) :])
         parts = np.split(apply(self.operator.exits, whole), offsets[1:] - offsets[0])
         return zip(self.beyond, parts, strict=False)
 
 
-class Chains:
+class Subchains:
     """Builds chains. A timetable that repeats itself meets the same operators again."""
 
     def __init__(self, space: Space) -> None:
-        self.space, self.clocks = space, Clocks(space.system)
-        self._operator = lru_cache(maxsize=32)(Operator)
+        self.space, self.clocks = space, PhaseClocks(space.system)
+        self._operator = lru_cache(maxsize=32)(GeneratorMatrix)
 
-    def around(self, seeds: Iterable[Node], inside: Callable[[Node], bool]) -> Chain:
+    def around(self, seeds: Iterable[TimedMode], inside: Callable[[TimedMode], bool]) -> Subchain:
         """The chain of all nodes that random events lead to from the seeds, as long as they are `inside`."""
         nodes = list(seeds)
         known, sizes = set(nodes), list[int]()
         arrows: list[Arrow] = []
-        # A node may add states to a sheet that was looked at before it.
-        while sizes != (sizes := [len(node.sheet.table) for node in nodes]):
+        # A node may add states to a mode that was looked at before it.
+        while sizes != (sizes := [len(node.states.table) for node in nodes]):
             arrows.clear()
             for node in nodes:
                 for event, rate in [(CHANGE, 1.0), *self.clocks.random_ends(node)]:
-                    for link in self.space.links(node.sheet, event):
+                    for link in self.space.links(node.states, event):
                         target = self.clocks.after(node, event, link.target, None)
                         arrows.append((node, target, link, rate))
                         if target not in known and inside(target):
@@ -148,19 +148,19 @@ class Chains:
                             nodes.append(target)
         return self._chain(nodes, sizes, arrows)
 
-    def across(self, chain: Chain, event: Callable[[Node], Event | None]) -> Chain:
+    def across(self, chain: Subchain, event: Callable[[TimedMode], ClockEvent | None]) -> Subchain:
         """The jump that a chain's nodes make when a clock rings that was set at a random moment."""
         arrows = [
             (node, self.clocks.after(node, rung, link.target, None), link, 1.0)
             for node in chain.nodes
             if (rung := event(node))
-            for link in self.space.links(node.sheet, rung)
+            for link in self.space.links(node.states, rung)
         ]
         return self._chain(chain.nodes, chain.sizes, arrows)
 
-    def _chain(self, nodes: list[Node], sizes: list[int], arrows: list[Arrow]) -> Chain:
+    def _chain(self, nodes: list[TimedMode], sizes: list[int], arrows: list[Arrow]) -> Subchain:
         at = {node: index for index, node in enumerate(dict.fromkeys([*nodes, *(a[1] for a in arrows)]))}
         beyond = list(at)[len(nodes) :]
-        edges = tuple(Edge(at[source], at[target], link, rate) for source, target, link, rate in arrows)
-        operator = self._operator((*sizes, *(len(node.sheet.table) for node in beyond)), len(nodes), edges)
-        return Chain(nodes, sizes, beyond, operator)
+        edges = tuple(_Submatrix(at[source], at[target], link, rate) for source, target, link, rate in arrows)
+        operator = self._operator((*sizes, *(len(node.states.table) for node in beyond)), len(nodes), edges)
+        return Subchain(nodes, sizes, beyond, operator)

@@ -1,8 +1,10 @@
-"""Transient probabilities of a Markov chain, as sums of positive terms, so that small ones keep their digits.
+"""Uniformisation (Jensen's method, or randomisation): transient probabilities of a Markov chain.
 
-The chain is uniformized: it takes a step at each tick of a Poisson process as fast as its fastest state.
-Where that makes too many ticks, a small chain's matrix is squared again and again instead, and a large chain
-is followed only until all its probabilities decay at one rate, if they come to do so.
+The chain takes a step at each tick of a Poisson process as fast as its fastest state (Jensen, 1953). Where
+that makes too many ticks, a small chain's matrix is squared again and again instead, and a large chain is
+followed only until all its probabilities decay at one rate, if they come to do so (quasi-stationarity).
+
+Invariant: every result is a sum of positive terms, so that small probabilities keep their digits.
 """
 
 from __future__ import annotations
@@ -13,20 +15,21 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.special import exprel, gammainc
+from scipy.special import exprel
 
-from eoopn.exact.markov.accuracy import EPSILON, Accuracy, at_least, poisson, quantile
-from eoopn.exact.markov.limits import CALL
-from eoopn.exact.markov.states import Array
+from eoopn.errors import Unsupported
+from eoopn.numerics import Array
+from eoopn.numerics.limits import CALL, MAX_DENSE, MAX_PRODUCTS
+from eoopn.numerics.poisson import EPSILON, Accuracy, more_than, poisson, quantile
 
-_MAX_DENSE = 4_200
+_MAX_SQUARED = 4_200
 _KEEP_DENSE = 200
 _FIRST_LOOK = 500
 _DENSE_SPEED = 25
 """How many times as fast dense products are as sparse ones, per operation."""
 
 
-class Passage(NamedTuple):
+class Transient(NamedTuple):
     """What becomes of probabilities in a given time."""
 
     end: Array
@@ -36,8 +39,11 @@ class Passage(NamedTuple):
     """For each time asked for, the watched rates summed over the time until then."""
 
 
-class Flow:
-    """`moves[j, i]` is the rate from state i to state j, and `leaks[i]` that from i out of the chain."""
+class Uniformisation:
+    """A chain that is followed many times, and that probability may leave.
+
+    `moves[j, i]` is the rate from state i to state j, and `leaks[i]` that from i out of the chain.
+    """
 
     def __init__(self, moves: sparse.csr_array, leaks: Array) -> None:
         self._moves = moves - sparse.diags_array(moves.diagonal())
@@ -48,7 +54,8 @@ class Flow:
         """The longest sum in one step, of those whose errors are passed on."""
         self.cost = self._moves.nnz + 4 * len(leaks)
         """The operations in one step of one vector."""
-        self._rate = float(self.rates.max())
+        self.fastest = float(self.rates.max())
+        """The rate of the ticks."""
         self._steps: dict[float, sparse.csr_array] = {}
         self._squares: dict[float, list[tuple[Array, Array]]] = {}
 
@@ -65,26 +72,26 @@ class Flow:
         accuracy: Accuracy,
         watch: Array | None = None,
         times: Array | None = None,
-    ) -> Passage:
+    ) -> Transient:
         """Follow the columns of `start`. The rows of `watch` are rates by state, summed until `times`."""
         size, columns = start.shape
         watch = np.empty((0, size)) if watch is None else watch
         times = np.empty(0) if times is None else np.clip(times, 0, time)
-        if not self._rate * time:
-            return Passage(start, start * time, times[:, None, None] * (watch @ start))
-        mean = self._rate * time
+        if not self.fastest * time:
+            return Transient(start, start * time, times[:, None, None] * (watch @ start))
+        mean = self.fastest * time
         tick = self.cost * columns + 50 * len(times) + CALL
         ticking = (quantile(mean, accuracy.tail) + 1) * tick
         levels, terms = math.log2(mean + 2), quantile(1.0, accuracy.tail / (mean + 1))
         products = levels * size**2 * (size + columns * (len(times) + 1)) * 4 / _DENSE_SPEED
         squaring = products + terms * (self.cost * (size + columns) + 3 * CALL) + levels * 6 * CALL
-        squaring = squaring if size <= _MAX_DENSE else math.inf
+        squaring = squaring if size <= _MAX_SQUARED else math.inf
         # Looking for a steady decay may take a small part of what it would save.
         trial = min(ticking, squaring, accuracy.budget.operations) / 8 / tick
         if _FIRST_LOOK < trial < mean and (
-            passage := self._decay(start, time, accuracy, watch, times, trial, tick)
+            solution := self._decay(start, time, accuracy, watch, times, trial, tick)
         ):
-            return passage
+            return solution
         if ticking < squaring:
             accuracy.budget.compute(ticking, max(start.size, mean * len(watch) * columns * bool(len(times))))
             return self._tick(start, time, accuracy, watch, times)
@@ -100,23 +107,23 @@ class Flow:
         times: Array,
         trial: float,
         tick: float,
-    ) -> Passage | None:
+    ) -> Transient | None:
         """Within `trial` ticks, find a time after which the probabilities keep their ratios.
 
         If all change at relative rates from a to b, each stays from exp(a t) to exp(b t) times its value.
         """
         moving = self.rates > 0
         leaks = (self._leaks + self._moves[~moving].sum(axis=0))[moving]
-        now, ticks, before = 0.0, _FIRST_LOOK, Passage(start, 0 * start, np.zeros((len(times), 1, 1)))
-        while now * self._rate + ticks < trial:
+        now, ticks, before = 0.0, _FIRST_LOOK, Transient(start, 0 * start, np.zeros((len(times), 1, 1)))
+        while now * self.fastest + ticks < trial:
             accuracy.budget.compute(ticks * tick)
-            span = ticks / self._rate
+            span = ticks / self.fastest
             part = self._tick(before.end, span, accuracy, watch, np.clip(times - now, 0, span))
-            before = Passage(part.end, before.stay + part.stay, before.watched + part.watched)
+            before = Transient(part.end, before.stay + part.stay, before.watched + part.watched)
             now, ticks, there = now + span, 2 * ticks, before.end * moving[:, None]
             decay = float((leaks @ there[moving]).sum() / (there.sum() or 1))
             imbalance = np.abs(self._moves @ there - (self.rates - decay)[:, None] * there)[moving]
-            slack = 4 * self.terms * EPSILON * self._rate
+            slack = 4 * self.terms * EPSILON * self.fastest
             if (imbalance <= slack * there[moving] + 1e-300).all():
                 accuracy.relative += math.expm1(min(2 * slack * (time - now), 1.0))
                 rest = np.maximum(np.append(times, time) - now, 0)
@@ -127,41 +134,55 @@ class Flow:
                     before.end + self._moves @ there * stays[-1],
                 )
                 watched = before.watched + stays[:-1, None, None] * (watch @ there)
-                return Passage(end, before.stay + stays[-1] * there, watched)
+                return Transient(end, before.stay + stays[-1] * there, watched)
         return None
 
-    def _tick(self, start: Array, time: float, accuracy: Accuracy, watch: Array, times: Array) -> Passage:
-        rate, step = self._rate, self.step(self._rate)
+    def series(
+        self, now: Array, count: int, means: Array | float, watch: Array | None = None
+    ) -> tuple[Array, Array, Array]:
+        """The first `count` terms of the Poisson series, for one mean number of ticks or for several.
+
+        Returns the probabilities and the stays, with a first axis for several `means`, and `watch @ now` by
+        tick.
+        """
+        step, shape = self.step(self.fastest), (count, -1, 1, 1) if np.ndim(means) else (count,)
+        chances = poisson(count, means).T.reshape(shape)
+        stays = more_than(count, means).T.reshape(shape) / self.fastest
+        first = int(chances.reshape(count, -1).any(axis=1).argmax())  # the chances before it underflow to 0
+        end, stay = (np.zeros(np.shape(means) + now.shape) for _ in range(2))
+        seen = np.empty(0 if watch is None else (count, len(watch), now.shape[1]))
+        for tick in range(count):
+            if tick >= first:
+                end += chances[tick] * now
+            stay += stays[tick] * now
+            if watch is not None:
+                seen[tick] = watch @ now
+            now = step @ now
+        return end, stay, seen
+
+    def _tick(self, start: Array, time: float, accuracy: Accuracy, watch: Array, times: Array) -> Transient:
+        rate = self.fastest
         count = accuracy.ticks(rate * time) + 1
         accuracy.rounded(count, self.terms)
         accuracy.rounded(1, len(start))
-        chances, stays = poisson(count, rate * time), at_least(count + 1, rate * time)[1:] / rate
-        end, stay, now = np.zeros_like(start), np.zeros_like(start), start
-        seen = np.empty((count if len(times) else 0, len(watch), start.shape[1]))
-        for tick in range(count):
-            if chances[tick]:
-                end += chances[tick] * now
-            stay += stays[tick] * now
-            if len(times):
-                seen[tick] = watch @ now
-            now = step @ now
-        watched = [np.tensordot(at_least(count + 1, rate * each)[1:] / rate, seen, 1) for each in times]
-        return Passage(end, stay, np.reshape(watched, (len(times), *seen.shape[1:])))
+        end, stay, seen = self.series(start, count, rate * time, watch if len(times) else None)
+        watched = [np.tensordot(more_than(count, rate * each) / rate, seen, 1) for each in times]
+        return Transient(end, stay, np.reshape(watched, (len(times), len(watch), start.shape[1])))
 
-    def _square(self, start: Array, time: float, accuracy: Accuracy, watch: Array, times: Array) -> Passage:
+    def _square(self, start: Array, time: float, accuracy: Accuracy, watch: Array, times: Array) -> Transient:
         """Each time is a fraction of a tick's time, and a whole number of them that is taken bit by bit."""
-        rate, step = self._rate, self.step(self._rate)
+        rate = self.fastest
         fractions, wholes = np.modf(rate * np.append(times, time))
         count = quantile(1.0, accuracy.tail / (rate * time + 1)) + 1
         levels = int(wholes[-1]).bit_length()
         accuracy.cut += 2 * accuracy.tail
         accuracy.rounded(count + 2 * levels, len(start))
-        ends, stays = _series(step, start, count, fractions, rate)
+        ends, stays, _ = self.series(start, count, fractions)
         for level, (end, stay) in zip(range(levels), self._powers(count), strict=False):
             for at in np.flatnonzero(np.floor(wholes / 2.0**level) % 2):
                 stays[at] += stay @ ends[at]
                 ends[at] = end @ ends[at]
-        return Passage(ends[-1], stays[-1], watch @ stays[:-1])
+        return Transient(ends[-1], stays[-1], watch @ stays[:-1])
 
     def _powers(self, count: int) -> Iterator[tuple[Array, Array]]:
         """Where each state leads and stays, in the time of 1, 2, 4, … ticks."""
@@ -170,9 +191,7 @@ class Flow:
         if kept:
             end, stay = self._doubled(*kept[-1])
         else:
-            (end,), (stay,) = _series(
-                self.step(self._rate), np.eye(len(self.rates)), count, np.ones(1), self._rate
-            )
+            end, stay, _ = self.series(np.eye(len(self.rates)), count, 1.0)
         while True:
             if len(end) <= _KEEP_DENSE:
                 kept.append((end, stay))
@@ -192,15 +211,48 @@ def _flushed(matrix: Array) -> Array:
     return matrix
 
 
-def _series(
-    step: sparse.csr_array, start: Array, count: int, means: Array, rate: float
-) -> tuple[Array, Array]:
-    """The probabilities and the stays after each of some mean numbers of ticks."""
-    chances = poisson(count, means)
-    beyond = gammainc(np.arange(1, count + 1), means[:, None]) / rate
-    ends, stays = np.zeros((2, len(means), *start.shape))
-    for tick in range(count):
-        ends += chances[:, tick, None, None] * start
-        stays += beyond[:, tick, None, None] * start
-        start = step @ start
-    return ends, stays
+def transient(rates: sparse.csr_array, start: Array, time: float) -> tuple[Array, Array]:
+    """The chance of each state at a time, and the time spent in each until then, in a chain that none leave.
+
+    Unlike `Uniformisation.advance` it keeps nothing for a next call, so that squaring takes one matrix
+    product for each doubling of the time and not two. It does not look for a steady decay, whose error
+    grows with the time.
+
+    Args:
+        rates: By source row and target column.
+        start: The chance of each state at time 0.
+        time: Finite, and 0 or more.
+
+    Raises:
+        Unsupported: The chain is too large to be squared, and too stiff to be followed tick by tick.
+
+    Example:
+        >>> chances, spent = transient(sparse.csr_array([[0, 2.0], [0, 0]]), np.array([1.0, 0]), 100)
+        >>> spent.round(9).tolist()
+        [0.5, 99.5]
+    """
+    size = len(start)
+    chain = Uniformisation(rates.T.tocsr(), np.zeros(size))
+    if not chain.fastest or not time:
+        return start, start * time
+
+    def series(now: Array, span: float) -> tuple[Array, Array]:
+        # At least 30 ticks, however short the time, so that states many steps away keep their digits.
+        mean = chain.fastest * span
+        end, spent, _ = chain.series(now, math.ceil(mean + 12 * math.sqrt(mean) + 30), mean)
+        return end * (now.sum(axis=0) / end.sum(axis=0)), spent  # cancels the weights' common rounding error
+
+    doublings, entries = max(math.ceil(math.log2(chain.fastest) + math.log2(time)), 0), rates.nnz + size
+    by_ticks = (chain.fastest * time + 100) * (entries + 10_000)
+    if size <= MAX_DENSE and doublings and (doublings + 3) * size**3 / 20 + 100 * size * entries < by_ticks:
+        moves, spent = series(np.eye(size), math.ldexp(time, -doublings))
+        spent = spent @ start
+        for _ in range(doublings):
+            spent, moves = spent + moves @ spent, moves @ moves
+            moves /= moves.sum(axis=0)  # or rounding would double with each step
+        return moves @ start, spent
+    if by_ticks > MAX_PRODUCTS:
+        raise Unsupported(
+            f"{size:,} states with rates up to {chain.fastest:g} take too many steps to reach time {time:g}"
+        )
+    return series(start, time)

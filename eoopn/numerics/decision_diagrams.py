@@ -1,16 +1,21 @@
-"""Binary decision diagrams, and zero-suppressed ones for families of sets."""
+"""Reduced ordered binary decision diagrams (BDD), and zero-suppressed ones (ZDD) for families of sets.
+
+After Bryant (1986), with complement edges, and Minato (1993). Minimal sets are Rauzy's (1993).
+
+Invariant: within one store, equal functions have the same number.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from eoopn.exact.bdd import kernel
-from eoopn.exact.bdd.chances import Floats, TooLarge
-from eoopn.model.logic import Logic, walk
+from eoopn.numerics import Floats
+from eoopn.numerics import diagram_kernel as kernel
+from eoopn.numerics.limits import DiagramTooLarge
 
 FALSE, TRUE = 0, 1
 MAX_NODES = 1 << 25
@@ -21,7 +26,7 @@ _VALUES_AT_ONCE = 1 << 24
 
 
 @dataclass(frozen=True)
-class Diagram:
+class DecisionDiagram:
     """One function or family. `table` has a row (level, low row, high row) per node, children first.
 
     Rows 0 and 1 are false and true; in a family, no set and the empty set.
@@ -47,7 +52,7 @@ class Diagram:
         return found[0], found[1]
 
 
-class Store:
+class DiagramStore:
     """Functions, each known by a number. Equal functions have the same one, and `f ^ 1` negates f."""
 
     def __init__(self, levels: int, steps: int = MAX_STEPS) -> None:
@@ -65,7 +70,7 @@ class Store:
         return int(self._counts[kernel.USED])
 
     def allow(self, steps: int) -> None:
-        """Set the number of further steps after which operations raise `TooLarge`."""
+        """Set the number of further steps after which operations raise `DiagramTooLarge`."""
         self._counts[kernel.STEPS_LEFT] = steps
 
     def variable(self, level: int) -> int:
@@ -85,27 +90,13 @@ class Store:
                 met[count] = self.both(met[count] ^ 1, self.both(each, met[count - 1]) ^ 1) ^ 1
         return met[need]
 
-    def build(self, logic: Logic, leaves: Mapping[str, int], built: dict[Logic, int] | None = None) -> int:
-        """The function of some logic. Gates in `built` are not built again, and new ones are added to it."""
-        built = {} if built is None else built
-        for node in walk(logic):
-            if node in built:
-                continue
-            if node.name is not None:
-                built[node] = leaves[node.name]
-            elif node.negated:
-                built[node] = built[node.inputs[0]] ^ 1
-            else:
-                built[node] = self.at_least(node.need, [built[each] for each in node.inputs])
-        return built[logic]
-
     def given(self, f: int, level: int, value: bool) -> int:
         """f with one variable fixed. It must not depend on any of a lower level."""
         if self._level(f) != level:
             return f
         return int(self._nodes[f >> 1, kernel.HIGH if value else kernel.LOW]) ^ (f & 1)
 
-    def diagram(self, f: int) -> Diagram:
+    def diagram(self, f: int) -> DecisionDiagram:
         """The function on its own, with no negating edges."""
         reached = np.zeros(max(f + 1, 2), np.bool_)
         reached[[FALSE, TRUE, f]] = True
@@ -116,9 +107,9 @@ class Store:
         table = np.ascontiguousarray(self._nodes[edges >> 1, : kernel.NEXT])
         for side in (kernel.LOW, kernel.HIGH):
             table[:, side] = rows[table[:, side] ^ (edges & 1)]
-        return Diagram(table, int(rows[f]))
+        return DecisionDiagram(table, int(rows[f]))
 
-    def minimal_sets(self, f: int) -> Diagram:
+    def minimal_sets(self, f: int) -> DecisionDiagram:
         """The least sets of variables that make f true when all others are false."""
         if f in (FALSE, TRUE):
             return self.diagram(f)
@@ -137,7 +128,7 @@ class Store:
             if edge != kernel.STOPPED:
                 return edge
             if self._counts[kernel.STEPS_LEFT] < 0 or self.size >= MAX_NODES:
-                raise TooLarge
+                raise DiagramTooLarge
             self._resize(min(4 * len(self._nodes), MAX_NODES))
 
     def _resize(self, capacity: int) -> None:

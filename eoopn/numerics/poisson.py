@@ -1,4 +1,8 @@
-"""Poisson series: their weights, where they are cut off, and the errors that add up."""
+"""Poisson series: their weights, where they are cut off, and the errors that add up.
+
+A *tick* is an event of the Poisson process at which a uniformised chain takes a step. Whatever cuts a series
+off, or rounds, must record it in `Accuracy`: the bounds of a result are read from there.
+"""
 
 from __future__ import annotations
 
@@ -9,8 +13,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import gammainc, gammaln, xlogy
 
-from eoopn.exact.markov.limits import Budget
-from eoopn.exact.markov.states import Array
+from eoopn.numerics import Array
+from eoopn.numerics.limits import WorkBudget
 
 EPSILON = float(np.finfo(float).eps)
 
@@ -20,7 +24,7 @@ class Accuracy:
     """Where series are cut off, what that and rounding have cost so far, and the work that is left."""
 
     tail: float
-    budget: Budget = field(default_factory=Budget)
+    budget: WorkBudget = field(default_factory=WorkBudget)
     cut: float = 0.0
     """The probability that has been cut off."""
     relative: float = 0.0
@@ -57,4 +61,9 @@ def poisson(count: int, mean: Array | float) -> Array:
 
 def at_least(count: int, mean: float) -> Array:
     """The chances of at least 0 to `count` - 1 ticks."""
-    return np.concatenate([[1.0], gammainc(np.arange(1, count), mean)])
+    return np.concatenate([[1.0], more_than(count - 1, mean)])
+
+
+def more_than(count: int, mean: Array | float) -> Array:
+    """The chances of more than 0 to `count` - 1 ticks, along a new last axis."""
+    return gammainc(np.arange(1, count + 1), np.asarray(mean)[..., None])

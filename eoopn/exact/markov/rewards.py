@@ -1,4 +1,4 @@
-"""The record of what is lost, and when.
+"""Accumulated rewards: what is lost, and when.
 
 A run's score divides by the importance of the occurrences that take place. So probabilities are kept in
 columns, one for each sum that the uncertain occurrences so far can give. Those to come depend on nothing
@@ -14,12 +14,12 @@ from itertools import groupby
 
 import numpy as np
 
-from eoopn.exact.markov.limits import Budget
-from eoopn.exact.markov.modes import Outcome
-from eoopn.exact.markov.states import Array
+from eoopn.exact.markov.modes import Ending
 from eoopn.exact.outcome import curve_times
 from eoopn.laws import Fixed
 from eoopn.model.system import SAME_INSTANT, Mission, System
+from eoopn.numerics import Array
+from eoopn.numerics.limits import WorkBudget
 from eoopn.results import CURVE_STEPS
 
 _MAX_COMPLETIONS = 1_000
@@ -37,10 +37,10 @@ def timetable(system: System) -> list[tuple[float, list[int]]]:
     return [(time, sorted(ranks)) for time, ranks in instants]
 
 
-class Columns:
+class ImportanceSums:
     """The columns, as the uncertain occurrences come one by one."""
 
-    def __init__(self, system: System, budget: Budget) -> None:
+    def __init__(self, system: System, budget: WorkBudget) -> None:
         missions = [system.ranked[rank] for _, ranks in timetable(system) for rank in ranks]
         uncertain = [mission for mission in missions if mission.probability < 1]
         sums = np.array([math.fsum(m.importance for m in missions if m.probability == 1)])
@@ -74,13 +74,13 @@ class Columns:
         return moved
 
 
-class Ledger:
+class Rewards:
     """Totals, and curves if they are wanted: first the unreliability, then each mission's successes."""
 
-    def __init__(self, system: System, budget: Budget, curves: bool) -> None:
+    def __init__(self, system: System, budget: WorkBudget, curves: bool) -> None:
         self._system = system
-        self.columns = Columns(system, budget)
-        self.counts: dict[Outcome, float] = defaultdict(float)
+        self.columns = ImportanceSums(system, budget)
+        self.counts: dict[Ending, float] = defaultdict(float)
         self.unreliability = 0.0
         self.curves = curves
         self.curve_error = 0.0
@@ -96,13 +96,13 @@ class Ledger:
         self._reach = self._times * (1 + SAME_INSTANT)
         self._steps = np.zeros((len(self._times) + 1, 1 + len(self._completions)))
 
-    def count(self, outcomes: Sequence[Outcome], amounts: Array) -> None:
+    def count(self, outcomes: Sequence[Ending], amounts: Array) -> None:
         """Add to the totals. `amounts` is by outcome and column."""
         for outcome, amount in zip(outcomes, amounts.sum(axis=1).tolist(), strict=True):
             self.counts[outcome] += amount
         self.unreliability += float(self.watch(outcomes)[0] @ amounts @ self.columns.shares)
 
-    def watch(self, outcomes: Sequence[Outcome]) -> Array:
+    def watch(self, outcomes: Sequence[Ending]) -> Array:
         """What each outcome adds to each curve."""
         rows = [[self._system.ranked[each.mission].importance * bool(each.cause) for each in outcomes]]
         rows += [[each.mission == rank and not each.cause for each in outcomes] for rank in self._completions]
@@ -120,7 +120,7 @@ class Ledger:
         first = np.searchsorted(self._reach, start)
         self._steps[first : first + len(values)] += np.diff(values, axis=0, prepend=0)
 
-    def enter(self, time: float, outcomes: Sequence[Outcome], amounts: Array) -> None:
+    def enter(self, time: float, outcomes: Sequence[Ending], amounts: Array) -> None:
         """Add what happens at one instant to the totals and the curves."""
         self.count(outcomes, amounts)
         self.plot(time, (self.watch(outcomes) @ amounts)[None])
@@ -129,8 +129,8 @@ class Ledger:
         """The mean number of a mission's occurrences that are lost."""
         return sum(count for each, count in self.counts.items() if each.cause and each.mission == rank)
 
-    def distance(self, other: Ledger) -> tuple[float, float]:
-        """How far apart two ledgers are: in their losses all together, and anywhere on their curves."""
+    def distance(self, other: Rewards) -> tuple[float, float]:
+        """How far apart two solutions are: in their losses all together, and anywhere on their curves."""
         losses = {each for each in (*self.counts, *other.counts) if each.cause}
         totals = math.fsum(abs(self.counts.get(each, 0) - other.counts.get(each, 0)) for each in losses)
         return totals, float(np.abs((self._steps - other._steps).cumsum(axis=0)).max())
