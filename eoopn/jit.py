@@ -1,4 +1,7 @@
-"""Compiling with Numba once per installation. A damaged or unwritable cache costs only time."""
+"""Compiling with Numba once per installation, or running the same code with its indices checked.
+
+A damaged or unwritable cache costs only time. docs/kernel.md describes the two checked modes.
+"""
 
 from __future__ import annotations
 
@@ -6,19 +9,75 @@ import hashlib
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
+from functools import wraps
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
+
+INTERPRETED = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
+BOUNDS_CHECKED = bool(numba.config.BOUNDSCHECK)  # type: ignore[attr-defined]
 
 
 def cached(function: Callable[..., Any], **options: Any) -> Any:
     """The function compiled, free of the interpreter lock, and kept on disk if any folder can be written."""
+    if INTERPRETED:
+        return _interpreted(function, allocates=options.get("_nrt", True))
+    if BOUNDS_CHECKED:  # Numba's cache does not tell the modes apart, but names its files for the function
+        function.__qualname__ += "_checked"
     compiled = numba.njit(nogil=True, **options)(function)
     with suppress(RuntimeError, OSError, AttributeError):  # no folder, or a Numba that caches in another way
         compiled._cache = _Cache(function)
     return compiled
+
+
+def _interpreted(function: Callable[..., Any], allocates: bool) -> Any:
+    """Numbers overflow in silence, as compiled ones do. A function that makes no arrays gets checked ones."""
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        if not allocates:
+            arguments = tuple(map(_as_compiled, arguments, function.__code__.co_varnames))
+        with np.errstate(all="ignore"):
+            return function(*arguments)
+
+    return call
+
+
+def _as_compiled(value: Any, name: str) -> Any:
+    if hasattr(value, "_fields"):
+        return value._make(map(_as_compiled, value, value._fields))
+    if type(value) is np.ndarray:
+        return CheckedArray.of(value, name)
+    return np.int64(value) if type(value) is int else value
+
+
+class CheckedArray(np.ndarray):
+    """For interpreted code. It refuses negative indices too, and widens integers as compiled code does."""
+
+    name = "an array"
+
+    @classmethod
+    def of(cls, array: np.ndarray, name: str) -> CheckedArray:
+        """A view of the array, which errors call by the name."""
+        view = array.view(cls)
+        view.name = repr(name)
+        return view
+
+    def _checked(self, index: Any) -> Any:
+        for at, length in zip(index if isinstance(index, tuple) else [index], self.shape, strict=False):
+            if isinstance(at, int | np.integer) and not 0 <= at < length:
+                raise IndexError(f"index {at} is outside {self.name}, of length {length}")
+        return index
+
+    def __getitem__(self, index: Any) -> Any:
+        item = super().__getitem__(self._checked(index))
+        return np.int64(item) if isinstance(item, np.signedinteger) else item
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        super().__setitem__(self._checked(index), value)
 
 
 class _Cache(FunctionCache):

@@ -18,7 +18,7 @@ from weakref import WeakKeyDictionary
 
 from eoopn import version
 from eoopn.engine.compiled import Player
-from eoopn.engine.kernel.loop import _DIGEST as LOADED_KERNEL
+from eoopn.engine.kernel.loop import SOURCE_DIGEST
 from eoopn.engine.reference import Batch
 from eoopn.errors import EoopnWarning, ModelError, Unsupported
 
@@ -65,7 +65,7 @@ def _engine_digest() -> str:
     package = Path(__file__).parent.parent
     sources = [Path(__file__), *sorted((package / "engine").rglob("*.py"), key=Path.as_posix)]
     text = b"".join(path.read_bytes() for path in sources)
-    return hashlib.sha256(b"%d %b" % (LOADED_KERNEL, text)).hexdigest()[:12]
+    return hashlib.sha256(b"%d %b" % (SOURCE_DIGEST, text)).hexdigest()[:12]
 
 
 def _connect(scheduler: Any) -> Any:

@@ -1,4 +1,4 @@
-"""How the reference engine decides a comparison transition. `kernel/contest.py` is its compiled twin."""
+"""How the reference engine decides a comparison transition. `kernel/comparison.py` is its compiled twin."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ LOSS_TOLERANCE = 1e-12
 """Sums of priorities within this share of each other are equal, so that 0.1 + 0.2 ties with 0.3."""
 
 
-def decide(contest: Contest, board: Mapping[str, Token], present: Callable[[Match], bool]) -> list[Token]:
+def decide(contest: Contest, board: Mapping[str, Token], present: Callable[[Match], int]) -> list[Token]:
     """The tokens that change on the board, which holds the latest token of each id."""
     tokens = [board[each.id] for each in contest.ranked if each.id in board]
     tasks = {token.id: task for token in tokens if (task := contest.claim_of(token))}

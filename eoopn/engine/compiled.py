@@ -9,14 +9,11 @@ from collections.abc import Collection
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from eoopn.engine import limits as runaway
 from eoopn.engine.compiler.program import Program
-from eoopn.engine.kernel import machine as m
-from eoopn.engine.kernel.loop import kernel, prepare
-from eoopn.engine.kernel.machine import Machine
-from eoopn.engine.kernel.workspace import make_machine
+from eoopn.engine.kernel import codes as c
+from eoopn.engine.kernel.loop import Machine, kernel, prepare
 from eoopn.engine.limits import Limits
 from eoopn.engine.plan import Plan
 from eoopn.engine.reference import Batch
@@ -25,6 +22,8 @@ from eoopn.petri.modes import Mode
 
 OPTIMISATIONS = ("cache", "routes", "shortcuts", "race", "scopes", "listeners")
 MAX_LOG = 2_000_000
+Job = dict[str, Any]
+"""Values for fields of the kernel's `Machine`, beyond the net's tables."""
 
 
 def disabled_optimisations(also: Collection[str] = ()) -> frozenset[str]:
@@ -33,6 +32,13 @@ def disabled_optimisations(also: Collection[str] = ()) -> frozenset[str]:
     for name in names.difference(OPTIMISATIONS):
         raise ModelError(f"EOOPN_DISABLE: unknown optimisation {name!r}{suggest(name, OPTIMISATIONS)}")
     return names
+
+
+def _machine(fields: dict[str, Any], disabled: Collection[str]) -> Machine:
+    """A machine that has not yet run, with the kernel ready for it."""
+    prepare()
+    markings, steps, runs = (name not in disabled for name in ("cache", "shortcuts", "routes"))
+    return Machine(**fields, marking_cache_on=markings, step_cache_on=steps, run_cache_on=markings and runs)
 
 
 class Player:
@@ -49,28 +55,23 @@ class Player:
     def machine(self) -> Machine:
         """The calling thread's."""
         if not hasattr(self._local, "machine"):
-            prepare()
-            self._local.machine = make_machine(self.tables, self.disabled)
+            self._local.machine = _machine(self.tables, self.disabled)
         return self._local.machine
 
-    def play(self, seed: int, first: int, runs: int, job: dict[str, Any] | None = None) -> Batch:
-        """The runs numbered from `first`. `job` sets further fields of the machine."""
+    def play(self, seed: int, first: int, runs: int, job: Job | None = None) -> Batch:
+        """The runs numbered from `first`. `job` sets further fields of the machine, which only reads them."""
         k = self.machine
-        k.seed, k.steps, k.heaviest, k.sums[:], k.lesson_start, k.lesson_end = seed, 0, 0.0, 0.0, 0, 0
+        k.seed, k.steps, k.heaviest, k.sums[:], k.visits_start, k.visits_end = seed, 0, 0.0, 0.0, 0, 0
         for name, value in (job or {}).items():
-            setattr(k, name, value.copy() if isinstance(value, np.ndarray) else value)
-        if k.recording:
-            k.record = np.zeros(runs)
-        k.lessons = np.zeros(k.lesson_room)
+            setattr(k, name, value)
+        k.record = record = np.zeros(runs * k.recording)
+        k.visits = visits = np.zeros(k.visit_room)
         done = kernel()(k, first, runs)
         if k.fault:
             del self._local.machine  # it stopped in the middle of a step
-            raise RunAborted(seed, first + done)
-        record, lessons = (
-            k.record if k.recording else None,
-            k.lessons[: k.lesson_end] if k.lesson_end else None,
-        )
-        return Batch(runs, k.sums.reshape(3, -1).copy(), k.steps, k.heaviest, record, lessons)
+            raise RunAborted(seed, first + int(done))
+        sums = np.array(k.sums).reshape(3, -1)
+        return Batch(runs, sums, int(k.steps), float(k.heaviest), record, visits[: k.visits_end])
 
 
 class RunAborted(Exception):
@@ -94,9 +95,10 @@ class CompiledEngine:
         disabled = disabled_optimisations(disable)
         self.program = Program(plan, self.limits, disabled)
         self.unfolding = self.program.cells.unfolding
-        kinds = dict(Machine.numba_type.fields)
         tables: dict[str, Any] = {
-            name: value if isinstance(value, int | float) else np.asarray(value, kinds.get(name))
+            name: value
+            if isinstance(value, int | float)
+            else np.asarray(value, Machine.numba_type.kinds[name])
             for name, value in self.program.tables.items()
         }
         tables["until"] = float(until)
@@ -106,9 +108,7 @@ class CompiledEngine:
         self.chunk_steps = min(max(600_000_000 // tables["cell_count"], 100_000), 2_000_000)
         """A step costs more in a large net."""
 
-    def log(
-        self, seed: int, run: int, job: dict[str, Any] | None = None
-    ) -> list[tuple[float, Mode, int | None]]:
+    def log(self, seed: int, run: int, job: Job | None = None) -> list[tuple[float, Mode, int | None]]:
         """Every firing of one run, with its time and branch."""
         k = self._logged(seed, run, MAX_LOG, job)
         if k.fault:
@@ -116,41 +116,27 @@ class CompiledEngine:
         if k.log_count > MAX_LOG:
             raise Unsupported(f"the run has more than {MAX_LOG:,} firings, too many to trace")
         rows = [self.program.rows[number] for number in k.log_mode[: k.log_count]]
-        return [
-            (float(t), row.mode, row.branch) for t, row in zip(k.log_time, rows, strict=False) if row.mode
-        ]
+        times = k.log_time[: k.log_count].tolist()
+        return [(time, row.mode, row.branch) for time, row in zip(times, rows, strict=True) if row.mode]
 
-    def explain(self, fault: RunAborted, job: dict[str, Any] | None = None) -> EoopnError:
+    def explain(self, fault: RunAborted, job: Job | None = None) -> EoopnError:
         """Play the run again with a log, to name the transitions involved."""
         seed, run = fault.args
         k = self._logged(seed, run, runaway.RECENT, job)
         rows = (self.program.rows[number] for number in k.log_mode[: k.log_count])
         recent = [row.mode.node.path for row in rows if row.mode]
-        if k.fault == m.UNBOUNDED:
+        if k.fault == c.UNBOUNDED:
             place = self.plan.net.places[self.program.cells.place_of[k.fault_cell]]
             return runaway.unbounded(place.name, recent, self.limits)
-        if k.fault == m.HARD_CONTEST:
-            return Unsupported(
-                f"the comparison at time {k.now:g} has too many combinations of paths to search"
-            )
-        return (
-            runaway.endless_loop(recent, k.now)
-            if k.fault == m.ENDLESS_LOOP
-            else runaway.endless_run(recent, self.limits, k.now, self.plan.net, self.player.tables["until"])
-        )
+        if k.fault == c.HARD_COMPARISON:
+            cause = f"the comparison at time {k.now:g} has too many combinations of paths to search"
+            return Unsupported(cause)
+        if k.fault == c.ENDLESS_LOOP:
+            return runaway.endless_loop(recent, k.now)
+        return runaway.endless_run(recent, self.limits, k.now, self.plan.net, k.until)
 
-    def _logged(self, seed: int, run: int, room: int, job: dict[str, Any] | None) -> Machine:
-        prepare()
-        k = make_machine(self.player.tables, ("cache", "shortcuts"))
-        times: NDArray[np.float64] = np.zeros(room)
-        for name, value in {
-            **(job or {}),
-            "recording": 0,
-            "lesson_room": 0,
-            "log_mode": np.zeros(room),
-            "log_time": times,
-        }.items():
-            setattr(k, name, value.copy() if isinstance(value, np.ndarray) else value)
-        k.seed, k.log_room = seed, room
+    def _logged(self, seed: int, run: int, room: int, job: Job | None) -> Machine:
+        logging = {"seed": seed, "log_room": room, "recording": 0, "visit_room": 0}
+        k = _machine(self.player.tables | (job or {}) | logging, ("cache", "shortcuts"))
         kernel()(k, run, 1)
         return k

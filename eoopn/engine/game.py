@@ -7,6 +7,7 @@ import random
 from collections import defaultdict, deque
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from numbers import Integral, Real
 
 from eoopn.calls import checked
@@ -29,7 +30,17 @@ NamedMoves = tuple[tuple[str, Token, int], ...]
 
 @dataclass(frozen=True)
 class Firing:
-    """One entry of a trace. Tokens that were replaced or cleared are not among those `taken`."""
+    """One entry of a trace.
+
+    Attributes:
+        time: When the transition fired.
+        transition: Its path.
+        taken: The tokens that its arcs took, each as the path of a place, a token and a count. Tokens that
+            were replaced or cleared are not among them.
+        put: The tokens that it put, in the same form.
+        mode: The transition with the tokens that it bound. `TokenGame.fire` takes it, to replay the firing.
+        branch: The branch that a probability transition followed, from 0; otherwise None.
+    """
 
     time: float
     transition: str
@@ -46,13 +57,38 @@ class Firing:
 
 
 class TokenGame:
-    """Plays a net one firing at a time.
+    """Plays a net one firing at a time. This is the reference engine, which defines what a net means.
 
-    >>> from eoopn.petri import Delay, Net, Put, Take
-    >>> net = Net().place("lit", tokens=1).place("dark").add(Delay("fail", Take("lit"), Put("dark"), law=5))
-    >>> game = TokenGame(net)
-    >>> print(game.step())
-    5  fail: lit [•] -> dark [•]
+    Args:
+        net: The net to play. It is not changed.
+        seed: Fixes the random numbers. Without one, each game differs.
+        limits: When a run counts as endless; by default, `Limits()`.
+
+    Attributes:
+        net: The net, built.
+        time: The present time, from 0.
+        trace: Every `Firing` so far, in order.
+        marking: The tokens now in each place, by its number. `tokens` reads it by path.
+
+    Raises:
+        NetError: The net is malformed, or the seed is of no usable type.
+
+    Example:
+        >>> from eoopn.engine import TokenGame
+        >>> from eoopn.petri import Delay, Net, Put, Take
+        >>> net = Net().place("lit", tokens=1).place("dark")
+        >>> game = TokenGame(net.add(Delay("fail", Take("lit"), Put("dark"), law=5)))
+        >>> [mode.node.path for mode in game.enabled()]
+        ['fail']
+        >>> print(game.step())
+        5  fail: lit [•] -> dark [•]
+        >>> len(game.tokens("dark")), game.step()
+        (1, None)
+        >>> game.reset()
+        >>> game.run(until=3), game.time
+        ([], 3)
+        >>> print(game.fire("fail", at=4))
+        4  fail: lit [•] -> dark [•]
     """
 
     @checked
@@ -72,7 +108,14 @@ class TokenGame:
         self.reset(seed=seed)
 
     def reset(self, *, seed: int | str | None = None) -> None:
-        """Go back to the initial marking and time 0."""
+        """Go back to the initial marking and time 0, with an empty trace.
+
+        Args:
+            seed: Fixes the random numbers from here on. The earlier seed is not kept.
+
+        Raises:
+            NetError: The seed is of no usable type.
+        """
         if not isinstance(seed, Integral | float | str | bytes | None):
             raise NetError(f"a seed is a whole number, got {seed!r}")
         self.time, self._until = 0.0, math.inf
@@ -89,7 +132,18 @@ class TokenGame:
 
     @checked
     def tokens(self, place: str, match: Match | None = ANY) -> list[Token]:
-        """The tokens now in a place."""
+        """The tokens now in a place.
+
+        Args:
+            place: Its path.
+            match: A pattern that the tokens must match. By default, all do.
+
+        Returns:
+            One entry for each token: oldest first if the place has a capacity, and else in firing order.
+
+        Raises:
+            NetError: The net has no such place.
+        """
         return list(filter(match, self.marking.tokens(self.net.place(place))))
 
     @property
@@ -98,18 +152,32 @@ class TokenGame:
         return self.net.stop is not None and self.marking.passes(self.net.stop)
 
     def enabled(self) -> list[Mode]:
-        """What may fire next: the instantaneous modes of the highest priority, or else the timed ones."""
+        """What may fire next.
+
+        Returns:
+            The enabled instantaneous modes of the highest priority or, if there are none, the timed modes
+            whose clocks are running; in firing order. A mode is a transition with the tokens that it binds.
+        """
         if self._instant:
             top = max(node.transition.priority for node in self._instant)
-            modes = [
-                m for node, each in self._instant.items() if node.transition.priority == top for m in each
-            ]
+            modes = [m for each in self._instant.values() for m in each if m.node.transition.priority == top]
         else:
             modes = [clock.mode for clock in self._clocks.values() if clock.mode is not None]
         return sorted(modes, key=lambda mode: mode.order)
 
     def step(self, until: float = math.inf) -> Firing | None:
-        """Make the next firing. Returns None if the net has stopped, or has none by the time `until`."""
+        """Make the next firing.
+
+        Args:
+            until: The latest time at which it may happen. If none does, time moves on to this.
+
+        Returns:
+            The firing; or None if the net has stopped, or has none by that time.
+
+        Raises:
+            NetError: `until` is not a time, or a function in the net fails.
+            RunawayError: The run has passed one of its `Limits`.
+        """
         if until is not math.inf and not (isinstance(until, Real) and until == until):
             raise NetError(f"until is a time, got {until!r}")
         self._until = until
@@ -130,17 +198,37 @@ class TokenGame:
 
     @checked
     def run(self, until: float = math.inf) -> list[Firing]:
-        """Step until the net stops, nothing can fire, or the time `until`. Returns the whole trace."""
+        """Step until the net stops, nothing can fire, or time is up.
+
+        Args:
+            until: The time at which to end. Firings that are due just then are made.
+
+        Returns:
+            The whole `trace`, with any firings made before this call.
+
+        Raises:
+            NetError: `until` is not a time, or a function in the net fails.
+            RunawayError: The run has passed one of its `Limits`.
+        """
         while self.step(until):
             pass
         return self.trace
 
     @checked
     def fire(self, mode: Mode | str, *, branch: int | None = None, at: float | None = None) -> Firing:
-        """Fire one of `enabled()` by choice; a path stands for that transition's first enabled mode.
+        """Fire one of `enabled()` by choice.
 
-        A timed mode fires at the time `at` (now, if left out), whatever its clock says. A probability
-        transition follows `branch`, or draws one.
+        Args:
+            mode: The mode, or a transition's path, which stands for its first enabled mode.
+            branch: The branch that a probability transition follows, from 0. By default, one is drawn.
+            at: When a timed mode fires, whatever its clock says. By default, now.
+
+        Returns:
+            The firing.
+
+        Raises:
+            NetError: The mode is unknown or not enabled, or cannot follow that branch or fire at that time.
+            RunawayError: The run has passed one of its `Limits`.
         """
         node = self.net.node(mode) if isinstance(mode, str) else mode.node
         matching = (m for m in self.enabled() if (m.node is node if isinstance(mode, str) else m == mode))
@@ -158,7 +246,7 @@ class TokenGame:
         if branch is None and node.branches:
             chances = mode.chances()
             (branch,) = self._random.choices(list(chances), list(chances.values()))
-        takes, puts = mode.takes(), self._verdict(node) + mode.puts(branch)
+        takes, puts = mode.takes(), self._decision(node) + mode.puts(branch)
         if time > self.time:
             self.time, self._at_instant = time, 0
         touched: set[tuple[int, str | None]] = {(place, None) for place in node.clears}
@@ -191,19 +279,17 @@ class TokenGame:
             node, lambda link: list(marking.colours(link.place, link.arc.match, link.arc.oldest))
         )
         modes = [mode for mode in found if marking.degree(mode) and allowed(mode)]
-        if modes and node.board is not None and not self._verdict(node):
+        if modes and node.board is not None and not self._decision(node):
             return []
         return sorted(modes, key=lambda mode: mode.order) if len(modes) > 1 else modes
 
-    def _verdict(self, node: Node) -> Moves:
+    def _decision(self, node: Node) -> Moves:
         """What a comparison transition would put on its board."""
         if not isinstance(node.transition, Compare) or (board := node.board) is None:
             return []
         marking = self.marking
         try:
-            tokens = decide(
-                node.transition.contest, marking.board(board), lambda m: marking.count(board, m) > 0
-            )
+            tokens = decide(node.transition.contest, marking.board(board), partial(marking.count, board))
         except NetError as error:
             raise node.error(error.cause) from None
         return [(board, token, 1) for token in tokens]

@@ -16,14 +16,28 @@ RECENT = 2000
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
-    """Past any of these, a run raises `RunawayError`."""
+    """When a run counts as endless. Past any of these, it raises `RunawayError`.
+
+    Attributes:
+        tokens: The most tokens in one place.
+        instant_firings: The most firings with no time passing, on top of 20 for each transition of the net.
+        timed_firings: The most firings of delay transitions in one run.
+
+    Raises:
+        ModelError: A limit is negative, or not a number.
+
+    Example:
+        >>> from eoopn.engine import Limits, TokenGame
+        >>> from eoopn.petri import Delay, Net, Put
+        >>> net = Net().place("pool").add(Delay("drip", Put("pool"), law=1))
+        >>> TokenGame(net, limits=Limits(tokens=5)).run()  # doctest: +ELLIPSIS
+        Traceback (most recent call last):
+        eoopn.errors.RunawayError: the marking grows without bound: place 'pool' passed 5 tokens, ...
+    """
 
     tokens: int = 2_000_000
-    """In one place."""
     instant_firings: int = 100_000
-    """With no time passing, on top of 20 for each transition of the net."""
     timed_firings: int = 50_000_000
-    """In one run."""
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -31,7 +45,14 @@ class Limits:
                 raise ModelError(f"the limit {name} must be a number, 0 or more; got {value!r}")
 
     def per_instant(self, transitions: int) -> int:
-        """The limit on firings with no time passing, for a net of that many transitions."""
+        """The limit on firings with no time passing.
+
+        Args:
+            transitions: How many the net has.
+
+        Returns:
+            `instant_firings`, plus 20 for each of them.
+        """
         return self.instant_firings + 20 * transitions
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from eoopn.petri.arcs import Inhibit, Input
@@ -17,9 +18,7 @@ class Marking:
     def __init__(self, places: Sequence[Place]) -> None:
         self._places = places
         self._counts: list[dict[Token, int]] = [{} for _ in places]
-        self._latest: dict[int, dict[str, Token]] = {
-            n: {} for n, p in enumerate(places) if p.kind == "broadcast"
-        }
+        self._latest = {n: dict[str, Token]() for n, p in enumerate(places) if p.kind == "broadcast"}
         self._queues: dict[int, list[Token]] = {n: [] for n, p in enumerate(places) if p.capacity is not None}
         for number, place in enumerate(places):
             for token, count in place.tokens:
@@ -29,10 +28,7 @@ class Marking:
         """Oldest first where there is a capacity, else in firing order."""
         if place in self._queues:
             return list(self._queues[place])
-        counts = self._counts[place]
-        return [
-            token for token in sorted(counts, key=lambda token: token.order) for _ in range(counts[token])
-        ]
+        return sorted(Counter(self._counts[place]).elements(), key=lambda token: token.order)
 
     def board(self, place: int) -> dict[str, Token]:
         """A broadcast place's latest token of each id."""
@@ -48,12 +44,9 @@ class Marking:
 
     def count(self, place: int, match: Match = ANY, oldest: bool = False) -> int:
         """How many tokens match."""
-        counts = self._counts[place]
-        return (
-            sum([1 if oldest else counts[token] for token in self.colours(place, match, oldest)])
-            if counts
-            else 0
-        )
+        if not (counts := self._counts[place]):
+            return 0
+        return sum([1 if oldest else counts[token] for token in self.colours(place, match, oldest)])
 
     def passes(self, link: Link[Input]) -> bool:
         """Whether an arc's test holds."""

@@ -14,7 +14,24 @@ from eoopn.petri.tokens import ANY, Match
 
 @dataclass(frozen=True, init=False)
 class Reached:
-    """The chance that a run reaches a marking, however briefly, in which all the tests hold."""
+    """The chance that a run reaches a marking, however briefly, in which all the tests hold.
+
+    Args:
+        *tests: `Read` and `Inhibit` arcs, which name their places by path.
+
+    Raises:
+        NetError: There is no test, or one is of another kind.
+
+    Example:
+        >>> import eoopn
+        >>> from eoopn.engine import Reached
+        >>> from eoopn.petri import Delay, Net, Put, Read, Take
+        >>> net = Net().place("up", tokens=1).place("down")
+        >>> net = net.add(Delay("fail", Take("up"), Put("down"), law=6))
+        >>> measures = {"x": Reached(Read("down"))}
+        >>> eoopn.measure(net, measures, until=8, runs=5, engine="reference")["x"].value
+        1.0
+    """
 
     tests: tuple[Read | Inhibit, ...]
 
@@ -40,17 +57,70 @@ class _OfPlace:
 
 @dataclass(frozen=True)
 class Tokens(_OfPlace):
-    """The number of matching tokens in a place, averaged over the time of all runs."""
+    """The number of matching tokens in a place, averaged over the time of all runs.
+
+    Attributes:
+        place: Its path.
+        match: A pattern that the tokens must match. By default, all do.
+
+    Raises:
+        NetError: `place` is not text, or `match` is not a pattern.
+
+    Example:
+        >>> import eoopn
+        >>> from eoopn.engine import Tokens
+        >>> from eoopn.petri import Delay, Net, Put, Take
+        >>> net = Net().place("up", tokens=1).place("down")
+        >>> net = net.add(Delay("fail", Take("up"), Put("down"), law=6))
+        >>> measures = {"x": Tokens("down")}
+        >>> eoopn.measure(net, measures, until=8, runs=5, engine="reference")["x"].value
+        0.25
+    """
 
 
 @dataclass(frozen=True)
 class TokenTime(_OfPlace):
-    """The time that matching tokens spend in a place, per run."""
+    """The time that matching tokens spend in a place, per run.
+
+    Attributes:
+        place: Its path.
+        match: A pattern that the tokens must match. By default, all do.
+
+    Raises:
+        NetError: `place` is not text, or `match` is not a pattern.
+
+    Example:
+        >>> import eoopn
+        >>> from eoopn.engine import TokenTime
+        >>> from eoopn.petri import Delay, Net, Put, Take
+        >>> net = Net().place("up", tokens=1).place("down")
+        >>> net = net.add(Delay("fail", Take("up"), Put("down"), law=6))
+        >>> measures = {"x": TokenTime("down")}
+        >>> eoopn.measure(net, measures, until=8, runs=5, engine="reference")["x"].value
+        2.0
+    """
 
 
 @dataclass(frozen=True)
 class Firings:
-    """A transition's firings per run."""
+    """A transition's firings per run.
+
+    Attributes:
+        transition: Its path.
+
+    Raises:
+        NetError: `transition` is not text.
+
+    Example:
+        >>> import eoopn
+        >>> from eoopn.engine import Firings
+        >>> from eoopn.petri import Delay, Net, Put, Take
+        >>> net = Net().place("up", tokens=1).place("down")
+        >>> net = net.add(Delay("fail", Take("up"), Put("down"), law=6))
+        >>> measures = {"x": Firings("fail")}
+        >>> eoopn.measure(net, measures, until=8, runs=5, engine="reference")["x"].value
+        1.0
+    """
 
     transition: str
 
@@ -61,7 +131,26 @@ class Firings:
 
 @dataclass(frozen=True)
 class Arrivals(_OfPlace):
-    """The matching tokens that arcs put in a place, per run, each counted as `weight`."""
+    """The matching tokens that arcs put in a place, per run. Initial tokens do not count.
+
+    Attributes:
+        place: Its path.
+        match: A pattern that the tokens must match. By default, all do.
+        weight: What each token counts as, such as its cost.
+
+    Raises:
+        NetError: `place` is not text, `match` is not a pattern, or `weight` is not a finite number.
+
+    Example:
+        >>> import eoopn
+        >>> from eoopn.engine import Arrivals
+        >>> from eoopn.petri import Delay, Net, Put, Take
+        >>> net = Net().place("up", tokens=1).place("down")
+        >>> net = net.add(Delay("fail", Take("up"), Put("down"), law=6))
+        >>> measures = {"x": Arrivals("down", weight=40)}
+        >>> eoopn.measure(net, measures, until=8, runs=5, engine="reference")["x"].value
+        40.0
+    """
 
     weight: float = 1.0
 

@@ -17,11 +17,11 @@ from eoopn.petri.tokens import Match
 from eoopn.petri.wiring import BuiltNet, Link
 
 COUNT, LEVEL, STAMP, BINS, POOLED_COUNT, POOLED_LEVEL = range(6)
-"""What noting an amount does: add it; add it to a level that is integrated over time; remember the time;
-add it to one of the COUNT tallies that follow, by the time. Of a pooled tally only the first sum is kept."""
+"""What is done with an increment: add it; add it to a level that is integrated over time; keep the time; add
+it to one of the COUNT tallies that follow, by the time. Of a pooled tally only the first sum is kept."""
 NONE = -1
 ON_THE_STEP = 1e-7
-"""An event this little past a step of a timeline, as a share of one step, is rounding and counts as on it."""
+"""An event this little past a step of a histogram, as a share of one step, is rounding and counts as on it."""
 
 
 @dataclass
@@ -55,15 +55,15 @@ class Plan:
         self.goals: dict[int, list[Link[Input]]] = {}
         """Tallies that become 1 when all the tests hold."""
         self.snapshots: dict[int, list[tuple[int, Link[Input]]]] = defaultdict(list)
-        """For a tally, those that count some tokens whenever it is noted."""
+        """For a tally, those that count some tokens whenever it is incremented."""
         self._by_node: dict[int, list[int]] = defaultdict(list)
         self._by_place: dict[int, list[tuple[int, Match, float]]] = defaultdict(list)
         self._shared: dict[Hashable, int] = {}
         ordered = sorted(dict.fromkeys(measures), key=lambda each: not _is_level(each))
         self.numbers = {measure: self._add(measure) for measure in ordered}
 
-    def notes(self, node: int, puts: Moves) -> dict[int, float]:
-        """The amounts that a firing notes, by tally."""
+    def increments(self, node: int, puts: Moves) -> dict[int, float]:
+        """The amounts that a firing adds, by tally."""
         found = dict.fromkeys(self._by_node.get(node, ()), 1.0)
         for place, token, count in puts:
             for tally, match, weight in self._by_place.get(place, ()):
@@ -120,9 +120,8 @@ class Plan:
             case m.TimeHistogram(events, end, steps, since, whole):
                 each = Tally() if whole is None else self._share_of(whole)
                 stamp = 0 if since is None else self._new(Tally(STAMP), since)
-                number = (
-                    self._new(Tally(BINS, since=stamp, width=end / steps or 1.0, steps=steps), events) + 1
-                )
+                bins = Tally(BINS, since=stamp, width=end / steps or 1.0, steps=steps)
+                number = self._new(bins, events) + 1
                 self.tallies += [each] * (steps + 1)
             case _:
                 raise NetError(f"expected a measure such as Reached, Tokens or Firings, got {measure!r}")

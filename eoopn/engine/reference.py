@@ -14,20 +14,22 @@ from eoopn.engine.plan import BINS, NONE, ON_THE_STEP, STAMP, Plan
 from eoopn.petri.arcs import Input
 from eoopn.petri.wiring import Link
 
+Floats = NDArray[np.float64]
+
 
 @dataclass
 class Batch:
     """What an engine returns for some runs: the three sums of each tally, a row each, and the steps made."""
 
     runs: int
-    sums: NDArray[np.float64]
+    sums: Floats
     steps: int
     heaviest: float = 0.0
     """The largest weighted value of the tally in focus."""
-    record: NDArray[np.float64] | None = None
+    record: Floats | None = None
     """That tally run by run, if asked for. It is not kept in a sum of batches."""
-    lessons: NDArray[np.float64] | None = None
-    """What importance sampling learns from, if asked for. Nor is this kept."""
+    visits: Floats | None = None
+    """The records of pilot runs that `kernel/biasing.py` describes, if asked for. Nor is this kept."""
 
     def __add__(self, other: Batch) -> Batch:
         sums, heaviest = self.sums + other.sums, max(self.heaviest, other.heaviest)
@@ -63,7 +65,7 @@ class ReferenceEngine:
             batch.steps += steps
         return batch
 
-    def _one_run(self) -> tuple[NDArray[np.float64], int]:
+    def _one_run(self) -> tuple[Floats, int]:
         game, plan = self._game, self.plan
         values, stamps = np.zeros(len(plan.tallies)), np.zeros(len(plan.tallies))
         watched = [*plan.levels.items(), *(each for group in plan.snapshots.values() for each in group)]
@@ -86,14 +88,12 @@ class ReferenceEngine:
             steps += 1
             node, puts = firing.mode.node, firing.mode.puts(firing.branch)
             changed = {plan.net.place(path) for path, _, _ in (*firing.taken, *firing.put)} | set(node.clears)
-            for tally, amount in plan.notes(node.number, puts).items():
+            for tally, amount in plan.increments(node.number, puts).items():
                 for snapshot, _ in plan.snapshots.get(tally, ()):
                     values[snapshot] += counts[snapshot]
-                self._note(tally, amount, values, stamps)
+                self._add(tally, amount, values, stamps)
 
-    def _note(
-        self, number: int, amount: float, values: NDArray[np.float64], stamps: NDArray[np.float64]
-    ) -> None:
+    def _add(self, number: int, amount: float, values: Floats, stamps: Floats) -> None:
         tally, now = self.plan.tallies[number], self._game.time
         if tally.kind == STAMP:
             stamps[number] = now

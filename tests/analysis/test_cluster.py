@@ -52,7 +52,7 @@ def appended(name, text):
 
 
 NONE = appended("__init__.py", "raise ModuleNotFoundError('eoopn')")
-OTHER_KERNEL = appended("engine/kernel/chance.py", "CHANGED = True")
+OTHER_KERNEL = appended("engine/kernel/random_numbers.py", "CHANGED = True")
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""What comes from a shortcut, the cache or the map must be what the kernel would have worked out."""
+"""What comes from any cache must be what the kernel would have worked out."""
 
 import random
 
@@ -9,20 +9,22 @@ import eoopn
 from eoopn.analysis.scoring import Scoring
 from eoopn.engine import Limits
 from eoopn.engine.compiled import CompiledEngine, Player, RunAborted
-from eoopn.engine.kernel import machine
+from eoopn.engine.kernel import firing, marking_cache, read_set, run_cache, step_cache
 from eoopn.engine.measures import Firings, Mean, Snapshot, TokenTime
 from eoopn.engine.plan import Plan
 from eoopn.petri import And, Branch, Clear, Delay, Inhibit, Match, Net, Probability, Put, Read, Take, Token
 from tests.random_models import random_model
 from tests.random_nets import random_net
+from tests.support import CASES
 
 ONCE_A_UNIT = eoopn.Exponential(1)
+DISABLED = [["cache", "shortcuts"], [], ["routes"], ["shortcuts"], ["routes", "shortcuts"], ["cache"]]
 
 
 def compared(plan, runs, job=None, **options):
-    """Plays with no caches, all, and shortcuts alone. Returns the share of steps that the last recorded."""
+    """Plays with each cache on and off. Returns the share of steps that the step cache, alone, recorded."""
     tables = CompiledEngine(plan, **options).player.tables
-    players = [Player(tables, frozenset(off)) for off in (["cache", "shortcuts"], [], ["cache"])]
+    players = [Player(tables, frozenset(off)) for off in DISABLED]
     outcomes = []
     for player in players:
         try:
@@ -30,8 +32,8 @@ def compared(plan, runs, job=None, **options):
             outcomes.append((batch.steps, batch.sums))
         except RunAborted as fault:
             outcomes.append(fault.args)
-    np.testing.assert_equal(outcomes[1:], [outcomes[0]] * 2)
-    return players[2].machine.tapes / outcomes[0][0]
+    np.testing.assert_equal(outcomes[1:], [outcomes[0]] * (len(players) - 1))
+    return players[-1].machine.journal_count / outcomes[0][0]
 
 
 def reshuffled(allocation="on_demand", **rules):
@@ -67,17 +69,17 @@ def test_random_nets(seed):
 
 
 @pytest.mark.parametrize("seed", range(50))
-def test_random_nets_on_the_map(seed):
+def test_random_nets_in_the_run_cache(seed):
     net = random_net(seed).build()
     measures = [Firings("t0"), Mean(Firings("t1")), *(Mean(TokenTime(place)) for place in "pqr")]
     compared(Plan(net, measures), 3000, until=0.5, limits=Limits(instant_firings=500))
 
 
-def test_most_runs_follow_the_map_through_choices_and_timers():
+def test_most_runs_follow_the_run_cache_through_choices_and_timers():
     net = Net().place("idle", tokens=1).place("tried").place("won")
     net.add(
         Delay("try", Take("idle"), Put("tried"), law=ONCE_A_UNIT),
-        Probability("toss", Take("tried"), Put("idle"), branches=[Branch(0.3, Put("won")), Branch(None)]),
+        Probability("draw", Take("tried"), Put("idle"), branches=[Branch(0.3, Put("won")), Branch(None)]),
         Delay("sweep", Clear("won"), law=1.5),
     )
     plan = Plan(net.build(), [Firings("try"), Mean(TokenTime("won"))])
@@ -96,7 +98,7 @@ def test_many_phases_with_ageing():
     assert 0 < compared(reshuffled(failure={"type": "weibull", "shape": 2, "scale": 15}), 3000) < 0.5
 
 
-def test_one_shortcut_serves_phases_that_take_no_notice():
+def test_one_record_serves_phases_that_take_no_notice():
     names = [f"c{number}" for number in range(6)]
     data = {
         "components": {name: {"failure": {"rate": 0.01}, "repair": {"mean": 0.01}} for name in names},
@@ -105,20 +107,40 @@ def test_one_shortcut_serves_phases_that_take_no_notice():
     player = CompiledEngine(Scoring(eoopn.Model.from_dict(data)).plan).player
     player = Player(player.tables, frozenset(["cache"]))
     assert player.play(1, 0, 50).steps > 5000
-    assert player.machine.tapes < 2 * len(names) * 50 / 3
+    assert player.machine.journal_count < 2 * len(names) * 50 / 3
 
 
 @pytest.mark.parametrize(
     "job",
-    [{"shortcut_size": machine.SHORTCUT_WORDS - 2000}, {"shortcut_effects": machine.SHORTCUT_EFFECTS - 99}],
+    [{"steps_end": step_cache.RECORD_WORDS - 2000}, {"step_effects": firing.STEP_EFFECTS - 99}],
 )
 def test_when_there_is_no_more_room(job):
     assert 0 < compared(reshuffled(), 1000, job) < 0.01
 
 
-def test_a_step_too_long_for_the_tape():
+NEARLY_FULL = {
+    "state_count": marking_cache.MAX_STATES - 20,
+    "edge_count": marking_cache.MAX_EDGES - 100,
+    "diff_count": marking_cache.MAX_DIFFS - 1000,
+    "effect_count": firing.MARKING_EFFECTS - 500,
+    "graph_end": run_cache.GRAPH_WORDS - 300,
+    "new_segment": run_cache.SEGMENT * (run_cache.MAX_SEGMENTS - 20),
+}
+
+
+@pytest.mark.parametrize("field", NEARLY_FULL)
+def test_when_the_marking_cache_or_the_run_cache_fills_up(field):
+    tables = CompiledEngine(Scoring(eoopn.load(CASES / "two-missions-repairable.yaml")).plan).player.tables
+    roomy, full = (Player(tables, frozenset(["shortcuts"])) for _ in range(2))
+    np.testing.assert_equal(
+        full.play(1, 0, 20_000, {field: NEARLY_FULL[field]}).sums, roomy.play(1, 0, 20_000).sums
+    )
+    assert 0 < getattr(full.machine, field) - NEARLY_FULL[field] < getattr(roomy.machine, field) / 2
+
+
+def test_a_step_too_long_for_the_journal():
     net = Net().place("heap").place("moved")
-    net.add(Delay("tip", Clear("moved"), Put("heap", count=machine.TAPE), law=ONCE_A_UNIT))
+    net.add(Delay("tip", Clear("moved"), Put("heap", count=read_set.JOURNAL_SIZE), law=ONCE_A_UNIT))
     net.add(And("move", Take("heap"), Put("moved")))
     plan = Plan(net.build(), [Firings("move"), TokenTime("moved")])
     assert compared(plan, 30, until=10, limits=Limits(instant_firings=10**5)) < 0.5  # it soon stops trying
@@ -172,5 +194,5 @@ def test_a_clash_in_the_table_changes_nothing():
     plain, clashing = (Player(tables, frozenset(["cache"])) for _ in range(2))
     clashing.play(1, 0, 10)
     k = clashing.machine
-    k.shortcut_index[:] = k.mode_shortcut[:] = k.mode_shortcut.max()
+    k.step_index[:] = k.last_step[:] = k.last_step.max()
     np.testing.assert_equal(clashing.play(1, 0, 100).sums, plain.play(1, 0, 100).sums)

@@ -112,6 +112,7 @@ def nets(draw):
     return net
 
 
+@pytest.mark.filterwarnings("ignore::eoopn.EoopnWarning")  # many of its transitions can never fire
 @settings(derandomize=True, max_examples=150, deadline=None, database=None)
 @given(nets())
 def test_both_engines_fire_a_random_net_alike(net):

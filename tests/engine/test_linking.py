@@ -15,7 +15,7 @@ from numba.core.registry import cpu_target
 
 import eoopn
 from eoopn.engine.kernel import linking
-from eoopn.engine.kernel.struct import compiled, compiled_apart
+from eoopn.engine.kernel.linking import compiled, compiled_apart
 from tests.support import CASES, ROOT
 
 STEP = "_optimize_final_module"

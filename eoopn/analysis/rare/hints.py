@@ -7,7 +7,6 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from eoopn.engine.compiler.modes import CompiledMode
 from eoopn.engine.compiler.program import Program
 from eoopn.laws import NEVER
 from eoopn.model import logic
@@ -15,23 +14,20 @@ from eoopn.model.system import System
 from eoopn.templates.protocol import Request, causes_harm, health
 
 UNLIKELY = 0.05
-"""A branch with less chance than this is sought like a failure."""
+"""A branch with less chance than this is favoured like a failure."""
 WIDEST_GATE = 200
 
 
-def _items(program: Program) -> list[list[CompiledMode]]:
-    """What the kernel can bias: the clocks, then the branches of choices."""
-    return [*(clock.rows for clock in program.clocks), *([row] for row in program.choices)]
+def _harmed(program: Program) -> list[set[str]]:
+    """The ids of the harmful tokens put by each item that can be biased: clocks, then branches of choices."""
+    items = [*(clock.rows for clock in program.clocks), *([row] for row in program.choices)]
+    return [{token.id for row in rows for _, token, _ in row.puts if causes_harm(token)} for rows in items]
 
 
-def sought(program: Program) -> NDArray[np.bool_]:
+def favoured(program: Program) -> NDArray[np.bool_]:
     """For each item, whether to favour its firing."""
-    harmful = [
-        any(causes_harm(token) for row in rows for _, token, _ in row.puts) for rows in _items(program)
-    ]
-    return np.array(harmful) | np.array(
-        [False] * len(program.clocks) + [r.weight < UNLIKELY for r in program.choices]
-    )
+    unlikely = [False] * len(program.clocks) + [row.weight < UNLIKELY for row in program.choices]
+    return np.array([bool(ids) for ids in _harmed(program)]) | unlikely
 
 
 def partners(system: System, program: Program) -> NDArray[np.float64]:
@@ -41,11 +37,8 @@ def partners(system: System, program: Program) -> NDArray[np.float64]:
     victim = {
         id: at for name, at in number.items() for id in (health(name, "up").id, Request("hit", name).id)
     }
-    columns = []
-    for rows in _items(program):
-        ids = {token.id for row in rows for _, token, _ in row.puts if causes_harm(token)}
-        columns.append(close[:, [victim[id] for id in ids & victim.keys()]].max(axis=1, initial=0.0))
-    return np.array(columns).T
+    victims = ([victim[id] for id in ids & victim.keys()] for ids in _harmed(program))
+    return np.array([close[:, each].max(axis=1, initial=0.0) for each in victims]).T
 
 
 def _redundancy(system: System, number: dict[str, int]) -> NDArray[np.float64]:

@@ -1,8 +1,9 @@
-"""Rare events: failure biasing, tuned by pilot runs.
+"""Rare events: importance sampling by failure biasing, tuned by pilot runs.
 
-Each clock's hazard, and each branch's chance, is multiplied by a factor that depends on which components are
-down and which phases are running. The first pilots explore with the failures balanced, and later ones fit the
-factors to the runs that were lost. The estimate is unbiased for any factors, and uses none of the pilot runs.
+Each clock's hazard rate, and each branch's chance, is multiplied by a biasing factor that depends on which
+components are down and which phases are running. The first pilots explore with the failures balanced, and
+later ones fit the factors to the runs that were lost (`factors.py` has both methods). The estimate is
+unbiased for any factors, so long as it uses none of the pilot runs.
 """
 
 from __future__ import annotations
@@ -11,10 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eoopn.analysis.rare import hints
-from eoopn.analysis.rare.lessons import Lessons
+from eoopn.analysis.rare.factors import PilotStatistics
 from eoopn.analysis.scoring import Scoring
-from eoopn.analysis.workers import Job
-from eoopn.engine.compiled import CompiledEngine, RunAborted
+from eoopn.engine.compiled import CompiledEngine, Job, RunAborted
 from eoopn.engine.reference import Batch
 
 PLAIN_RUNS, COMMON_LOSSES = 200, 10
@@ -26,7 +26,7 @@ LEAST_FITTING, MOST_FITTING = 5, 14
 SETTLED_PILOTS, SETTLED_LOSSES = 3, 0.1
 """Fitting ends once so many pilots in a row have that many effective losses per run."""
 RUNS_PER_WAY, PILOT_RUNS = 500, (2_000, 20_000)
-PILOT_STEPS, LESSON_ROOM = 400_000, 6_000_000
+PILOT_STEPS, VISIT_ROOM = 400_000, 6_000_000
 """Long runs make a pilot smaller, to keep within these."""
 MOST_PHASES = 30
 """With more, pilots could not learn each one's factors, so all phases share theirs."""
@@ -39,17 +39,17 @@ def tune(scoring: Scoring, engine: CompiledEngine, seed: int) -> Job:
     """The settings of the kernel for the main runs."""
     pilots = _Pilots(scoring, engine, seed)
     plain = pilots.job()
-    if np.all(pilots.fly() >= COMMON_LOSSES):
+    if np.all(pilots.play() >= COMMON_LOSSES):
         return plain
-    seen = sum(pilots.fly(how) for how in EXPLORING)
+    seen = sum(pilots.play(how) for how in EXPLORING)
     for how in FURTHER:
         if not np.all(seen):
-            seen += pilots.fly(how)
+            seen += pilots.play(how)
     settled = 0
-    for flown in range(1, 1 + MOST_FITTING * bool(np.any(seen))):
+    for played in range(1, 1 + MOST_FITTING * bool(np.any(seen))):
         enough = SETTLED_LOSSES * pilots.runs / len(scoring.missions)
-        settled = settled + 1 if np.all(pilots.fly()[seen > 0] >= enough) else 0
-        if settled >= SETTLED_PILOTS and flown >= LEAST_FITTING:
+        settled = settled + 1 if np.all(pilots.play()[seen > 0] >= enough) else 0
+        if settled >= SETTLED_PILOTS and played >= LEAST_FITTING:
             break
     return pilots.job()
 
@@ -59,16 +59,16 @@ class _Pilots:
 
     def __init__(self, scoring: Scoring, engine: CompiledEngine, seed: int) -> None:
         self.scoring, self.engine, self.seed = scoring, engine, seed
-        sought, partners = hints.sought(engine.program), hints.partners(scoring.system, engine.program)
-        self.lessons = Lessons(sought, partners, np.array([each.importance for each in scoring.missions]))
+        favoured, partners = hints.favoured(engine.program), hints.partners(scoring.system, engine.program)
+        self.statistics = PilotStatistics(favoured, partners, [each.importance for each in scoring.missions])
         self.by_phase = len(scoring.system.phases) <= MOST_PHASES
         self.leads = hints.lead_times(scoring.system) if self.by_phase else []
         self.scored = [scoring.tally[mission.name, "lost"] for mission in scoring.missions]
-        self.flown, self.runs = 0, PLAIN_RUNS
-        self.wanted = int(np.clip(RUNS_PER_WAY * sought.sum(), *PILOT_RUNS))
+        self.played, self.runs = 0, PLAIN_RUNS
+        self.wanted = int(np.clip(RUNS_PER_WAY * favoured.sum(), *PILOT_RUNS))
 
     def job(self, exploring: tuple[float, float] | None = None) -> Job:
-        tally, (keys, factors) = self.scoring.tally, self.lessons.factors(exploring)
+        tally, (keys, factors) = self.scoring.tally, self.statistics.factors(exploring)
         watched = [tally["down_time", name] for name in self.scoring.system.components]
         return {
             "watched": np.array(watched),
@@ -82,33 +82,33 @@ class _Pilots:
             "context_count": len(keys),
             "bias": factors.ravel(),
             "focus": tally["loss"],
-            "lesson_room": 0,
+            "visit_room": 0,
         }
 
-    def fly(self, exploring: tuple[float, float] | None = None) -> NDArray[np.float64]:
+    def play(self, exploring: tuple[float, float] | None = None) -> NDArray[np.float64]:
         """Play one pilot and learn from it. Returns each mission's effective number of losses."""
-        job = {**self.job(exploring), "lesson_room": LESSON_ROOM}
+        job = {**self.job(exploring), "visit_room": VISIT_ROOM}
         try:  # main runs have seeds from 0 up, so the factors are independent of them
-            batch = self.engine.player.play(-1 - self.seed, self.flown, self.runs, job)
+            batch = self.engine.player.play(-1 - self.seed, self.played, self.runs, job)
         except RunAborted as fault:
             raise self.engine.explain(fault, job) from None
-        self.flown += self.runs
-        if batch.lessons is not None:
-            kept = self.lessons.add(batch.lessons, fade=exploring is None)
-            affordable = min(kept * LESSON_ROOM / batch.lessons.size, self.runs * PILOT_STEPS / batch.steps)
+        self.played += self.runs
+        if batch.visits is not None and batch.visits.size:
+            kept = self.statistics.add(batch.visits, fade=exploring is None)
+            affordable = min(kept * VISIT_ROOM / batch.visits.size, self.runs * PILOT_STEPS / batch.steps)
             self.runs = int(np.clip(affordable, PLAIN_RUNS, self.wanted))
-        return np.array([_equal_losses(batch, tally) for tally in self.scored])
+        return np.array([_effective_losses(batch, tally) for tally in self.scored])
 
 
-def _equal_losses(batch: Batch, tally: int) -> float:
-    """How many losses of equal weight would tell as much."""
+def _effective_losses(batch: Batch, tally: int) -> float:
+    """The effective sample size: how many losses of equal weight would tell as much."""
     total, squares = map(float, batch.sums[:2, tally])
     return total**2 / squares if squares else 0.0
 
 
 def doubts(scoring: Scoring, batch: Batch) -> list[str]:
     """Warnings, where the weights show that an estimate cannot be trusted."""
-    losses = _equal_losses(batch, scoring.tally["loss"])
+    losses = _effective_losses(batch, scoring.tally["loss"])
     if not losses:
         return [
             "Even biased runs saw no loss: it is impossible, or out of their reach. "
@@ -123,7 +123,7 @@ def doubts(scoring: Scoring, batch: Batch) -> list[str]:
             "another seed or eoopn solve."
         )
     for name in (mission.name for mission in scoring.missions if len(scoring.missions) > 1):
-        if not (losses := _equal_losses(batch, scoring.tally[name, "lost"])):
+        if not (losses := _effective_losses(batch, scoring.tally[name, "lost"])):
             notes.append(f"Even biased runs never lost mission {name!r}. Do not trust its interval.")
         elif losses < least:
             notes.append(f"Do not trust mission {name!r}: its weights amount to {losses:,.0f} equal losses.")

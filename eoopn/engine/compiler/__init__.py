@@ -1,1 +1,1 @@
-"""From an unfolded net to the kernel's tables. `kernel/machine.py` says what each table holds."""
+"""From an unfolded net to the kernel's tables. The kernel's groups of fields say what each table holds."""

@@ -24,3 +24,8 @@ def joined(rows: Sequence[Sequence[Any]]) -> list[Any]:
 def columns(records: Sequence[Sequence[Any]], *names: str) -> Tables:
     """A table for each field of some records."""
     return {name: [record[at] for record in records] for at, name in enumerate(names)}
+
+
+def attributes(items: Sequence[Any], prefix: str, *names: str) -> Tables:
+    """A table named prefix_name for each of some attributes of the items."""
+    return {f"{prefix}_{name}": [getattr(item, name) for item in items] for name in names}

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable
 
 from eoopn.engine.compiler.arrays import HUGE, Tables, joined, starts
-from eoopn.engine.kernel import machine as m
+from eoopn.engine.kernel import codes as c
 from eoopn.engine.unfolding import Unfolding
 from eoopn.errors import Unsupported
 from eoopn.petri.arcs import Inhibit, Input
@@ -55,9 +55,8 @@ class CellAllocator:
 
     def _add_queue(self, place: int, capacity: int) -> None:
         if capacity > MAX_QUEUE:
-            raise Unsupported(
-                f"place {self.places[place].name!r} keeps more than {MAX_QUEUE:,} tokens in order"
-            )
+            name = self.places[place].name
+            raise Unsupported(f"place {name!r} keeps more than {MAX_QUEUE:,} tokens in order")
         self._queues[place] = len(self._queue_cells)
         self._queue_cells.append([self.new(place) for _ in range(capacity + 2)][0])  # noqa: RUF015
 
@@ -74,11 +73,8 @@ class CellAllocator:
             self._counters[place, token, key[2]].append(cell)
             if self._single[place]:
                 self.register(place, token.id)
-        if (
-            not self._single[place]
-            and place not in self._queues
-            and (capacity := self.places[place].capacity)
-        ):
+        capacity = self.places[place].capacity
+        if capacity and not self._single[place] and place not in self._queues:
             self.room[cell] = -min(capacity, HUGE)
         return cell
 
@@ -131,7 +127,7 @@ class CellAllocator:
                 if (key := self._register_key(place, token.id)) in self._registers:
                     sets[key] = self.colour(place, token) if count > 0 else 0
             elif place in self._queues:
-                op = (m.PUSH if count > 0 else m.PULL, self._queues[place], self.colour(place, token), 0.0)
+                op = (c.PUSH if count > 0 else c.PULL, self._queues[place], self.colour(place, token), 0.0)
                 first.extend([op] * min(abs(count), MAX_QUEUE))
             else:
                 for cell in self._counters[place, token, False]:
@@ -141,17 +137,17 @@ class CellAllocator:
             move(place, token, -count)
         for place in clears:
             if place in self._queues:
-                first.append((m.EMPTY, self._queues[place], 0, 0.0))
+                first.append((c.EMPTY, self._queues[place], 0, 0.0))
             elif (place, "") in self._registers:
                 sets[place, ""] = 0
             else:
                 for cell in self._in_place[place]:
-                    first.append((m.ZERO, cell, 0, 0.0))
+                    first.append((c.ZERO, cell, 0, 0.0))
                     deltas.pop(cell, None)
         for place, token, count in puts:
             move(place, token, count)
-        first += [(m.ADD, cell, delta, 0.0) for cell, delta in deltas.items() if delta]
-        return first + [(m.SET, self._registers[key], colour, 0.0) for key, colour in sets.items()]
+        first += [(c.ADD, cell, delta, 0.0) for cell, delta in deltas.items() if delta]
+        return first + [(c.SET, self._registers[key], colour, 0.0) for key, colour in sets.items()]
 
     def tables(self) -> Tables:
         """Once all moves have been asked for."""

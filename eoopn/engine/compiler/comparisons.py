@@ -12,12 +12,12 @@ from eoopn.petri.tokens import Match
 
 
 class ComparisonTables:
-    """Claimants, resources, tasks and diagram nodes are numbered across all contests."""
+    """Claimants, resources, tasks and diagram nodes are numbered across all comparisons."""
 
     def __init__(self, cells: CellAllocator) -> None:
         self.cells = cells
         self.watched: list[list[int]] = []
-        """For each contest, the cells whose change can change its verdict."""
+        """For each comparison, the cells whose change can change its decision."""
         self._adapts: list[bool] = []
         self._claimants: list[list[tuple[int, float]]] = []
         self._resources: list[list[tuple[int, int, int]]] = []
@@ -28,14 +28,13 @@ class ComparisonTables:
         self._colours: dict[int, tuple[int, int, list[int]]] = {}
 
     def add(self, board: int, contest: Contest) -> int:
-        """Returns the contest's number."""
+        """Returns the comparison's number."""
         cells, adapts = self.cells, contest.rule == "adaptive"
         first_resource = sum(map(len, self._resources))
         resources = []
         for number, name in enumerate(contest.resources):
-            usable = (
-                cells.matching(board, contest.usable[name]) if adapts and name in contest.usable else ALWAYS
-            )
+            pattern = contest.usable.get(name) if adapts else None
+            usable = ALWAYS if pattern is None else cells.matching(board, pattern)
             free = cells.colour(board, contest.resource_token(number, None))
             resources.append((cells.register(board, name), usable, free))
         claimants = [(cells.register(board, each.id), each.priority) for each in contest.ranked]
@@ -43,9 +42,7 @@ class ComparisonTables:
         self._adapts.append(adapts)
         self._claimants.append(claimants)
         self._resources.append(resources)
-        self.watched.append(
-            [cell for cell, _ in claimants] + [cell for each in resources for cell in each[:2]]
-        )
+        self.watched.append([cell for cell, _ in claimants] + joined([each[:2] for each in resources]))
         return len(self._adapts) - 1
 
     def _add_tasks(self, board: int, contest: Contest, first_resource: int) -> dict[tuple[str, str], int]:
@@ -60,12 +57,9 @@ class ComparisonTables:
             numbers[key] = len(self._tasks)
             self._tasks.append((renumbered[task.family], len(self._holds) - first_resource))
             self._task_nodes.append([renumbered[node] for node in paths.reachable(task.family)])
-            self._holds += [
-                self.cells.colour(board, contest.resource_token(resource, task))
-                if resource in task.wants
-                else 0
-                for resource in range(len(contest.resources))
-            ]
+            for resource in range(len(contest.resources)):
+                token = contest.resource_token(resource, task)
+                self._holds.append(self.cells.colour(board, token) if resource in task.wants else 0)
         return numbers
 
     def _add_colours(self, board: int, contest: Contest, numbers: dict[tuple[str, str], int]) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eoopn.engine.compiler.arrays import Tables, columns
-from eoopn.engine.kernel import machine as m
+from eoopn.engine.kernel import codes as c
 from eoopn.errors import Unsupported
 from eoopn.laws import Exponential, Fixed, Law, Weibull
 
@@ -23,20 +23,20 @@ def law_tables(laws: Sequence[Law]) -> Tables:
     tables = [np.zeros(0)]
     for law in laws:
         if isinstance(law, Fixed):
-            rows.append((m.FIXED, law.value, 0.0))
+            rows.append((c.FIXED, law.value, 0.0))
         elif isinstance(law, Exponential):
-            rows.append((m.EXPONENTIAL, law.rate, 0.0))
+            rows.append((c.EXPONENTIAL, law.rate, 0.0))
         elif isinstance(law, Weibull):
-            rows.append((m.WEIBULL, law.shape, law.scale))
+            rows.append((c.WEIBULL, law.shape, law.scale))
         else:
-            rows.append((m.TABLE, (len(tables) - 1) * m.TABLE_POINTS, 0.0))
+            rows.append((c.TABLE, (len(tables) - 1) * c.TABLE_POINTS, 0.0))
             tables.append(_tabulated(law))
     return {**columns(rows, "law_kind", "law_a", "law_b"), "law_tables": np.concatenate(tables)}
 
 
 @lru_cache(maxsize=512)
 def _tabulated(law: Law) -> NDArray[np.float64]:
-    log_hazards = np.linspace(m.TABLE_LOW, m.TABLE_HIGH, m.TABLE_POINTS)
+    log_hazards = np.linspace(c.TABLE_LOW, c.TABLE_HIGH, c.TABLE_POINTS)
     with np.errstate(all="ignore"):
         times = np.asarray(law.inverse(np.exp(log_hazards)), dtype=float)
         # Far out in the tails a quantile may be lost to rounding; the nearest one that is not stands in.

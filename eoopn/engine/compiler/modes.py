@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 
 from eoopn.engine.clock import mixed_laws
 from eoopn.engine.compiler.cells import Op, Test
-from eoopn.engine.kernel import machine as m
+from eoopn.engine.kernel import codes as c
 from eoopn.laws import NEVER, Exponential, Fixed, Law
 from eoopn.petri.modes import Mode, Moves
 from eoopn.petri.transitions import Delay
 
-_KINDS = {"restart": m.FORGET, "carry": m.CARRY, "calendar": m.CALENDAR}
+_KINDS = {"restart": c.FORGET, "carry": c.CARRY, "calendar": c.CALENDAR}
 
 
 @dataclass(slots=True, eq=False)
@@ -22,14 +22,14 @@ class CompiledMode:
 
     number: int
     tests: list[Test]
-    votes: list[Test] = field(default_factory=list)
     ops: list[Op] = field(default_factory=list)
     mode: Mode | None = None
+    votes: list[Test] = field(default_factory=list)
     branch: int | None = None
     puts: Moves = field(default_factory=list)
     weight: float = 1.0
-    rivals: tuple[int, int] = (0, 0)
-    contest: int = -1
+    conflict_set: tuple[int, int] = (0, 0)
+    comparison: int = -1
     clock: int = -1
     law: int = -1
     delay: float = math.inf
@@ -58,7 +58,7 @@ def make_clocks(rows: list[CompiledMode], race: bool) -> tuple[list[CompiledCloc
         if row.mode is not None and isinstance(row.mode.node.transition, Delay):
             groups.setdefault(row.mode.clock, []).append((row, row.mode))
     laws: dict[Law, int] = {}
-    clocks = sorted((_clock(group, laws, race) for group in groups.values()), key=lambda c: c.kind != m.RACE)
+    clocks = sorted((_clock(group, laws, race) for group in groups.values()), key=lambda x: x.kind != c.RACE)
     for number, clock in enumerate(clocks):
         for row in clock.rows:
             row.clock = number
@@ -74,18 +74,18 @@ def _clock(group: list[tuple[CompiledMode, Mode]], laws: dict[Law, int], race: b
     memoryless = all(isinstance(law, Exponential) for law, _ in timings)
     if max(servers) > 1 and not memoryless:
         raise first.node.error("a clock with several servers must be exponential in all its modes")
-    kind = m.RACE if memoryless and (race or max(servers) > 1) else _KINDS[delay.memory]
-    if kind == m.CARRY and len({isinstance(law, Fixed) for law, _ in timings if law != NEVER}) > 1:
+    kind = c.RACE if memoryless and (race or max(servers) > 1) else _KINDS[delay.memory]
+    if kind == c.CARRY and len({isinstance(law, Fixed) for law, _ in timings if law != NEVER}) > 1:
         raise mixed_laws(first)
-    if race and kind == m.FORGET and all(isinstance(law, Fixed) for law, _ in timings):
-        kind = m.TIMER
+    if race and kind == c.FORGET and all(isinstance(law, Fixed) for law, _ in timings):
+        kind = c.TIMER
     for (row, mode), (law, speed), most in zip(group, timings, servers, strict=True):
         row.weight, row.takes = speed, len({move[:2] for move in mode.takes()})
-        if kind == m.RACE and isinstance(law, Exponential):
+        if kind == c.RACE and isinstance(law, Exponential):
             row.weight, row.servers = speed * law.rate, int(min(most, 10**9)) if row.takes else 1
-        elif kind == m.TIMER:
+        elif kind == c.TIMER:
             row.delay = law.expectation() / speed if speed else math.inf
-        elif law != NEVER or kind == m.CALENDAR:
+        elif law != NEVER or kind == c.CALENDAR:
             row.law = laws.setdefault(law, len(laws))
     name = f"{first.node.subnet}/{delay.clock or delay.name}/{first.bound[0][1][0].id if first.bound else ''}"
     return CompiledClock(kind, name, [row for row, _ in group])

@@ -7,17 +7,18 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Collection
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
 from eoopn.engine.collector import collector_paused
-from eoopn.engine.compiler.arrays import Tables, columns, joined, starts
+from eoopn.engine.compiler.arrays import Tables, attributes, columns, joined, starts
 from eoopn.engine.compiler.cells import ALWAYS, NEVER, CellAllocator, Op
 from eoopn.engine.compiler.comparisons import ComparisonTables
 from eoopn.engine.compiler.laws import law_tables
 from eoopn.engine.compiler.modes import CompiledMode, make_clocks
 from eoopn.engine.compiler.wakeups import Wakeups
-from eoopn.engine.kernel import machine as m
+from eoopn.engine.kernel import codes as c
 from eoopn.engine.limits import Limits
 from eoopn.engine.plan import LEVEL, Plan
 from eoopn.engine.unfolding import for_all_colours, unfold
@@ -32,7 +33,7 @@ class Program:
     def __init__(self, plan: Plan, limits: Limits, disabled: Collection[str]) -> None:
         self.plan = plan
         self.cells = CellAllocator(unfold(plan.net), limits.tokens)
-        self.contests = ComparisonTables(self.cells)
+        self.comparisons = ComparisonTables(self.cells)
         self.rows = [CompiledMode(0, [(NEVER, 1)])]
         self._add_own_rows()
         for mode in self.cells.unfolding.modes:
@@ -43,39 +44,29 @@ class Program:
         levels, peeks = self._add_measured_cells()
         pulse = self.cells.new() if "listeners" in disabled else None
         self._add_ops(peeks, pulse)
-        self.choices = [row for row in self.rows if row.rivals[1] - row.rivals[0] > 1]
+        self.choices = [row for row in self.rows if row.conflict_set[1] - row.conflict_set[0] > 1]
         """After the clocks, these are the items that importance sampling can bias."""
-        wakeups = self._wakeups(pulse, scopes="scopes" not in disabled)
-        cell_rows = [
-            (room, top, levels.get(cell, -1), *rest)
-            for cell, (room, (top, *rest)) in enumerate(
-                zip(self.cells.room, wakeups.pop("cells"), strict=True)
-            )
-        ]
         self.tables: Tables = {
-            **wakeups,
-            "cell_rows": joined(cell_rows),
+            **self._wakeups(pulse, scopes="scopes" not in disabled).tables(self.cells.room, levels),
             **self.cells.tables(),
-            **self.contests.tables(),
+            **self.comparisons.tables(),
             **self._mode_tables(),
             **self._clock_tables(),
             **law_tables(laws),
             **_tally_tables(plan),
         }
 
-    def _row(self, tests: list[tuple[int, int]], ops: list[Op]) -> CompiledMode:
-        self.rows.append(CompiledMode(len(self.rows), tests, ops=ops))
-        return self.rows[-1]
+    def _row(self, *fields: Any) -> None:
+        self.rows.append(CompiledMode(len(self.rows), *fields))
 
     def _add_own_rows(self) -> None:
         cells = self.cells
         for tally, tests in self.plan.goals.items():
             latch = cells.new()
-            self._row(
-                [(latch, -1), *map(cells.test, tests)], [(m.ADD, latch, 1, 0.0), (m.NOTE, tally, 0, 1.0)]
-            )
+            ops = [(c.ADD, latch, 1, 0.0), (c.INCREMENT, tally, 0, 1.0)]
+            self._row([(latch, -1), *map(cells.test, tests)], ops)
         if self.plan.net.stop is not None:
-            self._row([cells.test(self.plan.net.stop)], [(m.HALT, 0, 0, 0.0)])
+            self._row([cells.test(self.plan.net.stop)], [(c.HALT, 0, 0, 0.0)])
 
     def _add_mode(self, mode: Mode) -> None:
         tests = self.cells.tests(mode)
@@ -83,22 +74,20 @@ class Program:
             return
         votes, node = [self.cells.test(link) for link in mode.votes], mode.node
         outcomes = self.cells.unfolding.outcomes[mode]
-        rivals = (len(self.rows), len(self.rows) + len(outcomes))
+        conflict_set = (len(self.rows), len(self.rows) + len(outcomes))
         for branch, chance, puts in outcomes:
             weight = node.transition.weight or chance
-            self.rows.append(
-                CompiledMode(len(self.rows), tests, votes, [], mode, branch, puts, weight, rivals)
-            )
+            self._row(tests, [], mode, votes, branch, puts, weight, conflict_set)
         if isinstance(node.transition, Compare) and node.board is not None:
-            self.rows[-1].contest = self.contests.add(node.board, node.transition.contest)
+            self.rows[-1].comparison = self.comparisons.add(node.board, node.transition.contest)
 
     def _group_weighted(self) -> None:
-        """Modes with a weight stand together in firing order, and are rivals within their priority."""
+        """Modes with a weight stand together in firing order. Those of one priority are a conflict set."""
         weighted = [(row, row.mode.node.transition) for row in self.rows if row.mode]
         for _, group in groupby((each for each in weighted if each[1].weight), lambda each: each[1].priority):
             rows = [row for row, _ in group]
             for row in rows:
-                row.rivals = (rows[0].number, rows[-1].number + 1)
+                row.conflict_set = (rows[0].number, rows[-1].number + 1)
 
     def _add_measured_cells(self) -> tuple[dict[int, int], dict[int, Op]]:
         """Returns the tally that integrates each cell, and the operation that takes a tally's snapshots."""
@@ -109,32 +98,32 @@ class Program:
             levels[cells.counter(place, colours, own=True) if cell in levels else cell] = tally
         self._peeks: list[tuple[int, int]] = []
         for trigger, snapshots in self.plan.snapshots.items():
-            peeks[trigger] = (m.PEEK, len(self._peeks), len(self._peeks) + len(snapshots), 0.0)
+            peeks[trigger] = (c.PEEK, len(self._peeks), len(self._peeks) + len(snapshots), 0.0)
             self._peeks += [(cells.matching(place, arc.match), tally) for tally, (arc, place) in snapshots]
         return levels, peeks
 
     def _add_ops(self, peeks: dict[int, Op], pulse: int | None) -> None:
         kept: dict[int, set[int]] = defaultdict(set)
         for row in self.rows:
-            if row.mode and row.clock >= 0 and self.clocks[row.clock].kind != m.RACE:
+            if row.mode and row.clock >= 0 and self.clocks[row.clock].kind != c.RACE:
                 kept[row.mode.node.number].add(row.clock)
         initial = [(n, *each) for n, place in enumerate(self.plan.net.places) for each in place.tokens]
-        self.rows[0].ops = [(m.ADD, ALWAYS, 1, 0.0), *self.cells.moves([], [], initial)]
+        self.rows[0].ops = [(c.ADD, ALWAYS, 1, 0.0), *self.cells.moves([], [], initial)]
         for row in self.rows:
             if row.mode is None:
                 continue
             node = row.mode.node
-            notes = self.plan.notes(node.number, row.puts)
+            increments = self.plan.increments(node.number, row.puts)
             restarted = {clock for number in node.restarts for clock in kept[number]}
             restarted |= kept[node.number] & {row.clock}
-            row.ops = [peeks[tally] for tally in notes if tally in peeks]
-            row.ops += [(m.VERDICT, 0, 0, 0.0)] if row.contest >= 0 else []
+            row.ops = [peeks[tally] for tally in increments if tally in peeks]
+            row.ops += [(c.DECISION, 0, 0, 0.0)] if row.comparison >= 0 else []
             row.ops += self.cells.moves(row.mode.takes(), node.clears, row.puts)
-            row.ops += [(m.NOTE, tally, 0, amount) for tally, amount in notes.items()]
-            row.ops += [(m.RESTART, clock, 0, 0.0) for clock in sorted(restarted)]
-            row.ops += [] if pulse is None else [(m.ADD, pulse, 1, 0.0), (m.ADD, pulse, -1, 0.0)]
+            row.ops += [(c.INCREMENT, tally, 0, amount) for tally, amount in increments.items()]
+            row.ops += [(c.RESTART, clock, 0, 0.0) for clock in sorted(restarted)]
+            row.ops += [] if pulse is None else [(c.ADD, pulse, 1, 0.0), (c.ADD, pulse, -1, 0.0)]
 
-    def _wakeups(self, pulse: int | None, scopes: bool) -> Tables:
+    def _wakeups(self, pulse: int | None, scopes: bool) -> Wakeups:
         def leads(row: CompiledMode) -> bool:  # the other branches of its mode have the same tests
             return row.mode is None or row.mode is not self.rows[row.number - 1].mode
 
@@ -145,9 +134,9 @@ class Program:
                 wakeups.listen(slot, pulse)
         wakeups.listen_to_tests(scopes)
         for row in instant:
-            for cell in self.contests.watched[row.contest] if row.contest >= 0 else ():
+            for cell in self.comparisons.watched[row.comparison] if row.comparison >= 0 else ():
                 wakeups.listen(wakeups.slot[row.number], cell)
-        return wakeups.tables()
+        return wakeups
 
     def _mode_tables(self) -> Tables:
         rows = self.rows
@@ -156,23 +145,20 @@ class Program:
         amounts = {0.0: 0}
         for row in rows:
             ops = [
-                (kind, target, amounts.setdefault(amount, len(amounts)) if kind == m.NOTE else value)
+                (kind, target, amounts.setdefault(amount, len(amounts)) if kind == c.INCREMENT else value)
                 for kind, target, value, amount in row.ops
             ]
             for part in (row.tests, row.votes, ops):
                 mode_rows.append(len(code))
                 code += joined(part)
-            mode_rows += [len(code), row.quorum, row.contest, *row.rivals]
+            mode_rows += [len(code), row.quorum, row.comparison, *row.conflict_set]
         items = {row.number: item for item, row in enumerate(self.choices, len(self.clocks))}
         return {
             "mode_rows": mode_rows,
             "code": code,
             "amounts": list(amounts),
             **columns(self._peeks, "peek_cell", "peek_tally"),
-            **{
-                f"mode_{name}": [getattr(row, name) for row in rows]
-                for name in ("weight", "clock", "law", "delay", "takes", "servers")
-            },
+            **attributes(rows, "mode", "weight", "clock", "law", "delay", "takes", "servers"),
             "mode_item": [items.get(row.number, -1) for row in rows],
             "bias_items": len(self.clocks) + len(self.choices),
         }
@@ -180,10 +166,8 @@ class Program:
     def _clock_tables(self) -> Tables:
         modes = [[row.number for row in clock.rows] for clock in self.clocks]
         choosers = {row.number: row.mode.node.path for row in self.choices if row.mode}
-        streams = {
-            path: number for number, path in enumerate(dict.fromkeys(choosers.values()), len(self.clocks))
-        }
-        racing = sum(clock.kind == m.RACE for clock in self.clocks)
+        streams = {path: at for at, path in enumerate(dict.fromkeys(choosers.values()), len(self.clocks))}
+        racing = sum(clock.kind == c.RACE for clock in self.clocks)
         return {
             "clock_count": len(self.clocks),
             "clock_kind": [clock.kind for clock in self.clocks],
@@ -191,9 +175,7 @@ class Program:
             "clock_modes": joined(modes),
             "racing": racing,
             "leaves": 4 ** -(-max(racing - 1, 0).bit_length() // 2),
-            "mode_stream": [
-                streams[choosers[row.number]] if row.number in choosers else -1 for row in self.rows
-            ],
+            "mode_stream": [streams.get(choosers.get(row.number, ""), -1) for row in self.rows],
             "stream_key": _keys([clock.name for clock in self.clocks] + list(streams)),
         }
 
@@ -209,12 +191,11 @@ def _keys(names: list[str]) -> list[int]:
 
 
 def _tally_tables(plan: Plan) -> Tables:
-    fields = ("kind", "divisor", "partner", "since", "steps", "width")
     return {
         "level_count": len(plan.levels) + 1,
         "tally_count": len(plan.tallies),
         "tally_key": np.random.default_rng(0).integers(-(2**63), 2**63, len(plan.tallies)),
-        "rounder": 1.5 * 2.0 ** (52 + math.frexp(min(plan.time_scale, 1e280))[1]) * m.TIME_STEP,
+        "rounder": 1.5 * 2.0 ** (52 + math.frexp(min(plan.time_scale, 1e280))[1]) * c.TIME_STEP,
         "by_outcome": int(all(tally.kind != LEVEL for tally in plan.tallies)),
-        **{f"tally_{name}": [getattr(tally, name) for tally in plan.tallies] for name in fields},
+        **attributes(plan.tallies, "tally", "kind", "divisor", "partner", "since", "steps", "width"),
     }

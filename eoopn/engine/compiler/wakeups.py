@@ -10,7 +10,7 @@ import numpy as np
 from eoopn.engine.compiler.arrays import HUGE, Tables, columns, joined, starts
 from eoopn.engine.compiler.cells import ALWAYS, NEVER
 from eoopn.engine.compiler.modes import CompiledClock, CompiledMode
-from eoopn.engine.kernel import machine as m
+from eoopn.engine.kernel import codes as c
 
 RISE, FALL = 0, 1
 MAX_HEARD = 8_000_000
@@ -23,17 +23,15 @@ class Wakeups:
     A clock that forgets must notice even a passing interruption; the rest can wait until the marking settles.
     """
 
-    def __init__(
-        self, cell_count: int, instant: Sequence[CompiledMode], clocks: Sequence[CompiledClock]
-    ) -> None:
+    def __init__(self, cell_count: int, instant: list[CompiledMode], clocks: list[CompiledClock]) -> None:
         self.instant, self.clocks = instant, clocks
         own = [row.number for row in instant if row.mode is None]
-        eager = [~number for number, clock in enumerate(clocks) if clock.kind in (m.TIMER, m.FORGET)]
+        eager = [~number for number, clock in enumerate(clocks) if clock.kind in (c.TIMER, c.FORGET)]
         items = own + eager + [row.number for row in instant if row.mode is not None]
-        self.lazy_summary = -(-len(items) // m.SUMMARY)
+        self.lazy_summary = -(-len(items) // c.SUMMARY)
         self.slot = {item: slot for slot, item in enumerate(items)}
         lazy = [~number for number in range(len(clocks)) if ~number not in self.slot]
-        self.slot.update({item: slot for slot, item in enumerate(lazy, self.lazy_summary * m.SUMMARY)})
+        self.slot.update({item: slot for slot, item in enumerate(lazy, self.lazy_summary * c.SUMMARY)})
         self.tested = Counter(cell for row in instant for cell, _ in row.tests)
         self.top = [0] * cell_count
         self.direct: dict[int, dict[int, int]] = defaultdict(dict)
@@ -51,7 +49,7 @@ class Wakeups:
                     self.listen(self.slot[~number], cell, HUGE if row.servers > 1 else abs(bound))
         by_subnet: dict[str | None, list[CompiledMode]] = defaultdict(list)
         for row in self.instant:
-            by_subnet[row.mode.node.subnet if row.mode and row.contest < 0 else None].append(row)
+            by_subnet[row.mode.node.subnet if row.mode and row.comparison < 0 else None].append(row)
         for subnet, rows in by_subnet.items():
             switch = _switch(rows) if scopes and subnet is not None else None
             for row in rows:
@@ -76,9 +74,8 @@ class Wakeups:
             if not needed or switch in needed:
                 self.direct[2 * switch + RISE][slot] = ALWAYS
         # Of the cells that it needs marked, those that few modes test are the likeliest to be empty.
-        guards = sorted(
-            (c for c, bound in row.tests if bound > 0 and c != switch), key=self.tested.__getitem__
-        )
+        guards = [cell for cell, bound in row.tests if bound > 0 and cell != switch]
+        guards.sort(key=self.tested.__getitem__)
         for cell, bound in (*row.tests, *row.votes):
             guard = next((each for each in guards if each != cell), ALWAYS)
             self.top[cell] = max(self.top[cell], abs(bound))
@@ -88,11 +85,10 @@ class Wakeups:
             elif cell != switch:
                 self.scoped[cell][2 * scope + side][slot] = guard
 
-    def tables(self) -> Tables:
-        """Once everyone is listening. Under "cells" are its parts of the cells' rows."""
-        wide = [cell for cell, rows in self.scoped.items() if len(rows) > 4][
-            : MAX_HEARD // (len(self.scopes) + 1)
-        ]
+    def tables(self, room: Sequence[int], levels: dict[int, int]) -> Tables:
+        """Once everyone is listening. The cells' rows also hold their room, and the tallies of `levels`."""
+        wide = [cell for cell, rows in self.scoped.items() if len(rows) > 4]
+        del wide[MAX_HEARD // (len(self.scopes) + 1) :]
         column = {cell: number for number, cell in enumerate(wide)}
         heard: dict[int, list[int]] = {}
         for cell, rows in self.scoped.items():
@@ -109,21 +105,17 @@ class Wakeups:
         guards[list(heard)] = [pairs[1] if len(pairs) == 2 else ALWAYS for pairs in heard.values()]
         items = np.zeros(max(self.slot.values(), default=0) + 1, np.int32)
         items[list(self.slot.values())] = list(self.slot)
+        cell_rows: list[int] = []
+        for cell, top in enumerate(self.top):
+            cell_rows += room[cell], top, levels.get(cell, -1), self.scopes.get(cell, -1)
+            cell_rows += column.get(cell, -1), *listener_start[2 * cell : 2 * cell + 3]
         masks = [_masks(cells) for cells in self.triggers]
         return {
             "slot_item": items,
             "slots": list(self.slot.values()),
             "lazy_summary": self.lazy_summary,
-            "summary_count": max(-(-len(items) // m.SUMMARY), self.lazy_summary),
-            "cells": [
-                (
-                    top,
-                    self.scopes.get(cell, -1),
-                    column.get(cell, -1),
-                    *listener_start[2 * cell : 2 * cell + 3],
-                )
-                for cell, top in enumerate(self.top)
-            ],
+            "summary_count": max(-(-len(items) // c.SUMMARY), self.lazy_summary),
+            "cell_rows": cell_rows,
             "column_count": len(wide),
             "heard_start": sizes.cumsum() + listener_start[-1],
             "heard_guard": guards,
@@ -136,7 +128,7 @@ class Wakeups:
 def _switch(rows: Sequence[CompiledMode]) -> int | None:
     """A cell that most of a subnet's modes need marked, if there is one: rather not one that they change."""
     needed = Counter(cell for row in rows for cell, bound in set(row.tests) if bound == 1)
-    changed = {target for row in rows for code, target, *_ in row.ops if code == m.ADD}
+    changed = {target for row in rows for code, target, *_ in row.ops if code == c.ADD}
     cell = max(needed, key=lambda cell: (needed[cell], cell not in changed, -cell), default=0)
     return cell if needed[cell] >= max(2, len(rows) * 2 / 3) else None
 

@@ -1,12 +1,23 @@
-"""Optimising the kernel's parts once, as a whole, by overriding a private step of Numba where it is there."""
+"""Compiling the kernel's parts, and optimising them once, as a whole.
+
+That overrides a private step of Numba, where it is there. docs/kernel.md says what happens where it is not.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar, get_type_hints
 
 from llvmlite import ir
+from numba.core import types
 from numba.core.compiler import Compiler
+from numba.core.registry import CPUDispatcher
+
+from eoopn.jit import INTERPRETED
+
+_SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
+F = TypeVar("F", bound=Callable[..., Any])
 
 
 def _relink(module: Any, linkage: str, spared: str = "") -> Any:
@@ -103,3 +114,25 @@ class WholeCompiler(PartCompiler):
     """For an entry point, which is optimised as a whole with its parts."""
 
     make_library = staticmethod(_whole_library)
+
+
+class _Part(CPUDispatcher):
+    """Compiles for the annotated types alone, not anew for each mix of widths and literals."""
+
+    def get_call_template(self, arguments: Any, keywords: Any) -> Any:
+        hints = list(get_type_hints(self.py_func).values())[: len(arguments)]
+        declared = [_SCALARS.get(hint, given) for hint, given in zip(hints, arguments, strict=True)]
+        return super().get_call_template(declared, keywords)
+
+
+def compiled(function: F, compiler: type[Compiler] = PartCompiler) -> F:
+    """A part of the kernel. It allocates nothing, so it needs no run-time support."""
+    if INTERPRETED:
+        return function
+    options = {"nopython": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return _Part(function, targetoptions={**options, "error_model": "numpy"}, pipeline_class=compiler)  # type: ignore[return-value]
+
+
+def compiled_apart(function: F) -> F:
+    """A part that is never inlined, so that it and its caller each have the processor's registers."""
+    return compiled(function, ApartCompiler)

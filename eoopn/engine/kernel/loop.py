@@ -1,4 +1,8 @@
-"""The kernel's main loop: take a step, from the cache if it is there; apply its effects; choose the next."""
+"""The kernel's main loop: take a step, from a cache if it is there; apply its effects; choose the next.
+
+Exponential clocks race by Gillespie's direct method; the others are events in a heap. A run must be the same
+with any cache as without it.
+"""
 
 from __future__ import annotations
 
@@ -13,38 +17,27 @@ import numba
 from numba.core import event
 
 from eoopn.engine.clock import SAME_INSTANT
-from eoopn.engine.kernel import bias, routes, walks
-from eoopn.engine.kernel import machine as m
-from eoopn.engine.kernel.cache import HIT_CREDIT, STEP_CREDIT, copy_work, list_rivals, load, pick, remember
-from eoopn.engine.kernel.chance import nth, nth_bits, nth_exponential, uniform
+from eoopn.engine.kernel import biasing, run_cache, run_lookup
+from eoopn.engine.kernel import codes as c
+from eoopn.engine.kernel import marking_cache as mc
 from eoopn.engine.kernel.clocks import first_due, set_clock
-from eoopn.engine.kernel.linking import WholeCompiler
-from eoopn.engine.kernel.machine import Machine
-from eoopn.engine.kernel.shortcuts import step
-from eoopn.engine.kernel.struct import compiled, compiled_apart
-from eoopn.engine.kernel.tallies import add_note, close_chunk, close_run
-from eoopn.jit import cached
+from eoopn.engine.kernel.firing import race_winner
+from eoopn.engine.kernel.intrinsics import exp
+from eoopn.engine.kernel.linking import WholeCompiler, compiled, compiled_apart
+from eoopn.engine.kernel.marking import copy_work
+from eoopn.engine.kernel.random_numbers import nth, nth_bits, nth_exponential, uniform
+from eoopn.engine.kernel.step_cache import StepCacheFields, step
+from eoopn.engine.kernel.tallies import apply_increment, close_chunk, close_run
+from eoopn.jit import INTERPRETED, cached
 
 _HERE = Path(__file__).parent
 _SOURCES = [*sorted(_HERE.glob("*.py")), *(_HERE.parent / f"{n}.py" for n in ("plan", "clock", "comparison"))]
-_DIGEST = int(hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:12], 16)
+SOURCE_DIGEST = int(hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:12], 16)
 """Taken on import, so that an upgrade under a running program cannot file old code under the new digest."""
 
 
-@compiled
-def _race_winner(k: Machine, point: float) -> int:
-    """Down the tree two levels at a time, since each waits for the last. A rate of 0 never wins."""
-    at = 1
-    while at < k.leaves:
-        first, half = k.rates[4 * at], k.rates[2 * at]
-        third = half + k.rates[4 * at + 2]
-        past = (point >= first) + (point >= half) + (point >= third)
-        k.passed[1], k.passed[2], k.passed[3] = first, half, third
-        point -= k.passed[past]  # looked up, not chosen: no branch to mispredict
-        at = 4 * at + past
-        while not k.rates[at]:  # rounding can carry the point past the last rate
-            at -= 1
-    return k.active[at - k.leaves]
+class Machine(biasing.BiasingFields, run_lookup.RunLookupFields, StepCacheFields):
+    """All the memory of one worker's kernel: every group of fields. Workers share the compiler's tables."""
 
 
 @compiled
@@ -53,109 +46,109 @@ def _play_step(k: Machine, state: int, edge: int, mode: int) -> tuple[int, int, 
     if mode == 0:
         copy_work(k, k.blank, k.work)
     elif state >= 0:
-        load(k, state)
+        mc.load(k, state)
     kind, first, end = step(k, mode)
-    k.loaded = remember(k, edge, kind, first, end) if edge >= 0 else -1
-    k.credit += STEP_CREDIT
+    k.loaded = mc.remember(k, edge, kind, first, end) if edge >= 0 else -1
+    k.marking_credit += mc.STEP_CREDIT
     return k.loaded, kind, first, end
 
 
 @compiled_apart
 def _one_run(k: Machine) -> None:
-    state, mode, edge = -1, 0, 0 if k.state_room else -1
+    state, mode, edge = -1, 0, 0 if k.marking_cache_on else -1
     steps = timed = still = hits = 0
     biased = k.watched_count > 0
-    # The race's budget of cumulative hazard. What another clock leaves of it is still exponential.
+    # The race's budget of cumulative_hazard hazard. What another clock leaves of it is still exponential.
     draws, budget = 1, nth_exponential(k, k.run_key, 1)
     while True:
-        if edge >= 0 and k.edges[m.EDGE * edge + m.EDGE_TARGET] >= 0:
-            state = k.edges[m.EDGE * edge + m.EDGE_TARGET]
-            kind = k.states[m.STATE * state + m.STATE_KIND]
-            first, end = k.edges[m.EDGE * edge + m.EDGE_FIRST], k.edges[m.EDGE * edge + m.EDGE_END]
+        if edge >= 0 and k.edges[mc.EDGE * edge + mc.EDGE_TARGET] >= 0:
+            state = k.edges[mc.EDGE * edge + mc.EDGE_TARGET]
+            kind = k.states[mc.STATE * state + mc.STATE_KIND]
+            first, end = k.edges[mc.EDGE * edge + mc.EDGE_FIRST], k.edges[mc.EDGE * edge + mc.EDGE_END]
             hits += 1
         else:
             state, kind, first, end = _play_step(k, state, edge, mode)
         if k.exit >= 0:
-            routes.survey(k, first, end)
+            run_cache.extend_segment(k, first, end)
         for at in range(first, end):
             if k.effect_item[at] >= 0:
-                add_note(k, k.effect_item[at], k.effect_amount[at])
+                apply_increment(k, k.effect_item[at], k.effect_amount[at])
             else:
                 set_clock(k, ~k.effect_item[at], k.effect_mode[at], k.effect_amount[at] != 0)
         steps, still = steps + 1, still + 1
         if still > k.instant_limit or timed > k.timed_limit:
-            k.fault = m.ENDLESS_LOOP if still > k.instant_limit else m.ENDLESS_RUN
-        if kind == m.STOPPED or k.fault:
+            k.fault = c.ENDLESS_LOOP if still > k.instant_limit else c.ENDLESS_RUN
+        if kind == c.STOPPED or k.fault:
             break
-        # A leg goes on through timers that are due at once.
-        at_once = kind == m.TIMED and k.on_time and k.heap_size > 0 and k.heap_due[0] <= k.now
-        junction = 0
+        # A segment goes on through timers that are due at once.
+        at_once = kind == c.TIMED and k.on_schedule and k.heap_size > 0 and k.heap_due[0] <= k.now
+        node = 0
         if k.exit >= 0 and not at_once:
-            junction, k.exit = routes.arrive(k, state, kind) if state >= 0 else 0, -1
+            node, k.exit = run_cache.end_segment(k, state, kind) if state >= 0 else 0, -1
         if state >= 0:
-            first, end = k.states[m.STATE * state + m.STATE_EDGES], k.states[m.STATE * state + m.STATE_CLOCKS]
-        if kind == m.CHOICE:
+            row = mc.STATE * state
+            first, end = k.states[row + mc.STATE_EDGES], k.states[row + mc.STATE_CLOCKS]
+        if kind == c.CHOICE:
             if state < 0:
-                first, end = k.edge_count, list_rivals(k)
-            point = uniform(k, k.mode_stream[k.edges[m.EDGE * first + m.EDGE_MODE]])
-            edge = (
-                bias.choose(k, first, end, point)
-                if biased
-                else pick(k.edge_sum, first, end, point * k.edge_sum[end - 1])
-            )
-            if junction:
-                routes.set_out(k, junction + routes.EXITS + edge - first, k.on_time)
-            mode, edge = k.edges[m.EDGE * edge + m.EDGE_MODE], edge if state >= 0 else -1
+                first, end = k.edge_count, mc.list_conflict_set(k)
+            point = uniform(k, k.mode_stream[k.edges[mc.EDGE * first + mc.EDGE_MODE]])
+            if biased:
+                edge = biasing.choose(k, first, end, point)
+            else:
+                edge = mc.pick(k.edge_sum, first, end, point * k.edge_sum[end - 1])
+            if node:
+                run_cache.begin_segment(k, node + run_cache.EXITS + edge - first, k.on_schedule)
+            mode, edge = k.edges[mc.EDGE * edge + mc.EDGE_MODE], edge if state >= 0 else -1
             continue
         if biased:
-            bias.redraw(k)
+            biasing.redraw(k)
         total = k.state_total[state] if state >= 0 else k.rates[1]
         now, due = k.now, k.heap_due[0] if k.heap_size else math.inf
         race_wins = total > 0 and budget < total * (due - now)
         then = now + budget / total if race_wins else max(due, now)
         if then == math.inf or then > k.until * (1 + SAME_INSTANT):
             k.now = now if k.until == math.inf else max(now, k.until)
-            if junction:
-                routes.set_out(k, junction + routes.TIMER_EXIT, 0)
+            if node:
+                run_cache.begin_segment(k, node + run_cache.TIMER_EXIT, 0)
             if biased:
-                bias.account(k, -1)
+                biasing.account(k, -1)
             break
         k.now, timed, still, edge = then, timed + 1, still * (then == now), -1
         if race_wins:
             point, budget = total * nth(k.run_key, draws + 1), nth_exponential(k, k.run_key, draws + 2)
             draws += 2
             if state >= 0:
-                edge = pick(k.edge_sum, first, end, point)
-            mode = k.edges[m.EDGE * edge + m.EDGE_MODE] if state >= 0 else _race_winner(k, point)
+                edge = mc.pick(k.edge_sum, first, end, point)
+            mode = k.edges[mc.EDGE * edge + mc.EDGE_MODE] if state >= 0 else race_winner(k, point)
         else:
             budget -= total * (then - now)
             mode = first_due(k)
             if state >= 0:
                 edge = end
-                while k.edges[m.EDGE * edge + m.EDGE_MODE] != mode:
+                while k.edges[mc.EDGE * edge + mc.EDGE_MODE] != mode:
                     edge += 1
-        if junction and now <= due:
-            exit = routes.EXITS + edge - first if race_wins else routes.TIMER_EXIT
-            routes.set_out(k, junction + exit, int(not race_wins))
+        if node and now <= due:
+            exit = run_cache.EXITS + edge - first if race_wins else run_cache.TIMER_EXIT
+            run_cache.begin_segment(k, node + exit, int(not race_wins))
         if biased:
-            bias.account(k, k.mode_clock[mode])
+            biasing.account(k, k.mode_clock[mode])
     if k.exit >= 0 and not k.fault:
-        routes.finish(k)
+        run_cache.end_run(k)
     k.steps += steps
-    k.credit += HIT_CREDIT * hits
+    k.marking_credit += mc.HIT_CREDIT * hits
 
 
 @compiled_apart
-def _run_and_count(k: Machine, key: int, mapped: bool) -> float:
+def _run_and_count(k: Machine, key: int, looked_up: bool) -> float:
     """Play a run step by step. Returns the value of the focus tally."""
     k.run, k.run_key, k.exit = k.run + 1, key, -1
-    if mapped:
-        routes.set_out(k, 0, 1)
+    if looked_up:
+        run_cache.begin_segment(k, 0, 1)
     k.now, k.heap_size, k.log_weight = 0.0, 0, 0.0
     _one_run(k)
-    weight = math.exp(k.log_weight) if k.log_weight else 1.0
-    if k.lesson_room:
-        bias.close_lessons(k, weight)
+    weight = exp(k.log_weight) if k.log_weight else 1.0
+    if k.visit_room:
+        biasing.score_visits(k, weight)
     return close_run(k, weight)
 
 
@@ -163,26 +156,26 @@ def _run_and_count(k: Machine, key: int, mapped: bool) -> float:
 def _play(k: Machine, first: int, runs: int) -> int:
     seed_key = nth_bits(k.seed, 1)
     k.by_outcome &= k.watched_count == 0
-    mapped = False
+    looked_up = False
     for done in range(runs):
-        lane = done & (walks.LANES - 1)
+        lane = done & (run_lookup.LANES - 1)
         if lane == 0:
-            mapped = k.patience > 0 and k.by_outcome != 0
-            if mapped:
-                walks.walk(k, seed_key, first + done, min(runs - done, walks.LANES))
-        outcome = walks.outcome_of(k, lane) if mapped else -1
+            looked_up = k.run_credit > 0 and k.by_outcome != 0
+            if looked_up:
+                run_lookup.follow_runs(k, seed_key, first + done, min(runs - done, run_lookup.LANES))
+        outcome = run_lookup.outcome_of(k, lane) if looked_up else -1
         if outcome >= 0:
             focus = k.outcome_focus[outcome]
-            k.credit += HIT_CREDIT
+            k.marking_credit += mc.HIT_CREDIT
         else:
-            focus = _run_and_count(k, nth_bits(seed_key, first + done + 1), mapped)
+            focus = _run_and_count(k, nth_bits(seed_key, first + done + 1), looked_up)
             if k.fault:
                 return done
         if k.recording:
             k.record[done] = focus
         if focus > k.heaviest:
             k.heaviest = focus
-    walks.settle(k)
+    run_lookup.pool_segments(k)
     close_chunk(k)
     return runs
 
@@ -190,7 +183,7 @@ def _play(k: Machine, first: int, runs: int) -> int:
 @cache
 def kernel() -> Any:
     """`play(machine, first, runs)`, which returns how many runs ended without a fault."""
-    digest = _DIGEST  # Numba watches only this file, but its cache also goes by the values in a closure
+    digest = SOURCE_DIGEST  # Numba watches only this file, but its cache also goes by the values in a closure
 
     def play(k: Machine, first: int, runs: int) -> int:
         return _play(k, first, runs) if digest else 0
@@ -213,6 +206,6 @@ def prepare(on_compile: Callable[[], None] | None = None) -> None:
             pass
 
     play = kernel()
-    if not play.signatures:
+    if not INTERPRETED and not play.signatures:
         with event.install_listener("numba:compile", Listener()):
             play.compile((Machine.numba_type, numba.int64, numba.int64))

@@ -78,17 +78,15 @@ class MarkingVector:
 
     def oldest(self, place: int, tokens: Iterable[Token]) -> tuple[int, ...]:
         """Cells that are all 0 unless one of these colours is the oldest in the place."""
-        return tuple(
-            (self._oldest if place in self.queues else self.number)[place, token] for token in tokens
-        )
+        cells = self._oldest if place in self.queues else self.number
+        return tuple(cells[place, token] for token in tokens)
 
     def test(self, link: Link[Input]) -> Test:
         """What an arc asks of the marking."""
         arc, place = link
         if arc.oldest:
-            return Test(
-                self.oldest(place, self.unfolding.matching(place, arc.match)), 1, isinstance(arc, Inhibit)
-            )
+            tokens = self.unfolding.matching(place, arc.match)
+            return Test(self.oldest(place, tokens), 1, isinstance(arc, Inhibit))
         return Test(self.matching(place, arc.match), arc.count, isinstance(arc, Inhibit))
 
     def changes(self, takes: Moves, clears: Iterable[int], puts: Moves) -> list[CellChange]:

@@ -28,7 +28,7 @@ class FlatMode:
     """The mode's `quorum` of these must hold."""
     changes: list[CellChange]
     watched: list[int]
-    """The cells on which a verdict or a change to a queue depends; `FlatNet.consult` works those out."""
+    """The cells on which a decision or a change to a queue depends; `FlatNet.consult` works those out."""
     weight: float
     """Against the rows of its turn; for a delay, the speed of its clock."""
     law: Law | None = None
@@ -66,8 +66,8 @@ class FlatNet:
         turns: dict[Hashable, int] = {}
         for row in self.rows:
             transition = row.mode.node.transition
-            rivals = None if row.law else transition.priority if transition.weight else row.mode
-            row.turn = turns.setdefault(rivals, len(turns))
+            conflict_set = None if row.law else transition.priority if transition.weight else row.mode
+            row.turn = turns.setdefault(conflict_set, len(turns))
 
     def _rows(self, mode: Mode) -> list[FlatMode]:
         cells, node, takes = self.cells, mode.node, mode.takes()
@@ -104,10 +104,11 @@ class FlatNet:
         held = [cells.colours[cell] for cell, value in values.items() if value and cell < len(cells.colours)]
         latest = {token.id: token for place, token in held if place == board}
         try:
-            verdict = decide(node.transition.contest, latest, lambda match: any(map(match, latest.values())))
+            decision = decide(node.transition.contest, latest, lambda match: any(map(match, latest.values())))
         except NetError as error:
             raise node.error(error.cause) from None
-        return changes + cells.changes([], [], [(board, token, 1) for token in verdict]) if verdict else None
+        puts = [(board, token, 1) for token in decision]
+        return changes + cells.changes([], [], puts) if puts else None
 
 
 def _unfold(net: BuiltNet) -> Unfolding:

@@ -162,7 +162,7 @@ class ReachabilityGraph:
         store, node = self._store, int(self._store.progress[k.ROW])
         self._consults += 1
         if self._consults > MAX_CONSULTS:
-            raise self._too_large(f"the net's queues and contests have more than {MAX_CONSULTS:,} states")
+            raise self._too_large(f"the net's queues and comparisons have more than {MAX_CONSULTS:,} states")
         row, values = self.flat.rows[node], self.values(store.progress[k.AT])
         changes = self.flat.consult(row, {cell: values[cell] for cell in row.watched})
         trie = _with_room(store.trie, self._nodes + len(row.watched))

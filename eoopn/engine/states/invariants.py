@@ -1,4 +1,8 @@
-"""Place invariants: weighted sums of tokens that no firing changes."""
+"""Place invariants, by Farkas's algorithm (Martínez and Silva, 1982): sums of tokens that no firing changes.
+
+Firings are eliminated one at a time. Throughout, the tableau holds just the sums of minimal support that none
+of those eliminated changes.
+"""
 
 from __future__ import annotations
 

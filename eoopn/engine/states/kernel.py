@@ -1,6 +1,6 @@
 """The compiled breadth-first search. Markings are packed into 64-bit words, and found again by a hash table.
 
-It allocates nothing. When it needs more room, a wider cell or a verdict, it returns and says so,
+It allocates nothing. When it needs more room, a wider cell or a decision, it returns and says so,
 and is called again to go on from the same firing.
 """
 
@@ -139,21 +139,9 @@ def _apply(
 def search(rules: SearchTables, store: SearchState, pause_at: int) -> int:
     """Follow every firing from each marking in turn. Edges are kept if there is any room for them."""
     rows, tests, votes, stop, test_cells, changes, watched, room, place_start = rules
-    (
-        progress,
-        layout,
-        markings,
-        table,
-        origins,
-        kinds,
-        edges,
-        trie,
-        answers,
-        fired,
-        values,
-        clock_used,
-        bounds,
-    ) = store
+    progress, layout, markings, table = store.progress, store.layout, store.markings, store.table
+    kinds, edges, trie, bounds = store.kinds, store.edges, store.trie, store.bounds
+    values, clock_used, places = store.values, store.clock_used, len(place_start) - 1
     for clock in range(len(clock_used)):
         clock_used[clock] = -1
     while progress[AT] < progress[COUNT]:
@@ -163,12 +151,12 @@ def search(rules: SearchTables, store: SearchState, pause_at: int) -> int:
         for cell in range(len(layout)):
             values[cell] = (markings[at, layout[cell, 0]] >> layout[cell, 1]) & layout[cell, 2]
         everywhere = 0
-        for place in range(len(place_start) - 1):
+        for place in range(places):
             held = 0
             for cell in range(place_start[place], place_start[place + 1]):
                 held += values[cell]
             bounds[place], everywhere = max(bounds[place], held), everywhere + held
-        bounds[-1] = max(bounds[-1], everywhere)
+        bounds[places] = max(bounds[places], everywhere)
         if len(stop) and _passes(stop, 0, test_cells, values):
             kinds[at] = STOPPED
         for row in range(0 if kinds[at] == STOPPED else len(rows) - 1):
@@ -200,21 +188,20 @@ def search(rules: SearchTables, store: SearchState, pause_at: int) -> int:
                 return EDGES_FULL
             for word in range(markings.shape[1]):
                 markings[new, word] = markings[at, word]
-            if first < end and not _apply(answers, first, end, room, layout, markings, progress):
+            if first < end and not _apply(store.answers, first, end, room, layout, markings, progress):
                 return NARROW
-            if not _apply(
-                changes, rows[row, CHANGES], rows[row + 1, CHANGES], room, layout, markings, progress
-            ):
+            first, end = rows[row, CHANGES], rows[row + 1, CHANGES]
+            if not _apply(changes, first, end, room, layout, markings, progress):
                 return NARROW
             slot = _slot(table, markings, new)
             if table[slot] < 0:
-                table[slot], origins[new, 0], origins[new, 1] = new, at, row
+                table[slot], store.origins[new, 0], store.origins[new, 1] = new, at, row
                 progress[COUNT] += 1
             if len(edges):
                 edge = progress[EDGES]
                 edges[edge, 0], edges[edge, 1], edges[edge, 2] = at, table[slot], row
             progress[EDGES] += 1
-            fired[row] += 1
+            store.fired[row] += 1
             kinds[at] = max(kinds[at], VANISHING if rows[row, KIND] == IMMEDIATE else TANGIBLE)
             progress[TURN] = turn = rows[row, ROW_TURN]
         progress[AT], progress[ROW], progress[TURN] = at + 1, 0, NO_TURN

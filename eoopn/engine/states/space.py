@@ -24,7 +24,12 @@ MAX_MARKINGS = 10_000_000
 
 @dataclass(frozen=True)
 class Invariant:
-    """In every marking, the tokens in these places, times their weights, add up to `tokens`."""
+    """A place invariant: a weighted sum of tokens that is the same in every marking.
+
+    Attributes:
+        weights: The weight of each place that takes part, by its path.
+        tokens: What the tokens in those places, times their weights, add up to.
+    """
 
     weights: dict[str, int]
     tokens: int
@@ -32,7 +37,13 @@ class Invariant:
 
 @dataclass(frozen=True)
 class Step:
-    """A firing, with the coloured tokens that it binds and the branch that it follows."""
+    """A firing on the path to a deadlock.
+
+    Attributes:
+        transition: Its path.
+        binding: The coloured tokens that it binds, as text, by the names that its arcs give them.
+        branch: The branch that a probability transition follows, from 0; otherwise None.
+    """
 
     transition: str
     binding: dict[str, str]
@@ -45,7 +56,12 @@ class Step:
 
 @dataclass(frozen=True)
 class Deadlock:
-    """A shortest path to a dead marking, and the number of tokens in each place that has any there."""
+    """A dead marking that is nearest to the initial one.
+
+    Attributes:
+        path: The fewest firings that lead to it.
+        marking: The number of tokens in each place that has any there.
+    """
 
     path: list[Step]
     marking: dict[str, int]
@@ -53,7 +69,26 @@ class Deadlock:
 
 @dataclass(frozen=True)
 class StateSpace:
-    """Tangible and vanishing markings always respect timing and priorities; the rest do if `timed`."""
+    """What `state_space` finds.
+
+    Attributes:
+        name: The net's name.
+        places: How many places it has, before unfolding.
+        transitions: How many transitions it has, before unfolding.
+        timed: Whether the search respected timing and priorities.
+        markings: How many markings can be reached.
+        edges: How many firings lead between them.
+        tangible_markings: Those that are not vanishing. This count always respects timing and priorities.
+        vanishing_markings: Those in which an instantaneous transition fires. So does this count.
+        dead_markings: Those in which nothing can fire.
+        stopped_markings: Those in which the net's `stop_when` test holds. They do not count as dead.
+        max_tokens_in_place: The largest of the `bounds`.
+        max_tokens_per_marking: The most tokens in the whole net.
+        bounds: The most tokens in each place, by its path.
+        never_enabled: The paths of the transitions that fire in no marking.
+        invariants: The minimal place invariants, or None if they are too many to list.
+        deadlock: The nearest dead marking, or None if there is none.
+    """
 
     name: str
     places: int
@@ -65,26 +100,48 @@ class StateSpace:
     vanishing_markings: int
     dead_markings: int
     stopped_markings: int
-    """Those in which the net's `stop_when` test holds. They do not count as dead."""
     max_tokens_in_place: int
     max_tokens_per_marking: int
     bounds: dict[str, int]
     never_enabled: list[str]
     invariants: list[Invariant] | None
-    """None if they are too many to list."""
     deadlock: Deadlock | None
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
+        """The summary as plain data.
+
+        Returns:
+            The object that `eoopn states --json` prints: every attribute, and the `format` version.
+        """
         return {"format": FORMAT, **asdict(self)}
 
 
 @checked
 def state_space(net: Net | BuiltNet, *, timed: bool | None = None, limit: int = MAX_MARKINGS) -> StateSpace:
-    """Visit every reachable marking. Raises `Unsupported` past `limit` markings.
+    """Visit every reachable marking of a net, breadth first.
 
-    If `timed`, instantaneous transitions go before delays and in the order that the engines fire them. That
-    is the default for the net of a model, whose subnets rely on it; in other nets, anything enabled may fire.
+    Args:
+        net: The net. `eoopn.assemble` gives that of a model.
+        timed: If true, instantaneous transitions go before delays, and in the order that the engines fire
+            them. If false, anything enabled may fire. By default it is true only for the net of a model,
+            whose subnets rely on it.
+        limit: The most markings to visit.
+
+    Returns:
+        The counts of markings and firings, each place's bound, the place invariants and a deadlock.
+
+    Raises:
+        Unsupported: The markings pass `limit` or 1,500 MB, or the net's colours have no end.
+        NetError: The net is malformed.
+        ModelError: `limit` is not a whole number from 1 to 2**30 - 1.
+
+    Example:
+        >>> import eoopn
+        >>> from eoopn.petri import Delay, Net, Put, Take
+        >>> net = Net().place("up", tokens=2).place("down")
+        >>> space = eoopn.state_space(net.add(Delay("fail", Take("up"), Put("down"), law=5)))
+        >>> space.markings, space.deadlock.marking, space.invariants
+        (3, {'down': 2}, [Invariant(weights={'up': 1, 'down': 1}, tokens=2)])
     """
     if not (isinstance(limit, int) and 0 < limit < 2**30):
         raise ModelError(f"the limit is a whole number from 1 to {2**30 - 1:,}, got {limit!r}")

@@ -8,19 +8,62 @@ from __future__ import annotations
 import math
 
 from eoopn.engine.comparison import LOSS_TOLERANCE
-from eoopn.engine.kernel import machine as m
-from eoopn.engine.kernel.machine import Machine
-from eoopn.engine.kernel.struct import compiled, compiled_apart
-from eoopn.engine.kernel.tape import read
+from eoopn.engine.kernel import codes as c
+from eoopn.engine.kernel.linking import compiled, compiled_apart
+from eoopn.engine.kernel.read_set import ReadSetFields, read
+from eoopn.engine.kernel.struct import Floats, Ints, sized
 
 FREE, USABLE = -1, -2
 """Owners that are no family."""
 MAX_SEARCH = 20_000_000
 _FAR = 1 << 20
+_PER_CLAIMANT = sized(lambda k: len(k.claimant_cell) + 1)
+_PER_RESOURCE = sized(lambda k: len(k.resource_cell) + 1)
+_PER_BOTH = sized(lambda k: len(k.claimant_cell) + len(k.resource_cell) + 2)
+
+
+class ComparisonFields(ReadSetFields):
+    """The tables of all comparisons, and scratch space for one decision."""
+
+    claimant_start: Ints
+    resource_start: Ints
+    contest_adapts: Ints  # whether the rule of its `petri.Contest` is "adaptive"
+    claimant_cell: Ints
+    claimant_priority: Floats
+    resource_cell: Ints
+    resource_usable: Ints
+    resource_free: Ints  # its colour when free
+    colour_claim: Ints
+    colour_task: Ints
+    colour_turned: Ints  # five per colour: the same token in each state of a claim
+    task_family: Ints
+    task_row: Ints  # task_holds[task_row[task] + resource]: the colour when it holds that, or 0 if unwanted
+    task_holds: Ints
+    task_node_start: Ints
+    task_nodes: Ints
+    node_resource: Ints
+    node_without: Ints
+    node_within: Ints
+
+    decision_count: int  # the registers that change, and their new colours
+    decision_cell: Ints = _PER_BOTH
+    decision_colour: Ints = _PER_BOTH
+    claim_state: Ints = _PER_CLAIMANT
+    claim_task: Ints = _PER_CLAIMANT
+    kept: Ints = _PER_CLAIMANT
+    owner: Ints = _PER_RESOURCE
+    chosen: Ints = _PER_RESOURCE
+    best: Ints = _PER_RESOURCE
+    node_value: Ints = sized(lambda k: len(k.node_resource), first=[0, 1])
+    node_fewest: Ints = sized(lambda k: len(k.node_resource))
+    frame_node: Ints = _PER_BOTH  # the stack of a depth-first search
+    frame_stage: Ints = _PER_BOTH
+    frame_loss: Floats = _PER_BOTH
+    frame_kept: Ints = _PER_BOTH
 
 
 @compiled
-def _complete(k: Machine, task: int, owner: int) -> bool:
+def _complete(k: ComparisonFields, task: int, owner: int) -> bool:
     """Whether the task has a path among the owner's resources that are not chosen."""
     for at in range(k.task_node_start[task], k.task_node_start[task + 1]):
         node = k.task_nodes[at]
@@ -31,7 +74,7 @@ def _complete(k: Machine, task: int, owner: int) -> bool:
 
 
 @compiled
-def _holder(k: Machine, users: int, resource: int, family: int) -> int:
+def _holder(k: ComparisonFields, users: int, resource: int, family: int) -> int:
     """The task of the first `kept` claimant that wants the resource and is of the family (any, if FREE)."""
     for at in range(users):
         task = k.claim_task[k.kept[at]]
@@ -41,19 +84,19 @@ def _holder(k: Machine, users: int, resource: int, family: int) -> int:
 
 
 @compiled
-def _list_users(k: Machine, contest: int, short_too: bool) -> int:
+def _list_users(k: ComparisonFields, comparison: int, short_too: bool) -> int:
     users = 0
-    for claimant in range(k.claimant_start[contest], k.claimant_start[contest + 1]):
+    for claimant in range(k.claimant_start[comparison], k.claimant_start[comparison + 1]):
         k.kept[users] = claimant
-        users += k.claim_state[claimant] == m.HOLDING or (short_too and k.claim_state[claimant] == m.SHORT)
+        users += k.claim_state[claimant] == c.HOLDING or (short_too and k.claim_state[claimant] == c.SHORT)
     return users
 
 
 @compiled
-def _hand_out(k: Machine, contest: int) -> int:
+def _hand_out(k: ComparisonFields, comparison: int) -> int:
     """Returns the number of running claimants, which it lists in `kept`."""
-    users = _list_users(k, contest, False)
-    for resource in range(k.resource_start[contest], k.resource_start[contest + 1]):
+    users = _list_users(k, comparison, False)
+    for resource in range(k.resource_start[comparison], k.resource_start[comparison + 1]):
         if k.owner[resource] == FREE or _holder(k, users, resource, k.owner[resource]) < 0:
             task = _holder(k, users, resource, FREE)
             k.owner[resource] = k.task_family[task] if task >= 0 else FREE
@@ -61,30 +104,28 @@ def _hand_out(k: Machine, contest: int) -> int:
 
 
 @compiled
-def _loss(k: Machine, users: int, starter: int, evict: bool) -> float:
+def _loss(k: ComparisonFields, users: int, starter: int, evict: bool) -> float:
     """The priority lost if the chosen resources are taken; infinite if that is not allowed."""
     loss = 0.0
     for at in range(users):
-        claimant = k.kept[at]
-        family = k.task_family[k.claim_task[claimant]]
-        if family != k.task_family[k.claim_task[starter]] and not _complete(
-            k, k.claim_task[claimant], family
-        ):
+        claimant, task = k.kept[at], k.claim_task[k.kept[at]]
+        family = k.task_family[task]
+        if family != k.task_family[k.claim_task[starter]] and not _complete(k, task, family):
             if k.claimant_priority[claimant] >= k.claimant_priority[starter]:
                 return math.inf
             loss += k.claimant_priority[claimant]
             if evict:
-                k.claim_state[claimant] = m.BLOCKED
+                k.claim_state[claimant] = c.BLOCKED
     return loss
 
 
 @compiled
-def _foreign(k: Machine, resource: int, family: int) -> int:
+def _foreign(k: ComparisonFields, resource: int, family: int) -> int:
     return int(k.owner[resource] != FREE and k.owner[resource] != family)
 
 
 @compiled
-def _best_path(k: Machine, contest: int, users: int, starter: int) -> bool:
+def _best_path(k: ComparisonFields, comparison: int, users: int, starter: int) -> bool:
     """Depth first with a bound. Leaves the path in `best`, and returns whether there is one."""
     task = k.claim_task[starter]
     family = k.task_family[task]
@@ -106,7 +147,7 @@ def _best_path(k: Machine, contest: int, users: int, starter: int) -> bool:
             worse = taken + k.node_fewest[node] >= best_taken if tied else loss > best_loss
             if node == 1 and loss < math.inf and not worse:
                 best_loss, best_taken = loss, taken
-                for each in range(k.resource_start[contest], k.resource_start[contest + 1]):
+                for each in range(k.resource_start[comparison], k.resource_start[comparison + 1]):
                     k.best[each] = k.chosen[each]
             if node <= 1 or loss == math.inf or worse:
                 depth -= 1
@@ -121,23 +162,23 @@ def _best_path(k: Machine, contest: int, users: int, starter: int) -> bool:
             k.chosen[resource] = 0
             taken -= _foreign(k, resource, family)
             k.frame_node[depth], k.frame_stage[depth] = k.node_without[node], 0
-    k.fault = m.HARD_CONTEST
+    k.fault = c.HARD_COMPARISON
     return False
 
 
 @compiled
-def _settle_claims(k: Machine, contest: int) -> None:
-    first, end = k.resource_start[contest], k.resource_start[contest + 1]
+def _settle_claims(k: ComparisonFields, comparison: int) -> None:
+    first, end = k.resource_start[comparison], k.resource_start[comparison + 1]
     for resource in range(first, end):
         task = k.colour_task[read(k, k.resource_cell[resource])]
         k.owner[resource] = k.task_family[task] if task >= 0 else FREE
-    users = _hand_out(k, contest)
-    for starter in range(k.claimant_start[contest], k.claimant_start[contest + 1]):
+    users = _hand_out(k, comparison)
+    for starter in range(k.claimant_start[comparison], k.claimant_start[comparison + 1]):
         before = k.colour_claim[k.cells[k.claimant_cell[starter]]]
-        if before == m.NO_CLAIM or before == m.HOLDING:
+        if before == c.NO_CLAIM or before == c.HOLDING:
             continue
-        k.claim_state[starter] = m.BLOCKED
-        if _best_path(k, contest, users, starter):
+        k.claim_state[starter] = c.BLOCKED
+        if _best_path(k, comparison, users, starter):
             task = k.claim_task[starter]
             for resource in range(first, end):
                 k.chosen[resource] = k.best[resource]
@@ -147,12 +188,12 @@ def _settle_claims(k: Machine, contest: int) -> None:
                 if k.chosen[resource] or wanted:
                     k.owner[resource] = k.task_family[task]
                 k.chosen[resource] = 0
-            k.claim_state[starter] = m.HOLDING
-            users = _hand_out(k, contest)
+            k.claim_state[starter] = c.HOLDING
+            users = _hand_out(k, comparison)
 
 
 @compiled
-def _fits(k: Machine, tasks: int) -> bool:
+def _fits(k: ComparisonFields, tasks: int) -> bool:
     """Whether the first tasks in `kept` have paths of usable resources with nothing in common."""
     depth = 0
     k.frame_node[0], k.frame_stage[0], k.frame_kept[0] = 1, 0, tasks
@@ -180,30 +221,30 @@ def _fits(k: Machine, tasks: int) -> bool:
         else:
             k.chosen[resource] -= stage
             k.frame_node[depth], k.frame_stage[depth] = k.node_without[node], 0
-    k.fault = m.HARD_CONTEST
+    k.fault = c.HARD_COMPARISON
     return False
 
 
 @compiled
-def _adapt_one(k: Machine, claimant: int, kept: int) -> int:
+def _adapt_one(k: ComparisonFields, claimant: int, kept: int) -> int:
     """Returns the new number of kept tasks."""
     task = k.claim_task[claimant]
-    k.claim_state[claimant] = m.HOLDING
+    k.claim_state[claimant] = c.HOLDING
     for at in range(kept):
         if k.task_family[k.kept[at]] == k.task_family[task]:
             return kept
     k.kept[kept] = task
     if _fits(k, kept + 1):
         return kept + 1
-    k.claim_state[claimant] = m.BLOCKED if _complete(k, task, USABLE) else m.SHORT
+    k.claim_state[claimant] = c.BLOCKED if _complete(k, task, USABLE) else c.SHORT
     return kept
 
 
 @compiled
-def _adapt(k: Machine, contest: int) -> None:
-    for resource in range(k.resource_start[contest], k.resource_start[contest + 1]):
+def _adapt(k: ComparisonFields, comparison: int) -> None:
+    for resource in range(k.resource_start[comparison], k.resource_start[comparison + 1]):
         k.owner[resource] = USABLE if read(k, k.resource_usable[resource]) else FREE
-    kept, first, end = 0, k.claimant_start[contest], k.claimant_start[contest + 1]
+    kept, first, end = 0, k.claimant_start[comparison], k.claimant_start[comparison + 1]
     while first < end:
         peers = first
         while peers < end and k.claimant_priority[peers] == k.claimant_priority[first]:
@@ -211,36 +252,36 @@ def _adapt(k: Machine, contest: int) -> None:
         for turn in range(2):  # running before starting
             for claimant in range(first, peers):
                 before = k.colour_claim[k.cells[k.claimant_cell[claimant]]]
-                if before != m.NO_CLAIM and (before == m.HOLDING) == (turn == 0):
+                if before != c.NO_CLAIM and (before == c.HOLDING) == (turn == 0):
                     kept = _adapt_one(k, claimant, kept)
         first = peers
 
 
 @compiled
-def _propose(k: Machine, cell: int, colour: int) -> None:
-    k.verdict_cell[k.verdict_count], k.verdict_colour[k.verdict_count] = cell, colour
-    k.verdict_count += read(k, cell) != colour
+def _propose(k: ComparisonFields, cell: int, colour: int) -> None:
+    k.decision_cell[k.decision_count], k.decision_colour[k.decision_count] = cell, colour
+    k.decision_count += read(k, cell) != colour
 
 
 @compiled_apart
-def decide(k: Machine, contest: int) -> bool:
-    """Work out the verdict, and return whether it changes anything."""
-    for claimant in range(k.claimant_start[contest], k.claimant_start[contest + 1]):
+def decide(k: ComparisonFields, comparison: int) -> bool:
+    """Work out the decision, and return whether it changes anything."""
+    for claimant in range(k.claimant_start[comparison], k.claimant_start[comparison + 1]):
         colour = read(k, k.claimant_cell[claimant])
         k.claim_state[claimant], k.claim_task[claimant] = k.colour_claim[colour], k.colour_task[colour]
-    adapts = k.contest_adapts[contest] != 0
+    adapts = k.contest_adapts[comparison] != 0
     if adapts:
-        _adapt(k, contest)
+        _adapt(k, comparison)
     else:
-        _settle_claims(k, contest)
-    k.verdict_count = 0
-    for claimant in range(k.claimant_start[contest], k.claimant_start[contest + 1]):
+        _settle_claims(k, comparison)
+    k.decision_count = 0
+    for claimant in range(k.claimant_start[comparison], k.claimant_start[comparison + 1]):
         cell = k.claimant_cell[claimant]
-        if k.claim_state[claimant] != m.NO_CLAIM:
+        if k.claim_state[claimant] != c.NO_CLAIM:
             _propose(k, cell, k.colour_turned[5 * k.cells[cell] + k.claim_state[claimant]])
-    users = _list_users(k, contest, adapts)
-    for resource in range(k.resource_start[contest], k.resource_start[contest + 1]):
+    users = _list_users(k, comparison, adapts)
+    for resource in range(k.resource_start[comparison], k.resource_start[comparison + 1]):
         task = _holder(k, users, resource, FREE if adapts else k.owner[resource])
         colour = k.task_holds[k.task_row[task] + resource] if task >= 0 else k.resource_free[resource]
         _propose(k, k.resource_cell[resource], colour)
-    return k.verdict_count > 0
+    return k.decision_count > 0

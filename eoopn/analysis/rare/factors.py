@@ -1,21 +1,22 @@
-"""What pilot runs teach about each context, and the factors that follow from it.
+"""Biasing factors from pilot runs, by balanced failure biasing and the cross-entropy method.
 
-Two things are learnt. Balanced factors would give a run one failure at each number of components down,
-shared among all the ways to fail there. Fitted factors are the ratio of firings to hazard in the runs that
-were lost, which makes a biased run look like a typical lost one (the cross-entropy method). A context with
-few lost runs leans on the balanced factors and on its coarser context. `engine/kernel/bias.py` defines both
-contexts and lessons.
+Balanced factors (after Shahabuddin, 1994) would give a run one failure at each number of components down,
+shared among all the ways to fail there. Fitted factors are the ratio of firings to cumulative hazard in the
+runs that were lost, which makes a biased run look like a typical lost one (Rubinstein and Kroese, The
+Cross-Entropy Method, 2004). A context with few lost runs leans on the balanced factors and on its coarser
+context. Every factor must be above 0 and finite; within that, a poor one costs runs but biases no estimate.
+`engine/kernel/biasing.py` defines contexts, and the visits to them that pilot runs record.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from eoopn.engine.kernel.bias import EVENTS, EXPOSURE, NATURAL, TIERS
+from eoopn.engine.kernel.biasing import EVENTS, EXPOSURE, NATURAL, TIERS
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -32,7 +33,7 @@ DEFENSIVE = 0.25
 """No factor is below this share of the balanced one, so that ways to fail which no pilot saw stay in play."""
 SLOWEST = 0.02
 AFTER_RARE_LOSS = 0.1
-"""Once a run has met a rare loss, further failures are sought only this much: they mostly add noise."""
+"""Once a run has met a rare loss, further failures are favoured only this much: they mostly add noise."""
 PARTNERS_CLAIM = 3.0
 """The partners of the components that are down get so many times as much as is shared equally."""
 STEADY_LOSSES = 60
@@ -40,7 +41,7 @@ STEADY_LOSSES = 60
 
 
 @dataclass
-class Tier:
+class TierSums:
     """Sums by context, and within it by item. Those from `events` on are weighted by the runs' scores."""
 
     keys: Ints
@@ -53,9 +54,9 @@ class Tier:
     score: Floats
     squares: Floats
 
-    def taken(self, rows: Any) -> Tier:
+    def taken(self, rows: Any) -> TierSums:
         """Some of the contexts."""
-        return Tier(*(getattr(self, each.name)[rows] for each in fields(self)))
+        return TierSums(*(each[rows] for each in vars(self).values()))
 
     def fade(self) -> None:
         """Keep the share `MEMORY` of what lost runs have shown."""
@@ -63,31 +64,30 @@ class Tier:
             sums *= MEMORY
         self.squares *= MEMORY**2
 
-    def pooled(self, other: Tier) -> Tier:
+    def pooled(self, other: TierSums) -> TierSums:
         """With the sums of another, context by context."""
-        keys, parents, *sums = (
-            np.concatenate([getattr(self, each.name), getattr(other, each.name)]) for each in fields(self)
-        )
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        keys, parents, *sums = map(np.concatenate, pairs)
         first, add = _groups(keys)
-        whole = Tier(keys[first], parents[first], *(add @ each for each in sums))
+        whole = TierSums(keys[first], parents[first], *(add @ each for each in sums))
         room = max(MAX_FACTORS // whole.natural.shape[1], 100)
         return whole.taken(np.sort(np.lexsort((-whole.visits, -whole.score))[:room]))
 
 
-class Lessons:
-    """`sought` and `partners` are the hints of those names, and `importances` those of the missions."""
+class PilotStatistics:
+    """`favoured` and `partners` are the hints of those names, and `importances` those of the missions."""
 
-    def __init__(self, sought: NDArray[np.bool_], partners: Floats, importances: Floats) -> None:
-        self.sought, self.partners, self.importances = sought, partners, importances
-        self.tiers: list[Tier] = []
+    def __init__(self, favoured: NDArray[np.bool_], partners: Floats, importances: list[float]) -> None:
+        self.favoured, self.partners, self.importances = favoured, partners, importances
+        self.tiers: list[TierSums] = []
         self.after_loss = 1.0
 
-    def add(self, lessons: Floats, fade: bool) -> int:
-        """Learn from a pilot, and return how many runs it held. With `fade`, earlier losses count less."""
+    def add(self, visits: Floats, fade: bool) -> int:
+        """Add a pilot's visits, and return how many runs it held. With `fade`, earlier losses count less."""
         for tier in self.tiers if fade else ():
             tier.fade()
-        widths = np.cumsum([1, TIERS, len(self.importances), len(self.partners), 3 * len(self.sought)])
-        numbers, codes, lost, down, items = np.split(lessons.reshape(-1, widths[-1]), widths[:-1], axis=1)
+        widths = np.cumsum([1, TIERS, len(self.importances), len(self.partners), 3 * len(self.favoured)])
+        numbers, codes, lost, down, items = np.split(visits.reshape(-1, widths[-1]), widths[:-1], axis=1)
         runs, keys = numbers[:, 0].astype(np.int64), codes.astype(np.int64)
         items = items.reshape(len(runs), 3, -1)
         starts = np.flatnonzero(np.diff(runs, prepend=-1))
@@ -97,16 +97,14 @@ class Lessons:
         if not self.tiers:  # the first pilot is plain
             self.after_loss = 1.0 if lost.any() else AFTER_RARE_LOSS
         shares = self._shares(runs, keys[:, 0], down, items[:, NATURAL])
-        found = [
-            _tier(keys[:, at], keys[:, max(at - 1, 0)], runs, items, shares, scores) for at in range(TIERS)
-        ]
+        found = [_tier(keys[:, n], keys[:, max(n - 1, 0)], runs, items, shares, scores) for n in range(TIERS)]
         known = self.tiers or [each.taken([]) for each in found]
         self.tiers = [old.pooled(new) for old, new in zip(known, found, strict=True)]
         return len(starts)
 
     def _shares(self, runs: Ints, levels: Ints, down: Floats, natural: Floats) -> Floats:
-        """One failure for each run and level, shared out among its lessons and their items."""
-        exposed = (natural > 0) & self.sought
+        """One failure for each run and level, shared out among its visits and their items."""
+        exposed = (natural > 0) & self.favoured
         near = (down @ self.partners) * exposed
         near = _divided(near, near.sum(axis=1, keepdims=True))
         claims = exposed + PARTNERS_CLAIM * near * exposed.sum(axis=1, keepdims=True)
@@ -120,7 +118,7 @@ class Lessons:
         `exploring` leaves the lost runs aside. It holds a multiplier for the balanced factors, and the factor
         of the other items.
         """
-        keys, rows = [np.zeros(0, np.int64)], [np.ones((1, len(self.sought)))]
+        keys, rows = [np.zeros(0, np.int64)], [np.ones((1, len(self.favoured)))]
         for whole, trust in zip(self.tiers, TRUST, strict=False):
             tier = whole.taken(whole.visits >= LEAST_VISITS)
             inherited = np.ones_like(tier.natural)
@@ -131,32 +129,30 @@ class Lessons:
             if exploring is None:
                 own = self._fitted(tier, balanced, inherited, trust)
             else:
-                own = np.where(self.sought, np.maximum(exploring[0] * balanced, 1.0), exploring[1])
+                own = np.where(self.favoured, np.maximum(exploring[0] * balanced, 1.0), exploring[1])
             keys.append(tier.keys)
             rows.append(np.where(tier.natural > 0, own, inherited))
         order = np.argsort(every := np.concatenate(keys))
         return every[order], np.concatenate(rows)[np.concatenate([[0], order + 1])]
 
-    def _fitted(self, tier: Tier, balanced: Floats, inherited: Floats, trust: float) -> Floats:
+    def _fitted(self, tier: TierSums, balanced: Floats, inherited: Floats, trust: float) -> Floats:
         natural = tier.natural / tier.visits[:, None]
         forced = (np.maximum(inherited - 1, 0.0) * natural).sum(axis=1, keepdims=True)
-        tamed = np.minimum(
-            inherited, 1 + (inherited - 1).clip(0) * MOST_FORCED / np.maximum(forced, MOST_FORCED)
-        )
-        prior = trust * tamed + (1 - trust) * np.maximum(balanced, 1.0)
+        ceiling = 1 + (inherited - 1).clip(0) * MOST_FORCED / np.maximum(forced, MOST_FORCED)
+        prior = trust * np.minimum(inherited, ceiling) + (1 - trust) * np.maximum(balanced, 1.0)
         scale = _divided(tier.score, tier.squares)[:, None]  # from scores to an effective number of runs
         leaning = PRIOR_RUNS * natural
         fitted = _divided(scale * tier.events + leaning * prior, scale * tier.exposure + leaning)
-        return np.maximum(fitted, np.where(self.sought, np.maximum(DEFENSIVE * balanced, 1.0), SLOWEST))
+        return np.maximum(fitted, np.where(self.favoured, np.maximum(DEFENSIVE * balanced, 1.0), SLOWEST))
 
 
-def _tier(keys: Ints, parents: Ints, runs: Ints, items: Floats, shares: Floats, scores: Floats) -> Tier:
-    """The sums of one pilot's lessons by key. Several lessons of a run under one key are one visit."""
+def _tier(keys: Ints, parents: Ints, runs: Ints, items: Floats, shares: Floats, scores: Floats) -> TierSums:
+    """The sums of one pilot's visits by key. Several visits of a run under one key count as one."""
     first, add = _groups(keys)
     visits = np.zeros(len(keys))
     visits[_groups(keys * 1_000_003 + runs)[0]] = 1.0
     weighted = (add * scores).tocsr()
-    return Tier(
+    return TierSums(
         keys=keys[first],
         parents=parents[first],
         visits=add @ visits,
@@ -175,7 +171,7 @@ def _effective(weights: Floats) -> Floats:
 
 
 def _tempered(weights: Floats, starts: NDArray[np.intp]) -> Floats:
-    """Weights that add up to 1 over the runs, evened out so that a few heavy ones do not teach everything."""
+    """Weights that add up to 1 over the runs, evened out so that a few heavy ones do not decide all."""
     wanted = min(STEADY_LOSSES, np.count_nonzero(weights[starts]) / 4)
     power = next((p for p in (1.0, 0.8, 0.6, 0.45) if _effective(weights[starts] ** p) >= wanted), 0.3)
     return _divided(weights**power, (weights[starts] ** power).sum())
