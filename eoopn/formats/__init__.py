@@ -36,10 +36,27 @@ def load(
     time: float | str | None = None,
     top: str | None = None,
 ) -> Model:
-    """The model in a model file, or in an Open-PSA or Galileo fault tree.
+    """Read a model file, or an Open-PSA or Galileo fault tree.
 
-    `parameters` replaces the values of some. `time` is a tree's mission time, or the duration of a model's
-    only phase. `top` chooses a tree's top event. An Open-PSA model may be given as several files.
+    Args:
+        path: A YAML or JSON model file, or a fault tree. An Open-PSA model may be a list of files.
+        parameters: Values that replace those in the file: numbers, or text with a unit. In an Open-PSA
+            model they may also set house events, and choose the phase of an alignment.
+        time: A tree's mission time, or the duration of a model's only phase.
+        top: The name of a tree's top event, if it is not the file's own.
+
+    Returns:
+        The checked model, with its tables and trees written in.
+
+    Raises:
+        ModelError: A file cannot be read, or holds something wrong or unsupported. The message gives the
+            file, the line and the cause.
+
+    Example:
+        >>> import eoopn, pathlib
+        >>> _ = pathlib.Path("pair.dft").write_text("toplevel T; T and a b; a prob=0.1; b prob=0.2;")
+        >>> round(eoopn.solve(eoopn.load("pair.dft")).unreliability.value, 6)
+        0.02
     """
     paths = _paths(path)
     if len(paths) > 1 or tree_format(paths[0]):
@@ -68,9 +85,23 @@ def _paths(given: PathLike | Sequence[PathLike]) -> list[PathLike]:
 
 @checked
 def save(model: Model, path: PathLike) -> None:
-    """Write a model file (.yaml, .json), an Open-PSA tree (.xml) or a Galileo tree (.dft).
+    """Write a model to a file, in the format that the file's ending names.
 
-    Raises `Unsupported` for a model that the format cannot hold.
+    Args:
+        model: The model.
+        path: Ends in .yaml, .yml or .json for a model file, in .xml, .opsa or .mef for an Open-PSA tree, and
+            in .dft or .galileo for a Galileo tree. A file that is there is replaced whole, or not at all.
+
+    Raises:
+        Unsupported: The format cannot hold the model. The message names what would be lost.
+        ModelError: The ending is unknown, or the file cannot be written.
+
+    Example:
+        >>> import eoopn
+        >>> model = eoopn.example("two-missions")
+        >>> eoopn.save(model, "copy.json")
+        >>> eoopn.load("copy.json").system == model.system
+        True
     """
     if (suffix := Path(path).suffix.lower()) not in _WRITERS:
         raise ModelError(f"a model is saved as {', '.join(_WRITERS)}; got {suffix!r}", file=str(path))

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from eoopn.errors import KeyPath, ModelError, warn
+from eoopn.errors import KeyPath, ModelError, suggest_keyword, warn
 from eoopn.model import Model
 from eoopn.model.keys import SHORT_KEYS
 from eoopn.model.values import Value, spelled_key
@@ -22,6 +22,14 @@ class Origin(NamedTuple):
     def error(self, cause: str) -> ModelError:
         """An error that points here."""
         return ModelError(cause, file=self.file, line=self.line)
+
+    @contextmanager
+    def blamed(self, subject: str = "") -> Iterator[None]:
+        """Makes errors raised inside point here, after the `subject` that they are about."""
+        try:
+            yield
+        except ModelError as error:
+            raise self.error(f"{subject}: {error.cause}" if subject else error.cause) from None
 
     def warn(self, cause: str) -> None:
         """Give a warning that points here."""
@@ -119,6 +127,12 @@ def entry(mapping: Value, key: str) -> Value:
     given = mapping.data if isinstance(mapping.data, Mapping) else {}
     spelling = next((each for each in given if key in (spelled_key(each), _meaning(each))), key)
     return Value(given.get(spelling), (*mapping.path, spelling), mapping.scope)
+
+
+def suggest_word(word: str, known: Collection[str]) -> str:
+    """`suggest_keyword` for another tool's words. Short ones differ by a letter, as rdep and fdep do."""
+    hint = suggest_keyword(word, (each for each in known if len(each) > 5 or each.lower() == word.lower()))
+    return hint if hint.endswith("?") else suggest_keyword("", known)
 
 
 def _meaning(key: str) -> str:

@@ -149,7 +149,18 @@ def _laws(role: Role) -> Schema:
 
 
 def schema() -> Schema:
-    """It checks keys, in lower case, and shapes. `eoopn check` also checks names and logic."""
+    """A JSON Schema of the model file, for editors.
+
+    It checks keys, in lower case, and the shapes of values. `eoopn check` also checks names and logic.
+
+    Returns:
+        The schema, in draft 2020-12, as a new dictionary that `json.dump` can write.
+
+    Example:
+        >>> from eoopn.formats import schema
+        >>> "components" in schema()["properties"]
+        True
+    """
     definitions = {
         "name": {"type": ["string", "number"]},
         "number": {**_SIGNED, "minimum": 0},

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Sequence
 from typing import TypeAlias
 
 from lxml import etree
 
-from eoopn.errors import ModelError, suggest
+from eoopn.errors import ModelError
 from eoopn.files import PathLike
 from eoopn.formats.draft import Origin
 from eoopn.formats.text import decode, read_bytes
@@ -16,7 +16,6 @@ from eoopn.formats.text import decode, read_bytes
 Element: TypeAlias = etree._Element
 _DECLARATION = re.compile(r"\A(\s*)<\?xml\s[^>]*\?>")
 _ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
-_OWN_ATTRIBUTES = ("{http://www.w3.org/2001/XMLSchema-instance}", "{http://www.w3.org/XML/1998/namespace}")
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -32,7 +31,7 @@ def read_xml(path: PathLike) -> Element:
     # The declaration has been obeyed, and would now be wrong. Its line ends stay, so that lines count right.
     text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text)
     if not text.strip():
-        raise ModelError("the file is empty", file=str(path), line=1)
+        raise Origin(str(path), 1).error("the file is empty")
     parser = _FileParser(
         resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True
     )
@@ -53,6 +52,18 @@ def read_xml(path: PathLike) -> Element:
 def tag(element: Element) -> str:
     """An element's name without its namespace."""
     return str(element.tag).rpartition("}")[2]
+
+
+def children(element: Element, name: str) -> list[Element]:
+    """The elements of one name, in any namespace, directly inside another."""
+    return list(element.iterchildren(f"{{*}}{name}")) if len(element) else []
+
+
+def single(found: Sequence[Element], what: str) -> Element | None:
+    """The one element of some that were found, if there is any."""
+    if len(found) > 1:
+        raise error(found[1], f"{what} is given twice")
+    return found[0] if found else None
 
 
 def file_of(element: Element) -> str:
@@ -80,29 +91,6 @@ def attribute(element: Element, name: str) -> str:
     if not (value := element.get(name, "").strip()):
         raise error(element, f"<{tag(element)}> needs the attribute {name!r}")
     return str(value)
-
-
-def account_for(
-    element: Element, attributes: Collection[str] = (), children: Collection[str] = (), text: bool = False
-) -> None:
-    """Refuse, by name, whatever an element holds that its reader has not listed.
-
-    A reader lists what it uses and what it knows to carry no meaning, so that nothing is dropped unseen.
-    `text` says whether the element may hold any. XML's own attributes, such as `xsi:schemaLocation`, pass.
-    """
-    for name in element.attrib:
-        if name not in attributes and not name.startswith(_OWN_ATTRIBUTES):
-            own = name.rpartition("}")[2]
-            raise error(
-                element, f"<{tag(element)}> has the unknown attribute {own!r}{suggest(own, attributes)}"
-            )
-    for child in element:
-        if tag(child) not in children:
-            hint = suggest(tag(child), children)
-            raise error(child, f"<{tag(element)}> holds the unknown element <{tag(child)}>{hint}")
-    stray = "".join(each or "" for each in (element.text, *(child.tail for child in element))).strip()
-    if stray and not text:
-        raise error(element, f"<{tag(element)}> holds the text {stray[:40]!r}, which has no meaning there")
 
 
 def writable(text: str) -> str:

@@ -17,7 +17,16 @@ def _files() -> dict[str, Path]:
 
 
 def examples() -> dict[str, str]:
-    """Each example's name, and a line on what it teaches."""
+    """List the ready-made models and programs.
+
+    Returns:
+        For each example's name, a line on what it teaches.
+
+    Example:
+        >>> import eoopn
+        >>> "two-missions" in eoopn.examples()
+        True
+    """
     return {name: path.read_text("utf-8").partition("\n")[0].strip('#" ') for name, path in _files().items()}
 
 
@@ -37,7 +46,22 @@ def example_tables(name: str) -> list[Path]:
 
 @checked
 def example(name: str) -> Model:
-    """One of the ready-made models."""
+    """Load one of the ready-made models.
+
+    Args:
+        name: One of the names that `examples` gives.
+
+    Returns:
+        The checked model.
+
+    Raises:
+        ModelError: There is no such example, or it is a Python program and no model.
+
+    Example:
+        >>> import eoopn
+        >>> len(eoopn.example("two-missions").missions)
+        2
+    """
     if (path := example_path(name)).suffix == ".py":
         raise ModelError(f"{name!r} is a Python program; copy it with: eoopn example {name} -o {path.name}")
     return read_model(path)

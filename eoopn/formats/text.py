@@ -5,11 +5,11 @@ from __future__ import annotations
 import codecs
 import os
 import unicodedata
-import warnings
 from pathlib import Path
 
-from eoopn.errors import EoopnWarning, ModelError
+from eoopn.errors import ModelError
 from eoopn.files import PathLike, note_input
+from eoopn.formats.draft import Origin
 
 MAX_BYTES = 20 * 2**20
 _MARKS = (
@@ -26,13 +26,16 @@ def read_bytes(path: PathLike) -> bytes:
         with Path(path).open("rb") as stream:
             data = stream.read(MAX_BYTES + 1)
     except (OSError, ValueError) as error:
-        raise ModelError(
-            f"cannot read the file: {getattr(error, 'strerror', error)}", file=str(path)
-        ) from None
+        raise Origin(str(path)).error(f"cannot read the file: {getattr(error, 'strerror', error)}") from None
     note_input(path)
     if len(data) > MAX_BYTES:
         raise ModelError(f"the file is larger than the limit of {MAX_BYTES >> 20} MB", file=str(path))
     return data
+
+
+def as_ascii(data: bytes) -> bytes:
+    """Enough of a file's text to tell its format, whatever its encoding."""
+    return data.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
 
 
 def read_text(path: PathLike) -> str:
@@ -49,32 +52,21 @@ def decode(data: bytes, path: PathLike, declared: str | None = None) -> str:
         try:
             data = data.decode(declared).encode()
         except (LookupError, ValueError):
-            raise ModelError(
-                f"the file cannot be read as {declared}, which it declares; save it as UTF-8",
-                file=str(path),
-                line=1,
-            ) from None
+            cause = f"the file cannot be read as {declared}, which it declares; save it as UTF-8"
+            raise Origin(str(path), 1).error(cause) from None
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and 0 in data[:2]:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        line = data[: error.start].count(b"\n") + 1
+        where = Origin(str(path), data[: error.start].count(b"\n") + 1)
         lenient = data.decode(errors="replace")
         if 0 < 2 * lenient.count("\ufffd") <= sum(not each.isascii() for each in lenient):
-            raise ModelError(
-                "the file mixes UTF-8 with another encoding; save it as UTF-8", file=str(path), line=line
-            ) from None
+            raise where.error("the file mixes UTF-8 with another encoding; save it as UTF-8") from None
         if encoding != "utf-8-sig" or "\ufffd" in (text := data.decode("cp1252", errors="replace")):
-            raise ModelError(
-                "this is not text in a known encoding; save it as UTF-8", file=str(path), line=line
-            ) from None
-        warnings.warn(
-            f"{path}:{line}: not UTF-8, so read as Windows-1252; check accented names",
-            EoopnWarning,
-            stacklevel=2,
-        )
+            raise where.error("this is not text in a known encoding; save it as UTF-8") from None
+        where.warn("not UTF-8, so read as Windows-1252; check accented names")
     text = unicodedata.normalize("NFC", text)
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
 

@@ -45,9 +45,10 @@ _WORDS = {
     **dict.fromkeys(("failure", "failures", "repair", "repairs", "event", "events", "f", "in"), ""),
 }
 _OPERATING = re.compile(r"\b(?:operati(?:ng|on|onal)|running) (?=h(?:ou)?rs?\b|h\b)|(?<=hours) of operation")
+_LONE_A = re.compile(r"\bA\b")
 _TEN_E = re.compile(r"(?<![\d.,])10e([-+]?\d+)", re.IGNORECASE)
 """A program reads 10E-6 as 10 × 10⁻⁶, and a data sheet means 10⁻⁶ by it."""
-_BARE_NUMBER = re.compile(r"[0-9.]+")
+_POWER_OF_TEN = re.compile(r"(?<![0-9.,])10(?:(?:\^|\*\*)[({]?([-+]?[0-9]+)[)}]?|(-[0-9]+))")
 _MULTIPLE = r"[0-9]{1,15}(?:\.[0-9]{1,15})?(?:e[-+]?[0-9]{1,2})?"
 _UNIT = re.compile(rf"[*x]? ?({_MULTIPLE})? ?(?:(/) ?({_MULTIPLE})?)? ?([a-z]*)")
 
@@ -114,14 +115,13 @@ def power_in_doubt(text: str) -> str:
 
 def lower(text: str) -> str:
     """`plain` text in lower case, with operating hours as hours. A lone A stays, as `a` is a year."""
-    return _OPERATING.sub("", "A".join(part.casefold() for part in re.split(r"\bA\b", plain(text))))
+    return _OPERATING.sub("", "A".join(part.casefold() for part in _LONE_A.split(plain(text))))
 
 
 def plain(text: str) -> str:
     """Text with typeset signs spelled out, and each power of ten as an exponent: `2×10⁻³` is `2e-3`."""
-    if _BARE_NUMBER.fullmatch(text):  # as most cells of a table are
-        return text
-    text = re.sub("(?<=[0-9])(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺])", "^", text).translate(_SIGNS)
-    text = unicodedata.normalize("NFKC", text)
-    text = re.sub(r"(?<![0-9.,])10(?:(?:\^|\*\*)[({]?([-+]?[0-9]+)[)}]?|(-[0-9]+))", r"1e\1\2", text)
-    return re.sub(r"(?<=[0-9]) ?[*x] ?1e", "e", text)
+    if not text.isascii():
+        text = re.sub("(?<=[0-9])(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺])", "^", text).translate(_SIGNS)
+        text = unicodedata.normalize("NFKC", text)
+    text = _POWER_OF_TEN.sub(r"1e\1\2", text) if "10" in text else text
+    return re.sub(r"(?<=[0-9]) ?[*x] ?1e", "e", text) if "1e" in text else text

@@ -80,7 +80,7 @@ class Value:
             raise self.expected("a mapping")
         found: dict[str, Value] = {}
         for key, data in self.data.items():
-            name = Value(key, self.path).name()
+            name = key if isinstance(key, str) and key.isidentifier() else Value(key, self.path).name()
             value = Value(data, (*self.path, key if isinstance(key, str) else name), self.scope)
             if name in found:
                 raise value.error(f"duplicate key {name!r}")

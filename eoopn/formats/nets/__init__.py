@@ -19,7 +19,7 @@ from eoopn.formats.nets.snakes_in import from_snakes
 from eoopn.formats.nets.snakes_out import to_snakes
 from eoopn.formats.nets.stochastic import DIALECTS
 from eoopn.formats.safe_xml import error, read_xml, tag
-from eoopn.formats.text import MAX_BYTES
+from eoopn.formats.text import MAX_BYTES, as_ascii
 from eoopn.petri import Net
 
 __all__ = ["NET_SUFFIXES", "from_snakes", "is_net_file", "load_net", "save_net", "to_snakes"]
@@ -47,10 +47,28 @@ class NetFile(NamedTuple):
 
 @checked
 def load_net(path: PathLike, *, dialect: str | None = None) -> Net:
-    """The net in a PNML file, a GreatSPN project, or a JSON file that `save_net` wrote.
+    """Read a net from a PNML file, a GreatSPN project, or a JSON file that `save_net` wrote.
 
-    ProM and PM4Py give different meanings to the parameters of PNML's StochasticPetriNet extension. `dialect`
-    is "prom" or "pm4py". Without it the file's signs decide, and a warning says which was taken.
+    Args:
+        path: The file.
+        dialect: "prom" or "pm4py", as these tools give different meanings to the parameters of PNML's
+            StochasticPetriNet extension. Without it the file's signs decide, and a warning says which was
+            taken.
+
+    Returns:
+        The net. If the file gives no timing, its transitions fire at rate 1.
+
+    Raises:
+        ModelError: The file cannot be read, or holds something wrong or unsupported, or a dialect was given
+            for a file without that extension.
+
+    Example:
+        >>> import eoopn, pathlib
+        >>> text = '''<pnml><net id="n"><place id="p" initialMarking="2"/><transition id="t"/>
+        ...     <arc source="p" target="t"/></net></pnml>'''
+        >>> _ = pathlib.Path("drain.pnml").write_text(text)
+        >>> eoopn.state_space(eoopn.load_net("drain.pnml")).markings
+        3
     """
     net, notes = read_net(path, dialect)
     for note, origin in notes.items():
@@ -87,7 +105,28 @@ def read_net(path: PathLike, dialect: str | None = None) -> NetFile:
 
 @checked
 def save_net(net: Net, path: PathLike) -> None:
-    """Write a net whole (.json) or unfolded (.pnml, .xml). Raises `Unsupported` rather than lose meaning."""
+    """Write a net to a file: whole as JSON, or unfolded as PNML for other tools.
+
+    Args:
+        net: The net.
+        path: Ends in .net.json or .json for JSON, and in .pnml or .xml for PNML. A file that is there is
+            replaced whole, or not at all.
+
+    Raises:
+        Unsupported: The format would lose some of the net's meaning. The message names the node.
+        NetError: The net is badly wired.
+        ModelError: The ending is unknown, or the file cannot be written, or would be too large to read.
+
+    Example:
+        >>> import eoopn
+        >>> from eoopn.petri import Delay, Net, Put, Take
+        >>> net = Net("pump")
+        >>> _ = net.place("up", tokens=1), net.place("down")
+        >>> _ = net.add(Delay("fail", Take("up"), Put("down"), law=eoopn.Exponential(0.01)))
+        >>> eoopn.save_net(net, "pump.pnml")
+        >>> list(eoopn.load_net("pump.pnml").transitions)
+        ['fail']
+    """
     if (suffix := Path(path).suffix.lower()) not in (".json", ".pnml", ".xml"):
         raise ModelError(f"a net is saved as .net.json or .pnml; got {suffix!r}", file=str(path))
     from eoopn.formats.nets.pnml_writer import net_pnml  # it brings in Numba, which reading does without
@@ -110,6 +149,6 @@ def _head(path: PathLike) -> bytes:
         if not Path(path).is_file():
             return b""
         with Path(path).open("rb") as stream:
-            return stream.read(2**16).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+            return as_ascii(stream.read(2**16))
     except (OSError, ValueError):
         return b""

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from eoopn.errors import EoopnError, KeyPath, ModelError, suggest
 from eoopn.files import PathLike
 from eoopn.formats.nets.json_writer import ARCS
-from eoopn.formats.nets.values import FORMAT, NUMBER, at, decode, expect, pairs, record
+from eoopn.formats.nets.values import FORMAT, NUMBER, at, decode, distinct, expect, pairs, record
 from eoopn.formats.text import read_text
 from eoopn.formats.yaml_data import Document
 from eoopn.laws import Law
@@ -62,7 +62,7 @@ def read_json(path: PathLike) -> Net:
     """Errors give the file, the key and, unless the file is huge, the line."""
     text = read_text(path)
     try:
-        data = json.loads(text, object_pairs_hook=_distinct)
+        data = json.loads(text, object_pairs_hook=lambda items: distinct(items, "the key"))
         if "net" not in expect(data, dict):
             raise ModelError("this is not a saved net: the key 'net' is missing")
         if data.get("format") != FORMAT:
@@ -77,7 +77,7 @@ def read_json(path: PathLike) -> Net:
                 known = record(data["assembled"], {"from": dict, "changed": list})
                 with at("from"):
                     net.origin = record(known["from"], {}, **{each.name: str for each in fields(System)})
-                mark_built_in(net, set(_each(known, "changed", lambda path: expect(path, str))))
+                mark_built_in(net, set(_texts(known, "changed")))
         return net
     except EoopnError as error:
         line = _line(text, error.path)
@@ -104,15 +104,6 @@ def _line(text: str, path: KeyPath) -> int | None:
     except EoopnError as error:
         return error.line
     return next((lines[path[:end]] for end in range(len(path), -1, -1) if path[:end] in lines), None)
-
-
-def _distinct(items: list[tuple[str, Any]]) -> dict[str, Any]:
-    data: dict[str, Any] = {}
-    for key, value in items:
-        if key in data:
-            raise ModelError(f"the key {key!r} is given twice")
-        data[key] = value
-    return data
 
 
 def _each(data: dict[str, Any], key: str, read: Callable[[Any], T]) -> list[T]:
@@ -155,9 +146,8 @@ def _condition(data: Any) -> Condition:
 def _add_place(net: Net, data: Any) -> None:
     makers: dict[str, Any] = {"simple": net.place, "port": net.port, "information": net.information}
     makers["broadcast"] = net.broadcast
-    if (
-        kind := record(data, {"name": str}, kind=str, capacity=int, tokens=list).get("kind", "simple")
-    ) not in makers:
+    record(data, {"name": str}, kind=str, capacity=int, tokens=list)
+    if (kind := data.get("kind", "simple")) not in makers:
         raise ModelError(f"unknown kind of place {kind!r}{suggest(kind, makers)}", path=("kind",))
     if kind == "broadcast" and "capacity" in data:
         raise ModelError("a broadcast place has no capacity", path=("capacity",))

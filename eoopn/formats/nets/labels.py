@@ -7,32 +7,22 @@ import re
 from collections.abc import Iterable
 
 from eoopn.formats.nets.plain import MAX_COUNT
-from eoopn.formats.safe_xml import Element, error, tag
+from eoopn.formats.safe_xml import Element, children, error, single
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-
-
-def children(element: Element, name: str) -> list[Element]:
-    """The elements of one name directly inside another."""
-    return [each for each in element if tag(each) == name]
 
 
 def added_by(element: Element, tool: str) -> Element | None:
     """The <toolspecific> element of a tool, if there is one."""
     found = [each for each in children(element, "toolspecific") if each.get("tool") == tool]
-    if len(found) > 1:
-        raise error(found[1], f"<toolspecific> of the tool {tool!r} is given twice")
-    return found[0] if found else None
+    return single(found, f"<toolspecific> of the tool {tool!r}")
 
 
 def spellings(element: Element, name: str) -> list[str]:
     """Each value that a label is given: in <text> or <value>, as bare text, or as an attribute."""
-    found = children(element, name)
-    if len(found) > 1:
-        raise error(found[1], f"<{name}> is given twice")
     texts = []
-    for each in found:
-        texts += [inner.text for inner in (*children(each, "text"), *children(each, "value"))]
+    if (found := children(element, name)) and (each := single(found, f"<{name}>")) is not None:
+        texts = [inner.text for inner in (*children(each, "text"), *children(each, "value"))]
         texts += [each.get("value"), each.text, *(inner.tail for inner in each)]
     return [text.strip() for text in (*texts, element.get(name)) if text and text.strip()]
 
@@ -97,6 +87,8 @@ class LabelNumbers:
 
     def whole(self, element: Element, what: str, text: str) -> int:
         """A count of tokens."""
+        if len(text) < 9 and text.isascii() and text.isdigit() and text not in self:  # most are, so be quick
+            return int(text)
         value = self.real(element, what, text)
         if not value.is_integer() or value > MAX_COUNT:
             raise error(element, f"{what} must be a whole number up to {MAX_COUNT:,}, got {text[:60]!r}")

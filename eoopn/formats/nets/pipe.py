@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
-from eoopn.formats.nets.labels import LabelNumbers, added_by, children, flag, label
+from eoopn.formats.nets.labels import LabelNumbers, added_by, flag, label
 from eoopn.formats.nets.plain import PlainNet, PlainTransition
-from eoopn.formats.safe_xml import Element, error
+from eoopn.formats.safe_xml import Element, error, tag
 from eoopn.laws import Exponential
 
 _LABELS = ("timed", "rate", "priority", "weight", "infiniteServer")
@@ -17,7 +17,7 @@ def has_timing(element: Element, from_tapaal: bool) -> bool:
     """Whether a transition has any of these labels. Of their attributes, only `timed` is never TAPAAL's."""
     added = added_by(element, "PIPE")
     return bool(
-        any(children(element, name) for name in _LABELS)
+        any(tag(each) in _LABELS for each in element)
         or element.get("timed")
         or (element.get("rate") and not from_tapaal)
         or (added is not None and added.get("rateDefinition"))

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from eoopn.errors import ModelError, suggest
 from eoopn.formats.nets import pipe, stochastic, tapaal
-from eoopn.formats.nets.labels import LabelNumbers, added_by, children, flag, label, spellings, title
+from eoopn.formats.nets.labels import LabelNumbers, added_by, flag, label, spellings, title
 from eoopn.formats.nets.plain import Counts, PlainArc, PlainNet, PlainPlace, PlainTransition
 from eoopn.formats.nets.pnml_vocabulary import ARCS, INTERVALS, OWN_TOOL, PNML, REFERENCES
-from eoopn.formats.safe_xml import Element, attribute, error, file_of, origin, tag
+from eoopn.formats.safe_xml import Element, attribute, children, error, file_of, origin, single, tag
 
 ARC_KINDS = {
     **dict.fromkeys(("normal", "regular", "timed"), "take"),
@@ -36,9 +36,9 @@ def needless_dialect(file: str) -> ModelError:
     return ModelError(f"{cause}; leave it out", file=file)
 
 
-def _contents(page: Element) -> list[Element]:
-    """What is on a page and the pages in it."""
-    return [e for each in page for e in (_contents(each) if tag(each) == "page" else [each])]
+def _contents(page: Element) -> list[tuple[str, Element]]:
+    """What is on a page and the pages in it, after its tag."""
+    return [e for each in page for e in (_contents(each) if tag(each) == "page" else [(tag(each), each)])]
 
 
 class _PnmlReader:
@@ -54,6 +54,7 @@ class _PnmlReader:
         for each in self._all("place", "transition", *REFERENCES):
             if self.nodes.setdefault(id := attribute(each, "id"), each) is not each:
                 raise error(each, f"the id {id!r} is used twice")
+        self.references = {id for id, each in self.nodes.items() if tag(each) in REFERENCES}
         self.net.places = {id: self._place(e) for id, e in self.nodes.items() if tag(e) == "place"}
         transitions = {id: e for id, e in self.nodes.items() if tag(e) == "transition"}
         self.net.transitions = {id: PlainTransition(title(e)) for id, e in transitions.items()}
@@ -68,7 +69,7 @@ class _PnmlReader:
             self._read_own(own)
 
     def _all(self, *names: str) -> list[Element]:
-        return [each for each in self.elements if tag(each) in names]
+        return [each for name, each in self.elements if name in names]
 
     def _counts(self, element: Element, what: str, text: str) -> Counts:
         """A number, or pairs of a colour and a number, as in "Default,1,Red,2"."""
@@ -83,9 +84,9 @@ class _PnmlReader:
                 raise error(element, f"{what} has tokens of {name!r}, whose <token> is not enabled")
         return {colour: count for colour, count in counts.items() if count}
 
-    def _agreed(self, element: Element, what: str, texts: list[str], default: str) -> Counts:
+    def _agreed(self, element: Element, what: str, texts: list[str], default: Counts) -> Counts:
         """The counts that each spelling of a label gives."""
-        first, *others = [self._counts(element, what, text) for text in texts or [default]]
+        first, *others = [self._counts(element, what, text) for text in texts] or [default]
         if any(other != first for other in others):
             raise error(element, f"{what} is given different values: {' and '.join(texts):.80}")
         return first
@@ -93,10 +94,10 @@ class _PnmlReader:
     def _place(self, element: Element) -> PlainPlace:
         defined = pipe.definition(element, "markingDefinition", self.numbers)
         tokens = self._agreed(
-            element, "a marking", [*spellings(element, "initialMarking"), *filter(None, [defined])], "0"
+            element, "a marking", [*spellings(element, "initialMarking"), *filter(None, [defined])], {}
         )
         tapaal.check_dots(element, "hlinitialMarking", sum(tokens.values()))
-        limits = self._agreed(element, "a capacity", spellings(element, "capacity"), "0")
+        limits = self._agreed(element, "a capacity", spellings(element, "capacity"), {})
         capacity = limits.pop("", 0)
         if limits:
             raise error(element, "a <capacity> for each colour is not supported; give one number for all")
@@ -113,9 +114,7 @@ class _PnmlReader:
         }
         if dialect and not (of_net or extended):
             raise needless_dialect(file_of(self.top))
-        marks = [
-            (e, name) for e in elements.values() for name in tapaal.ATTRIBUTES if e.get(name) is not None
-        ]
+        marks = [(e, name) for e in elements.values() for name in e.attrib if name in tapaal.ATTRIBUTES]
         if not extended and not any(pipe.has_timing(each, bool(marks)) for each in elements.values()):
             tapaal.read_timing(net, elements, numbers)
         else:
@@ -138,7 +137,7 @@ class _PnmlReader:
     def _end(self, element: Element, name: str) -> str:
         """The id of the place or transition that an attribute names, through any references."""
         id, passed = attribute(element, name), set()
-        while id in self.nodes and tag(self.nodes[id]) in REFERENCES:
+        while id in self.references:
             if id in passed:
                 raise error(self.nodes[id], f"the reference {id!r} leads back to itself")
             passed.add(id)
@@ -178,17 +177,15 @@ class _PnmlReader:
                 texts += [] if apart and text == element.get("inscription") == "1" else [text]
             elif text.replace(" ", "") != "[0,inf)":
                 raise error(element, f"the inscription {text[:60]!r}: {INTERVALS}")
-        counts = self._agreed(element, "an arc's weight", [*apart, *texts], "1")
+        counts = self._agreed(element, "an arc's weight", [*apart, *texts], {"": 1})
         tapaal.check_dots(element, "hlinscription", sum(counts.values()))
         return counts
 
     def _read_own(self, element: Element) -> None:
         self.net.kind = label(element, "kind") or self.net.kind
         self.net.timing_refusal = label(element, "timingRefusal") or self.net.timing_refusal
-        for stop in children(element, "stop"):
+        if (stop := single(children(element, "stop"), "<stop>")) is not None:
             count = self.numbers.whole(stop, "a count", attribute(stop, "count"))
-            if self.net.stop:
-                raise error(stop, "<stop> is given twice")
             if (place := self._end(stop, "place")) not in self.net.places or not count:
                 raise error(stop, "<stop> needs a place, and a count above 0")
             self.net.stop = place, count

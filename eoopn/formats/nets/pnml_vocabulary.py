@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from eoopn.errors import ModelError
 from eoopn.formats.nets import stochastic, tapaal
-from eoopn.formats.nets.labels import children
-from eoopn.formats.nets.vocabulary import TEXT, Holds, Rule, each, ignored
-from eoopn.formats.safe_xml import Element, error, tag
+from eoopn.formats.safe_xml import Element, children, error, tag
+from eoopn.formats.xml_rules import TEXT, Holds, Rule, each, ignored
 
 OWN_TOOL = "eoopn"
 ARCS = ("arc", "inputArc", "outputArc", "inhibitorArc")
@@ -31,8 +30,8 @@ def _toolspecific(tools: dict[str, Rule]) -> Rule:
         try:
             tools.get(tool, _OTHER_TOOL)(element)
         except ModelError as problem:
-            cause = f"in what the tool {tool[:60]!r} added, {problem.cause}"
-            raise ModelError(cause, file=problem.file, line=problem.line) from None
+            problem.cause = f"in what the tool {tool[:60]!r} added, {problem.cause}"
+            raise
 
     return check
 

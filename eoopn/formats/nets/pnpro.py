@@ -6,10 +6,10 @@ import math
 import re
 
 from eoopn.errors import suggest
-from eoopn.formats.nets.labels import LabelNumbers, children
+from eoopn.formats.nets.labels import LabelNumbers
 from eoopn.formats.nets.plain import PlainArc, PlainNet, PlainPlace, PlainTransition
-from eoopn.formats.nets.vocabulary import Holds, Rule, each, ignored
-from eoopn.formats.safe_xml import Element, attribute, error, origin, tag
+from eoopn.formats.safe_xml import Element, attribute, children, error, origin, tag
+from eoopn.formats.xml_rules import Holds, Rule, each, ignored
 from eoopn.laws import Exponential, Fixed
 
 _ARC_KINDS = {"INPUT": "take", "OUTPUT": "put", "INHIBITOR": "inhibit"}

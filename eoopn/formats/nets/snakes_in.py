@@ -36,11 +36,32 @@ class _SnakesFiring(NamedTuple):
 
 @checked
 def from_snakes(source: Any, *, limit: int = MAX_MARKINGS) -> Net:
-    """A net with the same reachable markings, in which every transition fires at rate 1.
+    """Convert a finite SNAKES net to a net with the same reachable markings.
 
     `dot` becomes the plain token, and any other value `v` becomes `Token(str(v), value=v)`. The values that
-    can arise are found by playing the net, in at most `limit` markings, unless all its arcs are constants. A
-    transition that never fires is left out. What a plugin or subclass adds to the firing rule is refused.
+    can arise are found by playing the net, unless all its arcs are constants. A transition that never fires
+    is left out.
+
+    Args:
+        source: A `snakes.nets.PetriNet`. It is left in the marking that it had.
+        limit: The most markings to visit in playing it.
+
+    Returns:
+        A net in which every transition fires at rate 1.
+
+    Raises:
+        Unsupported: SNAKES is not installed; or the net has more markings than `limit`, draws random
+            numbers, or has a firing rule that a plugin or subclass has changed.
+        ModelError: `source` is no SNAKES net, or SNAKES cannot play it.
+
+    Example:
+        >>> import eoopn
+        >>> from eoopn.petri import Delay, Net, Put, Take
+        >>> net = Net("pump")
+        >>> _ = net.place("up", tokens=1), net.place("down")
+        >>> _ = net.add(Delay("fail", Take("up"), Put("down"), law=eoopn.Exponential(0.01)))
+        >>> eoopn.state_space(eoopn.from_snakes(eoopn.to_snakes(net))).markings
+        2
     """
     sn = import_snakes()
     if not isinstance(source, sn.PetriNet):
@@ -144,14 +165,10 @@ class _SnakesImporter:
         self.net = Net(str(source.name), kind=UNTIMED)
         self.tokens: dict[Any, Token] = {sn.dot: PLAIN}
         self.colours: dict[str, set[Token]] = defaultdict(set)
-        puts = [
-            each for ways in firings.values() for firing, _ in ways for each, _ in firing.put | firing.read
-        ]
-        puts += [each for ways in firings.values() for firing, _ in ways for each, _ in firing.taken]
-        for place, value in [
-            *((each.name, value) for each in source.place() for value in each.tokens),
-            *puts,
-        ]:
+        initial = [(each.name, value) for each in source.place() for value in each.tokens]
+        found = [firing for ways in firings.values() for firing, _ in ways]
+        bags = [*(each.put | each.read for each in found), *(each.taken for each in found)]
+        for place, value in [*initial, *(held for bag in bags for held, _ in bag)]:
             self.colours[place].add(self.token(value))
         for place in source.place():
             self.net.place(node_name(str(place.name)), tokens=Counter(map(self.token, place.tokens)))

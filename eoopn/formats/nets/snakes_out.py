@@ -22,11 +22,30 @@ from eoopn.petri.wiring import BuiltNet, Link, Node
 
 @checked
 def to_snakes(net: Net | BuiltNet) -> Any:
-    """A `snakes.nets.PetriNet` with the same firings. SNAKES knows no time, chance or priority.
+    """Convert a net to a SNAKES net with the same firings. SNAKES knows no time, chance or priority.
 
     Nodes are named by their paths. Plain tokens are `dot`, and others stay `Token`s. A transition becomes
     "PATH//votes 0 2" for each choice of inputs that bind, and "PATH//branch 1" for each branch. A place that
     keeps its tokens in order has a twin, "PATH//order", which holds them as one tuple.
+
+    Args:
+        net: The net, built or not.
+
+    Returns:
+        A `snakes.nets.PetriNet`.
+
+    Raises:
+        Unsupported: SNAKES is not installed.
+        NetError: The net is badly wired.
+
+    Example:
+        >>> import eoopn
+        >>> from eoopn.petri import Delay, Net, Put, Take
+        >>> net = Net("pump")
+        >>> _ = net.place("up", tokens=1), net.place("down")
+        >>> _ = net.add(Delay("fail", Take("up"), Put("down"), law=eoopn.Exponential(0.01)))
+        >>> len(eoopn.to_snakes(net).transition("fail").modes())
+        1
     """
     built, sn = net.build(), import_snakes()
     target = SnakesPlaces(built, sn)

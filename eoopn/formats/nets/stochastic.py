@@ -41,7 +41,10 @@ _PARAMETERS = {
 }
 _KEYS = ("distributionType", "distributionParameters", "priority", "weight", "invisible", "trainingData")
 _UNITS = (
-    *(f"{part}seconds" for part in ("nano", "micro", "milli", "")),
+    "nanoseconds",
+    "microseconds",
+    "milliseconds",
+    "seconds",
     "minutes",
     "hours",
     "days",
@@ -194,10 +197,8 @@ def _time(transition: PlainTransition, block: _TimingProperties, numbers: LabelN
         written = ";".join(block.parameters)
         raise error(element, f"{kind} takes {names} in {DIALECTS[dialect]}'s dialect, got {written[:60]!r}")
     values = [numbers.real(element, f"a parameter of {kind}", text, signed=True) for text in block.parameters]
-    try:
+    with origin(element).blamed(f"{kind} ({names})"):
         transition.law = _law(kind, dict(zip(names.split(";"), values, strict=True)))
-    except ModelError as problem:
-        raise error(element, f"{kind} ({names}): {problem}") from None
 
 
 def _law(kind: str, given: dict[str, float]) -> Law:

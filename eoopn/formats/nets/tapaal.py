@@ -9,10 +9,10 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
-from eoopn.errors import ModelError, suggest
-from eoopn.formats.nets.labels import LabelNumbers, children, flag
+from eoopn.errors import suggest
+from eoopn.formats.nets.labels import LabelNumbers, flag
 from eoopn.formats.nets.plain import UNTIMED, PlainNet, PlainTransition
-from eoopn.formats.safe_xml import Element, attribute, error, origin, tag
+from eoopn.formats.safe_xml import Element, attribute, children, error, origin, single, tag
 from eoopn.laws import Exponential, Fixed, Gamma, Law, Lognormal, Normal, Uniform
 
 _LAWS: dict[str, tuple[type[Law], tuple[str, ...]]] = {
@@ -34,10 +34,8 @@ _NORMAL_SPREAD = 6
 
 def _feature(element: Element, name: str) -> bool | None:
     """What the file's <feature> says."""
-    found = children(element.getroottree().getroot(), "feature")
-    if len(found) > 1:
-        raise error(found[1], "<feature> is given twice")
-    return flag(found[0], name) if found else None
+    found = single(children(element.getroottree().getroot(), "feature"), "<feature>")
+    return None if found is None else flag(found, name)
 
 
 def is_uncoloured(element: Element) -> bool:
@@ -48,7 +46,7 @@ def is_uncoloured(element: Element) -> bool:
 def check_dots(element: Element, name: str, count: int) -> None:
     """The high-level label `name`, if there is one, must repeat the `count` of plain tokens."""
     for term in children(element, name):
-        constants = [each for each in term.iter() if tag(each) == "numberconstant"]
+        constants = term.iter("{*}numberconstant")
         dots = sum(LabelNumbers().whole(each, "a count", attribute(each, "value")) for each in constants)
         if dots != count:
             raise error(term, f"<{name}> gives {dots} tokens, but the <{tag(element)}> {count}; remove one")
@@ -95,8 +93,8 @@ def _check_attributes(element: Element) -> None:
         raise error(
             element, f"the distribution {kind[:60]!r} is not supported; choose from {', '.join(_LAWS)}"
         )
-    for name in _PARAMETERS:
-        if element.get(name) is not None and (kind is None or name not in _LAWS[kind.lower()][1]):
+    for name in element.attrib:
+        if name in _PARAMETERS and (kind is None or name not in _LAWS[kind.lower()][1]):
             owner = "a transition with no distribution" if kind is None else f"the distribution {kind!r}"
             raise error(element, f"the attribute {name!r} is not a parameter of {owner}")
 
@@ -109,10 +107,8 @@ def _law(net: PlainNet, element: Element, numbers: LabelNumbers) -> Law | None:
         return Fixed(1)
     make, names = _LAWS[kind.lower()]
     values = [numbers.real(element, repr(name), attribute(element, name), signed=True) for name in names]
-    try:
+    with origin(element).blamed(f"the distribution {kind!r}"):
         law = Fixed(values[0]) if make is Uniform and values[0] == values[1] else make(*values)
-    except ModelError as problem:
-        raise error(element, f"the distribution {kind!r}: {problem}") from None
     if isinstance(law, Normal) and law.mean < _NORMAL_SPREAD * law.sd:
         raise error(
             element,

@@ -108,24 +108,24 @@ def _copy(body: Any) -> Copy:
 
 def _by(body: Any) -> By:
     record(body, {"field": str, "values": list}, of=str)
-    return By(body["field"], _rows((decode(k), v) for k, v in pairs(body["values"])), of=body.get("of"))
+    return By(body["field"], distinct(map(decode, pairs(body["values"]))), of=body.get("of"))
 
 
 def _table(body: Any) -> TabulatedFunction:
-    rows = [(expect(binding, dict).items(), value) for binding, value in pairs(body)]
+    rows = [(expect(binding, dict).items(), decode(value)) for binding, value in pairs(body)]
     keyed = [(tuple((name, decode(each)) for name, each in key), value) for key, value in rows]
     for name in (name for key, _ in keyed for name, token in key if not isinstance(token, Token)):
         raise ModelError(f"a row binds names to tokens, but {name!r} to something else")
-    return TabulatedFunction(_rows(keyed))
+    return TabulatedFunction(distinct(keyed))
 
 
-def _rows(rows: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
+def distinct(items: Iterable[tuple[Any, Any]], what: str = "the row for") -> dict[Any, Any]:
     """The value for each key, which must have only one."""
     found: dict[Any, Any] = {}
-    for key, value in rows:
+    for key, value in items:
         if key in found:
-            raise ModelError(f"the row for {key!r:.80} is given twice")
-        found[key] = decode(value)
+            raise ModelError(f"{what} {key!r:.80} is given twice")
+        found[key] = value
     return found
 
 

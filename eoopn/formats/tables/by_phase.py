@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 
-from eoopn.errors import ModelError, suggest
+from eoopn.errors import suggest
 from eoopn.formats.draft import Draft, entry
 from eoopn.formats.tables.cells import Remark, SheetRow, Worksheet
 from eoopn.formats.tables.headers import NAMES, spelled, unit_title
@@ -40,10 +40,8 @@ def add_phase_laws(
         for each in units:
             filled |= each.apply(row, filled, numbers, time_unit)
         for column, measure in filled.items():
-            try:
+            with layout.blamed(row, column):
                 law = measure.law(row.cell(column), numbers, time_unit)
-            except ModelError as error:
-                raise layout.error(row, column, error.cause) from None
             draft.put((*entry(columns[column], kind).path, name), law, row.origin)
 
 

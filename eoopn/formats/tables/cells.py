@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Container
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -82,14 +83,15 @@ class Worksheet:
     rows: list[SheetRow]
     delimiter: str | None = None
     remarks: list[Remark] = field(default_factory=list)
-    hidden_rows: frozenset[int] = frozenset()
-    hidden_columns: frozenset[int] = frozenset()
+    hidden_rows: Container[int] = ()
+    hidden_columns: Container[int] = ()
     filtered: bool = False
 
 
 def tidy(text: str) -> str:
     """Text without invisible marks, and with single spaces."""
-    text = unicodedata.normalize("NFC", re.sub("[\u200b\u200e\u200f\u2060\ufeff]", "", text))
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", re.sub("[\u200b\u200e\u200f\u2060\ufeff]", "", text))
     return " ".join(text.split())
 
 

@@ -58,12 +58,8 @@ class ComponentColumns:
         self._split(draft)
         spans = layout.spans_above()
         for column in layout.columns:
-            try:
+            with layout.header.origin.blamed(f"the column {layout.title(column)!r}"):
                 self._take(column, spans.get(column))
-            except ModelError as error:
-                raise layout.header.origin.error(
-                    f"the column {layout.title(column)!r}: {error.cause}"
-                ) from None
         self.has_failure = any(each.role == "failure" for each in self.measures.values())
         self.description = next(
             (at for at, text in self._headers.items() if spelled(text) == "description"), None

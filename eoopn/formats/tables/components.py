@@ -85,10 +85,8 @@ class _ComponentRows:
             role = measure.role
             if own is not None and entry(own, role).data is not None:
                 continue
-            try:
+            with layout.blamed(row, column):
                 law = measure.law(row.cell(column), self.numbers, self.time_unit)
-            except ModelError as error:
-                raise layout.error(row, column, error.cause) from None
             if role in laws and not (
                 isinstance(law, dict) and {*laws[role], *law} == {"type", "shape", "scale"}
             ):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Container
+from contextlib import AbstractContextManager
 from dataclasses import replace
 
 from eoopn.errors import ModelError, listed
@@ -190,6 +191,10 @@ class SheetLayout:
     def error(self, row: SheetRow, column: int, cause: str) -> ModelError:
         """An error that points at a cell."""
         return row.origin.error(f"{self.title(column)}: {cause}")
+
+    def blamed(self, row: SheetRow, column: int) -> AbstractContextManager[None]:
+        """Makes errors raised inside point at a cell."""
+        return row.origin.blamed(self.title(column))
 
     def check_shown(self, used: Collection[int]) -> None:
         """Refuse a header that is struck through. Hidden cells count, as in formulas, but that is said."""

@@ -158,7 +158,8 @@ def _could_matter(cell: Cell, names: Container[str]) -> bool:
     if is_number(cell) or re.match(r"[<>~≈=x×*]? ?[-+]?\.?\d|=", cell.text):
         return not re.match(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}", cell.text)
     words = re.split(r"[,;|&] ?", cell.text)
-    return bool(unit_of(cell.text) or any(statements(cell.text)) or all(word in names for word in words))
+    unit = cell.text != "a" and unit_of(cell.text)  # as likely the first of a, b and c as a year
+    return bool(unit or any(statements(cell.text)) or all(word in names for word in words))
 
 
 def _is_one(cell: Cell) -> bool:

@@ -134,10 +134,8 @@ def _with_unit_below(layout: SheetLayout, column: int, measure: Measure) -> Meas
                 row, column, "other phases have a unit in this row; give this one its own, or -"
             )
         return measure
-    try:
+    with layout.blamed(row, column):
         return measure.in_unit(split_title(row.text(column)).rest)
-    except ModelError as error:
-        raise layout.error(row, column, error.cause) from None
 
 
 def _repeats(statement: UnitStatement, measure: Measure, scaled: Measure, time_unit: str) -> bool:

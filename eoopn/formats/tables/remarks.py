@@ -94,7 +94,7 @@ class UnitColumn:
             # A bare 2 or 10 under `units` is a quantity.
             if (unit := None if text.isdecimal() else unit_of(text)) is None:
                 hint = power_in_doubt(text) or "; examples are h, years, 1/h and FIT"
-                raise self._error(row, f"{text!r} is not a known unit{hint}")
+                raise self._layout.error(row, self._column, f"{text!r} is not a known unit{hint}")
             if "demand" in text.casefold():  # right for a probability, and for nothing else
                 self._stated[text] = UnitStatement(text.casefold(), None, keys, title.roles)
             elif unit != ONE:
@@ -107,22 +107,19 @@ class UnitColumn:
         own = {}
         for at, measure in measures.items():
             if self._beside in (None, at) and row.text(at).casefold() not in ("never", "same"):
-                try:
+                with self._layout.blamed(row, at):
                     own[at] = measure.of_cell(row.cell(at), numbers, time_unit)
-                except ModelError as error:
-                    raise self._layout.error(row, at, error.cause) from None
         if (statement := self._stated.get(text := row.text(self._column))) is None:
             if not text and any(_changes(each, own, time_unit) for each in self._stated.values()):
-                raise self._error(row, "the cell is empty, where other rows have a unit; fill it in")
+                raise self._layout.error(
+                    row, self._column, "the cell is empty, where other rows have a unit; fill it in"
+                )
             return {}
         try:
             return statement.apply(own, time_unit)
         except ModelError as error:
             mend = "give each column of numbers a column of units, as in 'MTBF unit', or a unit in its header"
-            raise self._error(row, f"it says {text!r}, {error.cause}; {mend}") from None
-
-    def _error(self, row: SheetRow, cause: str) -> ModelError:
-        return self._layout.error(row, self._column, cause)
+            raise self._layout.error(row, self._column, f"it says {text!r}, {error.cause}; {mend}") from None
 
 
 def _changes(statement: UnitStatement, measures: Mapping[int, Measure], time_unit: str) -> bool:

@@ -8,7 +8,6 @@ import re
 import warnings
 import zipfile
 from collections import defaultdict
-from dataclasses import replace
 from typing import Any
 
 import openpyxl
@@ -86,12 +85,8 @@ def _sheet(source: Any, package: WorkbookPackage, book: str) -> Worksheet:
         SheetRow(whole._replace(line=row), trimmed([cells.get(at + 1, Cell()) for at in range(max(cells))]))
         for row, cells in sorted(grid.items())
     )
-    return replace(
-        Worksheet(source.title, [row for row in rows if row.filled()], remarks=remarks),
-        hidden_rows=frozenset(features.hidden_rows),
-        hidden_columns=frozenset(column - 1 for column in features.hidden_columns),
-        filtered=features.filtered,
-    )
+    filled, hidden = [row for row in rows if row.filled()], {at - 1 for at in features.hidden_columns}
+    return Worksheet(source.title, filled, None, remarks, features.hidden_rows, hidden, features.filtered)
 
 
 def _counted(cells: int, origin: Origin) -> int:

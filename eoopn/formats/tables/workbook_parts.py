@@ -15,6 +15,7 @@ from eoopn.formats.safe_xml import Element, tag
 CellAddress = tuple[int, int]
 """A row and a column, both counted from 1."""
 _RAISED = str.maketrans("0123456789-−–+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁻⁺")
+_FEATURES = ("row", "col", "mergeCell", "filterColumn", "dataValidation", "headerFooter")
 _TRUE = ("1", "true")
 
 
@@ -90,16 +91,9 @@ class SheetFeatures:
         self.texts: list[tuple[str, str]] = []
         """What each is called, and its text."""
         self._package, self._row = package, 0
-        readers = {
-            "row": self._read_row,
-            "col": self._read_columns,
-            "mergeCell": lambda element: self.merged.append(range_boundaries(element.get("ref"))),
-            "filterColumn": self._read_filter,
-            "dataValidation": self._read_prompt,
-            "headerFooter": self._read_margins,
-        }
-        for element in package.elements(part := package.sheets[name], *readers):
-            readers[tag(element)](element)
+        part = package.sheets[name]
+        for element in package.elements(part, *_FEATURES):
+            self._read(element)
         for _, kind, other in package.related(part):
             if kind == "comments":
                 for comment in package.elements(other, "comment"):
@@ -109,7 +103,26 @@ class SheetFeatures:
                     self.texts.append(("text box", " ".join(map(_text, box.iter("{*}p")))))
             elif kind == "table":
                 for element in package.elements(other, "filterColumn"):
-                    self._read_filter(element)
+                    self._read(element)
+
+    def _read(self, element: Element) -> None:
+        match tag(element):
+            case "row":
+                self._read_row(element)
+            case "col" if element.get("hidden") in _TRUE:
+                last = min(int(element.get("max")), 2**14)
+                self.hidden_columns.update(range(int(element.get("min")), last + 1))
+            case "mergeCell":
+                self.merged.append(range_boundaries(element.get("ref")))
+            case "filterColumn":
+                self.filtered |= len(element) > 0
+            case "dataValidation" if element.get("prompt"):
+                for area in element.get("sqref", "").split():
+                    self._add_comment(area, element.get("prompt"))
+            case "headerFooter":
+                for child in element:
+                    text = re.sub(r'&(?:"[^"]*"|K\w{6}|\d+|\w)', " ", child.text or "")  # fonts, page numbers
+                    self.texts.append(("page header or footer", text))
 
     def _read_row(self, row: Element) -> None:
         self._row, column = int(float(row.get("r", self._row + 1))), 0
@@ -122,24 +135,6 @@ class SheetFeatures:
                     self._package.note_runs(child)
                 elif cell.get("t") != "str":  # a formula that gave text has been worked out
                     self.formulas.add((self._row, column))
-
-    def _read_columns(self, element: Element) -> None:
-        if element.get("hidden") in _TRUE:
-            self.hidden_columns.update(
-                range(int(element.get("min")), min(int(element.get("max")), 2**14) + 1)
-            )
-
-    def _read_filter(self, element: Element) -> None:
-        self.filtered |= len(element) > 0
-
-    def _read_prompt(self, element: Element) -> None:
-        for area in element.get("sqref", "").split() if element.get("prompt") else ():
-            self._add_comment(area, element.get("prompt"))
-
-    def _read_margins(self, element: Element) -> None:
-        for child in element:
-            text = re.sub(r'&(?:"[^"]*"|K\w{6}|\d+|\w)', " ", child.text or "")  # fonts and page numbers
-            self.texts.append(("page header or footer", text))
 
     def _add_comment(self, area: str, text: str) -> None:
         column, row, _, _ = range_boundaries(area)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from eoopn.errors import ModelError
 from eoopn.files import PathLike
-from eoopn.formats.text import read_bytes
+from eoopn.formats.text import as_ascii, read_bytes
 from eoopn.formats.trees.galileo.reader import read_galileo
 from eoopn.formats.trees.openpsa.reader import read_openpsa
 from eoopn.formats.trees.tree import TreeDraft, TreeOptions
@@ -31,7 +31,7 @@ def tree_format(path: PathLike) -> str | None:
         return "storm"
     if suffix in (*SUFFIXES, ".yaml", ".yml", ".json") or not os.path.isfile(path):
         return SUFFIXES.get(suffix)
-    letters = read_bytes(path).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    letters = as_ascii(read_bytes(path))
     if re.match(rb"<[?!\w]", letters):
         return "openpsa"
     return "galileo" if re.search(rb'(?im)^[ \t]*toplevel[ \t]+["\w]', letters) else None
@@ -39,7 +39,7 @@ def tree_format(path: PathLike) -> str | None:
 
 def _is_storm_json(path: PathLike) -> bool:
     data = read_bytes(path)
-    if b"toplevel" not in data.replace(b"\0", b""):
+    if b"toplevel" not in as_ascii(data):
         return False
     try:
         keys = json.loads(data)
@@ -51,13 +51,11 @@ def _is_storm_json(path: PathLike) -> bool:
 def read_tree(paths: Sequence[PathLike], request: TreeOptions) -> TreeDraft:
     """The tree in one file, or in several Open-PSA files."""
     for path in paths:
-        if tree_format(path) == "storm":
+        if (kind := tree_format(path)) == "storm":
             cause = (
                 "this is a fault tree in Storm's JSON, which is not read; give it in Galileo format (.dft)"
             )
             raise ModelError(cause, file=str(path), line=1)
-        if tree_format(path) != "openpsa" and len(paths) > 1:
+        if kind != "openpsa" and len(paths) > 1:
             raise ModelError("only an Open-PSA model can span several files", file=str(path))
-    if tree_format(paths[0]) == "openpsa":
-        return read_openpsa(paths, request)
-    return read_galileo(paths[0], request)
+    return read_openpsa(paths, request) if kind == "openpsa" else read_galileo(paths[0], request)

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import difflib
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
@@ -39,36 +38,39 @@ class TreeOptions:
 class TreeDraft(Draft):
     """The components and blocks of a tree, and `fails`: the logic of its top event."""
 
-    def __init__(self, origin: Origin, request: TreeOptions, time_unit: str | None = None) -> None:
-        super().__init__(
-            {"name": None, "time_unit": time_unit, "parameters": None, "components": {}}, {(): origin}
-        )
-        self.request = request
+    def __init__(
+        self,
+        origin: Origin,
+        request: TreeOptions,
+        names: Iterable[str],
+        noted: str | None,
+        time_unit: str | None = None,
+    ) -> None:
+        """`names` are the file's own, and `noted` is the mission time that it holds, if any."""
+        data: dict[str, Any] = {"name": None, "time_unit": time_unit, "parameters": None, "components": {}}
+        super().__init__(data, {(): origin})
+        self.request, self.file = request, Origin(origin.file)
         self.fails = ""
-        self.time: float | None = None
+        given = noted if request.time is None else request.time
+        self.time = None if given is None else self._read_time(given)
         self.timed = False
         """Whether some event has a law in time, and not just a probability."""
-        self._taken: set[str] = set()
+        self._taken = {name for each in names for name in (each, request.prefix + each)}
 
-    def read_time(self, noted: str | None) -> None:
-        """Take the time that was asked for, or else the one `noted` in the file."""
-        if (given := noted if self.request.time is None else self.request.time) is not None:
-            if str(given).strip().casefold() in ("forever", "inf", "infinity"):
+    def _read_time(self, given: float | str) -> float:
+        if str(given).strip().casefold() in ("forever", "inf", "infinity"):
+            raise self.file.error(
+                f"the mission time {given!r}: a mission needs an end, and mean times to failure and "
+                "long-run availability are not worked out; give a finite time"
+            )
+        with self.file.blamed("the mission time"):
+            time = Value(given, scope=Scope(self.time_unit() or "h"))
+            if time.quantity()[1] and not self.time_unit():
                 raise ModelError(
-                    f"the mission time {given!r}: a mission needs an end, and mean times to failure and "
-                    "long-run availability are not worked out; give a finite time",
-                    file=self.origins[()].file,
+                    f"{given!r} has a unit, but a Galileo file does not say what its rates are per; "
+                    "give a bare number in their unit, such as hours for rates per hour"
                 )
-            try:
-                time = Value(given, scope=Scope(self.time_unit() or "h"))
-                self.time = time.number(time=True)
-                if time.quantity()[1] and not self.time_unit():
-                    raise ModelError(
-                        f"{given!r} has a unit, but a Galileo file does not say what its rates are per; "
-                        "give a bare number in their unit, such as hours for rates per hour"
-                    )
-            except ModelError as error:
-                raise ModelError(f"the mission time: {error.cause}", file=self.origins[()].file) from None
+            return time.number(time=True)
 
     def mission_time(self, asker: Origin) -> float:
         """The time, for something that cannot do without it."""
@@ -84,9 +86,9 @@ class TreeDraft(Draft):
         self.put((section, name), value, origin)
         return name
 
-    def reserve(self, names: Iterable[str]) -> None:
-        """Keep `fresh` from using the file's own names."""
-        self._taken.update(names)
+    def add_fresh(self, section: str, wish: str, value: Any, origin: Origin) -> str:
+        """`add`, under a `fresh` name."""
+        return self.add(section, self.fresh(wish), value, origin)
 
     def fresh(self, wish: str) -> str:
         """A name for something that the file implies but does not name."""
@@ -102,7 +104,7 @@ class TreeDraft(Draft):
         origin = self.origins[()]
         duration = self.mission_time(origin) if self.timed or self.time is not None else 1
         if not self.data["components"]:  # house events alone decide, but a model needs a component
-            self.add("components", self.fresh("no event"), {}, origin)
+            self.add_fresh("components", "no event", {}, origin)
         self.data["phases"] = [{"name": "mission", "duration": duration, "fails": self.fails}]
         return self
 
@@ -110,17 +112,6 @@ class TreeDraft(Draft):
 def hours_in(unit: str) -> float:
     """The hours in a model's unit of time, which is taken for an hour unless it is a known one."""
     return SECONDS.get(unit.casefold(), SECONDS["h"]) / SECONDS["h"]
-
-
-def alternatives(word: str, known: Collection[str]) -> str:
-    """The tail of a message about an unknown keyword. Only a slip of one letter is put right.
-
-    A looser match would offer `and` for `pand`, or `shape` for `scale`, and so change the tree's meaning.
-    """
-    alike = {each.casefold(): each for each in known if abs(len(each) - len(word)) <= 1}
-    if near := difflib.get_close_matches(word.casefold(), alike, n=1, cutoff=0.9):
-        return f"; did you mean {alike[near[0]]!r}?"
-    return f"; the known ones are {', '.join(known)}" if known else ""
 
 
 def inputs_first(graph: Mapping[str, Iterable[str]], origin: Callable[[str], Origin]) -> list[str]:

@@ -59,6 +59,7 @@ def test_each_kind_of_column_gives_its_law(parts):
         ("MTBF (years)", "12 h", 2),
         ("MTBF", '"1,250,000"', 8e-7),
         ("MTBF", "1 250", 8e-4),
+        ("MTBF", "1.250", 0.8),
     ],
 )
 def test_units_are_converted(parts, header, cell, rate_per_day):

@@ -149,10 +149,10 @@ def test_an_unknown_word_in_any_statement_is_refused_by_name(write, at, addition
 
 
 @pytest.mark.parametrize(
-    "text", ["T xor a b;", "T nand a b;", "T 2insp4 a;", "T scale=2;", "T repairtime=8;"]
+    "text", ["T xor a b;", "T nand a b;", "T 2insp4 a;", "T scale=2;", "T repairtime=8;", "T rdep a b;"]
 )
 def test_no_hint_offers_a_word_of_another_meaning(tree, text):
-    with pytest.raises(ModelError, match=r"unknown or unsupported .*; the known ones are"):
+    with pytest.raises(ModelError, match=r"unknown or unsupported .*; choose from"):
         tree(text)
 
 

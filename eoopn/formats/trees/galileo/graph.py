@@ -90,14 +90,10 @@ class DynamicTree:
                 del self.elements[name]
                 self.elements.update({copy: replace(event, name=copy) for copy in copies[name]})
         for gate in self.elements.values():
-            free = (
-                gate.inputs[1:]
-                if gate.kind == "fdep"
-                else gate.inputs
-                if gate.kind in (*PLAIN, *SPARES)
-                else []
+            fixed = (
+                [] if gate.kind in (*PLAIN, *SPARES) else gate.inputs[: 1 if gate.kind == "fdep" else None]
             )
-            if any(name in copies for name in gate.inputs[: len(gate.inputs) - len(free)]):
+            if any(name in copies for name in fixed):
                 raise gate.origin.error(
                     f"an event with repl= cannot stand here, in the {gate.kind} {gate.name!r}"
                 )

@@ -30,11 +30,9 @@ def read_galileo(path: PathLike, request: TreeOptions) -> TreeDraft:
         raise origin.error('the file names no top event; add a line such as: toplevel "System";')
     if top not in elements:
         raise origin.error(f"unknown top event {top!r}{suggest(top, elements)}")
-    tree = TreeDraft(origin, request)
-    tree.data["name"] = Path(path).stem
     noted = re.search(rf"^// {MISSION_TIME}: (\S+)$", text, re.MULTILINE)
-    tree.read_time(noted[1] if noted else None)
-    tree.reserve(name for each in elements for name in (each, request.prefix + each))
+    tree = TreeDraft(origin, request, elements, noted[1] if noted else None)
+    tree.data["name"] = Path(path).stem
     try:
         _GalileoReader(DynamicTree(elements, top, tree), tree).read()
     except RecursionError:
@@ -76,7 +74,7 @@ class _GalileoReader:
         return [quote(self.name(name)) for name in names]
 
     def helper(self, section: str, owner: GalileoElement, role: str, value: dict[str, Any]) -> str:
-        return self.tree.add(section, self.tree.fresh(f"{self.name(owner.name)} {role}"), value, owner.origin)
+        return self.tree.add_fresh(section, f"{self.name(owner.name)} {role}", value, owner.origin)
 
     def gate(self, gate: GalileoElement, inputs: list[str]) -> dict[str, Any]:
         if gate.kind == "vot":

@@ -99,7 +99,7 @@ class SpareGates:
 
     def _stand_in(self, name: str, gate: GalileoElement, wakes: bool) -> str:
         def add(section: str, role: str, value: dict[str, object]) -> str:
-            return self._tree.add(section, self._tree.fresh(f"{self._name(name)} {role}"), value, gate.origin)
+            return self._tree.add_fresh(section, f"{self._name(name)} {role}", value, gate.origin)
 
         lost = add("components", "lost", {})
         add("dependencies", "fails", {"trigger": quote(self._name(name)), "hits": [lost]})

@@ -9,8 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from eoopn.errors import ModelError, suggest
-from eoopn.formats.draft import Origin
-from eoopn.formats.trees.tree import alternatives
+from eoopn.formats.draft import Origin, suggest_word
 from eoopn.model.values import Scope, Value
 
 SPARES = ("wsp", "csp", "hsp", "spare")
@@ -19,7 +18,7 @@ ORDERED = ("pand", "por")
 RULES = ("fdep", "seq", "mutex")
 """These constrain other elements, and have no failure of their own."""
 _KINDS = (*SPARES, "and", "or", *ORDERED, *RULES)
-_SHARES = ("prob", "dorm", "cov", "res", "pdep")
+_SHARES = ("prob", "dorm", "cov", "res")
 _ATTRIBUTES = (*_SHARES, "lambda", "phases", "rate", "shape", "mean", "stddev", "repl", "repair")
 _TOKEN = re.compile(
     r"""(?P<skip>\s+|//[^\n]*|\#[^\n]*|/\*.*?\*/)
@@ -145,7 +144,7 @@ def _element(statement: list[_Lexeme], origin: Origin, scope: Scope) -> GalileoE
         if re.fullmatch(r"(pand|por)(<|-ex|-excl)", word.casefold()):
             raise origin.error(f"the exclusive gate {word!r} is not supported: here, together is in order")
         if (gate := _gate(word)) is None:
-            hint = alternatives(word, (*_KINDS, "2of3", "vot2", "pdep=0.5"))
+            hint = suggest_word(word, (*_KINDS, "2of3", "vot2", "pdep=0.5"))
             raise origin.error(f"unknown or unsupported gate {word[:60]!r}{hint}")
         element.kind, element.need, element.out_of = gate
     elif rest[0].text == "pdep":
@@ -159,8 +158,8 @@ def _element(statement: list[_Lexeme], origin: Origin, scope: Scope) -> GalileoE
             raise origin.error(f"in {element.name!r}, expected {wanted}, got {token.text[:60]!r}")
         if token.kind != "attribute":
             element.inputs.append(token.text)
-        elif token.text not in _ATTRIBUTES or token.text == "pdep":
-            hint = alternatives(token.text, [each for each in _ATTRIBUTES if each != "pdep"])
+        elif token.text not in _ATTRIBUTES:
+            hint = suggest_word(token.text, _ATTRIBUTES)
             raise origin.error(f"unknown or unsupported attribute {token.text!r}{hint}")
         elif token.text in element.numbers:
             raise origin.error(f"{element.name!r} has {token.text}= twice")
@@ -172,16 +171,14 @@ def _element(statement: list[_Lexeme], origin: Origin, scope: Scope) -> GalileoE
 def _number(key: str, text: str, scope: Scope, origin: Origin) -> float:
     """A number or a parameter, or a product or quotient of them."""
     signs, factors = ["*", *re.findall("[*/]", text)], re.split("[*/]", text)
-    try:
+    with origin.blamed(f"{key}={text[:60]}"):
         numbers = [Value(each, scope=scope).number(signed=True) for each in factors]
+        if ("/", 0) in zip(signs, numbers, strict=True):
+            raise ModelError("division by zero")
         product = math.prod(x if sign == "*" else 1 / x for sign, x in zip(signs, numbers, strict=True))
         value = Value(product)
         if key in ("repl", "phases"):
             return value.whole(least=1, most=1000)
-        if key in _SHARES:
+        if key in (*_SHARES, "pdep"):
             return value.share()
         return value.number(signed=key == "mean", positive=key in ("rate", "shape", "stddev"))
-    except ZeroDivisionError:
-        raise origin.error(f"{key}={text}: division by zero") from None
-    except ModelError as error:
-        raise origin.error(f"{key}={text[:60]}: {error.cause}") from None

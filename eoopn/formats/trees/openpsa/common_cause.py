@@ -25,16 +25,18 @@ def joint_failures(
         raise error(group, f"unknown common-cause model {model!r}{suggest(model, MODELS)}")
     if len(members) < 2:
         raise error(group, "a common-cause group needs two members or more")
-    given = parts(group, ("members", "distribution", "factors", "factor"), ("members", "distribution"))
+    given = parts(group, "members", "distribution")
     if ("factor" in given) == ("factors" in given):
         raise error(group, "a common-cause group needs either one <factor> or <factors>")
     total = expressions.probability(only(given["distribution"], "expression"), scope)
-    elements = _by_level(
-        [given["factor"]] if "factor" in given else content(given["factors"]), model, len(members)
-    )
+    lowest = {"beta-factor": len(members), "MGL": 2}.get(model, 1)
+    written = [given["factor"]] if "factor" in given else content(given["factors"])
+    elements = _by_level(written, model, lowest, len(members))
     factors = {
         level: expressions.probability(only(each, "expression"), scope) for level, each in elements.items()
     }
+    for level in (level for level in range(lowest, max(factors, default=lowest) + 1) if level not in factors):
+        raise error(group, f"the factor of level {level} is missing")
     shares = _shares(group, model, len(members), factors)
     if sum(math.comb(len(members), size) for size in shares) > MAX_EVENTS:
         raise error(group, f"this group would need more than {MAX_EVENTS:,} events; give it fewer levels")
@@ -43,15 +45,12 @@ def joint_failures(
             yield subset, share * total
 
 
-def _by_level(factors: list[Element], model: str, size: int) -> dict[int, Element]:
-    lowest = {"beta-factor": size, "MGL": 2}.get(model, 1)
+def _by_level(factors: list[Element], model: str, lowest: int, size: int) -> dict[int, Element]:
     found: dict[int, Element] = {}
     level = lowest - 1
     for factor in factors:
         level = whole(factor, "level") if "level" in factor.attrib else level + 1
-        if (
-            model == "beta-factor" and level == 2
-        ):  # tools differ on which level the one factor is said to have
+        if model == "beta-factor" and level == 2:  # tools differ on the level of the one factor
             level = size
         if not lowest <= level <= size or level in found:
             raise error(factor, f"this {model} group takes one factor for each level from {lowest} to {size}")
@@ -61,14 +60,10 @@ def _by_level(factors: list[Element], model: str, size: int) -> dict[int, Elemen
 
 def _shares(group: Element, model: str, size: int, factors: dict[int, Quantity]) -> dict[int, Quantity]:
     """By the number of members: the share of one member's probability that each such set has."""
-    lowest = {"beta-factor": size, "MGL": 2}.get(model, 1)
-    highest = max(factors, default=lowest)
-    if missing := [level for level in range(lowest, highest + 1) if level not in factors]:
-        raise error(group, f"the factor of level {missing[0]} is missing")
     one, zero = Quantity(1), Quantity(0)
     if model == "beta-factor":
         return {1: one - factors[size], size: factors[size]}
-    levels = range(1, highest + 1)
+    levels = range(1, max(factors) + 1)
     if model == "phi-factor":
         if not math.isclose(total := sum(each.value for each in factors.values()), 1, abs_tol=1e-4):
             raise error(group, f"phi factors must add up to 1, and these give {total:g}")

@@ -3,28 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import unquote
 
-from eoopn.errors import ModelError, suggest
+from eoopn.errors import suggest
 from eoopn.files import PathLike
-from eoopn.formats.safe_xml import Element, account_for, attribute, error, origin, read_xml, tag, warn
+from eoopn.formats.safe_xml import Element, attribute, children, error, origin, read_xml, tag, warn
 from eoopn.formats.text import beside
-from eoopn.formats.trees.openpsa import grammar
-from eoopn.formats.trees.openpsa.grammar import CONTAINERS, DEFINITIONS, NOTES
+from eoopn.formats.trees.openpsa.grammar import CONTAINERS, DEFINITIONS, EVENTS, NOT_ANALYSED, NOTES
 
 MAX_INCLUDE_DEPTH = 40
 _BASE = "{http://www.w3.org/XML/1998/namespace}base"
-_NOT_ANALYSED = tuple(
-    f"define-{kind}"
-    for kind in (
-        *("event-tree", "initiating-event", "initiating-event-group", "rule"),
-        *("consequence", "consequence-group", "extern-library", "extern-function"),
-    )
-)
-"""Event trees and what serves them. They use fault trees, and change no top event's own probability."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,17 +38,15 @@ def content(element: Element) -> list[Element]:
 
 def only(element: Element, what: str) -> Element:
     """An element's single child."""
-    if len(children := content(element)) != 1:
-        raise error(element, f"<{tag(element)}> must hold one {what}, and holds {len(children)}")
-    return children[0]
+    if len(inside := content(element)) != 1:
+        raise error(element, f"<{tag(element)}> must hold one {what}, and holds {len(inside)}")
+    return inside[0]
 
 
-def parts(element: Element, known: Sequence[str], required: Sequence[str]) -> dict[str, Element]:
+def parts(element: Element, *required: str) -> dict[str, Element]:
     """An element's children by name, where each may occur once."""
     found: dict[str, Element] = {}
     for child in content(element):
-        if tag(child) not in known:
-            raise error(child, f"unknown element <{tag(child)}>{suggest(tag(child), known)}")
         if found.setdefault(tag(child), child) is not child:
             raise error(child, f"<{tag(element)}> holds <{tag(child)}> twice")
     for name in required:
@@ -117,26 +106,23 @@ class Definitions:
         return found or self._by_path.get((parameter, name))
 
     def _gather(self, element: Element, scope: str, private: bool, depth: int) -> None:
-        kind = tag(element)
+        if (kind := tag(element)) not in DEFINITIONS:
+            raise error(element, f"unknown element <{kind}>{suggest(kind, DEFINITIONS)}")
+        DEFINITIONS[kind](element)
+        private = role == "private" if (role := element.get("role", "").strip()) else private
         if kind == "include":
             for each in self._included(element, depth):
                 self._gather(each, scope, private, depth + 1)
-            return
-        if kind in _NOT_ANALYSED:
+        elif kind in NOT_ANALYSED:
             warn(element, f"<{kind}> {element.get('name', '')!r} is left out: only fault trees are read")
-            return
-        if kind not in DEFINITIONS:
-            raise error(element, f"unknown element <{kind}>{suggest(kind, (*DEFINITIONS, 'include'))}")
-        grammar.check(element)
-        private = role == "private" if (role := element.get("role", "").strip()) else private
-        if kind in CONTAINERS:
+        elif kind in CONTAINERS:
             inner = _dotted(scope, attribute(element, "name")) if kind.startswith("define") else scope
             for child in content(element):
                 self._gather(child, inner, private, depth + 1)
-        elif (defined := kind.removeprefix("define-")) in (*grammar.EVENTS, "parameter"):
+        elif (defined := kind.removeprefix("define-")) in (*EVENTS, "parameter"):
             self._define(defined, element, scope, private)
         elif kind == "define-CCF-group":
-            for member in (each for child in element if tag(child) == "members" for each in content(child)):
+            for member in (each for child in children(element, "members") for each in content(child)):
                 self._define("basic-event", member, scope, private, element)
         elif kind == "define-substitution":
             self.substitutions.append((element, scope))
@@ -157,10 +143,8 @@ class Definitions:
             new = old if new is declared[0] else new
         table[new.name] = self._by_path[kind == "parameter", path] = new
 
-    def _included(self, element: Element, depth: int) -> Iterator[Element]:
+    def _included(self, element: Element, depth: int) -> list[Element]:
         """What an XInclude, or the format's own <include file=…>, brings in."""
-        # A fallback is for a file that is missing, which is an error here.
-        account_for(element, ("file", "href", "xpointer", "parse", "encoding"), ("fallback",))
         if "file" in element.attrib and "href" in element.attrib:
             raise error(element, "an include has either 'file' or 'href', and not both")
         if any(_BASE in each.attrib for each in (element, *element.iterancestors())):
@@ -172,10 +156,8 @@ class Definitions:
             raise error(element, "only XML can be included")
         if depth > MAX_INCLUDE_DEPTH:
             raise error(element, f"includes nest deeper than the limit of {MAX_INCLUDE_DEPTH}")
-        try:
+        with origin(element).blamed():
             path = beside(self._model, name, named_in=origin(element).file)
-        except ModelError as problem:
-            raise error(element, problem.cause) from None
         if path.resolve() in self._read:
             raise error(element, f"{name!r} is included twice, or includes itself")
         self._read.add(path.resolve())
@@ -185,11 +167,11 @@ class Definitions:
             if not steps:
                 raise error(element, f"the xpointer {pointer!r} is not supported; use xpointer(/opsa-mef/*)")
             for level, step in enumerate(steps[1].split("/")[1:]):
-                children = [child for each in found for child in content(each)] if level else [root]
-                found = [child for child in children if step in ("*", tag(child))]
+                inside = [child for each in found for child in content(each)] if level else [root]
+                found = [child for child in inside if step in ("*", tag(child))]
             if not found:
                 raise error(element, f"the xpointer {pointer!r} selects nothing in {name!r}")
-        yield from found
+        return found
 
 
 def _dotted(scope: str, name: str) -> str:

@@ -224,10 +224,8 @@ def _deviate(element: Element, arguments: Sequence[Quantity]) -> Deviate:
 
 
 def _number(element: Element) -> float:
-    try:
+    with origin(element).blamed():
         number = Value(attribute(element, "value")).number(signed=True)
-    except ModelError as problem:
-        raise error(element, problem.cause) from None
     if tag(element) == "int" and number != int(number):
         raise error(element, f"<int> must be a whole number, got {number:g}")
     return number

@@ -89,9 +89,7 @@ def deviate_law(kind: str, arguments: list[float]) -> dict[str, Any] | None:
         return {"type": "gamma", "shape": first, "scale": second}
     if kind == "uniform-deviate" and 0 <= first < second:
         return {"type": "uniform", "low": first, "high": second}
-    if (
-        kind == "normal-deviate" and first > 8 * second > 0
-    ):  # ours is cut off at 0, which must not move the mean
+    if kind == "normal-deviate" and first > 8 * second > 0:  # ours is cut off at 0, which moves a low mean
         return {"type": "normal", "mean": first, "sd": second}
     return None
 

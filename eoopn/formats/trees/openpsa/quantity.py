@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from graphlib import TopologicalSorter
 from typing import Any
 
-from eoopn.errors import EoopnWarning, ModelError, Unsupported
+from eoopn.errors import ModelError, Unsupported, warn
 from eoopn.formats.draft import Origin
 from eoopn.formats.trees.openpsa.functions import FUNCTIONS, QUANTILES, drawn
 from eoopn.laws import Law
@@ -146,7 +145,4 @@ class Calculated(Law):
 
 def warn_of_saving() -> None:
     """Say what a file loses of a `Calculated` parameter."""
-    cause = (
-        "what a tree calculates from deviates is saved at their means; study uncertainty on the tree itself"
-    )
-    warnings.warn(cause, EoopnWarning, stacklevel=1)
+    warn("what a tree calculates from deviates is saved at their means; study uncertainty on the tree itself")

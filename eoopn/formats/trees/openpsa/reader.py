@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from eoopn.errors import listed, suggest
 from eoopn.files import PathLike
-from eoopn.formats.safe_xml import Element, attribute, error, origin, tag, warn
+from eoopn.formats.safe_xml import Element, attribute, children, error, origin, tag, warn
 from eoopn.formats.trees.openpsa import formulas
 from eoopn.formats.trees.openpsa.common_cause import joint_failures
 from eoopn.formats.trees.openpsa.document import Definition, Definitions, boolean, content, only, parts
@@ -27,12 +27,9 @@ class _OpenPsaReader:
     def __init__(self, document: Definitions, request: TreeOptions) -> None:
         self.document, self.request = document, request
         self.root = document.roots[0]
-        self.tree = TreeDraft(origin(self.root), request, time_unit="h")
-        notes = (note for child in self.root if tag(child) == "attributes" for note in child)
-        self.tree.read_time(
-            next((each.get("value") for each in notes if each.get("name") == MISSION_TIME), None)
-        )
-        self.tree.reserve(name for each in document.events for name in (each, request.prefix + each))
+        notes = (note for child in children(self.root, "attributes") for note in child)
+        noted = next((each.get("value") for each in notes if each.get("name") == MISSION_TIME), None)
+        self.tree = TreeDraft(origin(self.root), request, document.events, noted, time_unit="h")
         self.settings = Settings(document, self.tree)
         self.expressions = Expressions(document, self.tree, self.settings.parameters)
         self.needed: dict[str, Definition] = {}
@@ -130,8 +127,8 @@ class _OpenPsaReader:
 
     def logic(self, owner: str, formula: Element, scope: str) -> str:
         def part(text: str) -> str:
-            name = self.tree.fresh(f"{self.request.prefix}{owner} part")
-            return quote(self.tree.add("blocks", name, {"fails": text}, origin(formula)))
+            name = f"{self.request.prefix}{owner} part"
+            return quote(self.tree.add_fresh("blocks", name, {"fails": text}, origin(formula)))
 
         self.coherent &= not any(tag(each) in NEGATING for each in formula.iter())
         return formulas.spell(formula, lambda element: self.reference(element, scope), part)
@@ -142,7 +139,7 @@ class _OpenPsaReader:
 
     def constraint(self, element: Element, scope: str) -> str:
         """A substitution, as the condition that its hypothesis implies its target."""
-        given = parts(element, ("hypothesis", "source", "target"), ("hypothesis", "target"))
+        given = parts(element, "hypothesis", "target")
         name = element.get("name", "substitution")
         if "source" in given:
             raise error(
@@ -158,7 +155,7 @@ class _OpenPsaReader:
         return f"(not ({hypothesis}) | {target})"
 
     def house_event(self, event: Definition) -> None:
-        given = parts(event.element, ("constant",), ())
+        given = parts(event.element)
         state = self.settings.house_events.get(event, "constant" in given and boolean(given["constant"]))
         logic = ALWAYS if state else NEVER
         self.tree.add("blocks", self.name(event), {"fails": logic}, origin(event.element))
@@ -195,10 +192,11 @@ class _OpenPsaReader:
         timed = False
         for subset, chance in joint_failures(group, list(members), scope, self.expressions):
             if hit := [name for name in subset if name in causes]:
-                name = self.tree.fresh(f"[{' '.join(subset)}]")
                 law = {"probability": chance.value}
+                name = self.tree.add_fresh(
+                    "components", f"[{' '.join(subset)}]", {"failure": law}, origin(group)
+                )
                 self.expressions.uses.append(LawArgument(law, "probability", name, chance, group))
-                self.tree.add("components", name, {"failure": law}, origin(group))
                 for member in hit:
                     causes[member].append(quote(name))
                 timed |= chance.timed

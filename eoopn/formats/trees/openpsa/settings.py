@@ -6,7 +6,7 @@ import math
 from collections.abc import Container
 
 from eoopn.errors import ModelError, listed, suggest
-from eoopn.formats.safe_xml import Element, attribute, error, warn
+from eoopn.formats.safe_xml import Element, attribute, error, origin, warn
 from eoopn.formats.trees.openpsa import units
 from eoopn.formats.trees.openpsa.document import Definition, Definitions, boolean, content, parts, unit_of
 from eoopn.formats.trees.openpsa.quantity import Quantity
@@ -30,12 +30,8 @@ class Settings:
         for name, alignment in document.alignments.items():
             self._align(alignment, given.pop(name, None))
         for name, value in given.items():
-            try:
+            with tree.file.blamed(f"with {name}={value}"):
                 self._set(name, value)
-            except ModelError as problem:
-                raise ModelError(
-                    f"with {name}={value}: {problem.cause}", file=tree.origins[()].file
-                ) from None
 
     def check_alignments(self, needed: Container[str]) -> None:
         """Refuse to go on without a phase, where the phases set a house event that is `needed`."""
@@ -89,13 +85,11 @@ class Settings:
             event = self._document.find(house := attribute(instruction, "name"), "")
             if event is None or event.kind != "house-event":
                 raise error(instruction, f"unknown house event {house!r}")
-            found[event] = boolean(parts(instruction, ("constant",), ("constant",))["constant"])
+            found[event] = boolean(parts(instruction, "constant")["constant"])
         return found
 
 
 def _fraction(phase: Element) -> float:
     text = attribute(phase, "time-fraction")
-    try:
+    with origin(phase).blamed("time-fraction"):
         return Value(text).share()
-    except ModelError as problem:
-        raise error(phase, f"time-fraction: {problem.cause}") from None

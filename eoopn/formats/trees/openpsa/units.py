@@ -11,16 +11,10 @@ from dataclasses import replace
 
 from eoopn.errors import ModelError
 from eoopn.formats.trees.openpsa.quantity import Quantity, calculate
-from eoopn.formats.trees.tree import hours_in
+from eoopn.model.units import read_unit
 
-_YEAR = hours_in("year")
-_SCALES = {
-    "hours": ("time", 1.0),
-    "years": ("time", _YEAR),
-    "hours-1": ("rate", 1.0),
-    "years-1": ("rate", 1 / _YEAR),
-    "fit": ("rate", 1e-9),
-}
+_UNITS = {name: read_unit(name) for name in ("hours", "years", "hours-1", "years-1", "fit")}
+_SCALES = {name: (str(unit.dimension), unit.convert(1, "h")) for name, unit in _UNITS.items() if unit}
 _HOURLY = {"time": "hours", "rate": "hours-1"}
 UNITS = ("bool", "int", "float", "demands", *_SCALES)
 CONVERTED = tuple(unit for unit, (_, scale) in _SCALES.items() if scale != 1)
