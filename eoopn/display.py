@@ -1,14 +1,15 @@
-"""Objects that show themselves in a notebook, without knowing how they are drawn."""
+"""Objects that show themselves in a notebook, without knowing how they are drawn.
 
-from collections.abc import Callable
-from typing import Any, ClassVar
+`import eoopn` loads this module, so it imports nothing.
+"""
 
 
 class Displayed:
     """Shows itself inline in a notebook."""
 
-    _display: ClassVar[Callable[[Any], dict[str, str]]]
-    """Gives the object's picture or page, by media type. `eoopn/__init__.py` supplies it."""
+    def _display(self) -> dict[str, str]:
+        """Its picture or page, by media type. `eoopn/__init__.py` puts the renderer here."""
+        return {"text/plain": repr(self)}
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        return Displayed._display(self)
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        return self._display()

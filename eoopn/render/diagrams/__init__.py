@@ -13,7 +13,7 @@ from eoopn.model import Model
 from eoopn.petri import Net
 from eoopn.petri.wiring import BuiltNet
 from eoopn.render.diagrams.canvas import Canvas
-from eoopn.render.diagrams.net_index import NetIndex, spelled
+from eoopn.render.diagrams.net_index import NetIndex, indexed, spelled
 from eoopn.render.diagrams.nets import opened, whole
 from eoopn.render.diagrams.notation import Picture, net_legend
 from eoopn.render.diagrams.output import Diagram, format_of
@@ -78,7 +78,7 @@ def draw(
         format_of(path)
     if view in _NET_VIEWS:
         net = assemble(subject) if isinstance(subject, Model) else subject
-        diagram = net_diagram(NetIndex(net.build()), subnet, deep=view == "net", legend=legend)
+        diagram = net_diagram(indexed(net.build()), subnet, deep=view == "net", legend=legend)
     elif not isinstance(subject, Model):
         raise Unsupported(f"the view {view!r} needs a model; a net has the views {', '.join(_NET_VIEWS)}")
     else:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import lru_cache
 
 from eoopn.errors import ModelError, suggest
 from eoopn.petri.wiring import BuiltNet, Node
@@ -73,6 +74,10 @@ class NetIndex:
         while path:
             full, brief, path = f"/{short(path)}{full}", f"/{self.name(path)}{brief}", parent(path)
             yield from (full[1:], brief[1:])
+
+
+indexed = lru_cache(maxsize=1)(NetIndex)
+"""Keeps the last index, since one net's subnets are often drawn in turn."""
 
 
 def parent(path: str) -> str:
