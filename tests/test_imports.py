@@ -5,7 +5,6 @@ import subprocess
 import sys
 
 import numpy as np
-import pytest
 from scipy.sparse.csgraph import connected_components
 
 from tests.support import ROOT
@@ -46,7 +45,6 @@ def test_a_circle_is_found_wherever_its_imports_stand():
     assert circles(sources) == [["a", "b", "c"]]
 
 
-@pytest.mark.xfail(reason="some modules still import one another", strict=False)
 def test_no_modules_import_one_another():
     assert circles({name: path.read_text("utf-8") for name, path in MODULES.items()}) == []
 
