@@ -66,6 +66,11 @@ class CheckedArray(np.ndarray):
         view.name = repr(name)
         return view
 
+    def __repr__(self) -> str:  # NumPy's own would use negative indices
+        return repr(np.asarray(self))
+
+    __str__ = __repr__
+
     def _checked(self, index: Any) -> Any:
         for at, length in zip(index if isinstance(index, tuple) else [index], self.shape, strict=False):
             if isinstance(at, int | np.integer) and not 0 <= at < length:

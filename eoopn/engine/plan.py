@@ -21,7 +21,7 @@ COUNT, LEVEL, STAMP, BINS, POOLED_COUNT, POOLED_LEVEL = range(6)
 it to one of the COUNT tallies that follow, by the time. Of a pooled tally only the first sum is kept."""
 NONE = -1
 ON_THE_STEP = 1e-7
-"""An event this little past a step of a histogram, as a share of one step, is rounding and counts as on it."""
+"""An event this little past a step of a histogram, as a share of a step, is rounding and counts as on it."""
 
 
 @dataclass

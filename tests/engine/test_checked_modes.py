@@ -146,3 +146,8 @@ def test_the_kernel_names_an_array_that_is_too_short():
     """Under `.ci/checked`, this shows that the compiled kernel's checks are on."""
     error = kernel_without_a_heap() if is_checked() else called_in(INTERPRETED, kernel_without_a_heap)
     assert "outside 'heap_due'" in error
+
+
+def test_a_debugger_can_print_a_checked_array():
+    array = jit.CheckedArray.of(np.arange(3), "cells")
+    assert str(array) == repr(array) == "array([0, 1, 2])"
