@@ -14,12 +14,11 @@ from contextlib import contextmanager
 from typing import Any
 
 from eoopn.analysis.cluster import submitter
-from eoopn.engine.compiled import CompiledEngine, RunAborted
+from eoopn.engine.compiled import CompiledEngine, Job, RunAborted
 from eoopn.engine.reference import Batch, ReferenceEngine
 from eoopn.errors import Unsupported
 
 Engine = CompiledEngine | ReferenceEngine
-Job = dict[str, Any]
 FIRST_CHUNK = 16
 
 
