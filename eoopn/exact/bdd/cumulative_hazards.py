@@ -9,17 +9,19 @@ import numpy as np
 
 from eoopn.exact.bdd.elements import CERTAIN
 from eoopn.exact.bdd.timetable import Interval
-from eoopn.exact.semantics.laws import carried_age, in_time, shock_demand
+from eoopn.exact.semantics.laws import carried_age, chance_of, in_time, shock_demand
 from eoopn.laws import NEVER, Exponential, Fixed, Law
-from eoopn.model.system import SAME_INSTANT, Component, Shock
+from eoopn.model.system import SAME_INSTANT, Shock, System
 from eoopn.numerics import Floats
+
+Times = Sequence[Sequence[float]]
 
 
 class _Life:
     """Adds up hazard interval by interval, and notes it at the given times into each."""
 
-    def __init__(self, ageing: str) -> None:
-        self.ageing = ageing
+    def __init__(self, ageing: str, memoryless: bool) -> None:
+        self.ageing, self.carries = ageing, ageing == "carry" and not memoryless
         self.noted: list[float] = []
         self.renew()
 
@@ -35,31 +37,42 @@ class _Life:
         if law == NEVER and self.ageing == "carry":
             self.noted += [self.hazard] * len(times)
             return
-        if law != self.law and self.age and self.ageing == "carry":
+        if self.carries and self.age and law != self.law:
             self.age = float(carried_age(self.age, self.law, law, CERTAIN))
         self.law = law
-        self.noted += [self.hazard + each for each in _growth(law, self.age, [t * duty for t in times])]
+        spans = times if duty == 1 else [time * duty for time in times]
+        self.noted += [self.hazard + each for each in _growth(law, self.age, spans)]
         self.hazard, self.age = self.noted[-1], self.age + times[-1] * duty
 
 
-def _growth(law: Law, age: float, spans: list[float]) -> Iterable[float]:
+def _growth(law: Law, age: float, spans: Sequence[float]) -> Iterable[float]:
     """The hazard gained from an age over each span."""
     if isinstance(law, Exponential):
         return [min(law.rate * span, CERTAIN) for span in spans]
     if isinstance(law, Fixed):  # a failure that is due as a phase ends comes after the end
         return [CERTAIN * (span > 0 and age + span > law.value * (1 + SAME_INSTANT)) for span in spans]
-    before, *after = np.asarray(law.cumulative_hazard(age + np.array([0.0, *spans]))).tolist()
+    ages = np.array([age] + [age + span for span in spans])
+    before, *after = np.asarray(law.cumulative_hazard(ages)).tolist()
     return [
         min(max(each - before, 0.0), CERTAIN) if before < math.inf else CERTAIN * (span > 0)
         for each, span in zip(after, spans, strict=True)
     ]
 
 
-def component_hazards(
-    part: Component, intervals: Sequence[Interval], times: Sequence[Sequence[float]]
-) -> Floats:
-    """Its hazard by its own laws since it was last new, at the given times into each interval."""
-    name, life, before = part.name, _Life(part.ageing), None
+def hazards_along(system: System, name: str, intervals: Sequence[Interval], times: Times) -> Floats:
+    """The hazard of a component or a shock, at the given times into each interval.
+
+    A component's is by its own laws since it was last new, and a shock's is that of its first strike.
+    """
+    ageing = "carry" if name in system.shocks else system.components[name].ageing
+    life = _Life(ageing, system.memoryless(name))
+    if name in system.shocks:
+        return _of_shock(system.shocks[name], life, intervals, times)
+    return _of_component(name, life, intervals, times)
+
+
+def _of_component(name: str, life: _Life, intervals: Sequence[Interval], times: Times) -> Floats:
+    before = None
     for interval, own_times in zip(intervals, times, strict=True):
         if name in interval.renewed:
             life.renew()
@@ -69,18 +82,16 @@ def component_hazards(
             user, restarts = interval.running[laws.holders[name]].occurrence, False
             for _, taken_up in interval.starting:
                 if name in taken_up:
-                    life.draw(laws.demand(name))
+                    life.draw(chance_of(law))
                     restarts = True
-        if part.ageing == "restart" and (restarts or (law, duty, user) != before):
+        if life.ageing == "restart" and (restarts or (law, duty, user) != before):
             life.age = 0.0
         life.live(in_time(law), duty, own_times)
         before = law, duty, user
     return np.array(life.noted)
 
 
-def shock_hazards(shock: Shock, intervals: Sequence[Interval], times: Sequence[Sequence[float]]) -> Floats:
-    """The hazard of its first strike, at the given times into each interval."""
-    life = _Life("carry")
+def _of_shock(shock: Shock, life: _Life, intervals: Sequence[Interval], times: Times) -> Floats:
     for interval, own_times in zip(intervals, times, strict=True):
         for phase, _ in interval.starting:
             life.draw(shock_demand(shock, phase))

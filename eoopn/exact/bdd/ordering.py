@@ -52,7 +52,6 @@ def _drawn_together(roots: Sequence[Logic], start: Sequence[str]) -> tuple[str, 
     pull = np.where(size[gates] > 1, 1 / size[gates], 1e-9)  # a leaf on its own hardly holds itself back
     for _ in range(_ROUNDS):
         middles = np.bincount(gates, place[members]) / size
-        place[np.argsort(np.bincount(members, middles[gates] * pull) / np.bincount(members, pull))] = range(
-            len(nodes)
-        )
+        drawn_to = np.bincount(members, middles[gates] * pull) / np.bincount(members, pull)
+        place[np.argsort(drawn_to)] = range(len(nodes))
     return tuple(name for at in np.argsort(place) if (name := nodes[at].name) is not None)

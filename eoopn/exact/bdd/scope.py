@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from itertools import product
+from itertools import chain, product
 
 from eoopn.errors import Unsupported
 from eoopn.exact.semantics.causes import with_causes
@@ -34,13 +34,9 @@ def check_scope(system: System) -> tuple[str, ...]:
         for mission in missions
     }
     relevant = tuple(dict.fromkeys(name for each in seen.values() for name in each))
-    for reasons in (
-        _dynamics(system, relevant),
-        _timing(system, missions),
-        _coupling(system, missions, seen),
-    ):
-        for reason in reasons:
-            raise Unsupported(reason)
+    found = chain(_dynamics(system, relevant), _timing(system, missions), _coupling(system, missions, seen))
+    if reason := next(found, None):
+        raise Unsupported(reason)
     _check_size(missions, len(relevant))
     return relevant
 
@@ -91,12 +87,9 @@ def _coupling(system: System, missions: list[Mission], seen: Mapping[str, tuple[
 def _starts_before_end(system: System, a: Mission, b: Mission) -> bool:
     """An end and a start at one instant are in that order, unless a phase of no length is left to run."""
     end = b.starts[-1] + b.length()
-    lingers = system.overlapping and not b.phases[-1].duration.expectation()
-    return (
-        a.start <= end * (1 + SAME_INSTANT)
-        if lingers
-        else a.start < end * (1 - SAME_INSTANT) or a.start < b.starts[-1]
-    )
+    if system.overlapping and not b.phases[-1].duration.expectation():
+        return a.start <= end * (1 + SAME_INSTANT)
+    return a.start < end * (1 - SAME_INSTANT) or a.start < b.starts[-1]
 
 
 def _affected(system: System, mission: Mission) -> set[str]:

@@ -1,4 +1,8 @@
-"""The chance of passing a series of checks, with modules and independent groups solved apart."""
+"""The chance of passing a series of checks, with modules and independent groups solved apart.
+
+This is the modularisation of a fault tree (Dutuit and Rauzy, 1996). Invariant: parts that are solved apart
+share no element, so that their cumulative hazards add.
+"""
 
 from __future__ import annotations
 

@@ -134,14 +134,16 @@ class Timetable:
     def _admit(self) -> list[Booking]:
         """Start the waiting phases that can have a path. A start may end a phase, so the rest try again."""
         started: list[Booking] = []
-        self._hand_out()
-        while True:
+        if self._running:
+            self._hand_out()
+        while self._waiting:
             admitted = [booking for booking in list(self._waiting) if self._start(booking)]
             started += admitted
             for booking in [booking for booking in self._waiting if not booking.phase.wait]:
                 self._refuse(booking, self._waiting, "activation")
             if not admitted:
-                return [booking for booking in started if booking in self._running]
+                break
+        return [booking for booking in started if booking in self._running]
 
     def _start(self, booking: Booking) -> bool:
         granted = self.allocator.start(booking.holding, [each.holding for each in self._running])
@@ -156,7 +158,8 @@ class Timetable:
         booking.until = self._now + booking.phase.duration.expectation()
         self._waiting.remove(booking)
         self._running = _ranked([*self._running, booking])
-        self._hand_out()
+        if left:  # with no other phase running, it has all that it names
+            self._hand_out()
         return True
 
     def _hand_out(self) -> None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eoopn.errors import Unsupported
-from eoopn.exact.bdd import cumulative_hazards
+from eoopn.exact.bdd.cumulative_hazards import hazards_along
 from eoopn.exact.bdd.elements import Check
 from eoopn.exact.bdd.timetable import Booking, Occurrence, Timetable
 from eoopn.exact.semantics import causes, structure
@@ -59,12 +59,7 @@ class Unrolling:
         offsets = [sorted(each) for each in wanted]
         self._first = [0, *accumulate(map(len, offsets))]
         self.curve_columns = np.array([self._first[at] + offsets[at].index(t) for at, t in moments], int)
-        self._rows = {
-            name: cumulative_hazards.shock_hazards(system.shocks[name], intervals, offsets)
-            if name in system.shocks
-            else cumulative_hazards.component_hazards(system.components[name], intervals, offsets)
-            for name in relevant
-        }
+        self._rows = {name: hazards_along(system, name, intervals, offsets) for name in relevant}
         self._shocks = causes.shocks_on(system)
         self._runs: dict[Occurrence, list[tuple[int, Booking]]] = defaultdict(list)
         self._births: dict[str, list[int]] = defaultdict(lambda: [0])

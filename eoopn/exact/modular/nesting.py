@@ -144,15 +144,9 @@ class _Static:
                 slots.append(stage.slot)
                 before = last
             mark = last + 1
-        system = replace(
-            self.system,
-            components={
-                **self.system.components,
-                **{name: Component(name, ageing="restart") for name in added},
-            },
-            missions={mission.name: replace(mission, phases=tuple(phases))},
-        )
-        figures = LossFigures.of(bdd.solve(system))
+        components = {**self.system.components, **{name: Component(name, ageing="restart") for name in added}}
+        missions = {mission.name: replace(mission, phases=tuple(phases))}
+        figures = LossFigures.of(bdd.solve(replace(self.system, components=components, missions=missions)))
         return replace(figures, in_phase=np.bincount(slots, figures.in_phase).astype(float))
 
 

@@ -45,7 +45,7 @@ class LawsInForce:
 
     def demand(self, name: str) -> float:
         """The chance that a component fails as it is taken up, by a phase or by a switch-over."""
-        return _chance_of(self.failure(name)[0]) if name in self.holders else 0.0
+        return chance_of(self.failure(name)[0]) if name in self.holders else 0.0
 
     def shock(self, name: str) -> Failure:
         """The law of a shock."""
@@ -67,7 +67,7 @@ class LawsInForce:
 
 def shock_demand(shock: Shock, phase: Phase) -> float:
     """The chance that a shock strikes as a phase starts. Each draws by its own entry, whatever its rank."""
-    return _chance_of(phase.failure.get(shock.name, shock.failure))
+    return chance_of(phase.failure.get(shock.name, shock.failure))
 
 
 def in_time(law: Failure) -> Law:
@@ -80,7 +80,8 @@ def rate_of(law: Failure) -> float:
     return law.rate if isinstance(law, Exponential) else 0.0
 
 
-def _chance_of(law: Failure) -> float:
+def chance_of(law: Failure) -> float:
+    """The chance of a failure on demand; 0 for any other law."""
     return law.probability if isinstance(law, Chance) else 0.0
 
 
@@ -97,8 +98,10 @@ def carried_age(age: Any, old: Law, new: Law, ceiling: float) -> Any:
     """
     if isinstance(old, Fixed) and isinstance(new, Fixed):
         return age * new.value / old.value if old.value else 0.0 * age
-    used = np.minimum(old.cumulative_hazard(age), ceiling)
-    return np.where(used > 0, new.inverse(used), 0.0)
+    used = old.cumulative_hazard(age)
+    if isinstance(age, float):  # over one number, NumPy would take longer than the laws do
+        return new.inverse(min(used, ceiling)) if used else 0.0
+    return np.where(used > 0, new.inverse(np.minimum(used, ceiling)), 0.0)
 
 
 def short_crews(system: System) -> dict[str, list[str]]:

@@ -1,4 +1,4 @@
-"""The distribution of one clock's age, as a few numbers that move by a linear differential equation.
+"""A supplementary variable: the distribution of one clock's age, moved by a linear differential equation.
 
 Ages are cut into cells, and in each the density is the law's survival function times a polynomial (a
 discontinuous Galerkin scheme). It needs nothing but the cumulative hazard, so an infinite rate at age 0 or a

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -98,7 +99,7 @@ class Explorer:
 
     def __init__(self, clocks: Clocks) -> None:
         self.clocks, self.rules, self.aged = clocks, clocks.rules, list(clocks.ageing)
-        self.events = 0
+        self.events, self._paces = 0, cache(self._paces_in)
 
     def graphs(self) -> list[StageGraph]:
         """One for each stage."""
@@ -114,7 +115,7 @@ class Explorer:
             ends, before = dict(self._at_end(graphs[-1])), stage
         return graphs
 
-    def _paces(self, stage: Stage | None, state: DiscreteState) -> list[Pace]:
+    def _paces_in(self, stage: Stage | None, state: DiscreteState) -> list[Pace]:
         return [self.clocks.pace(clock, stage, state) if stage else Pace() for clock in self.aged]
 
     def _explore(

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import product
-from operator import not_
 from typing import NamedTuple
 
 from eoopn.errors import Unsupported
@@ -12,7 +12,7 @@ from eoopn.exact.modular.timeline import Stage, StageSequence
 from eoopn.exact.semantics.laws import short_crews
 from eoopn.exact.semantics.standby import Switching
 from eoopn.laws import NEVER, Chance
-from eoopn.model.logic import Logic, fold
+from eoopn.model.logic import Logic, holds, names
 from eoopn.model.system import Component
 
 LIFE, REPAIR, SHOCK = "life", "repair", "shock"
@@ -43,8 +43,7 @@ class DiscreteState(NamedTuple):
 
     def true(self, logic: Logic) -> bool:
         """Whether success logic is true."""
-        down = self.failed | self.resting | self.down_blocks
-        return fold(logic, lambda name: name not in down, lambda need, inputs: sum(inputs) >= need, not_)
+        return _holds(logic, self.failed | self.resting | self.down_blocks)
 
     def serves(self, block: str, unit: str) -> bool:
         """Whether a unit is in service in a standby block."""
@@ -53,6 +52,11 @@ class DiscreteState(NamedTuple):
     def stuck(self, block: str) -> bool:
         """Whether a switch-over of a standby block has failed."""
         return block in self.broken
+
+
+@lru_cache(maxsize=4096)
+def _holds(logic: Logic, down: frozenset[str]) -> bool:
+    return holds(logic, set(names(logic)) - down)
 
 
 class Successor(NamedTuple):
