@@ -83,6 +83,9 @@ def suggest(word: object, known: Iterable[str]) -> str:
 def suggest_keyword(word: str, known: Iterable[str]) -> str:
     """`suggest` for fixed words, each of which has a meaning of its own: only a slip in typing is mended."""
     names = list(known)
+    # Swapped letters come first: mtfb is as like mttf as mtbf, but has the letters of one only.
+    swaps = (word[:at] + word[at + 1] + word[at] + word[at + 2 :] for at in range(len(word[:40]) - 1))
+    word = next((each for each in swaps if each in names and word not in _TERMS), word)
     near = _nearest(word, names, 0.75)
     same = sum(
         block.size for block in difflib.SequenceMatcher(a=near or "", b=word[:200]).get_matching_blocks()

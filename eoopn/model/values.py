@@ -98,7 +98,7 @@ class Value:
         for name, value in self.items():
             key = spelled_key(name)
             if key not in known:
-                hint = f"; {hints[key]}" if hints and key in hints else _suggest_key(key, known)
+                hint = f"; {hints[key]}" if hints and key in hints else suggest_keyword(key, known)
                 if value.data is None and any(_may_have_commas(*each) for each in found.items()):
                     hint = "; within { }, put text or logic that has commas in quotes"
                 raise UnknownKey(f"unknown key {name!r}{hint}", path=value.path)
@@ -217,12 +217,6 @@ class Value:
         if number != int(number) or not least <= number <= most:
             raise self.error(f"must be a whole number from {least} to {most:,}, got {number:g}")
         return int(number)
-
-
-def _suggest_key(key: str, known: Collection[str]) -> str:
-    """Swapped letters come first: `mtfb` is as like `mttf` as `mtbf`, but has the letters of one only."""
-    swaps = (key[:at] + key[at + 1] + key[at] + key[at + 2 :] for at in range(len(key[:40]) - 1))
-    return suggest_keyword(next((each for each in swaps if each in known), key), known)
 
 
 def _may_have_commas(key: str, value: Value) -> bool:
