@@ -15,6 +15,7 @@ from eoopn.errors import ModelError
 from eoopn.files import PathLike, write_atomically
 from eoopn.model.advice import cautions
 from eoopn.results import FORMAT, Estimate
+from eoopn.text import notes_text, table
 from eoopn.version import __version__
 
 if TYPE_CHECKING:
@@ -48,6 +49,9 @@ class Study(Displayed, ABC):
     @abstractmethod
     def table(self) -> Table:
         """The header and the rows that `--csv` writes."""
+
+    def __str__(self) -> str:
+        return "\n".join([*table(*self.table()), notes_text(self.notes)]).rstrip()
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints. JSON has no infinite number, so that is the string "Infinity"."""

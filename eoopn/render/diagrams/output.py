@@ -6,6 +6,7 @@ import math
 from functools import cached_property
 from pathlib import Path
 
+import cloudpickle
 from lxml import etree
 
 from eoopn.calls import checked
@@ -93,6 +94,13 @@ class Diagram:
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         return {"image/svg+xml": self.svg, "text/plain": repr(self)}
+
+    def __getstate__(self) -> bytes:
+        """It holds closures, and perhaps a net with the user's functions, which `pickle` alone refuses."""
+        return bytes(cloudpickle.dumps(vars(self)))
+
+    def __setstate__(self, state: bytes) -> None:
+        vars(self).update(cloudpickle.loads(state))
 
     def __repr__(self) -> str:
         return f"<Diagram {self.title!r}>"

@@ -181,3 +181,8 @@ def test_fussell_vesely_counts_what_keeps_the_crew_busy(fitters):
     found = importance(model, structural=False).components["c"]
     assert (found.criticality.value > 1e-3) == (fitters == 1)
     assert found.fussell_vesely.value == pytest.approx(found.criticality.value, abs=1e-8)
+
+
+def test_a_study_prints_as_its_table():
+    header, first, _ = str(importance(tree("a | b", a=0.1, b=0.2))).splitlines()
+    assert (header.split()[1:3], first.split()[:2]) == (["component", "birnbaum"], ["a", "0.2"])

@@ -1,3 +1,4 @@
+import pickle
 import runpy
 import subprocess
 import sys
@@ -142,3 +143,9 @@ def test_one_command_rebuilds_the_gallery(tmp_path):
     assert {file.name for file in tmp_path.iterdir()} == {
         file.name for file in (ROOT / "viz" / "gallery").iterdir()
     }
+
+
+def test_a_diagram_can_go_to_another_process():
+    diagram = eoopn.draw(eoopn.example("pump"))
+    diagram.graph.attr(rankdir="TB")
+    assert diagram.svg == pickle.loads(pickle.dumps(diagram)).svg
