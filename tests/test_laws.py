@@ -257,3 +257,16 @@ def test_the_cumulative_hazard_has_two_names(name):
     ):
         assert law.hazard(2) == law.cumulative_hazard(2) == as_law(law).cumulative_hazard(2) == 6
     assert Weibull(2, 1).hazard(3) == 9
+
+
+def test_a_law_that_reads_an_outside_variable_follows_it_in_every_method():
+    rate = 0.01
+    methods = {
+        "cumulative_hazard": lambda self, t: rate * t,
+        "inverse": lambda self, h: h / rate,
+        "expectation": lambda self: 1 / rate,
+    }
+    model = one_part(type("Outside", (Law,), methods)())
+    for rate in (0.01, 0.02):
+        assert_agrees(eoopn.simulate(model, runs=20_000, seed=1).reliability, math.exp(-100 * rate))
+        assert eoopn.solve(model).reliability.value == pytest.approx(math.exp(-100 * rate))

@@ -40,6 +40,9 @@ class Model(Displayed):
         phases: Short for one mission, named "mission", of these phases.
         missions: Each `Mission` by name.
 
+    Attributes:
+        system: The model worked out: defaults applied, parameters and groups replaced, logic parsed.
+
     Raises:
         ModelError: With the keys that lead to the fault.
 
@@ -70,7 +73,6 @@ class Model(Displayed):
     phases: Sequence[parts.Phase | Mapping[str, Any]] | None = None
     missions: Mapping[str, parts.Mission | Mapping[str, Any]] | None = None
     system: System = field(init=False, compare=False)
-    """The model worked out: defaults applied, parameters and groups replaced, logic parsed."""
 
     def __post_init__(self) -> None:
         whole = Value(frozen({key: getattr(self, key) for key in KEYS}))

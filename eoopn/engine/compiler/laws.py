@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from eoopn.engine.compiler.arrays import Tables, columns
 from eoopn.engine.kernel import codes as c
 from eoopn.errors import Unsupported
-from eoopn.laws import Exponential, Fixed, Law, Weibull
+from eoopn.laws import CustomLaw, Exponential, Fixed, Law, Weibull
 
 TABLE_TOLERANCE = 1e-4
 """In probability. Smooth laws do a hundred times better; a law with a gap in its range does not pass."""
@@ -30,7 +30,8 @@ def law_tables(laws: Sequence[Law]) -> Tables:
             rows.append((c.WEIBULL, law.shape, law.scale))
         else:
             rows.append((c.TABLE, (len(tables) - 1) * c.TABLE_POINTS, 0.0))
-            tables.append(_tabulated(law))
+            # A user's law may read a variable that has changed since it was last tabulated.
+            tables.append((_tabulated.__wrapped__ if isinstance(law, CustomLaw) else _tabulated)(law))
     return {**columns(rows, "law_kind", "law_a", "law_b"), "law_tables": np.concatenate(tables)}
 
 
