@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from eoopn.errors import Unsupported
 from eoopn.exact.bdd.ordering import orders
 from eoopn.exact.bdd.phase_diagrams import function_of
-from eoopn.exact.semantics.paths import Holding, MinimalPaths, Names
+from eoopn.exact.semantics.paths import Contender, MinimalPaths, Names
 from eoopn.model.logic import Logic
 from eoopn.model.system import System
 from eoopn.numerics.decision_diagrams import FALSE, DiagramStore
@@ -32,7 +32,7 @@ class PathSearch(MinimalPaths):
     def _same(self, a: Logic, b: Logic) -> bool:
         return self._functions[a] == self._functions[b]
 
-    def candidates(self, starter: Holding, rivals: Sequence[Holding]) -> Iterable[Names]:
+    def candidates(self, starter: Contender, rivals: Sequence[Contender]) -> Iterable[Names]:
         """For each set of rivals that a path can end, the first of the paths that take the fewest.
 
         Dynamic programming decides one component after another. A state is the paths still to choose from and

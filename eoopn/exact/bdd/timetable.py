@@ -11,7 +11,7 @@ from typing import NamedTuple
 from eoopn.exact.semantics.allocation import Allocator
 from eoopn.exact.semantics.laws import LawsInForce
 from eoopn.exact.semantics.missions import reached
-from eoopn.exact.semantics.paths import Holding, MinimalPaths, Names
+from eoopn.exact.semantics.paths import Contender, MinimalPaths, Names
 from eoopn.model.system import Mission, Phase, System
 
 
@@ -42,9 +42,9 @@ class Booking:
         return self.occurrence.mission.phases[self.number]
 
     @property
-    def holding(self) -> Holding:
+    def holding(self) -> Contender:
         """As allocation sees it."""
-        return Holding(self.phase, self.occurrence.mission.importance, self.held)
+        return Contender(self.phase, self.occurrence.mission.importance, self.held)
 
 
 class Interval(NamedTuple):

@@ -7,7 +7,7 @@ from functools import partial
 from eoopn.exact.markov.control import Case, MissionControl
 from eoopn.exact.markov.modes import ActivePhase, Ending, Status
 from eoopn.exact.semantics.allocation import precedence
-from eoopn.exact.semantics.paths import Holding
+from eoopn.exact.semantics.paths import Contender
 from eoopn.model.logic import Logic
 
 
@@ -51,8 +51,8 @@ class OnDemand(MissionControl):
                 self.end(case, run, "activation")
         case.trying.clear()
 
-    def _holding(self, run: ActivePhase) -> Holding:
-        return Holding(self.phase(run), self.mission(run).importance, run.held)
+    def _holding(self, run: ActivePhase) -> Contender:
+        return Contender(self.phase(run), self.mission(run).importance, run.held)
 
     def _hand_out(self, case: Case) -> None:
         having = case.having()

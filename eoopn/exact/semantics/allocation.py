@@ -13,7 +13,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from eoopn.exact.semantics.paths import Holding, MinimalPaths, Names
+from eoopn.exact.semantics.paths import Contender, MinimalPaths, Names
 from eoopn.model.logic import FALSE, Logic, holds
 from eoopn.model.system import System
 
@@ -31,14 +31,16 @@ class Allocator:
         order = sorted(system.parts, key=lambda name: min((place[p] for p in system.parts[name]), default=0))
         self._place = {name: at for at, name in enumerate(order)}
 
-    def hand_out(self, running: Sequence[Holding]) -> list[Names]:
+    def hand_out(self, running: Sequence[Contender]) -> list[Names]:
         """What each running phase holds, once the free components have gone to the first that names them."""
         after = list(running)
         for at, each in enumerate(running):
             after[at] = each._replace(held=_free(each, self._rivals(each, after)))
         return [each.held for each in after]
 
-    def start(self, starter: Holding, running: Sequence[Holding]) -> tuple[Names, list[Names | None]] | None:
+    def start(
+        self, starter: Contender, running: Sequence[Contender]
+    ) -> tuple[Names, list[Names | None]] | None:
         """A phase takes the free components that it names, and the rest of one minimal path from its rivals.
 
         Returns:
@@ -55,7 +57,7 @@ class Allocator:
             return None
         return free | path, [_left(each, path - free) for each in running]
 
-    def _best_path(self, starter: Holding, rivals: Sequence[Holding], free: Names) -> Names | None:
+    def _best_path(self, starter: Contender, rivals: Sequence[Contender], free: Names) -> Names | None:
         """Of the paths that end only less important phases: least loss, then fewest taken, then the first."""
         losses = {}
         for path in self._paths.candidates(starter, rivals):
@@ -66,7 +68,7 @@ class Allocator:
         tied = (path for path, loss in losses.items() if loss <= least)
         return min(tied, key=lambda p: (len(p - free), sorted(map(self._place.__getitem__, p))), default=None)
 
-    def _rivals(self, own: Holding, running: Sequence[Holding]) -> list[Holding]:
+    def _rivals(self, own: Contender, running: Sequence[Contender]) -> list[Contender]:
         return [each for each in running if not self._paths.same(own.phase.logic, each.phase.logic)]
 
     def fits(self, kept: Sequence[Logic], logic: Logic) -> Logic:
@@ -79,10 +81,10 @@ def precedence(importance: float, running: bool) -> tuple[float, bool]:
     return -importance, not running
 
 
-def _free(own: Holding, rivals: Sequence[Holding]) -> Names:
+def _free(own: Contender, rivals: Sequence[Contender]) -> Names:
     return frozenset(own.phase.named).difference(*(rival.held for rival in rivals))
 
 
-def _left(holding: Holding, taken: Names) -> Names | None:
+def _left(holding: Contender, taken: Names) -> Names | None:
     rest = holding.held - taken
     return rest if rest == holding.held or holds(holding.phase.logic, rest) else None

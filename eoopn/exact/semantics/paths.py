@@ -20,7 +20,7 @@ Names = frozenset[str]
 MAX_PATHS = 5_000
 
 
-class Holding(NamedTuple):
+class Contender(NamedTuple):
     """A phase, its mission's importance, and the components and blocks that it holds."""
 
     phase: Phase
@@ -34,7 +34,7 @@ class MinimalPaths:
     def __init__(self) -> None:
         self.of, self.same, self.together = cache(_minimal_paths), cache(self._same), cache(self._together)
 
-    def candidates(self, starter: Holding, rivals: Sequence[Holding]) -> Iterable[Names]:
+    def candidates(self, starter: Contender, rivals: Sequence[Contender]) -> Iterable[Names]:
         """Minimal paths of a starting phase, among which is the one that it is to take: here, all."""
         return self.of(starter.phase.logic)
 

@@ -8,7 +8,7 @@ import eoopn
 from eoopn import Model
 from eoopn.exact.bdd.path_search import PathSearch
 from eoopn.exact.semantics.allocation import Allocator
-from eoopn.exact.semantics.paths import Holding, MinimalPaths
+from eoopn.exact.semantics.paths import Contender, MinimalPaths
 
 
 def competing(*needs):
@@ -25,7 +25,7 @@ def competing(*needs):
 
 
 def holdings(system):
-    return [Holding(mission.phases[0], mission.importance) for mission in system.missions.values()]
+    return [Contender(mission.phases[0], mission.importance) for mission in system.missions.values()]
 
 
 def last_start(model, paths):
