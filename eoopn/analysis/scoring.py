@@ -17,7 +17,7 @@ from eoopn.engine.collector import collector_paused
 from eoopn.engine.plan import Plan
 from eoopn.engine.reference import Batch
 from eoopn.model import Model
-from eoopn.model.system import Mission, System
+from eoopn.model.system import ResolvedMission, System
 from eoopn.petri import Match
 from eoopn.petri.wiring import BuiltNet
 from eoopn.results import (
@@ -65,7 +65,7 @@ class Scoring:
         self.tally = {key: self.plan.numbers[measure] for key, measure in wanted.items()}
 
     def _arrivals(
-        self, word: str, missions: Sequence[Mission], match: Match, by_importance: bool = False
+        self, word: str, missions: Sequence[ResolvedMission], match: Match, by_importance: bool = False
     ) -> m.Total:
         names = {mission.name for mission in missions}
         return m.Total(
@@ -80,7 +80,7 @@ class Scoring:
             )
         )
 
-    def _of_mission(self, mission: Mission) -> dict[Any, m.Measure]:
+    def _of_mission(self, mission: ResolvedMission) -> dict[Any, m.Measure]:
         name, phases = mission.name, [phase.name for phase in mission.phases]
         begun = self._arrivals("start", [mission], Match())
         lost = self._arrivals("result", [mission], Match(state=LOST))
@@ -155,7 +155,7 @@ class Scoring:
             **fields,
         )
 
-    def _mission(self, batch: Batch, mission: Mission, means: dict[Any, float]) -> MissionResult:
+    def _mission(self, batch: Batch, mission: ResolvedMission, means: dict[Any, float]) -> MissionResult:
         name = mission.name
 
         def chance(*key: str) -> Estimate:
@@ -202,7 +202,7 @@ class Scoring:
             points = [estimates.wilson(min(each / max(trials, 1), 1.0), trials) for each in lost.tolist()]
         return _curve(self.system.span, [point.complement() for point in points])
 
-    def _completion(self, batch: Batch, mission: Mission) -> Curve | None:
+    def _completion(self, batch: Batch, mission: ResolvedMission) -> Curve | None:
         keys = [key for lane in self._lanes if (key := (mission.name, "done", lane.name)) in self.tally]
         begun, squares = map(float, batch.sums[:2, self.tally[mission.name, "begun"]])
         if not keys or not begun:

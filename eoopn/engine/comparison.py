@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 
-from eoopn.petri.contest import BLOCKED, HOLDING, SHORT, Contest, Task
+from eoopn.petri.comparison import BLOCKED, HOLDING, SHORT, Contest, Task
 from eoopn.petri.paths import EMPTY_PATH, Paths
 from eoopn.petri.tokens import Match, Token
 

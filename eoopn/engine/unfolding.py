@@ -14,7 +14,7 @@ from dataclasses import dataclass, field, replace
 
 from eoopn.errors import NetError, Unsupported
 from eoopn.petri.arcs import Input
-from eoopn.petri.contest import CLAIM_STATES, Contest
+from eoopn.petri.comparison import CLAIM_STATES, Contest
 from eoopn.petri.functions import FunctionError
 from eoopn.petri.modes import Mode, Moves, allowed, candidates
 from eoopn.petri.tokens import ANY, Match, Token

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from eoopn.exact.semantics.missions import occurring
-from eoopn.model.system import Mission, System
+from eoopn.model.system import ResolvedMission, System
 from eoopn.results import CAUSES, CURVE_STEPS, Curve, Estimate, MissionResult, PhaseResult, Result
 
 
@@ -53,7 +53,7 @@ def build_result(
     def estimate(chance: float) -> Estimate:
         return Estimate.bounded(chance, error + relative_error * abs(chance))
 
-    def mission_result(mission: Mission, losses: Losses) -> MissionResult:
+    def mission_result(mission: ResolvedMission, losses: Losses) -> MissionResult:
         so_far = [estimate(each) for each in accumulate(losses.phases)]
         causes = {"component": so_far[-1].value} if losses.causes is None else losses.causes
         return MissionResult(
@@ -90,7 +90,7 @@ def build_result(
     )
 
 
-def _mean_loss(possible: Sequence[Mission], missions: Mapping[str, Losses]) -> float:
+def _mean_loss(possible: Sequence[ResolvedMission], missions: Mapping[str, Losses]) -> float:
     if sum(m.occurrences for m in possible) > 1 and any(m.probability < 1 for m in possible):
         raise ValueError(
             "where occurrences are uncertain, the system's loss does not follow from the missions'"

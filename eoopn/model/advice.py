@@ -8,7 +8,7 @@ from collections.abc import Container
 from eoopn.laws import NEVER
 from eoopn.model.logic import TRUE
 from eoopn.model.order import order_notes
-from eoopn.model.system import Dependency, Shock, System
+from eoopn.model.system import ResolvedDependency, Shock, System
 
 MOST_NAMED = 12
 
@@ -58,7 +58,7 @@ def advice(system: System) -> list[str]:
 
 
 def _never_failing(system: System) -> list[str]:
-    causes: list[Shock | Dependency] = [*system.shocks.values(), *system.dependencies.values()]
+    causes: list[Shock | ResolvedDependency] = [*system.shocks.values(), *system.dependencies.values()]
     hit = {name for cause in causes for name in cause.hits}
     perfect = (name for name, part in system.components.items() if part.failure == NEVER and name not in hit)
     return [name for name in perfect if system.failure_laws(name) == {NEVER}]

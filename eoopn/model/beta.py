@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from eoopn.errors import ModelError
 from eoopn.laws import NEVER, Chance, Exponential
-from eoopn.model.system import Failure, Phase, Shock, System
+from eoopn.model.system import Failure, ResolvedPhase, Shock, System
 
 
 def split_common_cause(system: System, shares: Mapping[str, float]) -> System:
@@ -43,7 +43,7 @@ def _split(system: System, shock: Shock, beta: float) -> System:
         (law,), (duty,) = laws, duties
         return part(law, beta if isinstance(law, Chance) else beta * duty)
 
-    def split_phase(phase: Phase) -> Phase:
+    def split_phase(phase: ResolvedPhase) -> ResolvedPhase:
         if shock.name in phase.failure:
             raise ModelError(f"phase {phase.name!r} gives this group a law; give it to the members")
         used = set(system.used_by(phase))

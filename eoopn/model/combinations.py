@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping
 from eoopn.errors import KeyPath, ModelError
 from eoopn.laws import NEVER, Chance, Fixed
 from eoopn.model import logic
-from eoopn.model.system import Failure, Mission, System
+from eoopn.model.system import Failure, ResolvedMission, System
 
 
 def check_combinations(system: System, mission_paths: Mapping[str, KeyPath]) -> None:
@@ -30,7 +30,7 @@ def check_combinations(system: System, mission_paths: Mapping[str, KeyPath]) -> 
         _check_whole_blocks(system)
 
 
-def _check_mission(system: System, mission: Mission, path: KeyPath) -> None:
+def _check_mission(system: System, mission: ResolvedMission, path: KeyPath) -> None:
     if mission.deadline is not None and system.allocation == "planned":
         raise ModelError(
             "a deadline cannot be combined with 'allocation: planned', whose timetable cannot pause; "

@@ -22,7 +22,7 @@ from typing import Any
 from eoopn.errors import Unsupported
 from eoopn.laws import Chance, CustomLaw, Exponential, Fixed, Law
 from eoopn.model.logic import Logic
-from eoopn.model.system import Mission, System
+from eoopn.model.system import ResolvedMission, System
 
 LABELS = frozenset({"name", "time_unit", "parameters", "uncertain", "blocks"})
 """Fields that are no features: they are names, or are already written out wherever they are used."""
@@ -113,7 +113,9 @@ def law_class(law: Law | Chance) -> str:
 def _collect(part: Any, owner: str, found: dict[str, list[str]]) -> None:
     kind, defaults = _kind(type(part).__name__), _defaults(part)
     given = changed_fields(part)
-    if isinstance(part, Mission) and not part.probability:  # it never takes place, so nothing else counts
+    if (
+        isinstance(part, ResolvedMission) and not part.probability
+    ):  # it never takes place, so nothing else counts
         given = {"probability": 0}
     for field, value in given.items():
         if field in LABELS:
@@ -136,7 +138,7 @@ def _contents(value: Any) -> Iterable[Any]:
 
 @cache
 def _kind(name: str) -> str:
-    return re.sub("(?<=.)(?=[A-Z])", "_", name).lower()
+    return re.sub("(?<=.)(?=[A-Z])", "_", name.removeprefix("Resolved")).lower()
 
 
 def _defaults(part: Any) -> dict[str, Any]:

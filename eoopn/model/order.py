@@ -17,7 +17,7 @@ from eoopn.laws import Chance
 from eoopn.model import logic
 from eoopn.model.cascades import Cascade, Cascades
 from eoopn.model.logic import Logic
-from eoopn.model.system import PriorityAnd, Standby, System
+from eoopn.model.system import PriorityAnd, ResolvedStandby, System
 
 
 class _Race(NamedTuple):
@@ -81,7 +81,7 @@ def _races(graph: Cascades) -> Iterator[_Race]:
     for name, dependency in system.dependencies.items():
         yield _negation_race(graph, name, dependency.support)
     watched = graph.parts(*conditions)
-    owners: dict[str, list[Standby]] = defaultdict(list)
+    owners: dict[str, list[ResolvedStandby]] = defaultdict(list)
     for block in system.standby.values():
         yield from _switching_races(graph, block, watched) if block.name in used else ()
         for unit in block.units:
@@ -112,7 +112,7 @@ def _negation_race(graph: Cascades, name: str, works: Logic) -> _Race:
     return _Race((name,), saving, failing, lambda _, a, b: a != b)
 
 
-def _claiming_race(graph: Cascades, spare: str, blocks: list[Standby]) -> _Race:
+def _claiming_race(graph: Cascades, spare: str, blocks: list[ResolvedStandby]) -> _Race:
     """Two blocks lose different units at once, and both want the same spare."""
     owners: dict[str, set[str]] = defaultdict(set)
     units: dict[str, set[str]] = defaultdict(set)
@@ -129,7 +129,7 @@ def _claiming_race(graph: Cascades, spare: str, blocks: list[Standby]) -> _Race:
     return _Race(tuple(block.name for block in blocks), set(units), set(units), counts)
 
 
-def _switching_races(graph: Cascades, block: Standby, watched: set[str]) -> Iterator[_Race]:
+def _switching_races(graph: Cascades, block: ResolvedStandby, watched: set[str]) -> Iterator[_Race]:
     """A spare that fails just after the unit in service has taken over first, if that can be told.
 
     It can if switch-overs may fail, or if taking over draws a failure on demand that is `watched` elsewhere.

@@ -15,7 +15,16 @@ from eoopn.model.combinations import check_combinations
 from eoopn.model.keys import SHORT_KEYS, keys_of
 from eoopn.model.law_reading import is_law, read_failure, read_law, read_short_law, read_uncertain
 from eoopn.model.names import Names
-from eoopn.model.system import SAME_INSTANT, Component, Dependency, Mission, Phase, Shock, Standby, System
+from eoopn.model.system import (
+    SAME_INSTANT,
+    ResolvedComponent,
+    ResolvedDependency,
+    ResolvedMission,
+    ResolvedPhase,
+    ResolvedStandby,
+    Shock,
+    System,
+)
 from eoopn.model.values import Value
 
 ALLOCATIONS = ("on_demand", "planned", "adaptive")
@@ -42,7 +51,7 @@ def resolve(model: Value, keys: Sequence[str]) -> System:
     causes = {name: keys_of("common_cause", value) for name, value in top["common_cause"].items()}
     system = System(
         components={
-            name: Component(name, **{**defaults, **_component_keys(value, names, crews)})
+            name: ResolvedComponent(name, **{**defaults, **_component_keys(value, names, crews)})
             for name, value in top["components"].items()
         },
         missions=missions,
@@ -112,7 +121,7 @@ def _component_keys(component: Value, names: Names, crews: Mapping[str, int]) ->
     return found
 
 
-def _standby(name: str, value: Value, names: Names) -> Standby:
+def _standby(name: str, value: Value, names: Names) -> ResolvedStandby:
     given = keys_of("standby", value)
     units = {unit: names.resolve(unit, {}) for unit in names.members(given["units"], ("component", "block"))}
     for unit, works in units.items():
@@ -121,7 +130,7 @@ def _standby(name: str, value: Value, names: Names) -> Standby:
                 f"the unit {unit!r} must be a component, or plain logic over components"
             )
     need = given["need"].whole(least=1, most=len(units)) if "need" in given else 1
-    return Standby(name, units, need, given["switch"].share() if "switch" in given else 1.0)
+    return ResolvedStandby(name, units, need, given["switch"].share() if "switch" in given else 1.0)
 
 
 def _shock(name: str, given: Mapping[str, Value], names: Names) -> Shock:
@@ -132,14 +141,14 @@ def _shock(name: str, given: Mapping[str, Value], names: Names) -> Shock:
     )
 
 
-def _dependency(name: str, value: Value, names: Names) -> Dependency:
+def _dependency(name: str, value: Value, names: Names) -> ResolvedDependency:
     given = keys_of("dependency", value)
-    return Dependency(name, names.logic(given["trigger"], fails=True), names.members(given["hits"]))
+    return ResolvedDependency(name, names.logic(given["trigger"], fails=True), names.members(given["hits"]))
 
 
 def _missions(
     top: Mapping[str, Value], model: Value, names: Names
-) -> tuple[dict[str, Mission], dict[str, KeyPath]]:
+) -> tuple[dict[str, ResolvedMission], dict[str, KeyPath]]:
     """The missions, and where each is written."""
     if "phases" in top and "missions" in top:
         raise top["phases"].error("give either 'phases' (one mission) or 'missions', not both")
@@ -154,16 +163,16 @@ def _missions(
     return missions, {name: value.path for name, value in values}
 
 
-def _mission(name: str, value: Value, names: Names, horizon: float | None) -> Mission:
+def _mission(name: str, value: Value, names: Names, horizon: float | None) -> ResolvedMission:
     given = keys_of("mission", value)
-    phases: dict[str, Phase] = {}
+    phases: dict[str, ResolvedPhase] = {}
     for element in given["phases"].elements():
         phase = _phase(element, names)
         if phases.setdefault(phase.name, phase) is not phase:
             raise element.error(
                 f"two phases of this mission are named {phase.name!r}; rename one, or use repeat"
             )
-    mission = Mission(
+    mission = ResolvedMission(
         name,
         tuple(phases.values()),
         importance=given["importance"].number(positive=True) if "importance" in given else 1.0,
@@ -184,7 +193,7 @@ def _mission(name: str, value: Value, names: Names, horizon: float | None) -> Mi
     return replace(mission, occurrences=max(math.ceil(periods), 1))
 
 
-def _phase(value: Value, names: Names) -> Phase:
+def _phase(value: Value, names: Names) -> ResolvedPhase:
     given = keys_of("phase", value)
     sides = [key for key in ("works", "fails") if key in given]
     if len(sides) == 2 or (not sides and "renew" not in given):
@@ -200,7 +209,7 @@ def _phase(value: Value, names: Names) -> Phase:
         )
     else:
         duties = _entries(duty, names, _duty)
-    return Phase(
+    return ResolvedPhase(
         name=given["name"].name(),
         duration=_duration(given["duration"]),
         logic=works,

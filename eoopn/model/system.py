@@ -21,7 +21,7 @@ _NEGLIGIBLE = 35.0
 
 
 @dataclass(frozen=True)
-class Component:
+class ResolvedComponent:
     """Something that fails and may be repaired."""
 
     name: str
@@ -44,7 +44,7 @@ class Component:
 
 
 @dataclass(frozen=True)
-class Standby:
+class ResolvedStandby:
     """`need` units in service, and the rest waiting."""
 
     name: str
@@ -72,7 +72,7 @@ class Shock:
 
 
 @dataclass(frozen=True)
-class Dependency:
+class ResolvedDependency:
     """Fails all of `hits` each time the success logic `support` turns false."""
 
     name: str
@@ -81,7 +81,7 @@ class Dependency:
 
 
 @dataclass(frozen=True)
-class Phase:
+class ResolvedPhase:
     """One step of a mission."""
 
     name: str
@@ -102,11 +102,11 @@ class Phase:
 
 
 @dataclass(frozen=True)
-class Mission:
+class ResolvedMission:
     """Phases in a row, once or periodically."""
 
     name: str
-    phases: tuple[Phase, ...]
+    phases: tuple[ResolvedPhase, ...]
     importance: float = 1.0
     probability: float = 1.0
     start: float = 0.0
@@ -146,8 +146,8 @@ class Mission:
 class System:
     """Components and missions, in file order."""
 
-    components: Mapping[str, Component]
-    missions: Mapping[str, Mission]
+    components: Mapping[str, ResolvedComponent]
+    missions: Mapping[str, ResolvedMission]
     name: str = ""
     time_unit: str = ""
     allocation: str = "on_demand"
@@ -157,11 +157,11 @@ class System:
     blocks: Mapping[str, Logic] = field(default_factory=dict)
     """Named logic. It is already written out wherever it is used; the names serve as labels."""
     crews: Mapping[str, int] = field(default_factory=dict)
-    standby: Mapping[str, Standby] = field(default_factory=dict)
+    standby: Mapping[str, ResolvedStandby] = field(default_factory=dict)
     priority_and: Mapping[str, PriorityAnd] = field(default_factory=dict)
     """Each comes after those that it uses."""
     shocks: Mapping[str, Shock] = field(default_factory=dict)
-    dependencies: Mapping[str, Dependency] = field(default_factory=dict)
+    dependencies: Mapping[str, ResolvedDependency] = field(default_factory=dict)
     valid_at: float | None = None
     """The mission time that its probabilities were worked out for, if they hold for no other."""
 
@@ -175,17 +175,17 @@ class System:
             found[name] = tuple(dict.fromkeys(part for each in names(*gate.inputs) for part in found[each]))
         return found
 
-    def used_by(self, phase: Phase) -> tuple[str, ...]:
+    def used_by(self, phase: ResolvedPhase) -> tuple[str, ...]:
         """The components that a phase names, directly or through blocks."""
         return tuple(dict.fromkeys(part for name in phase.named for part in self.parts[name]))
 
     @cached_property
-    def phases(self) -> tuple[Phase, ...]:
+    def phases(self) -> tuple[ResolvedPhase, ...]:
         """The phases of all missions."""
         return tuple(phase for mission in self.missions.values() for phase in mission.phases)
 
     @cached_property
-    def ranked(self) -> tuple[Mission, ...]:
+    def ranked(self) -> tuple[ResolvedMission, ...]:
         """The missions, most important first and then in file order."""
         return tuple(sorted(self.missions.values(), key=lambda mission: -mission.importance))
 

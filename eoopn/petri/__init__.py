@@ -1,7 +1,7 @@
 """Extended object-oriented Petri nets: coloured tokens, logic transitions, broadcast places and subnets."""
 
 from eoopn.petri.arcs import Clear, Copy, Inhibit, Put, Read, Take
-from eoopn.petri.contest import Claim, Claimant, Contest
+from eoopn.petri.comparison import Claim, Claimant, Contest
 from eoopn.petri.net import Net
 from eoopn.petri.paths import Need
 from eoopn.petri.tokens import Except, Match, Token

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 from eoopn.calls import CallError
 from eoopn.errors import NetError, suggest
 from eoopn.petri.arcs import Arc, Binding, Clear, Input, Put
-from eoopn.petri.contest import Contest
+from eoopn.petri.comparison import Contest
 from eoopn.petri.tokens import Match
 
 Guard = Callable[[Binding], bool]

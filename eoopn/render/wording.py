@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from eoopn.laws import NEVER, Fixed
-from eoopn.model.system import Failure, Mission, Phase
+from eoopn.model.system import Failure, ResolvedMission, ResolvedPhase
 from eoopn.results.estimate import Estimate, precision, rounded
 
 
@@ -18,7 +18,7 @@ def figures(estimate: Estimate, digits: int = 7) -> tuple[str, str]:
     return value.replace("inf", "∞"), interval.replace("inf", "∞")
 
 
-def duration(phase: Phase) -> str:
+def duration(phase: ResolvedPhase) -> str:
     """A time or a law, and how often the phase is repeated."""
     once = number(phase.duration.value) if isinstance(phase.duration, Fixed) else str(phase.duration)
     return f"{phase.repeat} × {once}" if phase.repeat > 1 else once
@@ -29,9 +29,9 @@ def law(given: Failure | None) -> str:
     return "as in use" if given is None else "never" if given == NEVER else str(given)
 
 
-def schedule(mission: Mission) -> str:
+def schedule(mission: ResolvedMission) -> str:
     """Those of a mission's keys that are not at their defaults."""
-    defaults = Mission(mission.name, ())
+    defaults = ResolvedMission(mission.name, ())
     keys = ("importance", "probability", "start", "every", "deadline")
     changed = (key for key in keys if getattr(mission, key) != getattr(defaults, key))
     return ", ".join(f"{key} {number(getattr(mission, key))}" for key in changed)

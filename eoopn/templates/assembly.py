@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from eoopn.calls import checked
 from eoopn.errors import NetError, suggest
 from eoopn.model import Model
-from eoopn.model.system import Phase
+from eoopn.model.system import ResolvedPhase
 from eoopn.petri import Net, Read
 from eoopn.petri.net import node_name
 from eoopn.templates.checks import check_component, vetted
@@ -32,7 +32,7 @@ def assemble(
     *,
     components: PartTemplate | Mapping[str, PartTemplate] = component,
     logic: PhaseTemplate = phase_logic,
-    phase: Callable[[Layout, Lane, Phase, PhaseTemplate], Net] = phase_execution,
+    phase: Callable[[Layout, Lane, ResolvedPhase, PhaseTemplate], Net] = phase_execution,
     mission: Callable[[Layout, Lane, PhaseTemplate], Net] = mission,
     multi_mission: Callable[[Layout], Net] = multi_mission,
 ) -> Net:
@@ -63,7 +63,7 @@ def assemble_layout(
     layout: Layout,
     components: PartTemplate | Mapping[str, PartTemplate] = component,
     logic: PhaseTemplate = phase_logic,
-    phase: Callable[[Layout, Lane, Phase, PhaseTemplate], Net] = phase_execution,
+    phase: Callable[[Layout, Lane, ResolvedPhase, PhaseTemplate], Net] = phase_execution,
     mission: Callable[[Layout, Lane, PhaseTemplate], Net] = mission,
     multi_mission: Callable[[Layout], Net] = multi_mission,
 ) -> Net:
@@ -76,7 +76,7 @@ def assemble_layout(
     mission = vetted(mission, "the mission template", "layout, lane, phase")
     net.include(MULTI_MISSION, vetted(multi_mission, "the multi-mission template", "layout")(layout))
 
-    def phase_template(layout: Layout, lane: Lane, each: Phase) -> Net:
+    def phase_template(layout: Layout, lane: Lane, each: ResolvedPhase) -> Net:
         return phase(layout, lane, each, logic)
 
     for lane in layout.lanes:

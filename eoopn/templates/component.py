@@ -6,7 +6,7 @@ from collections import defaultdict
 
 from eoopn.errors import NetError, suggest
 from eoopn.laws import NEVER, Chance
-from eoopn.model.system import Component, Phase
+from eoopn.model.system import ResolvedComponent, ResolvedPhase
 from eoopn.petri import And, Branch, Delay, Inhibit, Match, Net, Or, Probability, Put, Read, Take, Token
 from eoopn.petri.arcs import Arc, Input
 from eoopn.templates.checks import built_in
@@ -79,15 +79,15 @@ def _becomes(name: str, state: str) -> list[Arc]:
     return [Put(state, Token(name, state)), Put(BOARD, health(name, "up" if state == "free" else state))]
 
 
-def _stress(net: Net, layout: Layout, part: Component) -> Regime:
+def _stress(net: Net, layout: Layout, part: ResolvedComponent) -> Regime:
     """The place `stress`: whether the component is in use, and the failure law in force."""
     name = part.name
 
-    def in_use(lane: Lane, phase: Phase) -> Setting:
+    def in_use(lane: Lane, phase: ResolvedPhase) -> Setting:
         occupant = lane.name if layout.contested and name in layout.restarting else ""
         return Setting(phase.failure.get(name, part.failure), "use", phase.duty.get(name, 1.0), occupant)
 
-    def waiting(_: Lane, phase: Phase) -> Setting:
+    def waiting(_: Lane, phase: ResolvedPhase) -> Setting:
         return Setting(part.idle_law(phase.failure.get(name, part.failure)))
 
     stress = Regime(net, "stress", name)
@@ -101,7 +101,7 @@ def _stress(net: Net, layout: Layout, part: Component) -> Regime:
     return stress
 
 
-def _failure(net: Net, part: Component, stress: Regime, exposed: list[Input]) -> list[str]:
+def _failure(net: Net, part: ResolvedComponent, stress: Regime, exposed: list[Input]) -> list[str]:
     """Failure in use and while idle, on one clock. Returns the transitions' names."""
     ages_anyway = part.ageing == "calendar" and (stress.ticks("use") or stress.ticks("idle"))
     names = []
@@ -121,7 +121,7 @@ def _failure(net: Net, part: Component, stress: Regime, exposed: list[Input]) ->
     return names
 
 
-def _repair(net: Net, layout: Layout, part: Component) -> list[str]:
+def _repair(net: Net, layout: Layout, part: ResolvedComponent) -> list[str]:
     name = part.name
     arcs: list[Arc] = [Take("failed"), *_becomes(name, "resting" if part.reuse == "next_phase" else "free")]
     can_start: list[Input] = [Read("failed")]
@@ -168,7 +168,7 @@ def _renewal(net: Net, name: str, clocks: list[str]) -> None:
     net.add(Or("renew", *states, *outputs, when=[renew.pending()], restarts=clocks, priority=Turn.REQUEST))
 
 
-def _phase_due(net: Net, part: Component, restarted: list[str]) -> None:
+def _phase_due(net: Net, part: ResolvedComponent, restarted: list[str]) -> None:
     due = Request("due", part.name)
     if part.reuse == "next_phase":
         net.add(

@@ -11,9 +11,9 @@ from eoopn.calls import checked
 from eoopn.errors import Unsupported
 from eoopn.laws import Chance
 from eoopn.model import Model, logic
-from eoopn.model.system import Mission, Phase, System
+from eoopn.model.system import ResolvedMission, ResolvedPhase, System
 from eoopn.petri import Claim, Claimant, Contest, Inhibit, Match, Need, Put, Token
-from eoopn.petri.contest import HOLDING, SHORT
+from eoopn.petri.comparison import HOLDING, SHORT
 from eoopn.petri.net import node_name
 from eoopn.templates.protocol import BOARD, IS_OPEN, OPEN, health, holder_id, is_down
 
@@ -32,7 +32,7 @@ class Lane:
         occurrences: How many it runs, one after another.
     """
 
-    mission: Mission
+    mission: ResolvedMission
     name: str
     rank: int
     start: float
@@ -47,17 +47,17 @@ class Lane:
         """The name of its node for a `word`, such as "mission" (its subnet) or "result" (a place)."""
         return f"{word} {node_name(self.name)}"
 
-    def token(self, state: str, phase: Phase | None = None) -> Token:
+    def token(self, state: str, phase: ResolvedPhase | None = None) -> Token:
         """Its token in a `state`: "idle", or that of a claim with the `phase` as its task."""
         task = {"task": phase.name} if phase else {}
         return Token(self.id, state, self.mission.importance, **task)
 
-    def running(self, phases: Iterable[Phase]) -> Match:
+    def running(self, phases: Iterable[ResolvedPhase]) -> Match:
         """The pattern that it is in one of the `phases`, and has its components."""
         return Match(id=self.id, state=[HOLDING, SHORT], task=[phase.name for phase in phases])
 
 
-Step = tuple[Lane, Phase]
+Step = tuple[Lane, ResolvedPhase]
 
 
 class Layout:
@@ -101,7 +101,7 @@ class Layout:
         }
         self._missing: dict[tuple[str, int], Match] = {}
 
-    def _add_lanes(self, mission: Mission) -> None:
+    def _add_lanes(self, mission: ResolvedMission) -> None:
         if not mission.overlaps_itself:
             self.lanes.append(
                 Lane(mission, mission.name, len(self.lanes), mission.start, mission.occurrences)
@@ -146,13 +146,13 @@ class Layout:
             else {holder_id(n): Match(id=health(n, "up").id, state="up") for n in resources},
         )
 
-    def family(self, lane: Lane, phase: Phase) -> int:
+    def family(self, lane: Lane, phase: ResolvedPhase) -> int:
         """A number that the `phase` of a `lane` shares with those that have the same minimal paths."""
         return self.contest.tasks[lane.id, phase.name].family
 
     def held(self, component: str, steps: Sequence[Step]) -> Match:
         """The pattern that one of the `steps` (lanes and phases) is the `component`'s chief holder."""
-        phases: dict[Lane, list[Phase]] = defaultdict(list)
+        phases: dict[Lane, list[ResolvedPhase]] = defaultdict(list)
         for lane, phase in steps:
             phases[lane].append(phase)
         if not self.contested or not steps:
@@ -163,7 +163,7 @@ class Layout:
             for lane, each in phases.items()
         )
 
-    def missing(self, name: str, lane: Lane, phase: Phase) -> Match:
+    def missing(self, name: str, lane: Lane, phase: ResolvedPhase) -> Match:
         """The pattern that a `phase` of a `lane` cannot count what `name` names: it is down, or not held."""
         if not self.exclusive:
             return is_down(name)
@@ -210,7 +210,7 @@ class Layout:
         return {name for phase in self.system.phases for name in phase.renew}
 
 
-def _claim(phase: Phase) -> Claim:
+def _claim(phase: ResolvedPhase) -> Claim:
     def no_negation(_: str | Need) -> Need:
         raise AssertionError("the model refuses 'not' where missions overlap")
 

@@ -5,20 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from eoopn.laws import Chance
-from eoopn.model.system import Phase
+from eoopn.model.system import ResolvedPhase
 from eoopn.petri import And, Delay, Inhibit, Match, Net, Or, Put, Read, Take, Token
 from eoopn.petri.arcs import Arc
-from eoopn.petri.contest import ASKING, BLOCKED, HOLDING
+from eoopn.petri.comparison import ASKING, BLOCKED, HOLDING
 from eoopn.templates.checks import built_in
 from eoopn.templates.layout import Lane, Layout
 from eoopn.templates.phase_logic import phase_logic
 from eoopn.templates.protocol import BOARD, Request, Tie, Turn
 
-PhaseTemplate = Callable[[Layout, Lane, Phase], Net]
+PhaseTemplate = Callable[[Layout, Lane, ResolvedPhase], Net]
 
 
 @built_in
-def phase_execution(layout: Layout, lane: Lane, phase: Phase, logic: PhaseTemplate = phase_logic) -> Net:
+def phase_execution(
+    layout: Layout, lane: Lane, phase: ResolvedPhase, logic: PhaseTemplate = phase_logic
+) -> Net:
     """The phase execution model (PEM): a phase asks for its components, runs, and succeeds or fails.
 
     Args:
@@ -48,7 +50,7 @@ def phase_execution(layout: Layout, lane: Lane, phase: Phase, logic: PhaseTempla
 
 
 class _Execution:
-    def __init__(self, layout: Layout, lane: Lane, phase: Phase, logic: PhaseTemplate) -> None:
+    def __init__(self, layout: Layout, lane: Lane, phase: ResolvedPhase, logic: PhaseTemplate) -> None:
         self.layout, self.lane, self.phase = layout, lane, phase
         self.planned = layout.system.allocation == "planned"
         self.pauses = lane.mission.deadline is not None

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from eoopn.model.logic import Logic, walk
-from eoopn.model.system import Phase
+from eoopn.model.system import ResolvedPhase
 from eoopn.petri import And, Clear, Inhibit, Match, Net, NofR, Or, Put, Read, Take
 from eoopn.petri.arcs import Arc, Input
 from eoopn.petri.net import node_name
@@ -29,7 +29,7 @@ class FaultTests(NamedTuple):
 
 
 @built_in
-def phase_logic(layout: Layout, lane: Lane, phase: Phase) -> Net:
+def phase_logic(layout: Layout, lane: Lane, phase: ResolvedPhase) -> Net:
     """The phase logic model (PLM): a phase's fault tree, as gates that listen to the broadcast place.
 
     Args:

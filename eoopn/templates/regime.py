@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from eoopn.laws import NEVER, Chance
-from eoopn.model.system import Failure, Phase
+from eoopn.model.system import Failure, ResolvedPhase
 from eoopn.petri import And, By, Inhibit, Match, Net, Put, Read, Token
 from eoopn.petri.arcs import Input
 from eoopn.petri.net import node_name
@@ -42,13 +42,15 @@ class Regime:
         """The setting applies while the tests hold. Cases must exclude one another."""
         self._cases.append((setting, when))
 
-    def while_held(self, layout: Layout, setting: Callable[[Lane, Phase], Setting], *when: Input) -> None:
+    def while_held(
+        self, layout: Layout, setting: Callable[[Lane, ResolvedPhase], Setting], *when: Input
+    ) -> None:
         """Cases for the phases that can hold the component."""
         for value, steps in _grouped(layout.users[self.name], setting).items():
             self.case(value, Read(BOARD, layout.held(self.name, steps)), *when)
 
     def otherwise(
-        self, layout: Layout, entries: Callable[[Phase], Mapping[str, Failure]], default: Failure
+        self, layout: Layout, entries: Callable[[ResolvedPhase], Mapping[str, Failure]], default: Failure
     ) -> None:
         """While nobody holds it: the entry of the most important running phase with one, else `default`."""
         users = layout.users[self.name]
@@ -113,7 +115,9 @@ class Regime:
         return any(s.state == state and s.law != NEVER and not isinstance(s.law, Chance) for s in self.tokens)
 
 
-def _grouped(steps: Sequence[Step], key: Callable[[Lane, Phase], Setting]) -> dict[Setting, list[Step]]:
+def _grouped(
+    steps: Sequence[Step], key: Callable[[Lane, ResolvedPhase], Setting]
+) -> dict[Setting, list[Step]]:
     groups: dict[Setting, list[Step]] = defaultdict(list)
     for step in steps:
         groups[key(*step)].append(step)

@@ -11,7 +11,7 @@ from eoopn.exact.bdd import system_cut_sets
 from eoopn.laws import NEVER, Chance, Exponential, Fixed
 from eoopn.model import logic
 from eoopn.model.features import supports
-from eoopn.model.system import Component, Mission, Phase, Shock, System
+from eoopn.model.system import ResolvedComponent, ResolvedMission, ResolvedPhase, Shock, System
 
 PRELUDE_IMPORTANCE = 1e-30
 """As a share of the least mission's: too little to show in any score."""
@@ -75,9 +75,9 @@ def at_even_odds(system: System) -> System:
     """
     system = replace(_unrepaired(perfect(system, set(parts(system))), system.components), shocks={})
     odds = dict.fromkeys(system.components, Exponential(math.log(2)))
-    prelude = Mission(
+    prelude = ResolvedMission(
         _unused("prelude", system.missions),
-        (Phase("toss", Fixed(1.0), logic.TRUE, (), odds),),
+        (ResolvedPhase("toss", Fixed(1.0), logic.TRUE, (), odds),),
         importance=PRELUDE_IMPORTANCE * min(mission.importance for mission in system.missions.values()),
     )
     later = {name: replace(mission, start=mission.start + 2) for name, mission in system.missions.items()}
@@ -115,7 +115,7 @@ def through(system: System, name: str, cuts: Cuts) -> System:
 def _unrepaired(system: System, names: Container[str]) -> System:
     """For components that are already perfect."""
     components = {
-        name: Component(name) if name in names else part for name, part in system.components.items()
+        name: ResolvedComponent(name) if name in names else part for name, part in system.components.items()
     }
     return _with_phases(
         replace(system, components=components),
@@ -127,7 +127,7 @@ def _unrepaired(system: System, names: Container[str]) -> System:
     )
 
 
-def _with_phases(system: System, change: Callable[[Phase], Phase]) -> System:
+def _with_phases(system: System, change: Callable[[ResolvedPhase], ResolvedPhase]) -> System:
     missions = {name: replace(m, phases=tuple(map(change, m.phases))) for name, m in system.missions.items()}
     return replace(system, missions=missions)
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 from eoopn.model import logic
-from eoopn.model.system import Phase
+from eoopn.model.system import ResolvedPhase
 from eoopn.petri import Token
 from eoopn.templates import Lane, Layout, health
 from eoopn.templates.protocol import holder_id
@@ -29,23 +29,23 @@ class Blame:
         self.layout, self.board = layout, board
         self._steps = {(lane.id, phase.name): (lane, phase) for lane, phase in layout.steps}
 
-    def step(self, claimant: str, task: str | None) -> tuple[Lane, Phase] | None:
+    def step(self, claimant: str, task: str | None) -> tuple[Lane, ResolvedPhase] | None:
         """The phase that a token names."""
         return None if task is None else self._steps[claimant, task]
 
-    def holder(self, resource: str) -> tuple[Lane, Phase] | None:
+    def holder(self, resource: str) -> tuple[Lane, ResolvedPhase] | None:
         """The most important phase that holds a component or block, where missions overlap."""
         token = self.board.get(holder_id(resource))
         return self.step(token.get("occupant"), token.get("task")) if token else None
 
-    def rival(self, resource: str, lane: Lane, phase: Phase) -> Lane | None:
+    def rival(self, resource: str, lane: Lane, phase: ResolvedPhase) -> Lane | None:
         """The mission that has a component or block and does not share it with this phase."""
         holder = self.holder(resource)
         return (
             holder[0] if holder and self.layout.family(*holder) != self.layout.family(lane, phase) else None
         )
 
-    def fault(self, lane: Lane, phase: Phase) -> str | None:
+    def fault(self, lane: Lane, phase: ResolvedPhase) -> str | None:
         """A least set of what the phase misses that makes its logic false; None if the logic is true."""
         missing = [name for name in phase.named if self._down(name) or self._withheld(name, lane, phase)]
         present = set(phase.named).difference(missing)
@@ -64,7 +64,7 @@ class Blame:
         ]
         return ", and ".join(clauses) or "its logic is false even with everything up"
 
-    def shortage(self, lane: Lane, phase: Phase) -> str:
+    def shortage(self, lane: Lane, phase: ResolvedPhase) -> str:
         """Who has what the phase needs."""
         down = [] if self.layout.exclusive else [name for name in phase.named if self._down(name)]
         held = self._are_held((name for name in phase.named if name not in down), lane, phase)
@@ -73,7 +73,7 @@ class Blame:
     def _down(self, name: str) -> bool:
         return self.board[health(name, "up").id].state != "up"
 
-    def _withheld(self, name: str, lane: Lane, phase: Phase) -> bool:
+    def _withheld(self, name: str, lane: Lane, phase: ResolvedPhase) -> bool:
         return self.layout.exclusive and self.rival(name, lane, phase) is not None
 
     def _are_down(self, names: Iterable[str]) -> list[str]:
@@ -85,7 +85,7 @@ class Blame:
             f"{listed(each)} {'are' if len(each) > 1 else 'is'} {state}" for state, each in states.items()
         ]
 
-    def _are_held(self, names: Iterable[str], lane: Lane, phase: Phase) -> list[str]:
+    def _are_held(self, names: Iterable[str], lane: Lane, phase: ResolvedPhase) -> list[str]:
         rivals: dict[str, list[str]] = defaultdict(list)
         for name in names:
             if rival := self.rival(name, lane, phase):

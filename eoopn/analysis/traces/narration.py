@@ -10,9 +10,9 @@ from functools import partial
 from eoopn.analysis.traces.blame import Blame, listed
 from eoopn.analysis.traces.story import Event, Outcome, Span, Story
 from eoopn.engine.game import Firing
-from eoopn.model.system import Phase
+from eoopn.model.system import ResolvedPhase
 from eoopn.petri import Token
-from eoopn.petri.contest import BLOCKED
+from eoopn.petri.comparison import BLOCKED
 from eoopn.petri.net import node_name
 from eoopn.petri.wiring import BuiltNet
 from eoopn.templates import BOARD, Lane, Layout
@@ -136,7 +136,7 @@ class _Narrator:
         numbered = lane.occurrences > 1
         return f"Mission {lane.name}" + (f" #{self.due[lane.name]}" if numbered else "")
 
-    def phase(self, lane: Lane, phase: Phase) -> str:
+    def phase(self, lane: Lane, phase: ResolvedPhase) -> str:
         copy = f" ({self.progress[lane].requests[phase.name]} of {phase.repeat})" if phase.repeat > 1 else ""
         return f"Phase {phase.name}{copy}" + (f" of {lane.name}" if len(self.layout.lanes) > 1 else "")
 
@@ -153,18 +153,18 @@ class _Narrator:
         occurrence = self.progress[lane].occurrence
         self.story.outcomes.append(Outcome(lane.mission.name, occurrence, self.time, result, phase, reason))
 
-    def phase_is_due(self, lane: Lane, phase: Phase, _: Token) -> None:
+    def phase_is_due(self, lane: Lane, phase: ResolvedPhase, _: Token) -> None:
         progress = self.progress[lane]
         progress.requests[phase.name] += 1
         progress.started, progress.state = False, "running"
 
-    def phase_starts(self, lane: Lane, phase: Phase, _: Token) -> None:
+    def phase_starts(self, lane: Lane, phase: ResolvedPhase, _: Token) -> None:
         progress = self.progress[lane]
         progress.started, progress.state = True, "running"
         if not progress.lost:
             self.say("phase", lane.name, f"{self.phase(lane, phase)} starts")
 
-    def phase_ends(self, lane: Lane, phase: Phase, token: Token) -> None:
+    def phase_ends(self, lane: Lane, phase: ResolvedPhase, token: Token) -> None:
         progress = self.progress[lane]
         if token.state == "success" or progress.lost:
             return
@@ -183,11 +183,11 @@ class _Narrator:
     def span(self, time: float | None) -> str:
         return f"{time:.4g} {self.system.time_unit or 'time units'}"
 
-    def obstacle(self, lane: Lane, phase: Phase) -> str | None:
+    def obstacle(self, lane: Lane, phase: ResolvedPhase) -> str | None:
         blocked = self.board[lane.id].state == BLOCKED
         return self.blame.shortage(lane, phase) if blocked else self.blame.fault(lane, phase)
 
-    def settle(self, lane: Lane, phase: Phase) -> None:
+    def settle(self, lane: Lane, phase: ResolvedPhase) -> None:
         """Find whether a phase runs, waits or is paused, and say so if that is news."""
         progress = self.progress[lane]
         if progress.lost:

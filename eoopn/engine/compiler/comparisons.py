@@ -6,7 +6,7 @@ from typing import Any
 
 from eoopn.engine.compiler.arrays import Tables, columns, joined, starts
 from eoopn.engine.compiler.cells import ALWAYS, CellAllocator
-from eoopn.petri.contest import CLAIM_STATES, Contest
+from eoopn.petri.comparison import CLAIM_STATES, Contest
 from eoopn.petri.paths import EMPTY_PATH
 from eoopn.petri.tokens import Match
 

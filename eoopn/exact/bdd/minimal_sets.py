@@ -23,7 +23,7 @@ from eoopn.exact.semantics.causes import with_causes
 from eoopn.exact.semantics.standby import as_votes
 from eoopn.model import Model, logic
 from eoopn.model.features import supports
-from eoopn.model.system import Phase, System
+from eoopn.model.system import ResolvedPhase, System
 
 if TYPE_CHECKING:
     from eoopn.numerics.decision_diagrams import DecisionDiagram
@@ -219,7 +219,7 @@ def path_sets(model: Model, *, mission: str | None = None, phase: str | None = N
     return minimal_sets(model.system, event_logic(model.system, phases_of(model.system, mission, phase)))
 
 
-def select(system: System, mission: str | None, phase: str | None) -> dict[str, list[Phase]]:
+def select(system: System, mission: str | None, phase: str | None) -> dict[str, list[ResolvedPhase]]:
     """By mission, the phases that fit. None fits any name."""
     if mission is not None and mission not in system.missions:
         raise ModelError(f"unknown mission {mission!r}{suggest(mission, system.missions)}")
@@ -231,7 +231,7 @@ def select(system: System, mission: str | None, phase: str | None) -> dict[str, 
     return {name: phases for name, phases in found.items() if phases}
 
 
-def phases_of(system: System, mission: str | None, phase: str | None) -> list[Phase]:
+def phases_of(system: System, mission: str | None, phase: str | None) -> list[ResolvedPhase]:
     """The phases that are meant, which must be of one mission."""
     found = select(system, mission, phase)
     if len(found) > 1:
@@ -239,7 +239,7 @@ def phases_of(system: System, mission: str | None, phase: str | None) -> list[Ph
     return found.popitem()[1]
 
 
-def event_logic(system: System, phases: Sequence[Phase]) -> logic.Logic:
+def event_logic(system: System, phases: Sequence[ResolvedPhase]) -> logic.Logic:
     """The phases' success logic over single events. A standby block that is just a vote is written out."""
     SUPPORTS.check(system, ", which cut sets and paths do not allow for")
     votes = as_votes(system)

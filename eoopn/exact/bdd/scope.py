@@ -11,7 +11,7 @@ from eoopn.exact.semantics.missions import occurring, runs_once
 from eoopn.laws import NEVER, Chance
 from eoopn.model.features import supports
 from eoopn.model.logic import has_negation, names, walk
-from eoopn.model.system import SAME_INSTANT, Mission, System
+from eoopn.model.system import SAME_INSTANT, ResolvedMission, System
 
 MAX_WORK = 5_000_000
 """In units of one component through one phase, which takes a few microseconds."""
@@ -58,12 +58,14 @@ def _dynamics(system: System, relevant: tuple[str, ...]) -> Iterator[str]:
             yield f"the dependency {name!r} has 'not' in its trigger, or a component that is renewed"
 
 
-def _timing(system: System, missions: list[Mission]) -> Iterator[str]:
+def _timing(system: System, missions: list[ResolvedMission]) -> Iterator[str]:
     if system.allocation != "planned":
         yield from (f"phase {p.name!r} waits for its logic" for m in missions for p in m.phases if p.wait)
 
 
-def _coupling(system: System, missions: list[Mission], seen: Mapping[str, tuple[str, ...]]) -> Iterator[str]:
+def _coupling(
+    system: System, missions: list[ResolvedMission], seen: Mapping[str, tuple[str, ...]]
+) -> Iterator[str]:
     """Unless it is `planned`, a lost mission stops, and the timetable holds only if no other can tell."""
     if system.allocation == "planned" or runs_once(system):
         return
@@ -84,7 +86,7 @@ def _coupling(system: System, missions: list[Mission], seen: Mapping[str, tuple[
             )
 
 
-def _starts_before_end(system: System, a: Mission, b: Mission) -> bool:
+def _starts_before_end(system: System, a: ResolvedMission, b: ResolvedMission) -> bool:
     """An end and a start at one instant are in that order, unless a phase of no length is left to run."""
     end = b.starts[-1] + b.length()
     if system.overlapping and not b.phases[-1].duration.expectation():
@@ -92,7 +94,7 @@ def _starts_before_end(system: System, a: Mission, b: Mission) -> bool:
     return a.start < end * (1 - SAME_INSTANT) or a.start < b.starts[-1]
 
 
-def _affected(system: System, mission: Mission) -> set[str]:
+def _affected(system: System, mission: ResolvedMission) -> set[str]:
     """The components and shocks whose fate depends on whether the mission is running."""
     found = {name for name, shock in system.shocks.items() if isinstance(shock.failure, Chance)}
     named: set[str] = set()
@@ -109,14 +111,14 @@ def _affected(system: System, mission: Mission) -> set[str]:
     return found
 
 
-def _implies_loss(system: System, a: Mission, b: Mission) -> bool:
+def _implies_loss(system: System, a: ResolvedMission, b: ResolvedMission) -> bool:
     """Whether the loss of `a` is for good, and leaves `b` lost as soon as it starts."""
     logic = b.phases[0].logic
     lasting = not has_negation(logic) and not any(phase.renew for phase in system.phases)
     return lasting and all(phase.logic is logic for phase in a.phases)
 
 
-def _check_size(missions: list[Mission], elements: int) -> None:
+def _check_size(missions: list[ResolvedMission], elements: int) -> None:
     work = 0
     for mission in missions:
         gates = sum(1 for _ in walk(*(phase.logic for phase in mission.phases)))

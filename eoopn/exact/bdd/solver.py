@@ -13,7 +13,7 @@ from eoopn.exact.bdd.survival import Survival
 from eoopn.exact.bdd.timetable import Timetable, timetables
 from eoopn.exact.bdd.unrolling import Unrolling
 from eoopn.exact.outcome import Losses, build_result, curve_times
-from eoopn.model.system import SAME_INSTANT, Mission, System
+from eoopn.model.system import SAME_INSTANT, ResolvedMission, System
 from eoopn.results import CURVE_STEPS, Curve, Result
 
 
@@ -38,7 +38,7 @@ def solve(system: System, *, over_time: bool = True) -> Result:
 class _MissionSums:
     """One mission's sums, as shares of its occurrences."""
 
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: ResolvedMission) -> None:
         self.mission = mission
         self.phases = [0.0] * len(mission.phases)
         self.causes: dict[str, float] = defaultdict(float)

@@ -12,14 +12,14 @@ from eoopn.exact.semantics.allocation import Allocator
 from eoopn.exact.semantics.laws import LawsInForce
 from eoopn.exact.semantics.missions import reached
 from eoopn.exact.semantics.paths import Contender, MinimalPaths, Names
-from eoopn.model.system import Mission, Phase, System
+from eoopn.model.system import ResolvedMission, ResolvedPhase, System
 
 
 @dataclass(frozen=True, eq=False)
 class Occurrence:
     """One time that a mission is due."""
 
-    mission: Mission
+    mission: ResolvedMission
     start: float
     rank: int
 
@@ -37,7 +37,7 @@ class Booking:
     held: Names = frozenset()
 
     @property
-    def phase(self) -> Phase:
+    def phase(self) -> ResolvedPhase:
         """What is booked."""
         return self.occurrence.mission.phases[self.number]
 
@@ -59,7 +59,7 @@ class Interval(NamedTuple):
     laws: LawsInForce
     renewed: Sequence[str]
     due: bool
-    starting: Sequence[tuple[Phase, Collection[str]]]
+    starting: Sequence[tuple[ResolvedPhase, Collection[str]]]
     """Each phase with the components that it takes up."""
 
 

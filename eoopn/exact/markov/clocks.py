@@ -11,7 +11,7 @@ from eoopn.exact.markov.space import ModeStates
 from eoopn.exact.semantics.laws import rate_of
 from eoopn.exact.semantics.missions import reached
 from eoopn.laws import Fixed
-from eoopn.model.system import Mission, System
+from eoopn.model.system import ResolvedMission, System
 
 
 class PhaseClock(NamedTuple):
@@ -53,7 +53,7 @@ class PhaseClocks:
     def __init__(self, system: System) -> None:
         self._missions = system.ranked
 
-    def mission(self, run: ActivePhase) -> Mission:
+    def mission(self, run: ActivePhase) -> ResolvedMission:
         """The mission that occurs."""
         return self._missions[run.key[0]]
 

@@ -14,7 +14,7 @@ from eoopn.exact.markov.encoding import DOWN, GONE, IN_ORDER, LATE, RESTING, UP,
 from eoopn.exact.markov.limits import MAX_OUTCOMES
 from eoopn.exact.markov.states import States
 from eoopn.exact.semantics.laws import LawsInForce, rate_of, shock_demand
-from eoopn.model.system import Phase, Standby, System
+from eoopn.model.system import ResolvedPhase, ResolvedStandby, System
 from eoopn.numerics import Array
 
 
@@ -77,7 +77,7 @@ class ComponentRules:
         health[health == RESTING] = UP
 
     def take_up(
-        self, states: States, starts: Iterable[tuple[Phase, Collection[str]]], laws: LawsInForce
+        self, states: States, starts: Iterable[tuple[ResolvedPhase, Collection[str]]], laws: LawsInForce
     ) -> None:
         """Draw the failures on demand of phases that start with these names."""
         system, now = self.system, StateBatch(self.at, states.cells)
@@ -141,7 +141,9 @@ class ComponentRules:
                 changed |= leaving
         return changed
 
-    def _switch_over(self, states: States, block: Standby, laws: LawsInForce, changed: Array) -> Array:
+    def _switch_over(
+        self, states: States, block: ResolvedStandby, laws: LawsInForce, changed: Array
+    ) -> Array:
         """Let the first waiting unit take over where nothing has `changed`. Returns where anything has."""
         rows, broken = self.at.serving[block.name], self.at.broken[block.name]
         for unit in block.units:

@@ -15,7 +15,7 @@ from eoopn.exact.markov.states import States
 from eoopn.exact.semantics.allocation import Allocator
 from eoopn.exact.semantics.laws import LawsInForce
 from eoopn.exact.semantics.paths import MinimalPaths
-from eoopn.model.system import Mission, Phase
+from eoopn.model.system import ResolvedMission, ResolvedPhase
 from eoopn.numerics import Array
 
 
@@ -52,11 +52,11 @@ class MissionControl(ABC):
         self.allocator = Allocator(self.system, MinimalPaths())
         self.laws = cache(self._laws)
 
-    def mission(self, run: ActivePhase) -> Mission:
+    def mission(self, run: ActivePhase) -> ResolvedMission:
         """The mission that occurs."""
         return self.system.ranked[run.key[0]]
 
-    def phase(self, run: ActivePhase) -> Phase:
+    def phase(self, run: ActivePhase) -> ResolvedPhase:
         """The phase that it has reached."""
         return self.mission(run).phases[run.phase]
 

@@ -23,14 +23,14 @@ from eoopn.exact.markov.rewards import Rewards
 from eoopn.exact.semantics.missions import reached
 from eoopn.laws import Fixed
 from eoopn.model.logic import has_negation
-from eoopn.model.system import Mission, System
+from eoopn.model.system import ResolvedMission, System
 from eoopn.numerics.limits import MAX_OPERATIONS, WorkBudget
 from eoopn.numerics.poisson import Accuracy
 
 _IDLE = (math.inf, 0, False)
 
 
-def has_random_starts(system: System, mission: Mission) -> bool:
+def has_random_starts(system: System, mission: ResolvedMission) -> bool:
     """Whether a fixed time of the mission can begin, or go on, at a random moment."""
     fixed = [isinstance(phase.duration, Fixed) for phase in mission.phases]
     waits = any(phase.wait for phase in mission.phases)
@@ -55,7 +55,7 @@ class RandomStarts:
     """Follows one occurrence that begins at `start`, while no other is under way."""
 
     def __init__(
-        self, chains: Subchains, rewards: Rewards, accuracy: Accuracy, mission: Mission, start: float
+        self, chains: Subchains, rewards: Rewards, accuracy: Accuracy, mission: ResolvedMission, start: float
     ) -> None:
         self._chains, self._rewards, self._accuracy = chains, rewards, accuracy
         self._mission, self._start = mission, start

@@ -17,7 +17,7 @@ import numpy as np
 from eoopn.exact.markov.modes import Ending
 from eoopn.exact.outcome import curve_times
 from eoopn.laws import Fixed
-from eoopn.model.system import SAME_INSTANT, Mission, System
+from eoopn.model.system import SAME_INSTANT, ResolvedMission, System
 from eoopn.numerics import Array
 from eoopn.numerics.limits import WorkBudget
 from eoopn.results import CURVE_STEPS
@@ -150,12 +150,12 @@ class Rewards:
         return self._steps[:, number].cumsum()[np.searchsorted(self._times, times)]
 
 
-def completion_grid(mission: Mission) -> Array:
+def completion_grid(mission: ResolvedMission) -> Array:
     """The times of a mission's completion curve, the same as a simulation's."""
     return np.linspace(0, mission.longest, CURVE_STEPS + 1)
 
 
-def _completion_times(mission: Mission) -> Array:
+def _completion_times(mission: ResolvedMission) -> Array:
     """By occurrence: the last time at which a success is an earlier one's, then the times of the curve."""
     starts = np.array(mission.starts)[:, None]
     instant = all(phase.duration == Fixed(0.0) for phase in mission.phases)

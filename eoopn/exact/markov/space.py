@@ -15,7 +15,7 @@ from eoopn.exact.markov.encoding import UP
 from eoopn.exact.markov.modes import ClockEvent, Ending, MissionMode
 from eoopn.exact.markov.relevance import Relevance
 from eoopn.exact.markov.states import StateIndex, States
-from eoopn.model.system import Phase, System
+from eoopn.model.system import ResolvedPhase, System
 from eoopn.numerics import Array
 
 MAX_TRANSITIONS = 30_000_000
@@ -134,7 +134,7 @@ class Space:
                 components.queue(reached.cells, control.laws(after.runs))
             yield after, outcomes, reached
 
-    def _ahead(self, mode: MissionMode) -> list[Phase]:
+    def _ahead(self, mode: MissionMode) -> list[ResolvedPhase]:
         """The phases that are still to be judged."""
         missions = self.system.ranked
         begun = [p for run in mode.runs if not run.lost for p in missions[run.key[0]].phases[run.phase :]]

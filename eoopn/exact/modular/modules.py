@@ -14,7 +14,7 @@ from eoopn.exact.semantics.missions import occurring
 from eoopn.exact.semantics.structure import conjuncts
 from eoopn.model.features import supports
 from eoopn.model.logic import FALSE, Logic, all_of, names
-from eoopn.model.system import Phase, System
+from eoopn.model.system import ResolvedPhase, System
 
 T = TypeVar("T")
 SUPPORTS = supports(
@@ -72,7 +72,7 @@ def restricted(system: System, members: Collection[str], logic: Sequence[Logic])
     def kept(entries: Mapping[str, T]) -> dict[str, T]:
         return {name: each for name, each in entries.items() if name in members}
 
-    def narrowed(phase: Phase, works: Logic) -> Phase:
+    def narrowed(phase: ResolvedPhase, works: Logic) -> ResolvedPhase:
         return replace(
             phase,
             logic=works,

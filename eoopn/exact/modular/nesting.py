@@ -22,7 +22,7 @@ from eoopn.exact.semantics.missions import occurring, runs_once
 from eoopn.exact.semantics.structure import with_inputs
 from eoopn.laws import Chance, Law
 from eoopn.model.logic import TRUE, Logic, all_of, has_negation, leaf, walk
-from eoopn.model.system import Component, Failure, Phase, System
+from eoopn.model.system import Failure, ResolvedComponent, ResolvedPhase, System
 from eoopn.numerics import Floats
 
 METHOD = "semi-markov and bdd"
@@ -130,7 +130,7 @@ class _Static:
         chances = [np.maximum.accumulate(np.clip(each, 0, 1 - 1e-16)) for each in lost_by_mark]
         hazards = [-np.log1p(-np.append(0.0, each)) for each in chances]
         added = [name for pair in self.pairs for name in pair]
-        phases: list[Phase] = []
+        phases: list[ResolvedPhase] = []
         slots, mark, before = [], 1, 0
         for stage in self.timeline.stages:
             last = mark + len(stage.stops)
@@ -144,7 +144,10 @@ class _Static:
                 slots.append(stage.slot)
                 before = last
             mark = last + 1
-        components = {**self.system.components, **{name: Component(name, ageing="restart") for name in added}}
+        components = {
+            **self.system.components,
+            **{name: ResolvedComponent(name, ageing="restart") for name in added},
+        }
         missions = {mission.name: replace(mission, phases=tuple(phases))}
         figures = LossFigures.of(bdd.solve(replace(self.system, components=components, missions=missions)))
         return replace(figures, in_phase=np.bincount(slots, figures.in_phase).astype(float))

@@ -26,7 +26,7 @@ from eoopn.exact.semantics.truth import evaluate
 from eoopn.laws import Chance, Exponential
 from eoopn.model.features import supports
 from eoopn.model.logic import Logic, has_negation, names
-from eoopn.model.system import Component, System
+from eoopn.model.system import ResolvedComponent, System
 from eoopn.numerics import Floats, Mask
 from eoopn.numerics.quadrature import extrapolated
 
@@ -205,12 +205,12 @@ class _Sampler:
         return chances, lost
 
 
-def _rates(stage: Stage, part: Component) -> tuple[float, float]:
+def _rates(stage: Stage, part: ResolvedComponent) -> tuple[float, float]:
     law, duty = stage.laws.failure(part.name)
     return rate_of(law) * duty, rate_of(stage.laws.repair(part.name)) if part.spares != 0 else 0.0
 
 
-def _start(stage: Stage, part: Component, states: int, renewed: tuple[str, ...]) -> Floats | None:
+def _start(stage: Stage, part: ResolvedComponent, states: int, renewed: tuple[str, ...]) -> Floats | None:
     """What the start of a phase does to a component, if anything: renewal, return from rest, and a draw."""
     chance = stage.laws.demand(part.name)
     if not chance and states == 2 and part.name not in renewed:

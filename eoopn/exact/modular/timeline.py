@@ -15,7 +15,7 @@ from eoopn.exact.semantics.laws import LawsInForce
 from eoopn.exact.semantics.missions import occurring, runs_once
 from eoopn.laws import Fixed
 from eoopn.model.logic import TRUE, Logic
-from eoopn.model.system import SAME_INSTANT, Phase, System
+from eoopn.model.system import SAME_INSTANT, ResolvedPhase, System
 from eoopn.numerics import Floats
 
 MAX_STAGES = 20_000
@@ -25,7 +25,7 @@ MAX_STAGES = 20_000
 class Stage:
     """One copy of a phase, or (with `phase` None) the time before an occurrence."""
 
-    phase: Phase | None
+    phase: ResolvedPhase | None
     start: float
     duration: float
     stops: tuple[float, ...]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from eoopn.laws import NEVER, Chance, Exponential, Fixed, Law
-from eoopn.model.system import Failure, Phase, Shock, System
+from eoopn.model.system import Failure, ResolvedPhase, Shock, System
 
 
 class LawsInForce:
@@ -26,7 +26,9 @@ class LawsInForce:
         holders: For each component that is held, the position of its holder in `holdings`.
     """
 
-    def __init__(self, system: System, holdings: Sequence[tuple[Phase, Collection[str]]] = ()) -> None:
+    def __init__(
+        self, system: System, holdings: Sequence[tuple[ResolvedPhase, Collection[str]]] = ()
+    ) -> None:
         self._system, self._running = system, [phase for phase, _ in holdings]
         ranked, parts = reversed(list(enumerate(holdings))), system.parts
         self.holders = {part: at for at, (_, held) in ranked for name in held for part in parts[name]}
@@ -65,7 +67,7 @@ class LawsInForce:
         return otherwise
 
 
-def shock_demand(shock: Shock, phase: Phase) -> float:
+def shock_demand(shock: Shock, phase: ResolvedPhase) -> float:
     """The chance that a shock strikes as a phase starts. Each draws by its own entry, whatever its rank."""
     return chance_of(phase.failure.get(shock.name, shock.failure))
 

@@ -1,9 +1,9 @@
 """Which missions take place, and which times are one instant."""
 
-from eoopn.model.system import SAME_INSTANT, Mission, System
+from eoopn.model.system import SAME_INSTANT, ResolvedMission, System
 
 
-def occurring(system: System) -> list[Mission]:
+def occurring(system: System) -> list[ResolvedMission]:
     """The missions that can take place."""
     return [mission for mission in system.missions.values() if mission.probability]
 

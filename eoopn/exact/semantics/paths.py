@@ -14,7 +14,7 @@ from typing import NamedTuple
 from eoopn.errors import Unsupported
 from eoopn.exact.semantics.structure import independent_groups
 from eoopn.model.logic import Logic, all_of, any_of, fold, leaf, names
-from eoopn.model.system import Phase
+from eoopn.model.system import ResolvedPhase
 
 Names = frozenset[str]
 MAX_PATHS = 5_000
@@ -23,7 +23,7 @@ MAX_PATHS = 5_000
 class Contender(NamedTuple):
     """A phase, its mission's importance, and the components and blocks that it holds."""
 
-    phase: Phase
+    phase: ResolvedPhase
     importance: float
     held: Names = frozenset()
 

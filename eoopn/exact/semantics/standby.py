@@ -11,7 +11,7 @@ from typing import Protocol
 
 from eoopn.exact.semantics.truth import Truth, anywhere
 from eoopn.model.logic import Logic, at_least, names
-from eoopn.model.system import Standby, System
+from eoopn.model.system import ResolvedStandby, System
 
 
 class StandbyState(Protocol):
@@ -55,18 +55,18 @@ class Switching:
         units = self.units_of.get(component)
         return units is None or sum(state.serves(*each) for each in units.items()) > 0
 
-    def has_gap(self, state: StandbyState, block: Standby) -> Truth:
+    def has_gap(self, state: StandbyState, block: ResolvedStandby) -> Truth:
         """Whether fewer units are in service than the block needs."""
         return sum(state.serves(block.name, unit) for unit in block.units) < block.need
 
-    def leaving(self, state: StandbyState, block: Standby) -> Iterator[tuple[str, Truth]]:
+    def leaving(self, state: StandbyState, block: ResolvedStandby) -> Iterator[tuple[str, Truth]]:
         """The units that are in service and down in some state, each with where it is so."""
         for unit, works in block.units.items():
             serves = state.serves(block.name, unit)
             if anywhere(serves) and anywhere(down := serves > state.true(works)):
                 yield unit, down
 
-    def called(self, state: StandbyState, block: Standby, unit: str, gap: Truth) -> Truth:
+    def called(self, state: StandbyState, block: ResolvedStandby, unit: str, gap: Truth) -> Truth:
         """Where a unit can fill the block's `gap`: it is up and serves no block, and the switch works."""
         free = (gap > state.stuck(block.name)) > self.in_service(state, self.members[unit][0])
         return free & state.true(block.units[unit]) if anywhere(free) else free

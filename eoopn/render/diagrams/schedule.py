@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 from eoopn.engine.game import Firing, TokenGame
 from eoopn.model import Model
 from eoopn.model.logic import holds
-from eoopn.model.system import Phase
+from eoopn.model.system import ResolvedPhase
 from eoopn.model.values import Value
 from eoopn.petri import Net, Token
-from eoopn.petri.contest import CLAIM_STATES, HOLDING, SHORT
+from eoopn.petri.comparison import CLAIM_STATES, HOLDING, SHORT
 from eoopn.templates import BOARD, Lane, Layout, assemble, phase_logic
 from eoopn.templates.protocol import MULTI_MISSION, holder_id
 
@@ -89,7 +89,7 @@ def _without_chance(model: Model) -> Model:
     return model.replace(components=perfect, missions=missions, phases=None, defaults=None, common_cause=None)
 
 
-def _needed_logic(layout: Layout, lane: Lane, phase: Phase) -> Net:
+def _needed_logic(layout: Layout, lane: Lane, phase: ResolvedPhase) -> Net:
     """Gates cost most of a large net's time, so leave out those that find no fault while all is up."""
     if holds(phase.logic, layout.system.parts):
         return Net("logic").port("fault")
@@ -133,7 +133,7 @@ class _Recorder:
 
     def note(self, start: float, end: float) -> None:
         """The marking stands still between two instants."""
-        wanted: dict[str, list[tuple[Lane, Phase]]] = defaultdict(list)
+        wanted: dict[str, list[tuple[Lane, ResolvedPhase]]] = defaultdict(list)
         for id, lane in self.lanes.items():
             if (token := self.board.get(id)) and token.state in CLAIM_STATES:
                 phase = self.phases[id, token["task"]]
@@ -146,7 +146,7 @@ class _Recorder:
                 denied = tuple(lane.name for lane, _ in steps if lane.name not in holders)
                 _extend(self.found.uses[name], Period(start, end, Holding(holders, denied)))
 
-    def holders(self, name: str, steps: list[tuple[Lane, Phase]]) -> tuple[str, ...]:
+    def holders(self, name: str, steps: list[tuple[Lane, ResolvedPhase]]) -> tuple[str, ...]:
         """The holder that the comparison transition named, and the common phases that share with it."""
         layout = self.layout
         if layout.contested:

@@ -13,7 +13,7 @@ from eoopn.exact.semantics.laws import short_crews
 from eoopn.exact.semantics.standby import Switching
 from eoopn.laws import NEVER, Chance
 from eoopn.model.logic import Logic, holds, names
-from eoopn.model.system import Component
+from eoopn.model.system import ResolvedComponent
 
 LIFE, REPAIR, SHOCK = "life", "repair", "shock"
 ClockName = tuple[str, str]
@@ -83,15 +83,15 @@ class InstantRules:
         """A lost mission lets go of its components, unless it is planned."""
         return self._idle if state.lost and self.system.allocation != "planned" else stage
 
-    def exposed(self, state: DiscreteState, part: Component) -> bool:
+    def exposed(self, state: DiscreteState, part: ResolvedComponent) -> bool:
         """Whether it can fail by its own laws."""
         return part.fails_after is None or not state.true(part.fails_after)
 
-    def has_spare(self, state: DiscreteState, part: Component) -> bool:
+    def has_spare(self, state: DiscreteState, part: ResolvedComponent) -> bool:
         """Whether another repair is allowed."""
         return part.spares is None or state.repaired.count(part.name) < part.spares
 
-    def has_crew(self, state: DiscreteState, part: Component) -> bool:
+    def has_crew(self, state: DiscreteState, part: ResolvedComponent) -> bool:
         """Whether somebody is at work on the failed component."""
         if part.crew not in self.crews:
             return True
