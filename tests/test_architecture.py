@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from collections import Counter
 
 from eoopn import Estimate
 from tests.support import ROOT, assert_agrees
@@ -44,3 +45,16 @@ def test_a_new_behaviour_takes_the_model_and_one_template_and_every_solver_refus
     assert_agrees(Estimate(*estimate), 0.7 * math.exp(-0.2))
     assert all("component 'pump' has dead_on_arrival" in each for each in refusals), refusals
     assert any(f"\n{each.splitlines()[0]}\n" in PAGE for each in refusals)
+
+
+def test_each_class_name_has_one_meaning():
+    sources = (path.read_text("utf-8") for path in (ROOT / "eoopn").rglob("*.py"))
+    counts = Counter(name for text in sources for name in re.findall(r"^class (\w+)", text, re.MULTILINE))
+    assert [name for name, count in counts.items() if count > 1] == []
+
+
+def test_the_files_that_the_pages_name_exist():
+    files = [path.as_posix() for folder in ("eoopn", "tests") for path in (ROOT / folder).rglob("*.py")]
+    for page in ("architecture", "glossary", "kernel"):
+        for name in re.findall(r"`([\w/]+(?:\.py|/))`", (ROOT / "docs" / f"{page}.md").read_text("utf-8")):
+            assert (ROOT / name).exists() or any(f"/{name}" in file for file in files), name
