@@ -6,12 +6,11 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from numbers import Real
 from time import monotonic
 
 from eoopn.analysis.studies.importance import Importance, importance
 from eoopn.analysis.time_limit import within
-from eoopn.errors import ModelError, Unsupported
+from eoopn.errors import Unsupported
 from eoopn.exact import solve
 from eoopn.exact.choice import NoExactMethod
 from eoopn.model import Model
@@ -30,12 +29,8 @@ class Findings:
     exact: Result | None
     ranking: Importance | None
     gaps: dict[str, str]
-
-
-def check_time_limit(seconds: float) -> None:
-    """It may be 0, or infinite."""
-    if not (isinstance(seconds, Real) and seconds >= 0):
-        raise ModelError(f"time_limit must be a number of seconds, at least 0; got {seconds!r}")
+    reasons: dict[str, str]
+    """Why each solver declined, if none applies."""
 
 
 def complete(model: Model, result: Result, *, time_limit: float, workers: int | None) -> Findings:
@@ -44,12 +39,12 @@ def complete(model: Model, result: Result, *, time_limit: float, workers: int | 
     If ranking every component would take longer, as many of the likeliest culprits as fit are ranked.
     """
     if not time_limit:
-        return Findings(result, None, None, dict.fromkeys(("exact", "ranking"), "the time limit is 0"))
-    exact, ranking, gaps = None, None, {}
+        return Findings(result, None, None, dict.fromkeys(("exact", "ranking"), "the time limit is 0"), {})
+    exact, ranking, gaps, reasons = None, None, {}, {}
     try:
         exact = within(time_limit, partial(solve, model))
     except Unsupported as error:
-        gaps["exact"] = error.cause
+        gaps["exact"], reasons = _summary(error), getattr(error, "reasons", {})
     rank = partial(
         importance,
         model,
@@ -66,14 +61,18 @@ def complete(model: Model, result: Result, *, time_limit: float, workers: int | 
         # Under "auto", solvers that are too slow would hand over to a simulation that is no quicker.
         ranking = within(time_limit, partial(rank, method="exact") if exact else rank)
     except Unsupported as error:
-        gaps["ranking"] = error.summary if isinstance(error, NoExactMethod) else error.cause
+        gaps["ranking"] = _summary(error)
         # Before it gave up it answered the model, and two variants for at least one component.
         affordable = (3 * MARGIN * time_limit / max(monotonic() - began, 1e-3) - 1) / 2
         suspects = [part for at, part in enumerate(_suspects(model, result), 1) if at <= affordable]
         if len(suspects) > 1:
             with suppress(Unsupported):
                 ranking = within(time_limit, partial(rank, components=suspects))
-    return Findings(result, exact, ranking, gaps)
+    return Findings(result, exact, ranking, gaps, reasons)
+
+
+def _summary(refusal: Unsupported) -> str:
+    return refusal.summary if isinstance(refusal, NoExactMethod) else refusal.cause
 
 
 def _suspects(model: Model, result: Result) -> list[str]:

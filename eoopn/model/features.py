@@ -35,6 +35,17 @@ BASIC = """
     duration=fixed law=exponential law=probability
 """
 """What every method of today takes. Most are fields that a part cannot do without. Add nothing here."""
+REPAIR = """
+    component.repair component.reuse=next_phase component.spares component.crew phase.repair phase.renew
+"""
+DYNAMIC = """
+    system.standby standby.need standby.switch system.priority_and system.shocks system.dependencies
+    component.fails_after
+"""
+SCHEDULE = "mission.start mission.probability mission.every mission.occurrences phase.repeat"
+LAWS = "law=fixed law=continuous"
+ANY_TIMING = f"{LAWS} law=steps duration=exponential duration=continuous duration=steps"
+"""Groups that several methods take. A new feature joins none: each method declares it for itself."""
 _DEFAULTS: dict[type, dict[str, Any]] = {}
 _FINDINGS = {
     "system.standby": "it has the standby block {name}",
@@ -74,10 +85,10 @@ class Supports:
             raise Unsupported(cause + consequence)
 
 
-def supports(full: str = "", *, partly: str = "", inert: str = "") -> Supports:
+def supports(*full: str, partly: str = "", inert: str = "") -> Supports:
     """A declaration from lists of features, parted by white space. It includes the `BASIC` ones."""
     partial = frozenset(partly.split())
-    return Supports(frozenset(f"{BASIC} {full}".split()) - partial, partial, frozenset(inert.split()))
+    return Supports(frozenset(" ".join([BASIC, *full]).split()) - partial, partial, frozenset(inert.split()))
 
 
 def features(system: System) -> dict[str, list[str]]:

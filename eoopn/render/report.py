@@ -9,7 +9,7 @@ from typing import Any
 
 from markupsafe import Markup
 
-from eoopn.analysis.findings import Findings, check_time_limit, complete
+from eoopn.analysis.findings import Findings, complete
 from eoopn.analysis.simulation import simulate
 from eoopn.calls import checked
 from eoopn.errors import EoopnError, ModelError, Unsupported
@@ -67,7 +67,8 @@ def report(
         >>> eoopn.report(eoopn.example("bridge"), "report.html", runs=1000, seed=1, time_limit=0).runs
         1000
     """
-    check_time_limit(time_limit)
+    if not time_limit >= 0:
+        raise ModelError(f"time_limit must be a number of seconds, at least 0; got {time_limit!r}")
     if (suffix := Path(path).suffix.lower()) not in (".html", ".htm"):
         cause = f"a report is written as .html, which a browser prints or saves as PDF; got {suffix!r}"
         raise ModelError(cause, file=str(path))

@@ -141,7 +141,7 @@ def sweep(
         >>> [round(point.reliability.value, 3) for point in eoopn.sweep(model, {"hours": [100, 200]}).points]
         [0.905, 0.819]
     """
-    if not isinstance(values, Mapping) or len(values) not in (1, 2):
+    if len(values) not in (1, 2):
         raise ModelError("a sweep needs one or two parameters, each with a list of values")
     axes, size = {}, 1
     for name, given in values.items():

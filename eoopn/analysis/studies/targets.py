@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
-from numbers import Real
 
 from scipy.optimize import brentq
 
@@ -100,7 +99,7 @@ def find_target(
         >>> found.side, round(found.value, 2)
         ('at most', 10.05)
     """
-    if not isinstance(target, Real) or not 0 < target < 1:
+    if not 0 < target < 1:
         raise ModelError(f"a target is a reliability above 0 and below 1, got {target!r}")
     if mission is not None and mission not in model.system.missions:
         raise ModelError(f"unknown mission {mission!r}{suggest(mission, model.system.missions)}")

@@ -10,32 +10,17 @@ from dataclasses import replace
 from eoopn.exact.bdd import system_cut_sets
 from eoopn.laws import NEVER, Chance, Exponential, Fixed
 from eoopn.model import logic
-from eoopn.model.features import supports
+from eoopn.model.features import ANY_TIMING, DYNAMIC, REPAIR, SCHEDULE, supports
 from eoopn.model.system import ResolvedComponent, ResolvedMission, ResolvedPhase, Shock, System
 
 PRELUDE_IMPORTANCE = 1e-30
 """As a share of the least mission's: too little to show in any score."""
 MAX_CUTS, MAX_CUT_PARTS = 1000, 100
 Cuts = dict[logic.Logic, list[tuple[str, ...]]]
-SUPPORTS = supports(
-    """
-    component.repair component.reuse=next_phase component.spares component.crew phase.repair phase.renew
-    system.standby standby.need standby.switch system.priority_and system.shocks system.dependencies
-    component.fails_after mission.start mission.probability mission.every mission.occurrences mission.deadline
-    phase.repeat phase.wait duration=exponential duration=continuous duration=steps
-    law=fixed law=continuous law=steps
-    """
-)
+SUPPORTS = supports(REPAIR, DYNAMIC, SCHEDULE, ANY_TIMING, "mission.deadline phase.wait")
 """The features with which `perfect`, `failed` and `at_even_odds` do what they say."""
-BY_CUT_SETS = supports(
-    """
-    component.repair component.reuse=next_phase component.spares phase.repair phase.renew phase.repeat
-    mission.start mission.probability mission.every
-    duration=exponential duration=continuous duration=steps law=fixed law=continuous law=steps
-    """,
-    inert="component.crew",
-)
-"""Those with which a component has a part in a loss only through its own cut sets."""
+BY_CUT_SETS = supports(REPAIR, ANY_TIMING, "phase.repeat mission.start mission.probability mission.every")
+"""With these, a component has a part in a loss only through its own cut sets, or a queue for a crew."""
 
 
 def parts(system: System) -> list[str]:
@@ -77,7 +62,7 @@ def at_even_odds(system: System) -> System:
     odds = dict.fromkeys(system.components, Exponential(math.log(2)))
     prelude = ResolvedMission(
         _unused("prelude", system.missions),
-        (ResolvedPhase("toss", Fixed(1.0), logic.TRUE, (), odds),),
+        (ResolvedPhase("draw", Fixed(1.0), logic.TRUE, (), odds),),
         importance=PRELUDE_IMPORTANCE * min(mission.importance for mission in system.missions.values()),
     )
     later = {name: replace(mission, start=mission.start + 2) for name, mission in system.missions.items()}

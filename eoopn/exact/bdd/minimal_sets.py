@@ -22,20 +22,12 @@ from eoopn.exact.semantics import structure
 from eoopn.exact.semantics.causes import with_causes
 from eoopn.exact.semantics.standby import as_votes
 from eoopn.model import Model, logic
-from eoopn.model.features import supports
+from eoopn.model.features import ANY_TIMING, DYNAMIC, REPAIR, SCHEDULE, supports
 from eoopn.model.system import ResolvedPhase, System
 
 if TYPE_CHECKING:
     from eoopn.numerics.decision_diagrams import DecisionDiagram
-SUPPORTS = supports(
-    """
-    component.repair component.reuse=next_phase component.spares component.crew phase.repair phase.renew
-    system.standby standby.need standby.switch system.priority_and system.shocks system.dependencies
-    component.fails_after mission.start mission.probability mission.every mission.occurrences mission.deadline
-    phase.repeat phase.wait duration=exponential duration=continuous duration=steps
-    law=fixed law=continuous law=steps
-    """
-)
+SUPPORTS = supports(REPAIR, DYNAMIC, SCHEDULE, ANY_TIMING, "mission.deadline phase.wait")
 """The sets are those of the logic, which most features leave alone. Notes tell of the others."""
 
 

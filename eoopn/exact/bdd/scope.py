@@ -9,19 +9,17 @@ from eoopn.errors import Unsupported
 from eoopn.exact.semantics.causes import with_causes
 from eoopn.exact.semantics.missions import occurring, runs_once
 from eoopn.laws import NEVER, Chance
-from eoopn.model.features import supports
+from eoopn.model.features import LAWS, REPAIR, SCHEDULE, supports
 from eoopn.model.logic import has_negation, names, walk
 from eoopn.model.system import SAME_INSTANT, ResolvedMission, System
 
 MAX_WORK = 5_000_000
 """In units of one component through one phase, which takes a few microseconds."""
 SUPPORTS = supports(
-    "mission.start mission.probability phase.repeat law=fixed law=continuous",
+    SCHEDULE,
+    LAWS,
     partly="mission.every mission.occurrences phase.renew phase.wait system.shocks system.dependencies",
-    inert="""
-        component.repair component.reuse=next_phase component.spares component.crew phase.repair
-        component.fails_after system.priority_and
-    """,
+    inert=f"{REPAIR} component.fails_after system.priority_and",
 )
 
 

@@ -6,19 +6,13 @@ from collections.abc import Iterator
 
 from eoopn.errors import Unsupported
 from eoopn.laws import Chance, Exponential, Fixed
-from eoopn.model.features import supports
+from eoopn.model.features import DYNAMIC, LAWS, REPAIR, SCHEDULE, supports
 from eoopn.model.system import Failure, System
 
 MAX_OUTCOMES = 8_000_000
 """The most states that the draws at one instant may make."""
 SUPPORTS = supports(
-    """
-    component.repair component.reuse=next_phase component.spares component.crew phase.repair phase.renew
-    system.standby standby.need standby.switch system.priority_and system.shocks system.dependencies
-    component.fails_after mission.start mission.probability mission.every mission.occurrences phase.repeat
-    """,
-    partly="mission.deadline phase.wait duration=exponential",
-    inert="law=fixed law=continuous",
+    REPAIR, DYNAMIC, SCHEDULE, partly="mission.deadline phase.wait duration=exponential", inert=LAWS
 )
 
 

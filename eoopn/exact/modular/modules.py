@@ -12,19 +12,12 @@ from scipy.cluster.hierarchy import DisjointSet
 from eoopn.exact.semantics.laws import short_crews
 from eoopn.exact.semantics.missions import occurring
 from eoopn.exact.semantics.structure import conjuncts
-from eoopn.model.features import supports
+from eoopn.model.features import DYNAMIC, LAWS, REPAIR, SCHEDULE, supports
 from eoopn.model.logic import FALSE, Logic, all_of, names
 from eoopn.model.system import ResolvedPhase, System
 
 T = TypeVar("T")
-SUPPORTS = supports(
-    """
-    component.repair component.reuse=next_phase component.spares component.crew phase.repair phase.renew
-    system.standby standby.need standby.switch system.priority_and system.shocks system.dependencies
-    component.fails_after mission.start mission.probability mission.every phase.repeat
-    law=fixed law=continuous
-    """
-)
+SUPPORTS = supports(REPAIR, DYNAMIC, SCHEDULE, LAWS)
 """Of splitting: `coupled` knows how each of these ties components together, and `restricted` keeps it."""
 
 

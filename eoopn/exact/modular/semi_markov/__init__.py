@@ -18,7 +18,7 @@ from eoopn.exact.modular.semi_markov.equations import Axes, Equations
 from eoopn.exact.modular.semi_markov.graph import Explorer
 from eoopn.exact.modular.semi_markov.rules import InstantRules
 from eoopn.exact.modular.timeline import StageSequence
-from eoopn.model.features import supports
+from eoopn.model.features import ANY_TIMING, DYNAMIC, LAWS, REPAIR, SCHEDULE, supports
 from eoopn.model.system import System
 from eoopn.numerics.limits import OutOfWork, WorkBudget
 
@@ -31,12 +31,7 @@ MAX_WORK = 1e10
 _FINEST = 1e-10
 """The accuracy of the steps, below which rounding would decide their size."""
 SUPPORTS = supports(
-    """
-    component.repair component.reuse=next_phase component.spares component.crew phase.repair phase.renew
-    system.standby standby.need standby.switch system.priority_and system.shocks system.dependencies
-    component.fails_after mission.start phase.repeat law=fixed law=continuous
-    """,
-    partly="mission.probability mission.every mission.occurrences",
+    REPAIR, DYNAMIC, SCHEDULE, LAWS, partly="mission.probability mission.every mission.occurrences"
 )
 
 

@@ -10,16 +10,13 @@ from eoopn.formats.trees.flat import Flat, Gate
 from eoopn.formats.trees.tree import MISSION_TIME
 from eoopn.laws import NEVER, Chance, Exponential, Gamma, Lognormal, Weibull
 from eoopn.model import Model, logic
-from eoopn.model.features import supports
+from eoopn.model.features import REPAIR, supports
 from eoopn.model.logic import Logic
 
 SUPPORTS = supports(
     "system.shocks system.dependencies",
     partly="system.standby system.priority_and component.fails_after law=continuous",
-    inert="""
-        component.repair component.reuse=next_phase component.spares component.crew phase.repair phase.renew
-        mission.every law=fixed
-    """,
+    inert=f"{REPAIR} mission.every law=fixed",
 )
 
 

@@ -12,16 +12,9 @@ from eoopn.formats.trees.flat import Flat, Gate
 from eoopn.formats.trees.tree import MISSION_TIME, hours_in
 from eoopn.laws import NEVER, Chance, Exponential, Weibull
 from eoopn.model import Model, logic
-from eoopn.model.features import supports
+from eoopn.model.features import REPAIR, supports
 
-SUPPORTS = supports(
-    "system.shocks",
-    partly="law=continuous",
-    inert="""
-        component.repair component.reuse=next_phase component.spares component.crew phase.repair phase.renew
-        mission.every law=fixed
-    """,
-)
+SUPPORTS = supports("system.shocks", partly="law=continuous", inert=f"{REPAIR} mission.every law=fixed")
 
 
 def openpsa_xml(model: Model) -> bytes:
