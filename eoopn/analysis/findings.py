@@ -40,7 +40,7 @@ def complete(model: Model, result: Result, *, time_limit: float, workers: int | 
     """
     if not time_limit:
         return Findings(result, None, None, dict.fromkeys(("exact", "ranking"), "the time limit is 0"), {})
-    exact, ranking, gaps, reasons = None, None, {}, {}
+    exact, ranking, gaps, reasons = None, None, {}, dict[str, str]()
     try:
         exact = within(time_limit, partial(solve, model))
     except Unsupported as error:

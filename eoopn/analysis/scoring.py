@@ -16,6 +16,8 @@ from eoopn.engine import measures as m
 from eoopn.engine.collector import collector_paused
 from eoopn.engine.plan import Plan
 from eoopn.engine.reference import Batch
+from eoopn.engine.unfolding import Unfolding
+from eoopn.errors import NetError, listed
 from eoopn.model import Model
 from eoopn.model.system import ResolvedMission, System
 from eoopn.petri import Match
@@ -63,6 +65,19 @@ class Scoring:
                 wanted |= self._of_component(name)
         self.plan = Plan(self.net, wanted.values(), self.system.span)
         self.tally = {key: self.plan.numbers[measure] for key, measure in wanted.items()}
+
+    def check_results(self, unfolding: Unfolding) -> None:
+        """Raises `NetError` if a mission can end in a way that would be counted neither as won nor lost."""
+        for lane in self._lanes:
+            phases = [phase.name for phase in lane.mission.phases]
+            for token in unfolding.colours[self.net.place(f"{MULTI_MISSION}/{lane.node('result')}")]:
+                if token.state != "success" and (
+                    token.state not in CAUSES or token.get("task") not in phases
+                ):
+                    raise NetError(
+                        f"mission {lane.name!r} can end with {token!r}; the state must be 'success', or one of "
+                        f"{listed(CAUSES)} with the phase's name as the token's task"
+                    )
 
     def _arrivals(
         self, word: str, missions: Sequence[ResolvedMission], match: Match, by_importance: bool = False

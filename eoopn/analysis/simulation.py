@@ -18,6 +18,7 @@ from eoopn.analysis.workers import Engine, chunks
 from eoopn.calls import checked
 from eoopn.engine.compiled import CompiledEngine
 from eoopn.engine.reference import Batch
+from eoopn.engine.unfolding import unfold_partly
 from eoopn.errors import ModelError, Unsupported
 from eoopn.files import PathLike
 from eoopn.model import Model
@@ -103,6 +104,9 @@ def simulate(
         notes = check_messages(built, model.system)
     scoring = Scoring(model, built, weighted=rare)
     player = make_engine(scoring.plan, engine, disable=["race"] if rare else [])
+    scoring.check_results(
+        player.unfolding if isinstance(player, CompiledEngine) else unfold_partly(scoring.net)
+    )
     saved = (
         None if checkpoint is None else Checkpoint(checkpoint, _identity(model, net, scoring, player), seed)
     )

@@ -8,8 +8,8 @@ from scipy import stats
 
 import eoopn
 from eoopn import EoopnWarning, Exponential, Model, ModelError, NetError
-from eoopn.petri import And, Copy, Delay, Match, Net, Put, Read, Take
-from eoopn.templates import BOARD, Request, health
+from eoopn.petri import And, Copy, Delay, Match, Net, Put, Read, Take, Token
+from eoopn.templates import BOARD, Request, health, phase_execution
 from tests.support import assert_agrees
 
 MODEL = Model(
@@ -123,3 +123,13 @@ def test_a_repair_that_is_not_told_is_pointed_out():
 
     with pytest.warns(EoopnWarning, match="stays down after 'repair'"):
         eoopn.assemble(MODEL, components={"b": mute})
+
+
+@pytest.mark.parametrize("token", [Token("x", "weather", task="p"), Token("x", "component"), Token()])
+def test_a_loss_that_would_not_be_counted_is_refused(token, engine):
+    def phase(layout, lane, each, logic):
+        storm = Delay("storm", Take("running"), Put("outcome", token), law=Exponential(0.1))
+        return phase_execution(layout, lane, each, logic).add(storm)
+
+    with pytest.raises(NetError, match=r"can end with .*'component'"):
+        eoopn.simulate(MODEL, net=eoopn.assemble(MODEL, phase=phase), runs=10, engine=engine)

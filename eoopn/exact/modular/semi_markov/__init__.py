@@ -18,7 +18,7 @@ from eoopn.exact.modular.semi_markov.equations import Axes, Equations
 from eoopn.exact.modular.semi_markov.graph import Explorer
 from eoopn.exact.modular.semi_markov.rules import InstantRules
 from eoopn.exact.modular.timeline import StageSequence
-from eoopn.model.features import ANY_TIMING, DYNAMIC, LAWS, REPAIR, SCHEDULE, supports
+from eoopn.model.features import DYNAMIC, LAWS, REPAIR, SCHEDULE, supports
 from eoopn.model.system import System
 from eoopn.numerics.limits import OutOfWork, WorkBudget
 
