@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import click
 
-from eoopn.cli import options
+from eoopn.cli import options, output
 from eoopn.cli.source import Source, takes_model
 
 
@@ -13,7 +13,6 @@ from eoopn.cli.source import Source, takes_model
 @options.as_json
 def command(source: Source, as_json: bool) -> None:
     """Check the model in FILE and assemble its net, without running it."""
-    from eoopn.cli import output
     from eoopn.model.advice import advice, cautions
     from eoopn.templates import assemble
 

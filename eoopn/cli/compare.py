@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from eoopn.cli import options, studies
+from eoopn.cli import options, output, studies
 from eoopn.cli.source import Source
 
 if TYPE_CHECKING:
@@ -15,12 +15,11 @@ if TYPE_CHECKING:
 
 
 def _show(study: Comparison) -> None:
-    from eoopn.cli.output import print_table
 
     click.echo(f"\nFirst:  {study.labels[0]}\nSecond: {study.labels[1]}")
     rows = (
         [
-            "System" if scope is None else f"Mission {scope}",
+            studies.title(scope),
             *map(
                 studies.shown,
                 (each.first.reliability, each.second.reliability, each.difference, each.risk_ratio),
@@ -29,7 +28,7 @@ def _show(study: Comparison) -> None:
         ]
         for scope, each in study.contrasts().items()
     )
-    print_table(["Reliability", "First", "Second", "Second - first", "Risk ratio", "Better"], rows)
+    output.print_table(["Reliability", "First", "Second", "Second - first", "Risk ratio", "Better"], rows)
 
 
 @click.command("compare")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import click
 
-from eoopn.cli import options
+from eoopn.cli import options, output
 from eoopn.cli.source import Source, takes_model_or_net
 
 _FORMATS = """\b
@@ -21,18 +21,11 @@ The ending of OUT chooses the format:
 @options.output_file("-o", "--output", "target", metavar="OUT", required=True, help="The file to write.")
 def command(source: Source, target: str) -> None:
     """Write the model, fault tree or net in FILE in another format, unless meaning would be lost."""
-    from eoopn.cli.output import print_written
     from eoopn.formats import save
     from eoopn.formats.nets import NET_SUFFIXES, save_net
-    from eoopn.model import Model
 
-    subject = source.model_or_net()
-    if not isinstance(subject, Model):
-        save_net(subject, target)
-    elif target.lower().endswith(NET_SUFFIXES):
-        from eoopn.templates import assemble
-
-        save_net(assemble(subject), target)
+    if source.is_net or target.lower().endswith(NET_SUFFIXES):
+        save_net(source.net(), target)
     else:
-        save(subject, target)
-    print_written(target)
+        save(source.model(), target)
+    output.print_written(target)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from eoopn.cli import options
+from eoopn.cli import options, output
 from eoopn.cli.source import Source, takes_model
 
 if TYPE_CHECKING:
@@ -44,7 +44,6 @@ def command(
     """Count the minimal cut sets of each mission and phase in FILE, and list the likeliest or smallest."""
     loaded = source.model()
     from eoopn import exact
-    from eoopn.cli import output
 
     find, kind = (exact.path_sets, "path") if paths or formula else (exact.cut_sets, "cut set")
     entries = []
@@ -99,7 +98,6 @@ def _described(sets: MinimalSets, max_order: int | None, limit: int) -> dict[str
 
 
 def _print(entry: dict[str, Any], kind: str, max_order: int | None, first: bool) -> None:
-    from eoopn.cli import output
 
     where = f"Mission {entry['mission']}" + ("" if entry["phase"] is None else f", phase {entry['phase']}")
     what = f"{entry['count']:,} minimal {kind}{'' if entry['count'] == 1 else 's'}"

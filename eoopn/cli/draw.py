@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 import click
 
-from eoopn.cli import options
+from eoopn.cli import options, output
 from eoopn.cli.source import Source, takes_model_or_net
 from eoopn.files import plan_output
 
@@ -23,36 +24,19 @@ Views:
 @click.command("draw", epilog=_VIEWS)
 @takes_model_or_net
 @options.output_file(
-    "-o", "--output", metavar="OUT", help="A .svg, .png, .pdf or .dot file [FILE's name, .svg]."
+    "-o", "--output", "target", metavar="OUT", help="A .svg, .png, .pdf or .dot file [FILE's name, .svg]."
 )
 @click.option("--view", metavar="VIEW", help="One of the views below [overview; blocks with --phase].")
 @click.option("--subnet", metavar="NAME", help="Open this subnet, as in 'pump' or 'A1/logic'.")
 @click.option("--phase", metavar="NAME", help="Only this phase, MISSION/PHASE or mission [all].")
 @click.option("--until", type=float, metavar="T", help="Stop the timeline at this time.")
 @click.option("--legend/--no-legend", default=True, help="Explain the symbols [yes].")
-def command(
-    source: Source,
-    output: str | None,
-    view: str | None,
-    subnet: str | None,
-    phase: str | None,
-    until: float | None,
-    legend: bool,
-) -> None:
+def command(source: Source, target: str | None, **settings: Any) -> None:
     """Draw the model, fault tree or net in FILE."""
-    from eoopn.cli.output import print_written
     from eoopn.render.diagrams import draw
 
-    if output is None:
-        output = f"{Path(source.files[0]).stem}.svg"
-        plan_output(output, "the picture")
-    draw(
-        source.model_or_net(needs_time=False),
-        output,
-        view=view,
-        subnet=subnet,
-        phase=phase,
-        until=until,
-        legend=legend,
-    )
-    print_written(output)
+    if target is None:
+        target = f"{Path(source.files[0]).stem}.svg"
+        plan_output(target, "the picture")
+    draw(source.model_or_net(needs_time=False), target, **settings)
+    output.print_written(target)

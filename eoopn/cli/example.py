@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from eoopn.cli import options
+from eoopn.cli import options, output
 from eoopn.errors import ModelError
 
 
@@ -16,14 +16,13 @@ from eoopn.errors import ModelError
 @click.option("--force", is_flag=True, help="Replace FILE if it exists.")
 def command(name: str | None, target: str | None, force: bool) -> None:
     """List the ready-made models; or print, or copy, the one called NAME."""
-    from eoopn.cli.output import print_table, print_written
     from eoopn.files import descriptor, write_atomically
     from eoopn.formats.shipped import example_path, example_tables, examples
 
     if name is None:
         if target is not None:
             raise click.UsageError("give the NAME of the example to copy")
-        print_table(["Example", "What it teaches"], examples().items())
+        output.print_table(["Example", "What it teaches"], examples().items())
         return
     text, tables = example_path(name).read_text("utf-8"), example_tables(name)
     copies = {} if target is None else {target: text}
@@ -44,4 +43,4 @@ def command(name: str | None, target: str | None, force: bool) -> None:
                 raise ModelError("the file exists; choose another, or replace it with --force", file=path)
     for path, content in copies.items():
         write_atomically(path, content)
-        print_written(path)
+        output.print_written(path)

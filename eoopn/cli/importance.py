@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from eoopn.cli import studies
+from eoopn.cli import output, studies
 from eoopn.cli.source import Source, takes_model
 
 if TYPE_CHECKING:
@@ -23,16 +23,15 @@ COLUMNS = {
 
 
 def _show(study: Importance) -> None:
-    from eoopn.cli.output import print_table
 
     for scope, ranking in study.rankings().items():
-        title = "System" if scope is None else f"Mission {scope}"
+        title = studies.title(scope)
         click.secho(f"\n{title}: unreliability {studies.shown(ranking.unreliability)}", bold=True)
         rows = (
             [name, *(studies.shown(getattr(measures, key)) for key in COLUMNS.values())]
             for name, measures in ranking.components.items()
         )
-        print_table(["Component", *COLUMNS], rows)
+        output.print_table(["Component", *COLUMNS], rows)
 
 
 @click.command("importance")

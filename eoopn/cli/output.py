@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from eoopn import text
 from eoopn.files import STDOUT, descriptor
-from eoopn.results import Result
+
+if TYPE_CHECKING:
+    from eoopn.results import Result
 
 
 def prepare_kernel() -> None:

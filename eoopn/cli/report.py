@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from eoopn.cli import options
+from eoopn.cli import options, output
 from eoopn.cli.source import Source, takes_model
 
 
@@ -30,7 +30,6 @@ from eoopn.cli.source import Source, takes_model
 def command(source: Source, target: str, csv: str | None, as_json: bool, **settings: Any) -> None:
     """Write a self-contained, printable report on the model in FILE."""
     loaded = source.model()
-    from eoopn.cli import output
     from eoopn.render.report import report
     from eoopn.render.tables import result_csv
 

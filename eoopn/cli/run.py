@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from eoopn.cli import options
+from eoopn.cli import options, output
 from eoopn.cli.source import Source, takes_model_or_net
 
 POSITIVE = click.FloatRange(min=0, min_open=True)
@@ -38,10 +38,10 @@ def command(source: Source, **settings: Any) -> None:
         from eoopn.cli.net_measures import run_net
 
         taken = ("as_json", "runs", "seed", "workers", "engine", "scheduler")
-        return run_net(source.files[0], **source.only_for_net(settings, *taken))
+        source.refuse_for_net(*settings.keys() - taken)
+        return run_net(source, **{name: settings[name] for name in taken})
     loaded, outputs = source.model(), {name: settings.pop(name) for name in ("as_json", "csv", "plot")}
     from eoopn.analysis.simulation import simulate
-    from eoopn.cli import output
 
     if settings["engine"] == "compiled":
         output.prepare_kernel()

@@ -6,14 +6,13 @@ import json
 
 import click
 
-from eoopn.cli import options
+from eoopn.cli import options, output
 
 
 @click.command("schema")
 @options.output_file("-o", "--output", "target", help="Write the schema here.")
 def command(target: str | None) -> None:
     """Print the JSON Schema of model files, with which an editor can complete and check them."""
-    from eoopn.cli.output import print_written
     from eoopn.files import write_atomically
     from eoopn.formats import schema
 
@@ -22,4 +21,4 @@ def command(target: str | None) -> None:
         click.echo(text)
     else:
         write_atomically(target, text + "\n")
-        print_written(target)
+        output.print_written(target)

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from eoopn.cli import options
+from eoopn.cli import options, output
 from eoopn.cli.source import Source, takes_model_or_net
 
 
@@ -32,9 +32,9 @@ def command(source: Source, **given: Any) -> None:
     if source.is_net:
         from eoopn.cli.net_measures import solve_net_file
 
-        return solve_net_file(source.files[0], **source.only_for_net(given, "as_json"))
+        source.refuse_for_net(*given.keys() - {"as_json"})
+        return solve_net_file(source, as_json=given["as_json"])
     loaded, settings = source.model(), {name: given.pop(name) for name in ("method", "tolerance")}
-    from eoopn.cli import output
     from eoopn.exact import solve
 
     over_time = given["as_json"] or given["plot"] is not None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import reduce, wraps
 from pathlib import Path
@@ -76,23 +76,23 @@ class Source:
         except ModelError as error:
             raise ModelError(f"with --allocation {self.allocation}: {error}", file=file) from None
 
-    def model_or_net(self, *, needs_time: bool = True) -> Model | Net:
-        """For a command whose own options serve both."""
+    def net(self) -> Net:
+        """The net in FILE, or the one that its model is assembled into."""
         from eoopn.formats.nets import load_net
+        from eoopn.templates import assemble
 
         if not self.is_net:
-            return self.model(needs_time=needs_time)
-        self.refuse_for_net(("parameters", "time", "top", "allocation"))
+            return assemble(self.model())
+        self.refuse_for_net("time")
         return load_net(self.files[0], dialect=self.dialect)
 
-    def only_for_net(self, given: dict[str, Any], *taken: str) -> dict[str, Any]:
-        """Those of a command's options that it takes for a net, where --time is a run's length."""
-        self.refuse_for_net({"parameters", "top", "allocation", *given} - {*taken})
-        return {"time": self.time, "dialect": self.dialect, **{name: given[name] for name in taken}}
+    def model_or_net(self, *, needs_time: bool = True) -> Model | Net:
+        """For a command whose own options serve both."""
+        return self.net() if self.is_net else self.model(needs_time=needs_time)
 
-    def refuse_for_net(self, names: Container[str]) -> None:
-        """Raises `ModelError` if one of these options was given."""
-        context = click.get_current_context()
+    def refuse_for_net(self, *others: str) -> None:
+        """Raises `ModelError` if an option that alters a model was given, or one of these `others`."""
+        context, names = click.get_current_context(), ("parameters", "top", "allocation", *others)
         for option in (each for each in context.command.params if each.name in names):
             if context.get_parameter_source(str(option.name)) != ParameterSource.DEFAULT:
                 raise ModelError(

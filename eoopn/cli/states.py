@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from eoopn.cli import options
+from eoopn.cli import options, output
 from eoopn.cli.source import Source, takes_model_or_net
 
 if TYPE_CHECKING:
@@ -30,13 +30,9 @@ _LISTED = 20
 @options.as_json
 def command(source: Source, timed: bool | None, limit: int | None, as_json: bool) -> None:
     """Visit every marking of the net in FILE, or of the net that a model is assembled into."""
-    subject = source.model_or_net()
-    from eoopn.cli import output
+    net = source.net()
     from eoopn.engine.states.space import MAX_MARKINGS, state_space
-    from eoopn.model import Model
-    from eoopn.templates import assemble
 
-    net = assemble(subject) if isinstance(subject, Model) else subject
     space = state_space(net, timed=timed, limit=limit or MAX_MARKINGS)
     if as_json:
         output.print_json(space.to_dict())
@@ -45,7 +41,6 @@ def command(source: Source, timed: bool | None, limit: int | None, as_json: bool
 
 
 def _print_space(space: StateSpace) -> None:
-    from eoopn.cli import output
 
     click.secho(space.name, bold=True)
     rule = "respected" if space.timed else "ignored, except in the counts of tangible and vanishing markings"

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from eoopn.cli import options
+from eoopn.cli import options, output
 
 if TYPE_CHECKING:
     from eoopn.analysis.studies.study import Study
@@ -87,7 +87,6 @@ def _write_files(study: Study, csv: str | None, plot: str | None) -> None:
 
 
 def _print(study: Study, show: Callable[[Any], None], as_json: bool) -> None:
-    from eoopn.cli import output
 
     if as_json:
         output.print_json(study.to_dict())
@@ -98,6 +97,11 @@ def _print(study: Study, show: Callable[[Any], None], as_json: bool) -> None:
     click.echo(how if study.seed is None else f"{how}, seed {study.seed}")
     show(study)
     output.print_notes(study.notes)
+
+
+def title(scope: str | None) -> str:
+    """What a table calls a mission, or the system for None."""
+    return "System" if scope is None else f"Mission {scope}"
 
 
 def shown(estimate: Estimate | None, digits: int = 4) -> str:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from eoopn.cli import studies
+from eoopn.cli import output, studies
 from eoopn.cli.source import Source, takes_model
 from eoopn.errors import warn
 
@@ -22,7 +22,6 @@ DEFAULT_COUNT = 11
 
 def _show(study: Sweep) -> None:
     from eoopn.analysis.studies.targets import Target
-    from eoopn.cli.output import print_table
 
     if isinstance(study, Target):
         _show_target(study)
@@ -36,7 +35,7 @@ def _show(study: Sweep) -> None:
         ]
         for point, parts in zip(study.points, breakdowns, strict=True)
     )
-    print_table([*study.parameters, "Reliability", "Unreliability", *labels], rows)
+    output.print_table([*study.parameters, "Reliability", "Unreliability", *labels], rows)
 
 
 def _show_target(study: Target) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from eoopn.cli import options
+from eoopn.cli import options, output
 from eoopn.cli.source import Source, takes_model_or_net
 from eoopn.errors import ModelError
 
@@ -54,7 +54,6 @@ def command(
         raise click.UsageError("--draw-all is for a player; add -o run.html")
     subject = source.model_or_net()
     from eoopn.analysis.traces.tracing import trace
-    from eoopn.cli import output
 
     if settings["failing"]:
         output.prepare_kernel()

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from eoopn.cli import studies
+from eoopn.cli import output, studies
 from eoopn.cli.source import Source, takes_model
 from eoopn.errors import ModelError
 
@@ -17,14 +17,11 @@ SHOWN = ("5", "50", "95")
 
 
 def _show(study: Uncertainty) -> None:
-    from eoopn.cli.output import print_table
 
-    spreads = {
-        "System" if scope is None else f"Mission {scope}": each for scope, each in study.spreads().items()
-    }
+    spreads = {studies.title(scope): each for scope, each in study.spreads().items()}
     click.echo(f"{len(study.samples):,} samples of the parameters")
     percentiles = [f"{each} %" for each in SHOWN]
-    print_table(
+    output.print_table(
         ["Reliability", "Mean", *percentiles, "SD from parameters", "SD from sampling"],
         (
             [
@@ -37,14 +34,14 @@ def _show(study: Uncertainty) -> None:
             for name, s in spreads.items()
         ),
     )
-    print_table(
+    output.print_table(
         ["Unreliability", "Mean", *percentiles],
         (
             [name, studies.shown(s.unreliability), *(s.unreliability_percentiles[p] for p in SHOWN)]
             for name, s in spreads.items()
         ),
     )
-    print_table(
+    output.print_table(
         ["Parameter", "Law", "Rank correlation with reliability"],
         ([name, law, study.correlations[name]] for name, law in study.laws.items()),
     )

@@ -6,7 +6,6 @@ from math import exp
 import pytest
 
 from eoopn import Estimate, Exponential, save_net
-from eoopn.cli.net_measures import solve_net_file
 from eoopn.petri import Delay, Net, Put, Take
 from tests.support import CASES, FAULTS, assert_agrees
 
@@ -88,9 +87,8 @@ def test_the_dialect_is_told_with_the_figures(cli):
     assert ("EXPONENTIAL is read as a mean" in result.stdout, result.stderr) == (True, "")
 
 
-def test_the_dialect_can_be_chosen(capsys):
-    solve_net_file(str(FAULTS / "prom-exponential.pnml"), time=None, as_json=True, dialect="pm4py")
-    found = json.loads(capsys.readouterr().out)
+def test_the_dialect_can_be_chosen(cli):
+    found = json.loads(cli("solve", FAULTS / "prom-exponential.pnml", "--dialect", "pm4py", "--json").stdout)
     assert found["tokens"]["up"]["value"] == pytest.approx(8 / 208)
     assert "PM4Py's dialect, as it was asked for" in found["notes"][0]
 
