@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -133,6 +133,16 @@ def suggest_word(word: str, known: Collection[str]) -> str:
     """`suggest_keyword` for another tool's words. Short ones differ by a letter, as rdep and fdep do."""
     hint = suggest_keyword(word, (each for each in known if len(each) > 5 or each.lower() == word.lower()))
     return hint if hint.endswith("?") else suggest_keyword("", known)
+
+
+def fresh_name(wish: str, taken: set[str], separator: str = " ", spell: Callable[[str], str] = str) -> str:
+    """The `wish` as `spell` writes it, with the first number from 2 on if it is `taken`. It is then taken."""
+    name, number = spell(wish), 1
+    while name in taken:
+        number += 1
+        name = spell(f"{wish}{separator}{number}")
+    taken.add(name)
+    return name
 
 
 def _meaning(key: str) -> str:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 from eoopn.calls import checked
 from eoopn.errors import EoopnError, ModelError, NetError, warn
@@ -36,13 +36,6 @@ def is_net_file(path: PathLike) -> bool:
         return True
     head = _head(path)
     return bool(_XML_NET.search(head) if head.startswith(b"<") else _JSON_NET.match(head))
-
-
-class NetFile(NamedTuple):
-    """A net, and what must be known of how its file was understood; see `PlainNet`."""
-
-    net: Net
-    notes: Mapping[str, Origin | None]
 
 
 @checked
@@ -77,8 +70,8 @@ def load_net(path: PathLike, *, dialect: str | None = None) -> Net:
     return net
 
 
-def read_net(path: PathLike, dialect: str | None = None) -> NetFile:
-    """As `load_net`, for a caller that shows the notes itself."""
+def read_net(path: PathLike, dialect: str | None = None) -> tuple[Net, Mapping[str, Origin | None]]:
+    """As `load_net`, for a caller that shows the notes itself; see `PlainNet.notes`."""
     if dialect is not None:
         if not isinstance(dialect, str) or dialect.lower() not in DIALECTS:
             raise ModelError(f"unknown dialect {dialect!r}; choose from {', '.join(DIALECTS)}")
@@ -91,16 +84,16 @@ def read_net(path: PathLike, dialect: str | None = None) -> NetFile:
         if dialect and (root is None or tag(root) != "pnml"):
             raise needless_dialect(str(path))
         if root is None:
-            found = NetFile(read_json(path), {})
+            net, notes = read_json(path), {}
         else:
             plain = read_pnml(root, dialect) if tag(root) == "pnml" else read_pnpro(root)
-            found = NetFile(plain.to_net(), plain.notes)
-        if found.net.kind == "model" and found.net.origin is None:  # it does not say what was changed by hand
-            mark_built_in(found.net)
-        found.net.build()
+            net, notes = plain.to_net(), plain.notes
+        if net.kind == "model" and net.origin is None:  # it does not say what was changed by hand
+            mark_built_in(net)
+        net.build()
     except NetError as problem:
         raise ModelError(problem.cause, file=str(path)) from None
-    return found
+    return net, notes
 
 
 @checked
@@ -145,10 +138,8 @@ def save_net(net: Net, path: PathLike) -> None:
 
 def _head(path: PathLike) -> bytes:
     """The start of a file as ASCII, whatever its encoding. A pipe is left alone, so as not to drain it."""
-    try:
-        if not Path(path).is_file():
-            return b""
-        with Path(path).open("rb") as stream:
-            return as_ascii(stream.read(2**16))
-    except (OSError, ValueError):
-        return b""
+    with suppress(OSError, ValueError):
+        if Path(path).is_file():
+            with Path(path).open("rb") as stream:
+                return as_ascii(stream.read(2**16))
+    return b""

@@ -36,10 +36,7 @@ def net_pnml(net: Net) -> bytes:
     if general:
         top.append(etree.Comment(_DIALECT))
         if served := [each.name for each in transitions if each.servers > 1]:
-            cause = (
-                f"PM4Py will not see the infinite servers of {listed(served)}, though eoopn reads them back"
-            )
-            warn(cause)
+            warn(f"PM4Py will not see the infinite servers of {listed(served)}, though eoopn reads them back")
     if plain.timing_refusal:
         warn(f"other tools will not see that only this net's markings can be trusted: {plain.timing_refusal}")
     if general or plain.stop or plain.timing_refusal or plain.kind not in ("", UNTIMED):

@@ -6,13 +6,13 @@ import pickle
 import random
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from eoopn.calls import checked
 from eoopn.errors import EoopnError, ModelError, Unsupported
+from eoopn.formats.draft import fresh_name
 from eoopn.formats.nets.plain import UNIT_RATE, UNTIMED
 from eoopn.formats.nets.snakes_checks import check_plain
 from eoopn.formats.nets.snakes_places import import_snakes
@@ -172,16 +172,11 @@ class _SnakesImporter:
             self.colours[place].add(self.token(value))
         for place in source.place():
             self.net.place(node_name(str(place.name)), tokens=Counter(map(self.token, place.tokens)))
+        taken = set(self.net.places)
         for name, ways in firings.items():
             for firing, label in sorted(ways, key=lambda way: way[1]):
                 given = node_name(f"{name} [{label}]" if label and len(ways) > 1 else str(name))
-                self.net.add(Delay(self._fresh(given), *self.arcs(firing), law=UNIT_RATE))
-
-    def _fresh(self, name: str) -> str:
-        names = (f"{name} {number}" if number > 1 else name for number in count(1))
-        return next(
-            each for each in names if each not in self.net.transitions and each not in self.net.places
-        )
+                self.net.add(Delay(fresh_name(given, taken), *self.arcs(firing), law=UNIT_RATE))
 
     def token(self, value: Any) -> Token:
         return self.tokens.setdefault(

@@ -89,7 +89,9 @@ def read_timing(
         for id, element in of_transitions.items()
     }
     first = [*of_net, *of_transitions.values()][0]
-    dialect = _choose(net, first, settings, blocks.values(), dialect, own)
+    signs = {dialect: "it was asked for"} if dialect else _signs(settings, blocks.values(), own)
+    kinds = {block.kind for block in blocks.values()}
+    dialect = _choose(net, first, signs, kinds, sure=bool(dialect or own))
     for id, block in blocks.items():
         _time(net.transitions[id], block, numbers, dialect)
     if "timeUnit" in settings and (unit := _text(settings["timeUnit"]).lower()) in _UNITS:
@@ -141,16 +143,8 @@ def _signs(settings: Collection[str], blocks: Collection[_TimingProperties], own
     return dict(reversed(signs))
 
 
-def _choose(
-    net: PlainNet,
-    first: Element,
-    settings: Collection[str],
-    blocks: Collection[_TimingProperties],
-    chosen: str | None,
-    own: bool,
-) -> str:
-    """The dialect, with a note of it in the net."""
-    signs = {chosen: "it was asked for"} if chosen else _signs(settings, blocks, own)
+def _choose(net: PlainNet, first: Element, signs: dict[str, str], kinds: set[str], sure: bool) -> str:
+    """The dialect that the `signs` point to. A note in the net says how it reads these `kinds` of law."""
     if len(signs) > 1:
         raise error(
             first,
@@ -162,11 +156,11 @@ def _choose(
     readings = [
         f"{kind} is read as {'' if ';' in parameters else 'a '}{parameters}"
         for kind, parameters in _PARAMETERS[dialect].items()
-        if any(block.kind == kind for block in blocks)
+        if kind in kinds
     ]
     note = f"The timing is in {DIALECTS[dialect]}'s dialect, as {reason}"
     note += f": {', '.join(readings)}." if readings else "."
-    if guessed := bool(readings) and not (chosen or own):
+    if guessed := bool(readings) and not sure:
         note += f" If {DIALECTS[other]} wrote the file, use --dialect {other} (dialect= in Python)."
     net.notes[note] = origin(first) if guessed else None
     return dialect

@@ -11,7 +11,7 @@ from eoopn.formats.tables.cells import Remark, SheetRow, Worksheet
 from eoopn.formats.tables.headers import NAMES, spelled, unit_title
 from eoopn.formats.tables.ignored import Ignored
 from eoopn.formats.tables.layout import SheetLayout
-from eoopn.formats.tables.names import names_in
+from eoopn.formats.tables.names import defined_in, names_in
 from eoopn.formats.tables.numbers import CellNumbers
 from eoopn.formats.tables.other_columns import account_for, is_descriptive, is_label
 from eoopn.formats.tables.phase_columns import PhaseColumns
@@ -27,15 +27,13 @@ def add_phase_laws(
     """Give phases their `failure` or `repair` entries. One that the model file gives overrides the table."""
     phases, time_unit = PhaseColumns(draft), draft.time_unit()
     layout = SheetLayout(sheets, phases.score, ignored)
-    sections = ("components", "groups", "common_cause")
-    known = {name for section in sections for name, _ in draft.section(section).items()}
     columns, units = _columns(layout, phases, names_in(draft))
     measures = phase_measures(layout, list(columns), kind, given, time_unit)
     numbers, spills = CellNumbers(layout.rows, columns, layout.sheet.delimiter), SplitNumbers(layout, columns)
     own = {column: dict(entry(phase, kind).items()) for column, phase in columns.items()}
     for row in layout.rows:
         spills.check(row)
-    for name, row in _named_rows(draft, layout, known):
+    for name, row in _named_rows(draft, layout):
         filled = {at: each for at, each in measures.items() if not (row.cell(at).blank or name in own[at])}
         for each in units:
             filled |= each.apply(row, filled, numbers, time_unit)
@@ -77,20 +75,17 @@ def _columns(
     return columns, units
 
 
-def _named_rows(draft: Draft, layout: SheetLayout, known: set[str]) -> Iterator[tuple[str, SheetRow]]:
+def _named_rows(draft: Draft, layout: SheetLayout) -> Iterator[tuple[str, SheetRow]]:
     """A row may list several names. A model without components gets them from here."""
-    declares = not draft.section("components").items()
-    seen: dict[str, int | None] = {}
+    known, declares = defined_in(draft), not draft.section("components").items()
     for row in layout.rows:
         label = layout.word(row, layout.names)
         for name in [label] if label in known else re.split(" ?[,;] ?", label):
             if not name:
                 raise row.origin.error(f"{label!r} lists an empty name")
-            if name in seen:
-                raise row.origin.error(f"{name!r} is listed twice; it is also on line {seen[name]}")
+            layout.check_new(name, row)
             if name not in known and not declares:
                 raise row.origin.error(f"unknown component {name!r}{suggest(name, sorted(known))}")
             if name not in known:
                 draft.put((*draft.section("components").path, name), {}, row.origin)
-            seen[name] = row.origin.line
             yield name, row

@@ -22,14 +22,11 @@ def add_components(draft: Draft, sheets: list[Worksheet], ignored: Ignored) -> N
     own = dict(draft.section("components").items())
     table = _ComponentRows(layout, ComponentColumns(layout, draft), draft.time_unit())
     draft.table_names = TableNames(layout.header.origin, layout.title(layout.names), layout.names_by_column())
-    seen: dict[str, int | None] = {}
     groups: dict[str, list[str]] = {}
     expects_law = table.columns.has_failure and not entry(draft.section("defaults"), "failure").data
     for row in layout.rows:
         name = layout.word(row, layout.names)
-        if name in seen:
-            raise row.origin.error(f"{name!r} is listed twice; it is also on line {seen[name]}")
-        seen[name] = row.origin.line
+        layout.check_new(name, row)
         keys = table.component(row, own.get(name))
         if group := keys.pop("group", None):
             if row.origin.line in layout.sheet.hidden_rows and not layout.sheet.filtered:

@@ -53,6 +53,7 @@ class SheetLayout:
         self._remarks = list(self.sheet.remarks)
         self._sectioned = False
         self._naming: list[int] = []
+        self._listed: dict[str, int | None] = {}
         filled = {column for row in self.sheet.rows[at:] for column in row.filled()}
         self.columns = [
             column
@@ -187,6 +188,12 @@ class SheetLayout:
         if doubt := row.cell(column).doubt:
             raise self.error(row, column, doubt)
         return row.text(column)
+
+    def check_new(self, name: str, row: SheetRow) -> None:
+        """Refuse a name that has been listed before."""
+        if name in self._listed:
+            raise row.origin.error(f"{name!r} is listed twice; it is also on line {self._listed[name]}")
+        self._listed[name] = row.origin.line
 
     def error(self, row: SheetRow, column: int, cause: str) -> ModelError:
         """An error that points at a cell."""

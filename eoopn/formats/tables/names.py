@@ -12,9 +12,14 @@ _BY_NAME = ("failure", "repair", "duty", "links")
 _HOLDING = ("phases", "works", "fails", "network", "priority_and", "units", "hits", "trigger", "renew")
 
 
+def defined_in(draft: Draft) -> set[str]:
+    """The names of a model's components, groups and common causes."""
+    return {name for key in _DEFINING for name, _ in draft.section(key).items()}
+
+
 def names_in(draft: Draft) -> set[str]:
     """The names that a model defines or refers to. A row that has one of them is never taken for a note."""
-    names = {name for key in _DEFINING for name, _ in draft.section(key).items()}
+    names = defined_in(draft)
     pending = [draft.section("phases").data]
     pending += (each.data for key in _REFERRING for _, each in draft.section(key).items())
     while pending:

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 
 from eoopn.errors import Unsupported, listed
 from eoopn.exact.semantics.laws import LawsInForce
+from eoopn.formats.draft import fresh_name
 from eoopn.formats.trees.openpsa.quantity import Calculated, warn_of_saving
-from eoopn.laws import NEVER, Chance, Exponential, Gamma, Law, Lognormal, Weibull
+from eoopn.laws import NEVER, Chance, Exponential, Gamma, Lognormal, Weibull
 from eoopn.model import logic
 from eoopn.model.features import Supports
 from eoopn.model.logic import Logic
@@ -23,6 +24,11 @@ class Gate:
     need: int
     inputs: list[str]
     negated: bool = False
+
+    @property
+    def kind(self) -> str | None:
+        """`or` or `and`; None for a vote."""
+        return "or" if self.need == 1 else "and" if self.need == len(self.inputs) else None
 
 
 class Flat:
@@ -59,12 +65,7 @@ class Flat:
 
     def fresh(self, wish: str) -> str:
         """A name that the format allows, and that is not yet in use."""
-        name, number = self._spell(wish), 1
-        while name in self._taken:
-            number += 1
-            name = self._spell(f"{wish}_{number}")
-        self._taken.add(name)
-        return name
+        return fresh_name(wish, self._taken, "_", self._spell)
 
     def event(self, works: Logic, wish: str = "gate") -> str:
         """The name of the event that some success logic is false. Its gates are added."""
@@ -82,13 +83,14 @@ class Flat:
         return self._nodes[works]
 
     def _law(self, name: str) -> Failure:
-        law, duty = self.in_force.failure(name)
-        return law if isinstance(law, Chance) or duty == 1 else self.at_speed(law, duty)
-
-    def at_speed(self, law: Law, speed: float) -> Law:
-        """The law of something that ages faster or slower."""
-        if isinstance(law, Exponential) or not speed:
-            return Exponential(law.rate * speed) if isinstance(law, Exponential) else NEVER
+        """A component's law, at the speed at which it ages in the phase."""
+        law, speed = self.in_force.failure(name)
+        if isinstance(law, Chance) or speed == 1:
+            return law
+        if not speed:
+            return NEVER
+        if isinstance(law, Exponential):
+            return Exponential(law.rate * speed)
         if isinstance(law, Weibull | Gamma):
             return replace(law, scale=law.scale / speed)
         if isinstance(law, Lognormal):

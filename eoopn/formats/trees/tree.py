@@ -8,7 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from eoopn.errors import ModelError
-from eoopn.formats.draft import Draft, Origin
+from eoopn.formats.draft import Draft, Origin, fresh_name
 from eoopn.model.units import SECONDS
 from eoopn.model.values import Scope, Value
 
@@ -92,12 +92,7 @@ class TreeDraft(Draft):
 
     def fresh(self, wish: str) -> str:
         """A name for something that the file implies but does not name."""
-        name, number = wish, 1
-        while name in self._taken:
-            number += 1
-            name = f"{wish} {number}"
-        self._taken.add(name)
-        return name
+        return fresh_name(wish, self._taken)
 
     def as_mission(self) -> Draft:
         """The tree as a whole model: one phase, which lasts 1 if time does not matter."""

@@ -86,14 +86,7 @@ def _statement(name: str, kind: str, inputs: list[str]) -> str:
 def _static(name: str, gate: Gate) -> str:
     if not gate.inputs:
         return f'"{name}" prob={1 - gate.need};'
-    kind = (
-        "or"
-        if gate.need == 1
-        else "and"
-        if gate.need == len(gate.inputs)
-        else f"{gate.need}of{len(gate.inputs)}"
-    )
-    return _statement(name, kind, gate.inputs)
+    return _statement(name, gate.kind or f"{gate.need}of{len(gate.inputs)}", gate.inputs)
 
 
 def _dynamic(flat: Flat) -> Iterator[str]:

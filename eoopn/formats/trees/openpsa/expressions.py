@@ -75,32 +75,25 @@ class Expressions:
         law: dict[str, Any] = {"type": "weibull"} if kind == "Weibull" else {}
         for (key, argument), before, found in zip(given, written, hourly, strict=False):
             if key:
-                self._enter(law, key, event, found, argument, scope, converted=found is not before)
+                self._enter(
+                    LawArgument(law, key, event, found, argument), scope, converted=found is not before
+                )
         return law
 
     def chance(self, element: Element, scope: str, event: str) -> tuple[dict[str, Any], bool]:
         """An expression as a probability, and whether that holds for the mission time only."""
         found = _share(self._alone(element, scope), element)
         law: dict[str, Any] = {}
-        self._enter(law, "probability", event, found, element, scope, converted=found.timed)
+        self._enter(LawArgument(law, "probability", event, found, element), scope, converted=found.timed)
         return law, found.timed
 
-    def _enter(
-        self,
-        law: dict[str, Any],
-        key: str,
-        event: str,
-        found: Quantity,
-        element: Element,
-        scope: str,
-        converted: bool,
-    ) -> None:
+    def _enter(self, use: LawArgument, scope: str, converted: bool) -> None:
         """Put a number in a law. If it is `converted`, to hours or to a time, its parameter is not kept."""
-        law[key] = found.value
-        parameter = self._named(element, scope) if tag(element) == "parameter" else None
+        use.law[use.key] = use.quantity.value
+        parameter = self._named(use.element, scope) if tag(use.element) == "parameter" else None
         if parameter and converted:
             self.calculated_with.add(parameter)
-        self.uses.append(LawArgument(law, key, event, found, element, parameter))
+        self.uses.append(use._replace(parameter=parameter))
 
     def _alone(self, element: Element, scope: str) -> Quantity:
         """As `evaluate`, but a parameter that is the whole expression does not count as calculated with."""

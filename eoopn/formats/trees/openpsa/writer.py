@@ -66,9 +66,7 @@ def _formula(gate: Gate, flat: Flat) -> Element:
         return E("not", *inputs)
     if len(inputs) < 2:
         return inputs[0] if inputs else E.constant(value="false" if gate.need else "true")
-    if gate.need in (1, len(inputs)):
-        return E("or" if gate.need == 1 else "and", *inputs)
-    return E.atleast(*inputs, min=str(gate.need))
+    return E(gate.kind, *inputs) if gate.kind else E.atleast(*inputs, min=str(gate.need))
 
 
 def _basic_event(name: str, flat: Flat, hours: float) -> Element:
