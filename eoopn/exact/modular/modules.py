@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import TypeVar
-
-from scipy.cluster.hierarchy import DisjointSet
 
 from eoopn.exact.semantics.laws import short_crews
 from eoopn.exact.semantics.missions import occurring
 from eoopn.exact.semantics.structure import conjuncts
+from eoopn.model.connected import connected
 from eoopn.model.features import DYNAMIC, LAWS, REPAIR, SCHEDULE, supports
 from eoopn.model.logic import FALSE, Logic, all_of, names
 from eoopn.model.system import ResolvedPhase, System
@@ -21,22 +21,19 @@ SUPPORTS = supports(REPAIR, DYNAMIC, SCHEDULE, LAWS)
 """Of splitting: `coupled` knows how each of these ties components together, and `restricted` keeps it."""
 
 
-def coupled(system: System) -> DisjointSet:
-    """Components, blocks, shocks and dependencies, in sets that act on each other whatever the logic."""
+def coupled(system: System, also: Iterable[Sequence[str]] = ()) -> list[frozenset[str]]:
+    """Components, blocks, shocks and dependencies, in sets that act on each other whatever the logic.
+
+    The names in each entry of `also` are kept together too.
+    """
     SUPPORTS.check(system)
-    sets = DisjointSet([*system.parts, *system.shocks, *system.dependencies])
-    for name, parts in system.parts.items():
-        _join(sets, [name, *parts])
-    for name, shock in system.shocks.items():
-        _join(sets, [name, *shock.hits])
-    for name, dependency in system.dependencies.items():
-        _join(sets, [name, *dependency.hits, *names(dependency.support)])
-    for name, component in system.components.items():
-        if component.fails_after is not None:
-            _join(sets, [name, *names(component.fails_after)])
-    for members in short_crews(system).values():
-        _join(sets, members)
-    return sets
+    ties = [*also, *short_crews(system).values()]
+    ties += [(name, *parts) for name, parts in system.parts.items()]
+    ties += [(name, *shock.hits) for name, shock in system.shocks.items()]
+    ties += [(name, *each.hits, *names(each.support)) for name, each in system.dependencies.items()]
+    ties += [(name, *names(part.fails_after)) for name, part in system.components.items() if part.fails_after]
+    links = (pair for tie in ties for pair in pairwise(tie))
+    return list(map(frozenset, connected([*system.parts, *system.shocks, *system.dependencies], links)))
 
 
 def in_series(system: System) -> list[System]:
@@ -45,18 +42,16 @@ def in_series(system: System) -> list[System]:
     Each keeps all the phases. What cannot affect any phase's logic is in none of them.
     """
     (mission,) = occurring(system)
-    sets = coupled(system)
     terms = [[(term, names(term)) for term in conjuncts(phase.logic)] for phase in mission.phases]
+    sets = coupled(system, (used for phase_terms in terms for _, used in phase_terms))
     if any(phase.logic is FALSE for phase in mission.phases) or not any(terms):
         return [system]
-    for phase_terms in terms:
-        for _, used in phase_terms:
-            _join(sets, used)
-    needs: dict[str, list[list[Logic]]] = defaultdict(lambda: [[] for _ in terms])
+    set_of = {name: members for members in sets for name in members}
+    needs: dict[frozenset[str], list[list[Logic]]] = defaultdict(lambda: [[] for _ in terms])
     for at, phase_terms in enumerate(terms):
         for term, used in phase_terms:
-            needs[sets[used[0]]][at].append(term)
-    return [restricted(system, sets.subset(root), list(map(all_of, each))) for root, each in needs.items()]
+            needs[set_of[used[0]]][at].append(term)
+    return [restricted(system, members, list(map(all_of, each))) for members, each in needs.items()]
 
 
 def restricted(system: System, members: Collection[str], logic: Sequence[Logic]) -> System:
@@ -87,9 +82,3 @@ def restricted(system: System, members: Collection[str], logic: Sequence[Logic])
         shocks=kept(system.shocks),
         dependencies=kept(system.dependencies),
     )
-
-
-def _join(sets: DisjointSet, members: Iterable[str]) -> None:
-    first, *rest = members
-    for each in rest:
-        sets.merge(first, each)

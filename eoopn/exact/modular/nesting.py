@@ -75,7 +75,7 @@ def solve(system: System, tolerance: float | None) -> ModuleAnswer:
     return refine([answer], tolerance, semi_markov.TOLERANCE)
 
 
-def _dynamic_modules(system: System) -> Iterator[tuple[Logic, set[str]]]:
+def _dynamic_modules(system: System) -> Iterator[tuple[Logic, frozenset[str]]]:
     """Each one's members, after the one piece of logic through which the phases see them."""
     roots = [phase.logic for phase in occurring(system)[0].phases]
     inner = [each for block in system.standby.values() for each in block.units.values()]
@@ -84,7 +84,7 @@ def _dynamic_modules(system: System) -> Iterator[tuple[Logic, set[str]]]:
         raise Unsupported("a module can be replaced only in one occurrence of one mission, without 'not'")
     gated = {name for name, part in system.components.items() if part.fails_after is not None}
     renewed = {name for phase in system.phases for name in phase.renew}
-    for members in coupled(system).subsets():
+    for members in coupled(system):
         if members.isdisjoint([*system.standby, *system.priority_and, *gated]):
             continue
         parts = [name for name in system.components if name in members]
@@ -111,7 +111,7 @@ def _tops(roots: Sequence[Logic], members: Collection[str]) -> set[Logic]:
 class _Static:
     """The system with two components for each module: one for losses in a phase, one for its start."""
 
-    def __init__(self, timeline: StageSequence, tops: dict[Logic, set[str]]) -> None:
+    def __init__(self, timeline: StageSequence, tops: dict[Logic, frozenset[str]]) -> None:
         self.timeline, system = timeline, timeline.system
         taken = set().union(*tops.values())
         rest = {*system.parts, *system.shocks, *system.dependencies} - taken

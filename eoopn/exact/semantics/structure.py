@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
+from eoopn.model.connected import connected
 from eoopn.model.logic import TRUE, Logic, all_of, at_least, negation, walk
 
 
@@ -44,20 +45,7 @@ def conjuncts(logic: Logic) -> list[Logic]:
 def independent_groups(parts: Iterable[Logic]) -> list[list[Logic]]:
     """The parts, grouped so that no two groups share a name."""
     roots = list(dict.fromkeys(parts))
-    leader: dict[Logic, Logic] = {}
-
-    def find(node: Logic) -> Logic:
-        while (above := leader.setdefault(node, node)) is not node:
-            leader[node], node = leader[above], above
-        return node
-
-    for node in walk(*roots):
-        for each in node.inputs:
-            leader[find(each)] = find(node)
-    groups = defaultdict(list)
-    for root in roots:
-        groups[find(root)].append(root)
-    return list(groups.values())
+    return connected(roots, ((each, node) for node in walk(*roots) for each in node.inputs))
 
 
 def polarities(logic: Logic) -> tuple[set[str], set[str]]:

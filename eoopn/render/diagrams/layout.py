@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import json
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import graphviz
 
+from eoopn.model.connected import connected
 from eoopn.render.diagrams.bundled import run
 from eoopn.render.diagrams.canvas import Canvas, Point, Shape, Stroke, Style, tiled
 from eoopn.render.diagrams.dot import EDGE_DEFAULTS, attributes, blank, outline
@@ -40,29 +40,15 @@ def arrange(top: Cluster, strokes: Sequence[Stroke], **settings: str | float) ->
 
 
 def _pieces(top: Cluster, strokes: Sequence[Stroke]) -> list[tuple[Cluster, list[Stroke]]]:
-    units = [
-        *(Cluster(shapes=[shape]) for shape in top.shapes),
-        *(Cluster(clusters=[each]) for each in top.clusters),
-    ]
-    unit_of = {shape: at for at, unit in enumerate(units) for each in unit.walk() for shape in each.shapes}
-    first = list(range(len(units)))
-
-    def leader(at: int) -> int:
-        """The first unit of a piece, by union-find."""
-        while first[at] != at:
-            first[at], at = first[first[at]], first[at]
-        return at
-
-    for stroke in strokes:
-        low, high = sorted(leader(unit_of[end]) for end in stroke.joins)
-        first[high] = low
-    pieces: dict[int, tuple[Cluster, list[Stroke]]] = defaultdict(lambda: (Cluster(), []))
-    for at, unit in enumerate(units):
-        pieces[leader(at)][0].shapes += unit.shapes
-        pieces[leader(at)][0].clusters += unit.clusters
-    for stroke in strokes:
-        pieces[leader(unit_of[stroke.joins[0]])][1].append(stroke)
-    return list(pieces.values())
+    links: list[tuple[object, object]] = [(stroke, end) for stroke in strokes for end in stroke.joins]
+    links += [(shape, outer) for outer in top.clusters for inner in outer.walk() for shape in inner.shapes]
+    pieces = []
+    for group in connected([*top.shapes, *top.clusters, *strokes], links):
+        shapes = [each for each in group if isinstance(each, Shape)]
+        clusters = [each for each in group if isinstance(each, Cluster)]
+        arcs = [each for each in group if isinstance(each, Stroke)]
+        pieces.append((Cluster(shapes=shapes, clusters=clusters), arcs))
+    return pieces
 
 
 def _laid_out(top: Cluster, strokes: Sequence[Stroke], settings: Style) -> Canvas:
