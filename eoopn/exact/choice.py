@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from numbers import Real
 
 from eoopn.calls import checked
 from eoopn.errors import ModelError, Unsupported, suggest
@@ -92,7 +91,7 @@ def solve(
     """
     if method not in METHODS:
         raise ModelError(f"unknown method {method!r}{suggest(method, METHODS)}")
-    if tolerance is not None and not (isinstance(tolerance, Real) and 0 < tolerance < 1):
+    if tolerance is not None and not 0 < tolerance < 1:
         raise ModelError(f"the tolerance must be above 0 and below 1, got {tolerance!r}")
     result = solve_system(model.system, method, tolerance, over_time and model.system.valid_at is None)
     return replace(result, notes=[*result.notes, *cautions(model.system)])

@@ -8,7 +8,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from itertools import islice
-from numbers import Real
 from typing import Any, cast
 
 from eoopn.analysis.measuring import check_counts, choose_seed
@@ -177,7 +176,7 @@ def trace(
         True
     """
     check_counts(max_firings=max_firings, workers=workers)
-    if until is not None and not (isinstance(until, Real) and 0 <= until < math.inf):
+    if until is not None and not 0 <= until < math.inf:
         raise ModelError(f"until must be a finite time of at least 0, got {until!r}")
     model = subject if isinstance(subject, Model) else None
     layout = None if model is None else Layout(model)

@@ -11,9 +11,9 @@ Tables = dict[str, Any]
 HUGE = 2**31 - 1
 
 
-def starts(rows: Sequence[Sequence[Any]], first: int = 0) -> list[int]:
+def starts(rows: Sequence[Sequence[Any]]) -> list[int]:
     """Where each row begins once the rows are joined, and where the last one ends."""
-    return list(accumulate(map(len, rows), initial=first))
+    return list(accumulate(map(len, rows), initial=0))
 
 
 def joined(rows: Sequence[Sequence[Any]]) -> list[Any]:

@@ -19,7 +19,7 @@ Test = tuple[int, int]
 Op = tuple[int, int, int, float]
 """A code, a target, a value and an amount."""
 NEVER, ALWAYS = 0, 1
-"""CellAllocator that hold 0 and 1."""
+"""The cells that hold 0 and 1."""
 MAX_QUEUE = 10_000
 
 
