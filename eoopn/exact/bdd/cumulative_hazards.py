@@ -64,11 +64,10 @@ def hazards_along(system: System, name: str, intervals: Sequence[Interval], time
 
     A component's is by its own laws since it was last new, and a shock's is that of its first strike.
     """
-    ageing = "carry" if name in system.shocks else system.components[name].ageing
-    life = _Life(ageing, system.memoryless(name))
+    memoryless = system.memoryless(name)
     if name in system.shocks:
-        return _of_shock(system.shocks[name], life, intervals, times)
-    return _of_component(name, life, intervals, times)
+        return _of_shock(system.shocks[name], _Life("carry", memoryless), intervals, times)
+    return _of_component(name, _Life(system.components[name].ageing, memoryless), intervals, times)
 
 
 def _of_component(name: str, life: _Life, intervals: Sequence[Interval], times: Times) -> Floats:

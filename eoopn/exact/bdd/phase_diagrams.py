@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from itertools import accumulate
 
 import numpy as np
@@ -25,7 +24,6 @@ _MAX_SCANS = 5e9
 """Each root's diagram is sought among all nodes made so far."""
 
 
-@dataclass
 class PhaseDiagrams:
     """The diagrams of some roots, each joined by AND to all before it, in one order.
 
@@ -33,11 +31,9 @@ class PhaseDiagrams:
     It is up at a root if its variables so far are all true. There is no other dependence across roots.
     """
 
-    roots: Sequence[Logic]
-    order: Sequence[str]
-    functions: list[int] = field(default_factory=list)
-
-    def __post_init__(self) -> None:
+    def __init__(self, roots: Sequence[Logic], order: Sequence[str]) -> None:
+        self.roots, self.order = roots, order
+        self.functions: list[int] = []
         variables = Counter(name for root in self.roots for name in names(root))
         starts = [0, *accumulate(variables[name] for name in self.order)]
         self.store = DiagramStore(starts.pop())

@@ -11,7 +11,7 @@ from eoopn.model import Model
 from eoopn.render.diagrams.axis import IDLE, Axis
 from eoopn.render.diagrams.canvas import Canvas, Point, Shape, alone
 from eoopn.render.diagrams.notation import Picture, filled
-from eoopn.render.diagrams.schedule import LostMission, Period, schedule
+from eoopn.render.diagrams.schedule import Period, schedule
 from eoopn.render.diagrams.text import INK, MUTED, Line, extent, listed, small, wrapped
 
 _COLOURS = (
@@ -94,7 +94,8 @@ class _Chart:
         for loss in (loss for loss in self.plan.losses if loss.lane == lane):
             self.used.add("lost")
             _cross(self.marks, complex(self.axis.x(loss.time), top + _LANE / 2))
-            lines = [Line(_said(loss), 9, _CONFLICT)]
+            phase = wrapped(loss.phase, 14, most=1)[0].text
+            lines = [Line(f"{phase} lost by {loss.cause} at {loss.time:g}", 9, _CONFLICT)]
             start = max(0, min(self.axis.x(loss.time) - 6, self.axis.right - lines[0].width))
             if start > free:
                 self.marks.write(lines, complex(start, top + _LANE + 8), align=0)
@@ -132,10 +133,6 @@ class _Chart:
             "lost": (lost, "mission lost"),
         }
         return entries + [entry for kind, entry in others.items() if kind in self.used]
-
-
-def _said(loss: LostMission) -> str:
-    return f"{wrapped(loss.phase, 14, most=1)[0].text} lost by {loss.cause} at {loss.time:g}"
 
 
 def _cross(canvas: Canvas, at: Point) -> None:
