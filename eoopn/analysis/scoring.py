@@ -75,8 +75,8 @@ class Scoring:
                     token.state not in CAUSES or token.get("task") not in phases
                 ):
                     raise NetError(
-                        f"mission {lane.name!r} can end with {token!r}; the state must be 'success', or one of "
-                        f"{listed(CAUSES)} with the phase's name as the token's task"
+                        f"mission {lane.name!r} can end with {token!r}; its state must be 'success', or "
+                        f"one of {listed(CAUSES)} with the phase's name as the token's task"
                     )
 
     def _arrivals(
