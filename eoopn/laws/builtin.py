@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from numbers import Real
 from typing import Any, ClassVar
 
@@ -353,6 +353,15 @@ KINDS: dict[str, type[Law]] = {
     law.kind: law for law in (Exponential, Weibull, Lognormal, Gamma, Normal, Uniform, Fixed)
 }
 NEVER = Exponential(0.0)
+
+
+def at_speed(law: Law, speed: float) -> Law:
+    """One of the `KINDS`, for something that ages faster or slower."""
+    if isinstance(law, Exponential) or not speed:
+        return Exponential(getattr(law, "rate", 0.0) * speed)
+    if isinstance(law, Lognormal):
+        return replace(law, mu=law.mu - math.log(speed))
+    return replace(law, **{field: getattr(law, field) / speed for field in law.times})  # type: ignore[type-var]
 
 
 def hazard_of(below: Any, above: Any) -> Any:

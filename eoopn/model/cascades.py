@@ -8,8 +8,8 @@ from functools import cached_property
 
 from eoopn.laws import NEVER, Chance
 from eoopn.model import logic
+from eoopn.model.graphs import reach
 from eoopn.model.logic import Logic
-from eoopn.model.reach import reach
 from eoopn.model.system import System
 
 

@@ -13,8 +13,8 @@ import numpy as np
 
 from eoopn.exact.markov.encoding import GONE, IN_ORDER, RESTING, UP, Encoding, StateBatch
 from eoopn.exact.semantics.truth import vote
+from eoopn.model.graphs import reach
 from eoopn.model.logic import Logic, leaf, walk
-from eoopn.model.reach import reach
 from eoopn.numerics import Array
 
 

@@ -11,8 +11,8 @@ from typing import TypeVar
 from eoopn.exact.semantics.laws import short_crews
 from eoopn.exact.semantics.missions import occurring
 from eoopn.exact.semantics.structure import conjuncts
-from eoopn.model.connected import connected
 from eoopn.model.features import DYNAMIC, LAWS, REPAIR, SCHEDULE, supports
+from eoopn.model.graphs import connected
 from eoopn.model.logic import FALSE, Logic, all_of, names
 from eoopn.model.system import ResolvedPhase, System
 

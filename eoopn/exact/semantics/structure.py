@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from eoopn.model.connected import connected
+from eoopn.model.graphs import connected
 from eoopn.model.logic import TRUE, Logic, all_of, at_least, negation, walk
 
 

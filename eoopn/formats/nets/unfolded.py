@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 from eoopn.engine.states.cells import CellChange
 from eoopn.engine.states.flat import FlatMode, FlatNet
 from eoopn.formats.nets.plain import MAX_COUNT, UNIT_RATE, PlainArc, PlainNet, PlainPlace, PlainTransition
 from eoopn.formats.nets.stochastic import LAWS
 from eoopn.formats.nets.variants import Variant, lost, variants
-from eoopn.laws import NEVER, Exponential, Fixed, Law
+from eoopn.laws import NEVER, Fixed
+from eoopn.laws.builtin import at_speed
 from eoopn.petri import Delay, Net
 from eoopn.petri.tokens import PLAIN
 from eoopn.petri.wiring import Node
@@ -145,18 +145,10 @@ def _timed(row: FlatMode, priority: int) -> PlainTransition:
     name = f"{row.mode.node.path} [{', '.join(details)}]" if details else row.mode.node.path
     if row.law is None:
         return PlainTransition(name, None, float(row.weight), priority)
-    law = NEVER if row.idle else _at_speed(row.law, row.weight, name)
+    if not row.idle and type(row.law) not in LAWS.values():
+        raise lost(f"transition {name!r} has the law {row.law}")
+    law = NEVER if row.idle else at_speed(row.law, row.weight)
     return PlainTransition(name, law, priority=priority, servers=math.inf if row.servers == math.inf else 1)
-
-
-def _at_speed(law: Law, speed: float, name: str) -> Law:
-    if type(law) not in LAWS.values():
-        raise lost(f"transition {name!r} has the law {law}")
-    if isinstance(law, Exponential):
-        return Exponential(law.rate * speed)
-    if law.times:
-        return replace(law, **{field: getattr(law, field) / speed for field in law.times})  # type: ignore[type-var]
-    return replace(law, mu=law.mu - math.log(speed))  # type: ignore[type-var,attr-defined]
 
 
 def _priorities(rows: Sequence[FlatMode]) -> dict[FlatMode, int]:

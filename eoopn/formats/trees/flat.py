@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from eoopn.errors import Unsupported, listed
 from eoopn.exact.semantics.laws import LawsInForce
 from eoopn.formats.draft import fresh_name
 from eoopn.formats.trees.openpsa.quantity import Calculated, warn_of_saving
-from eoopn.laws import NEVER, Chance, Exponential, Gamma, Lognormal, Weibull
+from eoopn.laws import Chance, Exponential, Gamma, Lognormal, Weibull
+from eoopn.laws.builtin import at_speed
 from eoopn.model import logic
 from eoopn.model.features import Supports
 from eoopn.model.logic import Logic
@@ -87,15 +87,9 @@ class Flat:
         law, speed = self.in_force.failure(name)
         if isinstance(law, Chance) or speed == 1:
             return law
-        if not speed:
-            return NEVER
-        if isinstance(law, Exponential):
-            return Exponential(law.rate * speed)
-        if isinstance(law, Weibull | Gamma):
-            return replace(law, scale=law.scale / speed)
-        if isinstance(law, Lognormal):
-            return replace(law, mu=law.mu - math.log(speed))
-        raise self.refuse(f"the law {law}")
+        if speed and not isinstance(law, Exponential | Weibull | Gamma | Lognormal):
+            raise self.refuse(f"the law {law}")
+        return at_speed(law, speed)
 
     def _check(self, supported: Supports) -> None:
         system = self.system

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import graphviz
 
-from eoopn.model.connected import connected
+from eoopn.model.graphs import connected
 from eoopn.render.diagrams.bundled import run
 from eoopn.render.diagrams.canvas import Canvas, Point, Shape, Stroke, Style, tiled
 from eoopn.render.diagrams.dot import EDGE_DEFAULTS, attributes, blank, outline

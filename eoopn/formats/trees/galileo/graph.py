@@ -9,7 +9,7 @@ from dataclasses import replace
 from eoopn.errors import listed, suggest
 from eoopn.formats.trees.galileo.syntax import ORDERED, PLAIN, RULES, SPARES, GalileoElement
 from eoopn.formats.trees.tree import TreeDraft, inputs_first
-from eoopn.model.reach import reach
+from eoopn.model.graphs import reach
 
 
 class DynamicTree:

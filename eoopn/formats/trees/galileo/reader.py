@@ -16,7 +16,7 @@ from eoopn.formats.trees.galileo.laws import check_coverage, failure_law
 from eoopn.formats.trees.galileo.spares import SpareGates
 from eoopn.formats.trees.galileo.syntax import ORDERED, PLAIN, GalileoElement, parse
 from eoopn.formats.trees.tree import ALWAYS, MISSION_TIME, NEVER, TreeDraft, TreeOptions
-from eoopn.model.reach import reach
+from eoopn.model.graphs import reach
 from eoopn.model.syntax import mentioned, quote
 
 

@@ -12,7 +12,7 @@ from eoopn.errors import ModelError, Unsupported, warn
 from eoopn.formats.draft import Origin
 from eoopn.formats.trees.openpsa.functions import FUNCTIONS, QUANTILES, drawn
 from eoopn.laws import Law
-from eoopn.model.reach import reach
+from eoopn.model.graphs import reach
 
 
 @dataclass(frozen=True)

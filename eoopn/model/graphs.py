@@ -1,10 +1,24 @@
-"""The connected components of an undirected graph, by union-find with path splitting."""
+"""Reachability and connected components, in graphs of any nodes."""
+
+from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import TypeVar
 
 T = TypeVar("T", bound=Hashable)
+
+
+def reach(starts: Iterable[T], neighbours: Callable[[T], Iterable[T]]) -> dict[T, None]:
+    """The nodes that can be reached from some, in the order found."""
+    found = dict.fromkeys(starts)
+    waiting = list(found)
+    while waiting:
+        for node in neighbours(waiting.pop()):
+            if node not in found:
+                found[node] = None
+                waiting.append(node)
+    return found
 
 
 def connected(nodes: Iterable[T], links: Iterable[tuple[T, T]]) -> list[list[T]]:
