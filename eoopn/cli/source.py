@@ -46,7 +46,7 @@ class Source:
     @property
     def is_net(self) -> bool:
         """Whether FILE holds a net."""
-        from eoopn.formats.nets import is_net_file
+        from eoopn.formats.detection import is_net_file
 
         return len(self.files) == 1 and is_net_file(self.files[0])
 

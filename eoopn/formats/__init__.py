@@ -13,19 +13,10 @@ from eoopn.formats.json_schema import schema
 from eoopn.formats.model_file import model_json, model_yaml, read_model
 from eoopn.formats.shipped import example, examples
 from eoopn.formats.trees import SUFFIXES, read_tree, tree_format
-from eoopn.formats.trees.galileo.writer import galileo_text
-from eoopn.formats.trees.openpsa.writer import openpsa_xml
 from eoopn.formats.trees.tree import TreeOptions
 from eoopn.model import Model
 
 __all__ = ["example", "examples", "load", "save", "schema"]
-
-_WRITERS: dict[str, Callable[[Model], str | bytes]] = {
-    ".yaml": model_yaml,
-    ".yml": model_yaml,
-    ".json": model_json,
-    **{suffix: openpsa_xml if kind == "openpsa" else galileo_text for suffix, kind in SUFFIXES.items()},
-}
 
 
 @checked
@@ -103,11 +94,21 @@ def save(model: Model, path: PathLike) -> None:
         >>> eoopn.load("copy.json").system == model.system
         True
     """
-    if (suffix := Path(path).suffix.lower()) not in _WRITERS:
-        raise ModelError(f"a model is saved as {', '.join(_WRITERS)}; got {suffix!r}", file=str(path))
+    writers = _writers()
+    if (suffix := Path(path).suffix.lower()) not in writers:
+        raise ModelError(f"a model is saved as {', '.join(writers)}; got {suffix!r}", file=str(path))
     try:
-        content = _WRITERS[suffix](model)
+        content = writers[suffix](model)
     except Unsupported as error:
         error.file = str(path)
         raise
     write_atomically(path, content, resave=True)
+
+
+def _writers() -> dict[str, Callable[[Model], str | bytes]]:
+    """By suffix. They are imported only now, so that reading a model does not wait for them."""
+    from eoopn.formats.trees.galileo.writer import galileo_text
+    from eoopn.formats.trees.openpsa.writer import openpsa_xml
+
+    trees = {suffix: openpsa_xml if kind == "openpsa" else galileo_text for suffix, kind in SUFFIXES.items()}
+    return {".yaml": model_yaml, ".yml": model_yaml, ".json": model_json, **trees}

@@ -99,9 +99,10 @@ def features(system: System) -> dict[str, list[str]]:
     >>> features(Model(components={"pump": {"spares": 2}}, phases=phases).system)["component.spares"]
     ['pump']
     """
-    found: dict[str, list[str]] = defaultdict(list)
-    _collect(system, system.name or "the model", found)
-    return dict(found)
+    if "_features" not in vars(system):  # kept as a cached property is, since each method asks in turn
+        _collect(system, system.name or "the model", found := defaultdict[str, list[str]](list))
+        vars(system)["_features"] = dict(found)
+    return vars(system)["_features"]
 
 
 def changed_fields(part: Any) -> dict[str, Any]:

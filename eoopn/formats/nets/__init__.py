@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 
 from eoopn.calls import checked
 from eoopn.errors import EoopnError, ModelError, NetError, warn
 from eoopn.files import PathLike, write_atomically
+from eoopn.formats.detection import NET_SUFFIXES, file_start, is_net_file
 from eoopn.formats.draft import Origin
 from eoopn.formats.nets.json_reader import mark_built_in, read_json
 from eoopn.formats.nets.json_writer import net_json
@@ -19,23 +18,10 @@ from eoopn.formats.nets.snakes_in import from_snakes
 from eoopn.formats.nets.snakes_out import to_snakes
 from eoopn.formats.nets.stochastic import DIALECTS
 from eoopn.formats.safe_xml import error, read_xml, tag
-from eoopn.formats.text import MAX_BYTES, as_ascii
+from eoopn.formats.text import MAX_BYTES
 from eoopn.petri import Net
 
 __all__ = ["NET_SUFFIXES", "from_snakes", "is_net_file", "load_net", "save_net", "to_snakes"]
-
-NET_SUFFIXES = (".pnml", ".net.json")
-"""The endings of a file's name that ask for a net to be written, rather than a model."""
-_XML_NET = re.compile(rb"<(?:[\w.-]+:)?(?:pnml|gspn)[\s>/]")
-_JSON_NET = re.compile(rb'\{\s*(?:"format"\s*:[^,]*,\s*)?"net"\s*:')
-
-
-def is_net_file(path: PathLike) -> bool:
-    """Whether a file holds a net, by its suffix or else by how it begins."""
-    if str(path).lower().endswith((*NET_SUFFIXES, ".pnpro")):
-        return True
-    head = _head(path)
-    return bool(_XML_NET.search(head) if head.startswith(b"<") else _JSON_NET.match(head))
 
 
 @checked
@@ -77,7 +63,7 @@ def read_net(path: PathLike, dialect: str | None = None) -> tuple[Net, Mapping[s
             raise ModelError(f"unknown dialect {dialect!r}; choose from {', '.join(DIALECTS)}")
         dialect = dialect.lower()
     try:
-        is_json = _head(path).startswith(b"{") or Path(path).suffix.lower() == ".json"
+        is_json = file_start(path).startswith(b"{") or Path(path).suffix.lower() == ".json"
         root = None if is_json else read_xml(path)
         if root is not None and tag(root) not in ("pnml", "project"):
             raise error(root, f"expected a net in <pnml> or GreatSPN's <project>, got <{tag(root)}>")
@@ -134,12 +120,3 @@ def save_net(net: Net, path: PathLike) -> None:
             f"the file would be larger than the {MAX_BYTES >> 20} MB that can be read", file=str(path)
         )
     write_atomically(path, data, resave=True)
-
-
-def _head(path: PathLike) -> bytes:
-    """The start of a file as ASCII, whatever its encoding. A pipe is left alone, so as not to drain it."""
-    with suppress(OSError, ValueError):
-        if Path(path).is_file():
-            with Path(path).open("rb") as stream:
-                return as_ascii(stream.read(2**16))
-    return b""

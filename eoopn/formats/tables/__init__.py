@@ -6,10 +6,6 @@ from collections.abc import Mapping
 
 from eoopn.files import PathLike
 from eoopn.formats.draft import Draft
-from eoopn.formats.tables.by_phase import add_phase_laws
-from eoopn.formats.tables.components import add_components
-from eoopn.formats.tables.ignored import Ignored
-from eoopn.formats.tables.sheets import read_sheets
 from eoopn.formats.text import beside
 from eoopn.model.values import Value
 
@@ -30,6 +26,12 @@ def take_tables(draft: Draft) -> dict[str, Value]:
 
 def add_table(draft: Draft, model: PathLike, kind: str, source: Value) -> None:
     """Fill in, from a table, what the model file itself leaves open."""
+    # Most models have no table, and start sooner without these.
+    from eoopn.formats.tables.by_phase import add_phase_laws
+    from eoopn.formats.tables.components import add_components
+    from eoopn.formats.tables.ignored import Ignored
+    from eoopn.formats.tables.sheets import read_sheets
+
     keys = ("file", "sheet", "ignore", *(() if kind == "components" else ("values", "scale")))
     given = source.keys(keys, ["file"]) if isinstance(source.data, Mapping) else {"file": source}
     name = given["file"].name()

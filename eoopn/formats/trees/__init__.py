@@ -11,8 +11,6 @@ from pathlib import Path
 from eoopn.errors import ModelError
 from eoopn.files import PathLike
 from eoopn.formats.text import as_ascii, read_bytes
-from eoopn.formats.trees.galileo.reader import read_galileo
-from eoopn.formats.trees.openpsa.reader import read_openpsa
 from eoopn.formats.trees.tree import TreeDraft, TreeOptions
 
 SUFFIXES = {
@@ -50,6 +48,10 @@ def _is_storm_json(path: PathLike) -> bool:
 
 def read_tree(paths: Sequence[PathLike], request: TreeOptions) -> TreeDraft:
     """The tree in one file, or in several Open-PSA files."""
+    # Most models have no tree, and start sooner without these.
+    from eoopn.formats.trees.galileo.reader import read_galileo
+    from eoopn.formats.trees.openpsa.reader import read_openpsa
+
     for path in paths:
         if (kind := tree_format(path)) == "storm":
             cause = (
