@@ -33,3 +33,31 @@ def test_public_names_are_pinned_importable_and_in_the_manual(package):
     assert sorted(module.__all__) == sorted(names)
     assert all(hasattr(module, name) for name in names)
     assert set(names) <= set(re.findall(r"`(\w+)`", (ROOT / "docs" / "api.md").read_text("utf-8")))
+
+
+INNER = {
+    "formats": "example examples load save schema",
+    "formats.nets": "NET_SUFFIXES from_snakes is_net_file load_net save_net to_snakes",
+    "render.diagrams": "Diagram draw net_svg",
+    "exact": "conditionals cut_sets disjoint_products path_sets solve",
+    "exact.bdd": "DisjointProducts MinimalSets conditionals cut_sets disjoint_products path_sets solve",
+    "exact.markov": "solve",
+    "exact.modular": "solve",
+    "engine.states": "StateSpace state_space",
+    "model": "CommonCause Component Dependency Mission Model Phase Standby",
+}
+
+
+@pytest.mark.parametrize("package", INNER)
+def test_inner_packages_keep_what_they_have_exported(package):
+    module, names = importlib.import_module(f"eoopn.{package}"), INNER[package].split()
+    assert sorted(module.__all__) == sorted(names)
+    assert all(hasattr(module, name) for name in names)
+
+
+def test_net_svg_numbers_the_nodes_of_a_subnet():
+    from eoopn import assemble, example
+    from eoopn.render.diagrams import net_svg
+
+    net = assemble(example("pump")).build()
+    assert f'data-place="{net.place("component valve/busy")}"' in net_svg(net, "component valve")

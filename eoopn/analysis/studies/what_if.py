@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Container
 from dataclasses import replace
 
-from eoopn.exact.bdd import system_cut_sets
+from eoopn.exact.bdd.minimal_sets import system_cut_sets
 from eoopn.laws import NEVER, Chance, Exponential, Fixed
 from eoopn.model import logic
 from eoopn.model.features import ANY_TIMING, DYNAMIC, REPAIR, SCHEDULE, supports

@@ -23,6 +23,8 @@ from eoopn.render.diagrams.scene import NetView
 from eoopn.render.diagrams.timeline import timeline
 from eoopn.templates import assemble
 
+__all__ = ["Diagram", "draw", "net_svg"]
+
 _NET_VIEWS, _PHASE_VIEWS = ("overview", "net"), ("blocks", "tree", "logic")
 VIEWS = (*_NET_VIEWS, *_PHASE_VIEWS, "timeline")
 
@@ -87,6 +89,11 @@ def draw(
     if path is not None:
         diagram.save(path)
     return diagram
+
+
+def net_svg(net: BuiltNet, subnet: str | None = None, *, legend: bool = True) -> str:
+    """The SVG of a `net`'s overview, or of the `subnet` at a path, for a page to animate."""
+    return net_diagram(indexed(net), subnet, legend=legend, live=True).svg
 
 
 def net_diagram(
