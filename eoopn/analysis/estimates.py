@@ -23,7 +23,8 @@ def mean(plan: Plan, batch: Batch, tally: int, whole: float | None = None, unsee
     low, high = -math.inf, math.inf
     if batch.runs > 1 and size:
         reach = _student(batch.runs - 1) * stderr * math.sqrt(batch.runs / (batch.runs - 1))
-        pull = Z * Z * abs(squares / total if total else unseen) / (2 * size)
+        # Where the runs differ, but only a little, none can have been further out than their whole spread.
+        pull = Z * Z * min(abs(squares / total if total else unseen), stderr * size or math.inf) / (2 * size)
         low, high = (value + side * (pull + math.hypot(reach, pull)) for side in (-1, 1))
     else:
         stderr = math.inf

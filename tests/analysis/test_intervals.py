@@ -80,3 +80,10 @@ def test_the_bound_for_what_was_never_seen_allows_for_a_whole_firing():
         eoopn.measure(net, MEASURES, until=100, runs=20, seed=1),
     )
     assert all(each.value == 0 < exact[name].value < each.high for name, each in found.items())
+
+
+def test_long_runs_that_all_but_agree_give_a_narrow_interval():
+    net = lamp(0.01).add(Delay("mend", Take("down"), Put("up"), law=Exponential(0.04)))
+    exact = eoopn.solve_net(net, MEASURES, until=1e6)
+    for name, each in eoopn.measure(net, MEASURES, until=1e6, runs=100, seed=1).items():
+        assert each.low < exact[name].value < each.high < each.low + 10 * each.stderr
