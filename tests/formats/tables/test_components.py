@@ -91,7 +91,7 @@ def test_units_are_converted(parts, header, cell, rate_per_day):
             ],
         ),
     ],
-    ids=lambda saved: repr(saved[:12]),
+    ids=lambda saved: repr(saved[:10]),  # the next bytes of a workbook are the time of its making
 )
 def test_a_table_reads_the_same_however_it_was_saved(parts, saved):
     assert parts(saved).components == parts(CLEAN).components
