@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import hashlib
 import pickle
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache, partial
@@ -20,7 +19,7 @@ from eoopn import version
 from eoopn.engine.compiled import Player
 from eoopn.engine.kernel.loop import SOURCE_DIGEST
 from eoopn.engine.reference import Batch
-from eoopn.errors import EoopnWarning, ModelError, Unsupported
+from eoopn.errors import ModelError, Unsupported, warn
 
 _PLAYERS: WeakKeyDictionary[Callable[[], Player], Player] = WeakKeyDictionary()
 """On a worker: each player, for as long as Dask keeps the function that unpickles it."""
@@ -38,7 +37,7 @@ def connected(scheduler: Any) -> Iterator[Any]:
     with ExitStack() as stack:
         client = scheduler if hasattr(scheduler, "submit") else stack.enter_context(_connect(scheduler))
         if not (found := client.run(_task(), on_error="ignore")):
-            warnings.warn("the cluster has no worker yet; waiting for one", EoopnWarning, stacklevel=4)
+            warn("the cluster has no worker yet; waiting for one")
         for address, theirs in sorted(found.items()):
             if theirs != build():
                 raise _refusal(address, theirs)

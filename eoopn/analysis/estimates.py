@@ -1,4 +1,9 @@
-"""From the sums of tallies to estimates with 95 % intervals."""
+"""From the sums of tallies to estimates with 95 % intervals.
+
+Shares have Wilson's score interval (1927). Means have Student's, and ratios of means take their standard
+error from the delta method. Invariant: no interval has zero width, since runs cannot show that nothing else
+happens.
+"""
 
 from __future__ import annotations
 

@@ -110,7 +110,8 @@ def _most_put(net: BuiltNet) -> dict[int, int]:
             put: Counter[int] = Counter()
             for arc, place in node.puts + branch:
                 put[place] += arc.count
-            most.update({place: max(count - most[place], 0) for place, count in put.items()})
+            for place, count in put.items():
+                most[place] = max(most[place], count)
     return most
 
 

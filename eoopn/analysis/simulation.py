@@ -218,7 +218,8 @@ def _identity(model: Model, net: Net | BuiltNet | None, scoring: Scoring, player
         if isinstance(net, Net):
             from eoopn.formats.nets.json_writer import net_json
 
-            return [fingerprint(*settings, form, net_json(net)) for form in model_forms(model)]
+            saved = net_json(net)
+            return [fingerprint(*settings, form, saved) for form in model_forms(model)]
     if not isinstance(player, CompiledEngine):
         raise Unsupported(
             "a checkpoint of what no file can hold, such as scipy.stats laws, needs the compiled engine"

@@ -14,7 +14,7 @@ from matplotlib import font_manager, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from eoopn.errors import EoopnWarning, ModelError
+from eoopn.errors import ModelError, warn
 from eoopn.files import PathLike, write_atomically
 
 COLOURS = ["#2563a8", "#d9822b", "#2f8f6b", "#c2413b", "#7b5ea7", "#8a6d4b", "#c76fa3", "#64748b"]
@@ -117,5 +117,5 @@ def _rendered(figure: Figure, kind: str) -> bytes:
         warnings.warn(each.message, stacklevel=2)
     if len(others) < len(caught) and kind != "svg":  # an SVG's viewer brings its own fonts
         message = "no installed font has all the letters of these names; save the plot as SVG to keep them"
-        warnings.warn(message, EoopnWarning, stacklevel=2)
+        warn(message)
     return stream.getvalue()

@@ -14,7 +14,8 @@ from eoopn.model.system import ResolvedPhase
 from eoopn.model.values import Value
 from eoopn.petri import Net, Token
 from eoopn.petri.comparison import CLAIM_STATES, HOLDING, SHORT
-from eoopn.templates import BOARD, Lane, Layout, assemble, phase_logic
+from eoopn.templates import BOARD, Lane, Layout, phase_logic
+from eoopn.templates.assembly import assemble_layout
 from eoopn.templates.protocol import MULTI_MISSION, holder_id
 
 MAX_PHASES = 400
@@ -98,7 +99,8 @@ def _needed_logic(layout: Layout, lane: Lane, phase: ResolvedPhase) -> Net:
 
 class _Recorder:
     def __init__(self, model: Model) -> None:
-        self.layout, self.game = Layout(model), TokenGame(assemble(model, logic=_needed_logic), seed=0)
+        self.layout = Layout(model)
+        self.game = TokenGame(assemble_layout(self.layout, logic=_needed_logic), seed=0)
         order = list(model.system.missions)
         lanes = sorted(self.layout.lanes, key=lambda lane: order.index(lane.mission.name))
         self.lanes = {lane.id: lane for lane in lanes}
