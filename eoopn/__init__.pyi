@@ -1,6 +1,6 @@
 from . import engine, formats, petri, templates
-from .analysis.measuring import measure
-from .analysis.net_markov import solve_net
+from .analysis.nets.measuring import measure
+from .analysis.nets.solving import solve_net
 from .analysis.simulation import simulate
 from .analysis.studies.comparison import compare
 from .analysis.studies.importance import importance
@@ -22,6 +22,7 @@ from .render.report import report
 from .render.study_plots import plot_study
 from .render.tables import result_csv
 from .results import Estimate, Result
+from .results.nets import NetResult
 from .templates import assemble
 from .version import __version__
 
@@ -43,6 +44,7 @@ __all__ = [
     "Model",
     "ModelError",
     "NetError",
+    "NetResult",
     "Normal",
     "Phase",
     "Result",

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from eoopn.engine.plan import Course
 from eoopn.engine.reference import Batch
 from eoopn.errors import ModelError
 from eoopn.files import PathLike, write_atomically
@@ -64,6 +65,7 @@ class Checkpoint:
         self.batch: Batch | None = None
         self.history: History = []
         self._saved = 0.0
+        self._course: str | None = None
         if Path(path).exists():
             self._read()
 
@@ -75,6 +77,7 @@ class Checkpoint:
                 self.batch = Batch(
                     int(data["runs"]), np.array(data["sums"], float), data["steps"], data["heaviest"]
                 )
+                self._course = data.get("course")
                 self.history = [(runs, Estimate(*each)) for runs, each in data["history"]]
         except (OSError, ValueError, KeyError, TypeError):
             raise self.error("it is not an eoopn checkpoint, and was left as it is") from None
@@ -86,6 +89,12 @@ class Checkpoint:
             raise self.error(f"the checkpoint was made with seed {seed}, not {self.seed}")
         self.seed = seed
 
+    def check_course(self, course: Course) -> None:
+        """Runs of a net can be added up only if their pilot runs chose the same lengths for them."""
+        if self.batch and self._course != repr(course):
+            raise self.error("the checkpoint's runs are of another length; choose another file")
+        self._course = repr(course)
+
     def error(self, cause: str) -> ModelError:
         """An error that names the file."""
         return ModelError(cause, file=str(self.path))
@@ -96,5 +105,6 @@ class Checkpoint:
             data = {"eoopn_checkpoint": FORMAT, "model": self.models[0], "seed": seed, "runs": batch.runs}
             data |= {"steps": batch.steps, "heaviest": batch.heaviest, "sums": batch.sums.tolist()}
             data["history"] = [(runs, (e.value, e.stderr, e.low, e.high)) for runs, e in history]
+            data |= {"course": self._course} if self._course else {}
             write_atomically(self.path, json.dumps(data))
             self._saved = time.monotonic()

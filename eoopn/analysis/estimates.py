@@ -16,12 +16,22 @@ from eoopn.results import Estimate
 Z = 1.959963984540054
 
 
-def mean(plan: Plan, batch: Batch, tally: int, whole: float | None = None, unseen: float = 1.0) -> Estimate:
-    """A tally's mean, over its partner's if it has one. Its values are all of one sign, that of `unseen`.
+def mean(
+    plan: Plan,
+    batch: Batch,
+    tally: int,
+    whole: float | None = None,
+    unseen: float = 1.0,
+    *,
+    signed: bool = False,
+    event: float | None = None,
+) -> Estimate:
+    """A tally's mean, over its partner's if it has one. Unless `signed`, values have the sign of `unseen`.
 
     The interval is Student's, widened on both sides as the score interval of a Poisson count is, for runs of
-    a kind that has not been seen. Such a run is taken to differ by a typical value, or by `unseen` if all
-    were 0. One run gives no interval. `whole` is the partner's mean where that is known exactly.
+    a kind that has not been seen. Such a run is taken to differ by an `event`, where its size is known; else
+    by a typical value, or by `unseen` if all were 0. One run gives no interval. `whole` is the partner's mean
+    where that is known exactly.
     """
     value, stderr, size = _moments(plan, batch, tally, whole)
     total, squares, _ = map(float, batch.sums[:, tally])
@@ -29,10 +39,15 @@ def mean(plan: Plan, batch: Batch, tally: int, whole: float | None = None, unsee
     if batch.runs > 1 and size:
         reach = _student(batch.runs - 1) * stderr * math.sqrt(batch.runs / (batch.runs - 1))
         # Where the runs differ, but only a little, none can have been further out than their whole spread.
-        pull = Z * Z * min(abs(squares / total if total else unseen), stderr * size or math.inf) / (2 * size)
+        typical = abs(squares / total if total else unseen)
+        if signed and squares:  # values of both signs may cancel in their total, but none is above this
+            typical = min(typical if total else math.inf, math.sqrt(squares))
+        pull = Z * Z * min(event or typical, stderr * size or math.inf) / (2 * size)
         low, high = (value + side * (pull + math.hypot(reach, pull)) for side in (-1, 1))
     else:
         stderr = math.inf
+    if signed:
+        return Estimate(value, stderr, low, high)
     return Estimate(value, stderr, *((max(low, 0.0), high) if unseen >= 0 else (low, min(high, 0.0))))
 
 

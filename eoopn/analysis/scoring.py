@@ -21,7 +21,7 @@ from eoopn.errors import NetError, listed
 from eoopn.model import Model
 from eoopn.model.system import ResolvedMission, System
 from eoopn.petri import Match
-from eoopn.petri.wiring import BuiltNet
+from eoopn.petri.built import BuiltNet
 from eoopn.results import (
     CAUSES,
     CURVE_STEPS,

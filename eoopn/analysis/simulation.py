@@ -2,36 +2,33 @@
 
 from __future__ import annotations
 
-import math
-import time
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import suppress
 from typing import Any
 
-from eoopn.analysis.checkpoint import Checkpoint, History, fingerprint, model_forms
-from eoopn.analysis.cluster import connected
-from eoopn.analysis.measuring import DEFAULT_RUNS, check_counts, choose_seed, make_engine
+from eoopn.analysis.checkpoint import Checkpoint, fingerprint, model_forms
+from eoopn.analysis.collecting import Effort, RunCollection
+from eoopn.analysis.engines import DEFAULT_RUNS, choose_seed, make_engine
 from eoopn.analysis.rare import tuning
 from eoopn.analysis.scoring import Scoring
 from eoopn.analysis.verification import verified
-from eoopn.analysis.workers import Engine, chunks
+from eoopn.analysis.workers import Engine
 from eoopn.calls import checked
 from eoopn.engine.compiled import CompiledEngine
 from eoopn.engine.reference import Batch
 from eoopn.engine.unfolding import unfold_partly
-from eoopn.errors import ModelError, Unsupported
+from eoopn.errors import Unsupported
 from eoopn.files import PathLike
 from eoopn.model import Model
 from eoopn.model.advice import cautions
 from eoopn.petri import Net
-from eoopn.petri.wiring import BuiltNet
+from eoopn.petri.built import BuiltNet
 from eoopn.results import Result
 from eoopn.templates.checks import check_messages
 from eoopn.templates.origin import check_origin
 
-UNLIMITED = 2**62
-DEFAULT_STEPS = 20_000_000
-"""Without a number of runs, a model with long runs makes fewer than the default, after this much work."""
+DEFAULT_WORK = 10_000, 20_000_000
+"""A model with long runs makes fewer than the default, once it has so many runs and so many steps."""
 
 
 @checked
@@ -92,10 +89,7 @@ def simulate(
         >>> print(f"{result.reliability:.2f}")
         0.90
     """
-    check_counts(runs=runs, workers=workers)
-    for name, bound in (("precision", precision), ("max_time", max_time)):
-        if bound is not None and not 0 < bound < math.inf:
-            raise ModelError(f"{name} must be a finite number above 0, got {bound!r}")
+    effort = Effort(runs, precision, max_time, workers, scheduler, progress)
     if verify and net is not None:
         raise Unsupported("solvers read the model, so they cannot verify a net that was changed by hand")
     built, notes = None, []
@@ -116,94 +110,25 @@ def simulate(
         if not isinstance(player, CompiledEngine):
             raise Unsupported("rare events need the compiled engine")
         job = tuning.tune(scoring, player, seed)
-    limit = runs or (UNLIMITED if precision or max_time else DEFAULT_RUNS[player.name])
-    tally = _RunningSums(scoring, saved, seed)
-    if saved and saved.batch and saved.batch.sums.shape != (3, len(scoring.plan.tallies)):
-        raise saved.error("the checkpoint's sums are damaged, and it was left as it is")
-    if saved and tally.runs > limit:
-        raise saved.error(
-            f"the checkpoint already holds {tally.runs:,} runs, more than the {limit:,} asked for"
-        )
-
-    def enough() -> bool:
-        if tally.batch is None:
-            return False
-        if precision:
-            return tally.is_within(precision)
-        worked = tally.runs >= 10_000 and tally.batch.steps >= DEFAULT_STEPS
-        return runs is None and not max_time and worked
-
-    stop_at, partial = time.monotonic() + (max_time or math.inf), False
-    try:
-        with (
-            connected(scheduler) as client,
-            closing(
-                chunks(player, seed, tally.runs, limit, workers=workers, client=client, job=job)
-            ) as parts,
-        ):
-            while not enough() and (part := next(parts, None)) is not None:
-                tally.add(part)
-                if progress:
-                    progress(tally.runs, None if limit == UNLIMITED else limit)
-                if time.monotonic() >= stop_at and tally.runs < limit and not enough():
-                    partial = bool(runs or precision)
-                    notes.append(f"Stopped at the time limit of {max_time:g} s.")
-                    break
-    except KeyboardInterrupt:
-        if tally.batch is None:
-            raise
-        partial = True
-        notes.append("Interrupted: this is the estimate so far.")
-    batch = tally.finish()
-    if precision and not tally.is_within(precision):
-        notes.append(f"The interval is still wider than the {precision:g} asked for.")
+    default = DEFAULT_RUNS[player.name], DEFAULT_WORK
+    collection = RunCollection(player, seed, effort, lambda sums: [scoring.loss(sums)], *default, saved, job)
+    batch = collection.collect()
+    notes += collection.notes
     notes += tuning.doubts(scoring, batch) if rare else _plain_notes(scoring, batch)
     notes += cautions(model.system)
     result = scoring.result(
         batch,
         seed=seed,
         engine=player.name,
-        partial=partial,
+        partial=collection.partial,
         convergence=[
-            *(each for each in tally.history if each[0] < batch.runs),
+            *(each for each in collection.history if each[0] < batch.runs),
             (batch.runs, scoring.loss(batch)),
         ],
         details={"rare": True} if rare else {},
         notes=notes,
     )
     return verified(model, result) if verify else result
-
-
-class _RunningSums:
-    """The sums so far, with the history of the estimate and the checkpoint."""
-
-    def __init__(self, scoring: Scoring, saved: Checkpoint | None, seed: int) -> None:
-        self.scoring, self.saved, self.seed = scoring, saved, seed
-        self.batch: Batch | None = saved.batch if saved else None
-        self.history: History = saved.history if saved else []
-
-    @property
-    def runs(self) -> int:
-        return self.batch.runs if self.batch else 0
-
-    def add(self, part: Batch) -> None:
-        self.batch = part if self.batch is None else self.batch + part
-        if not self.history or self.runs >= 1.3 * self.history[-1][0]:
-            self.history.append((self.runs, self.scoring.loss(self.batch)))
-        if self.saved:
-            self.saved.save(self.seed, self.batch, self.history)
-
-    def is_within(self, precision: float) -> bool:
-        if self.batch is None or self.runs < 100:
-            return False
-        loss = self.scoring.loss(self.batch)
-        return loss.high - loss.low <= precision
-
-    def finish(self) -> Batch:
-        assert self.batch is not None
-        if self.saved:
-            self.saved.save(self.seed, self.batch, self.history, now=True)
-        return self.batch
 
 
 def _identity(model: Model, net: Net | BuiltNet | None, scoring: Scoring, player: Engine) -> list[str]:

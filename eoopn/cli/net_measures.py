@@ -17,30 +17,23 @@ from eoopn.formats.nets import read_net
 from eoopn.formats.nets.plain import UNTIMED
 from eoopn.results import FORMAT, Estimate
 
-DEFAULT_RUNS = {"compiled": 10_000, "reference": 1_000}
-"""Fewer than for a model, since one run of a net may have any number of firings."""
 
-
-def run_net(source: Source, *, as_json: bool, runs: int | None, seed: int | None, **settings: Any) -> None:
-    """Simulate runs that last for --time, or until the net stops. `settings` go to `measure`."""
+def run_net(source: Source, *, as_json: bool, **settings: Any) -> None:
+    """`settings` go to `measure`."""
     net = _MeasuredNet(source)
-    if net.endless:
-        raise ModelError(
-            "give the length of a run with --time; `eoopn solve` finds the steady state", file=source.files[0]
-        )
-    from eoopn.analysis.measuring import choose_seed, measure
+    from eoopn.analysis.nets.measuring import measure
 
     if settings["engine"] == "compiled":
         output.prepare_kernel()
-    runs, seed = runs or DEFAULT_RUNS[settings["engine"]], choose_seed(seed)
-    found = measure(net.built, net.measures, until=net.until, runs=runs, seed=seed, **settings)
-    _print(net, found, {"method": "simulation", "steady_state": False, "runs": runs, "seed": seed}, as_json)
+    result = measure(net.built, until=net.until, **settings)
+    result.notes[:0] = net.notes
+    output.print_json(result.to_dict()) if as_json else click.echo(result)
 
 
 def solve_net_file(source: Source, *, as_json: bool) -> None:
     """The same figures exactly or, for a net with neither a --time nor a stop, those of its steady state."""
     net = _MeasuredNet(source)
-    from eoopn.analysis.net_markov import solve_net
+    from eoopn.analysis.nets.solving import solve_net
 
     found = solve_net(net.built, net.measures, until=net.until, at=math.inf if net.endless else None)
     _print(net, found, {"method": "markov", "steady_state": net.endless}, as_json)

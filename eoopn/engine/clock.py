@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 from eoopn.errors import NetError
 from eoopn.laws import NEVER, Fixed, Law
@@ -11,6 +12,7 @@ from eoopn.petri.modes import Mode
 
 SAME_INSTANT = 1e-12
 """Clocks due within this share of the time are due together, so that 0.1 + 0.2 meets 0.3."""
+MAX_SERVERS = 1_000_000
 
 
 @dataclass
@@ -27,6 +29,8 @@ class Clock:
     mode: Mode | None = None
     """The enabled mode that the clock runs for."""
     due: float = math.inf
+    read_for: Mode | None = None
+    """As one of `Servers`, the mode whose law it has."""
 
     def pause(self, now: float) -> None:
         """Stop ageing."""
@@ -59,6 +63,60 @@ class Clock:
         else:
             used = _hazard(old, self.age)
             self.age = float(law.inverse(used)) if used else 0.0
+
+
+@dataclass
+class Servers:
+    """The clocks of a delay that varies, one for each set of tokens served, in the order of their start.
+
+    When fewer are busy, those that started last are interrupted. `kernel/servers.py` is the compiled twin.
+    """
+
+    memory: str
+    clocks: list[Clock] = field(default_factory=list)
+    mode: Mode | None = None
+
+    @property
+    def due(self) -> float:
+        """When the first runs out."""
+        return min((clock.due for clock in self.clocks), default=math.inf)
+
+    def spend(self) -> None:
+        """The first to run out has done so."""
+        if self.clocks:
+            del self.clocks[min(range(len(self.clocks)), key=lambda at: self.clocks[at].due)]
+
+    def pause(self, now: float) -> None:
+        """Stop ageing."""
+        self.mode = None
+        for clock in self.clocks:
+            clock.pause(now)
+
+    def run(
+        self,
+        now: float,
+        mode: Mode,
+        busy: int,
+        speed: float,
+        read_law: Callable[[], Law],
+        draw: Callable[[], float],
+        *,
+        follows: bool,
+    ) -> None:
+        """Have so many run. Each reads the law when it takes up the mode or, if that `follows`, always."""
+        if busy > MAX_SERVERS:
+            raise too_many_servers(mode)
+        self.pause(now)
+        self.mode = mode
+        self.clocks += [Clock(self.memory, draw()) for _ in range(busy - len(self.clocks))]
+        for clock in self.clocks[:busy]:
+            clock.run(now, mode, read_law() if follows or clock.read_for != mode else clock.law, speed)
+            clock.read_for = mode
+
+
+def too_many_servers(mode: Mode) -> NetError:
+    """The refusal of more clocks than there is room for."""
+    return mode.node.error(f"more than {MAX_SERVERS:,} servers would be busy, each with a clock of its own")
 
 
 def _hazard(law: Law, age: float) -> float:

@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 
 from eoopn.engine import limits as runaway
+from eoopn.engine.clock import too_many_servers
 from eoopn.engine.compiler.program import Program
 from eoopn.engine.kernel import codes as c
 from eoopn.engine.kernel.loop import Machine, kernel, prepare
 from eoopn.engine.limits import Limits
-from eoopn.engine.plan import Plan
+from eoopn.engine.plan import Course, Plan
 from eoopn.engine.reference import Batch
 from eoopn.errors import EoopnError, ModelError, Unsupported, suggest
 from eoopn.petri.modes import Mode
@@ -65,13 +66,23 @@ class Player:
         for name, value in (job or {}).items():
             setattr(k, name, value)
         k.record = record = np.zeros(runs * k.recording)
+        shape = runs * k.keeps_windows, k.mark_count, k.windowed_count
+        k.windows, k.windows_end = (windows := np.zeros(math.prod(shape))), 0
         k.visits = visits = np.zeros(k.visit_room)
         done = kernel()(k, first, runs)
         if k.fault:
             del self._local.machine  # it stopped in the middle of a step
             raise RunAborted(seed, first + int(done))
         sums = np.array(k.sums).reshape(3, -1)
-        return Batch(runs, sums, int(k.steps), float(k.heaviest), record, visits[: k.visits_end])
+        return Batch(
+            runs,
+            sums,
+            int(k.steps),
+            float(k.heaviest),
+            record,
+            visits[: k.visits_end],
+            windows.reshape(shape),
+        )
 
 
 class RunAborted(Exception):
@@ -104,9 +115,26 @@ class CompiledEngine:
         tables["until"] = float(until)
         tables["instant_limit"] = min(self.limits.per_instant(len(plan.net.nodes)), 2**62)
         tables["timed_limit"] = min(self.limits.timed_firings, 2**62)
-        self.player = Player(tables, disabled)
+        self.player, self._course = Player(tables, disabled), Course(until)
         self.chunk_steps = min(max(600_000_000 // tables["cell_count"], 100_000), 2_000_000)
         """A step costs more in a large net."""
+
+    @property
+    def course(self) -> Course:
+        """Set it to play other runs of the same plan."""
+        return self._course
+
+    @course.setter
+    def course(self, course: Course) -> None:
+        fields = {
+            "until": float(course.until),
+            "marks": np.array(course.marks, float),
+            "mark_count": len(course.marks),
+            "jitter": float(course.jitter),
+            "awaited": np.array([each.tally in course.awaited for each in self.plan.observers], np.int32),
+            "keeps_windows": int(course.keeps_windows),
+        }
+        self.player, self._course = Player(self.player.tables | fields, self.player.disabled), course
 
     def log(self, seed: int, run: int, job: Job | None = None) -> list[tuple[float, Mode, int | None]]:
         """Every firing of one run, with its time and branch."""
@@ -117,7 +145,11 @@ class CompiledEngine:
             raise Unsupported(f"the run has more than {MAX_LOG:,} firings, too many to trace")
         rows = [self.program.rows[number] for number in k.log_mode[: k.log_count]]
         times = k.log_time[: k.log_count].tolist()
-        return [(time, row.mode, row.branch) for time, row in zip(times, rows, strict=True) if row.mode]
+        return [
+            (time, row.mode, row.branch)
+            for time, row in zip(times, rows, strict=True)
+            if row.mode and not row.is_trigger
+        ]
 
     def explain(self, fault: RunAborted, job: Job | None = None) -> EoopnError:
         """Play the run again with a log, to name the transitions involved."""
@@ -128,6 +160,10 @@ class CompiledEngine:
         if k.fault == c.UNBOUNDED:
             place = self.plan.net.places[self.program.cells.place_of[k.fault_cell]]
             return runaway.unbounded(place.name, recent, self.limits)
+        if k.fault == c.NO_VALUE:
+            return self._no_value(k)
+        if k.fault == c.TOO_MANY_SERVERS and (mode := self.program.rows[k.fault_cell].mode):
+            return too_many_servers(mode)
         if k.fault == c.HARD_COMPARISON:
             cause = f"the comparison at time {k.now:g} has too many combinations of paths to search"
             return Unsupported(cause)
@@ -135,8 +171,15 @@ class CompiledEngine:
             return runaway.endless_loop(recent, k.now)
         return runaway.endless_run(recent, self.limits, k.now, self.plan.net, k.until)
 
+    def _no_value(self, k: Machine) -> EoopnError:
+        """The run has stopped in the marking at fault. A racing rate leaves NaN among the rates."""
+        formula = k.fault_cell
+        if formula < 0:
+            formula = k.mode_formula[k.active[np.argmax(np.isnan(np.asarray(k.rates)[k.leaves :]))]]
+        return self.program.formulas.explain(int(formula), np.asarray(k.cells))
+
     def _logged(self, seed: int, run: int, room: int, job: Job | None) -> Machine:
-        logging = {"seed": seed, "log_room": room, "recording": 0, "visit_room": 0}
+        logging = {"seed": seed, "log_room": room, "recording": 0, "visit_room": 0, "keeps_windows": 0}
         k = _machine(self.player.tables | (job or {}) | logging, ("cache", "shortcuts"))
         kernel()(k, run, 1)
         return k

@@ -5,24 +5,29 @@ from __future__ import annotations
 import math
 import random
 from collections import defaultdict, deque
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 from numbers import Integral, Real
+from typing import Any
 
 from eoopn.calls import checked
 from eoopn.engine import limits as runaway
-from eoopn.engine.clock import SAME_INSTANT, Clock
+from eoopn.engine.clock import SAME_INSTANT
 from eoopn.engine.comparison import decide
 from eoopn.engine.limits import Limits
 from eoopn.engine.lint import check_net
 from eoopn.engine.marking import Marking
+from eoopn.engine.running import RunningClocks
 from eoopn.errors import NetError
+from eoopn.expressions.terms import perhaps
+from eoopn.petri.built import BuiltNet
 from eoopn.petri.modes import Mode, Moves, allowed, candidates
 from eoopn.petri.net import Net
+from eoopn.petri.nodes import Node
 from eoopn.petri.tokens import ANY, Match, Token
 from eoopn.petri.transitions import Compare, Delay
-from eoopn.petri.wiring import BuiltNet, Node
+from eoopn.petri.varying import terms_of, value_in
 
 NamedMoves = tuple[tuple[str, Token, int], ...]
 """The path of a place, a colour and a count."""
@@ -39,7 +44,7 @@ class Firing:
             were replaced or cleared are not among them.
         put: The tokens that it put, in the same form.
         mode: The transition with the tokens that it bound. `TokenGame.fire` takes it, to replay the firing.
-        branch: The branch that a probability transition followed, from 0; otherwise None.
+        branch: The branch that the transition followed, from 0; otherwise None.
     """
 
     time: float
@@ -122,13 +127,11 @@ class TokenGame:
         self.trace: list[Firing] = []
         self.marking = self._initial.copy()
         self._random = random.Random(int(seed) if isinstance(seed, Integral) else seed)
-        self._clocks: dict[Hashable, Clock] = {}
-        self._clocks_of: dict[int, set[Hashable]] = defaultdict(set)
+        self._clocks = RunningClocks(self.marking, self.evaluate, partial(self._random.expovariate, 1.0))
         self._instant: dict[Node, list[Mode]] = {}
-        self._timed: dict[Hashable, dict[Node, Mode]] = defaultdict(dict)
         self._recent: deque[str] = deque(maxlen=runaway.RECENT)
         self._at_instant = self._timed_firings = 0
-        self._record(self._first, set())
+        self._record(self._first)
 
     @checked
     def tokens(self, place: str, match: Match | None = ANY) -> list[Token]:
@@ -149,7 +152,28 @@ class TokenGame:
     @property
     def stopped(self) -> bool:
         """Whether the net's `stop_when` test holds."""
+        if self.net.stop_condition is not None:
+            return bool(self.evaluate(self.net.stop_condition))
         return self.net.stop is not None and self.marking.passes(self.net.stop)
+
+    @property
+    def next_time(self) -> float:
+        """When the next firing is due; infinite if the net is dead or has stopped."""
+        return math.inf if self.stopped else self.time if self._instant else self._clocks.first_time()
+
+    def evaluate(self, expression: Any, node: Node | None = None) -> float:
+        """The value of an expression in the present marking.
+
+        Args:
+            expression: Text, such as "up + spare >= 2", or a term of the built net.
+            node: The transition that an error is to name.
+
+        Raises:
+            NetError: The expression is wrong, or has no value in this marking.
+        """
+        if isinstance(expression, str):
+            expression = self.net.reward(expression, {"mean": expression}).term
+        return value_in(self.net, self.marking.counted, expression, node)
 
     def enabled(self) -> list[Mode]:
         """What may fire next.
@@ -162,7 +186,7 @@ class TokenGame:
             top = max(node.transition.priority for node in self._instant)
             modes = [m for each in self._instant.values() for m in each if m.node.transition.priority == top]
         else:
-            modes = [clock.mode for clock in self._clocks.values() if clock.mode is not None]
+            modes = self._clocks.modes()
         return sorted(modes, key=lambda mode: mode.order)
 
     def step(self, until: float = math.inf) -> Firing | None:
@@ -187,14 +211,13 @@ class TokenGame:
             modes = self.enabled()
             if modes[0].node.transition.weight is None:
                 return self._fire(modes[0], None, self.time)
-            weights = [mode.node.transition.weight or 0 for mode in modes]
+            weights = [self._weight(mode) for mode in modes]
             return self._fire(self._random.choices(modes, weights)[0], None, self.time)
-        first = min((clock.due for clock in self._clocks.values()), default=math.inf)
+        first = self._clocks.first_time()
         if first == math.inf or first > until * (1 + SAME_INSTANT):
             self.time = self.time if until == math.inf else max(self.time, until)
             return None
-        due = [c.mode for c in self._clocks.values() if c.mode and c.due <= first * (1 + SAME_INSTANT)]
-        return self._fire(min(due, key=lambda mode: mode.order), None, max(first, self.time))
+        return self._fire(self._clocks.first_mode(first), None, max(first, self.time))
 
     @checked
     def run(self, until: float = math.inf) -> list[Firing]:
@@ -220,7 +243,7 @@ class TokenGame:
 
         Args:
             mode: The mode, or a transition's path, which stands for its first enabled mode.
-            branch: The branch that a probability transition follows, from 0. By default, one is drawn.
+            branch: The branch that the transition follows, from 0. By default, one is drawn.
             at: When a timed mode fires, whatever its clock says. By default, now.
 
         Returns:
@@ -235,7 +258,7 @@ class TokenGame:
         if (chosen := next(matching, None)) is None:
             others = ", ".join(dict.fromkeys(m.node.path for m in self.enabled())) or "nothing"
             raise node.error(f"it is not enabled; what may fire is {others}")
-        if branch is not None and branch not in chosen.chances():
+        if branch is not None and branch not in self._chances(chosen):
             raise node.error(f"it cannot follow branch {branch}")
         if at is not None and (at < self.time or (at > self.time and self._instant)):
             raise node.error(f"it cannot fire at time {at:g}; the time is {self.time:g}")
@@ -243,10 +266,14 @@ class TokenGame:
 
     def _fire(self, mode: Mode, branch: int | None, time: float) -> Firing:
         node = mode.node
+        if node.varies:
+            self.evaluate(terms_of(mode).condition, node)
         if branch is None and node.branches:
-            chances = mode.chances()
+            chances = self._chances(mode)
             (branch,) = self._random.choices(list(chances), list(chances.values()))
         takes, puts = mode.takes(), self._decision(node) + mode.puts(branch)
+        if node.varies:
+            takes, puts = self._counted(node, takes), self._counted(node, puts)
         if time > self.time:
             self.time, self._at_instant = time, 0
         touched: set[tuple[int, str | None]] = {(place, None) for place in node.clears}
@@ -258,17 +285,32 @@ class TokenGame:
         for place, token, count in puts:
             self.marking.put(place, token, count)
             touched |= {(place, None), (place, token.id)}
-        spent = {key for number in node.restarts for key in self._clocks_of[number]}
-        if isinstance(node.transition, Delay):
-            spent.add(mode.clock)
-        for key in spent:
-            self._clocks.pop(key, None)
+        self._clocks.spend(mode)
         readers = {reader for key in touched for reader in self._readers.get(key, ())}
-        self._record({reader: self._find_modes(reader) for reader in readers}, spent)
+        self._record({reader: self._find_modes(reader) for reader in readers})
         firing = Firing(self.time, node.path, self._named(takes), self._named(puts), mode, branch)
         self.trace.append(firing)
         self._check_limits(node, puts)
         return firing
+
+    def _weight(self, mode: Mode) -> float:
+        if not mode.node.varies:
+            return mode.node.transition.weight
+        self.evaluate(terms_of(mode).condition, mode.node)
+        return self.evaluate(terms_of(mode).weight, mode.node)
+
+    def _chances(self, mode: Mode) -> dict[int | None, float]:
+        chances = {branch: self.evaluate(each, mode.node) for branch, each in mode.chances().items()}
+        return {branch: chance for branch, chance in chances.items() if chance}
+
+    def _counted(self, node: Node, moves: Moves) -> Moves:
+        """With each count as it is in the present marking."""
+        return [(place, token, n) for place, token, count in moves if (n := int(self.evaluate(count, node)))]
+
+    def _may_hold(self, mode: Mode) -> bool:
+        """A condition with no value counts as true, until it matters."""
+        term = terms_of(mode).condition
+        return perhaps(term, lambda leaf: float(self.marking.counted(leaf))) != 0
 
     def _find_modes(self, node: Node) -> list[Mode]:
         """The transition's enabled modes, in firing order."""
@@ -279,6 +321,7 @@ class TokenGame:
             node, lambda link: list(marking.colours(link.place, link.arc.match, link.arc.oldest))
         )
         modes = [mode for mode in found if marking.degree(mode) and allowed(mode)]
+        modes = list(filter(self._may_hold, modes)) if node.varies else modes
         if modes and node.board is not None and not self._decision(node):
             return []
         return sorted(modes, key=lambda mode: mode.order) if len(modes) > 1 else modes
@@ -294,37 +337,15 @@ class TokenGame:
             raise node.error(error.cause) from None
         return [(board, token, 1) for token in tokens]
 
-    def _record(self, found: dict[Node, list[Mode]], affected: set[Hashable]) -> None:
+    def _record(self, found: dict[Node, list[Mode]]) -> None:
         """Note which modes are enabled now, and start, change or interrupt the clocks that this affects."""
         for node, modes in found.items():
-            if not isinstance(node.transition, Delay):
+            if isinstance(node.transition, Delay):
+                self._clocks.enable(node, modes)
+            else:
                 self._instant.pop(node, None)
                 self._instant.update({node: modes} if modes else {})
-                continue
-            affected.update(key for key in self._clocks_of[node.number] if self._timed[key].pop(node, None))
-            for mode in modes:
-                self._timed[key := mode.clock].setdefault(node, mode)
-                self._clocks_of[node.number].add(key)
-                affected.add(key)
-        running: list[Mode] = []
-        for key in affected:
-            if self._timed[key]:
-                running.append(min(self._timed[key].values(), key=lambda mode: mode.order))
-            elif key in self._clocks:
-                self._clocks[key].pause(self.time)
-                if self._clocks[key].memory == "restart":
-                    del self._clocks[key]
-        for mode in sorted(running, key=lambda mode: mode.order):  # a seed must not depend on set order
-            self._run_clock(mode)
-
-    def _run_clock(self, mode: Mode) -> None:
-        delay = mode.node.transition
-        assert isinstance(delay, Delay)
-        if (clock := self._clocks.get(key := mode.clock)) is None:
-            clock = self._clocks[key] = Clock(delay.memory, self._random.expovariate(1.0))
-        if clock.mode != mode or delay.servers != 1:
-            law, speed = mode.timing()
-            clock.run(self.time, mode, law, speed * min(delay.servers, self.marking.degree(mode)))
+        self._clocks.update(self.time, tangible=not self._instant and not self.stopped)
 
     def _check_limits(self, node: Node, puts: Moves) -> None:
         self._recent.append(node.path)
@@ -349,3 +370,5 @@ def _listens_to(node: Node, net: BuiltNet) -> Iterable[tuple[int, str | None]]:
         yield from ((place, id) for id in ids or [None])
     if node.board is not None:
         yield node.board, None
+    if node.varies:
+        yield from ((place, None) for place in node.places_read())

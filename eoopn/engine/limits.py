@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 from eoopn.errors import ModelError, RunawayError, listed
-from eoopn.petri.wiring import BuiltNet
+from eoopn.petri.built import BuiltNet
 
 RECENT = 2000
 """How many of its last firings name the transitions of a run that does not end."""
@@ -75,7 +75,7 @@ def endless_run(
     """Time passes, but the run has no end, or is far from it. A generated net is taken to have one."""
     if until < math.inf or net.origin is not None:
         mend = "these are very fast beside the length of a run, so check their rates and units, or solve it"
-    elif net.stop is not None:
+    elif net.can_stop:
         mend = "its stop_when test has not held; check that, or give the run a time limit (until=, --time)"
     else:
         mend = "give it an end with until= or stop_when()"

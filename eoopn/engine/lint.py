@@ -7,18 +7,23 @@ every colour that can arise and perhaps more, so a transition that passes here m
 from __future__ import annotations
 
 import difflib
-from collections import defaultdict
+import math
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 
 from eoopn.engine import measures as m
 from eoopn.engine.unfolding import Unfolding, unfold_partly
-from eoopn.errors import NetError, listed, warn
+from eoopn.errors import NetError, listed, suggest, warn
+from eoopn.expressions.terms import Operation, Term
 from eoopn.petri.arcs import Copy, Inhibit, Input, Read
+from eoopn.petri.built import BuiltNet
+from eoopn.petri.formulas import TokenCount, TokenField, fields_in, places_in
 from eoopn.petri.modes import Mode
+from eoopn.petri.nodes import Link, Node
+from eoopn.petri.rewards import Reward
 from eoopn.petri.tokens import ANY, Condition, Token
 from eoopn.petri.transitions import By
-from eoopn.petri.wiring import BuiltNet, Link, Node
 
 MAX_EXPLAINED = 4
 
@@ -26,6 +31,7 @@ MAX_EXPLAINED = 4
 def check_net(net: BuiltNet, unfolding: Unfolding | None = None, *, quiet: bool = False) -> None:
     """Raises `NetError` for a slip, and warns of what can never happen. Give any unfolding at hand."""
     nodes = [node for node in net.nodes if not node.may_be_dead]
+    nodes = [node for node in nodes if not _is_switched_off(node)]
     if not nodes:
         return
     lint = _Lint(unfolding or unfold_partly(net))
@@ -36,6 +42,10 @@ def check_net(net: BuiltNet, unfolding: Unfolding | None = None, *, quiet: bool 
         for link in (*node.inputs, *node.votes):
             if (finding := lint.of_pattern(f"transition {node.path!r}", link)) and node not in dead:
                 findings.append(finding)
+        if node.varies:
+            findings += lint.of_terms(f"transition {node.path!r}", node.formulas())
+    findings += lint.servers_by_colour(nodes)
+    findings += lint.of_terms("stop_when", [net.stop_condition])
     if net.stop is not None and (finding := lint.of_pattern("stop_when", net.stop)):
         findings.append(finding)
     if dead:
@@ -45,17 +55,26 @@ def check_net(net: BuiltNet, unfolding: Unfolding | None = None, *, quiet: bool 
     _warn([] if quiet else [*lint.namesakes(nodes), *findings])
 
 
-def check_measures(net: BuiltNet, measures: Mapping[str, m.Public], unfolding: Unfolding | None) -> None:
-    """The same for the patterns of some measures."""
+def _is_switched_off(node: Node) -> bool:
+    """By a parameter, as its writer meant it to be."""
+    return node.transition is not node.written and 0 in (node.transition.guard, node.transition.weight)
+
+
+def check_measures(
+    net: BuiltNet, measures: Mapping[str, m.Public | Reward], unfolding: Unfolding | None
+) -> None:
+    """The same for the patterns and terms of some measures."""
+    terms = {name: each.term for name, each in measures.items() if isinstance(each, Reward)}
     tests: list[tuple[str, Input]] = []
     for name, each in measures.items():
         if isinstance(each, m.Reached):
             tests += [(name, test) for test in each.tests]
-        elif not isinstance(each, m.Firings):
+        elif not isinstance(each, m.Firings | Reward):
             tests.append((name, Read(each.place, each.match)))
-    if any(test.match != ANY for _, test in tests):
+    if any(test.match != ANY for _, test in tests) or any(map(fields_in, terms.values())):
         lint = _Lint(unfolding or unfold_partly(net))
         _warn(filter(None, (lint.of_pattern(f"measure {name!r}", net.link(test)) for name, test in tests)))
+        _warn(each for name, term in terms.items() for each in lint.of_terms(f"measure {name!r}", [term]))
 
 
 def _warn(findings: Iterable[str]) -> None:
@@ -85,10 +104,38 @@ class _Lint:
                     raise node.error(f"{finding} A guard gives True or False")
                 yield f"transition {node.path!r}: {finding}"
 
+    def of_terms(self, owner: str, terms: Iterable[Term]) -> Iterator[str]:
+        """A field that no token has is refused. Text that no token's field has is warned of."""
+        parts = list(terms) if self.unfolding.whole else []
+        for part in parts:
+            if isinstance(part, TokenField) and part.field not in self.values:
+                raise NetError(
+                    f"{owner}: no token has the field {part.field!r}{suggest(part.field, self.values)}"
+                )
+            if isinstance(part, TokenCount):
+                parts.append(part.where)
+            elif isinstance(part, Operation):
+                parts += part.operands
+                fields = [each.field for each in part.operands if isinstance(each, TokenField)]
+                for text in (each for each in part.operands if isinstance(each, str) and part.name != "if"):
+                    if fields and text not in (seen := self.values.get(fields[0], {text})):
+                        hint = suggest(text, sorted(map(str, seen)))
+                        yield f"{owner}: no token's {fields[0]} is {text!r}{hint}"
+
+    def servers_by_colour(self, nodes: Iterable[Node]) -> Iterator[str]:
+        """The writer of a file may well mean so many servers in all."""
+        limited = {n for n in nodes if n.file and getattr(n.transition, "servers", 1) not in (1, math.inf)}
+        modes = Counter(mode.node for mode in self.unfolding.modes if mode.node in limited)
+        for node in (node for node, count in modes.items() if count > 1):
+            yield (
+                f"transition {node.path!r} has its servers for each colour that it can take; to share them "
+                "among the colours, keep the servers as tokens in a place"
+            )
+
     def misspelt_copies(self, nodes: Iterable[Node]) -> Iterator[str]:
         """A `Copy` may add a field. One that looks like another, and that nothing can read, is a slip."""
         copies = [(n, arc.token) for n in nodes for arc, _ in n.outputs if isinstance(arc.token, Copy)]
-        if not copies or any(node.functions for node in self.net.nodes):
+        if not copies or any(node.functions or node.varies for node in self.net.nodes):
             return
         tokens = [token for place in self.net.places for token, _ in place.tokens]
         read = {"id", "state", "priority"}
@@ -241,7 +288,8 @@ class _Lint:
         """Places of subnets that lead nowhere, and have the name of one outside: was a port meant?"""
         if not self.unfolding.whole:
             return
-        read = {place for node in self.net.nodes for _, place in (*node.inputs, *node.votes)}
+        read = {place for node in self.net.nodes for place in node.places_read()}
+        read |= {place for each in self.net.measures.values() for place in places_in(each.term)}
         for number in sorted({p for node in nodes for _, p in (*node.inputs, *node.votes, *node.outputs)}):
             subnet, _, name = (path := self.net.places[number].name).rpartition("/")
             outer = f"{subnet.rpartition('/')[0]}/{name}".removeprefix("/")

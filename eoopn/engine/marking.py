@@ -6,10 +6,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from eoopn.petri.arcs import Inhibit, Input
+from eoopn.petri.formulas import TokenCount
 from eoopn.petri.modes import Mode
 from eoopn.petri.net import Place
+from eoopn.petri.nodes import Link
 from eoopn.petri.tokens import ANY, Match, Token
-from eoopn.petri.wiring import Link
 
 
 class Marking:
@@ -48,6 +49,10 @@ class Marking:
             return 0
         return sum([1 if oldest else counts[token] for token in self.colours(place, match, oldest)])
 
+    def counted(self, tokens: TokenCount) -> int:
+        """The value of a term's leaf."""
+        return sum([count for token, count in self._counts[tokens.place].items() if tokens.counts(token)])
+
     def passes(self, link: Link[Input]) -> bool:
         """Whether an arc's test holds."""
         arc = link.arc
@@ -60,7 +65,9 @@ class Marking:
         needs = mode.needs()
         if any(self._counts[place].get(token, 0) < count for (place, token), count in needs.items()):
             return 0
-        return min((self._counts[p][token] // needs[p, token] for p, token, _ in mode.takes()), default=1)
+        return min(
+            (self._counts[p][token] // needs[p, token] for p, token, _ in mode.bound_takes()), default=1
+        )
 
     def put(self, place: int, token: Token, count: int) -> None:
         """Add tokens, replacing the one of the same id in a broadcast place, and the oldest in a full one."""

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
 
 from eoopn.errors import NetError
+from eoopn.expressions.terms import Term
 from eoopn.petri.arcs import Inhibit, Read
 from eoopn.petri.tokens import ANY, Match
 
@@ -216,16 +216,57 @@ class Mean:
     of: TokenTime | Firings | Arrivals | Snapshot
 
 
+@dataclass(frozen=True)
+class Integral:
+    """A term's integral over a run's time; if `averaged`, over the time of all runs."""
+
+    term: Term
+    averaged: bool = False
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """A term's value at time 0 and after each of `steps` steps up to `end`. With no step, as a run ends."""
+
+    term: Term
+    end: float = math.inf
+    steps: int = 0
+
+
+@dataclass(frozen=True)
+class FirstTime:
+    """When a condition first holds in a marking in which time passes or the run ends.
+
+    Its tallies are: 1 if it does; the time; and, with `steps`, a `TimeHistogram` up to `end` (whose figures
+    follow), or else 1 if the run was cut off before it did, with a firing still to come.
+    """
+
+    term: Term
+    end: float = math.inf
+    steps: int = 0
+
+
+@dataclass(frozen=True)
+class Throughput:
+    """The firings of some transitions, by number, per run; if `averaged`, per unit of time."""
+
+    nodes: tuple[int, ...]
+    averaged: bool = False
+
+
 Public = Reached | Tokens | TokenTime | Firings | Arrivals
 """What `measure` and `solve_net` take."""
-Measure = Mean | Reached | Tokens | TokenTime | Count | Ratio | Share | Snapshot | TimeHistogram
-
-
-def check_public(measures: Mapping[str, Public]) -> None:
-    """Raises `NetError` for anything but a measure that users may ask for."""
-    for name, each in measures.items():
-        if not isinstance(each, Public):
-            raise NetError(
-                f"measure {name!r}: expected Reached, Tokens, TokenTime, Firings or Arrivals from "
-                f"eoopn.engine, as in Tokens('down'); got {each!r}"
-            )
+OfTerm = Integral | Sampled | FirstTime
+Measure = (
+    Mean
+    | Reached
+    | Tokens
+    | TokenTime
+    | Count
+    | Ratio
+    | Share
+    | Snapshot
+    | TimeHistogram
+    | OfTerm
+    | Throughput
+)

@@ -5,20 +5,25 @@ Over many runs each tally has three sums: of its value, of its square, and of it
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from eoopn.engine import measures as m
 from eoopn.errors import NetError
+from eoopn.expressions.terms import Term
 from eoopn.petri.arcs import Input, Read
+from eoopn.petri.built import BuiltNet
 from eoopn.petri.modes import Moves
+from eoopn.petri.nodes import Link
 from eoopn.petri.tokens import Match
-from eoopn.petri.wiring import BuiltNet, Link
 
 COUNT, LEVEL, STAMP, BINS, POOLED_COUNT, POOLED_LEVEL = range(6)
 """What is done with an increment: add it; add it to a level that is integrated over time; keep the time; add
 it to one of the COUNT tallies that follow, by the time. Of a pooled tally only the first sum is kept."""
+INTEGRAL, SAMPLED, FIRST_TIME = range(3)
 NONE = -1
 ON_THE_STEP = 1e-7
 """An event this little past a step of a histogram, as a share of a step, is rounding and counts as on it."""
@@ -37,8 +42,42 @@ class Tally:
     steps: int = 0
 
 
+class Observer(NamedTuple):
+    """Feeds tallies, from `tally` on, with a term's values in the markings in which time passes."""
+
+    kind: int
+    term: Term
+    tally: int
+    steps: int = 0
+    width: float = math.inf
+
+
+@dataclass(frozen=True)
+class Course:
+    """How far runs go, and the windows that they are cut into.
+
+    With `marks` or `awaited` conditions, a run ends as soon as it has passed all the marks and all those have
+    held. A tally that counts or integrates then has only its value in the last window.
+
+    Attributes:
+        until: When a run ends at the latest.
+        marks: The times at which windows end. The first begins at 0.
+        jitter: In each run, each mark is later by a random share of this, so as not to keep step with a
+            cycle. The share is the mean of four uniform numbers, which leaves little trace of any period.
+        awaited: `FirstTime` measures, by their tallies.
+        keeps_windows: Whether to return every window of every run.
+    """
+
+    until: float = math.inf
+    marks: tuple[float, ...] = ()
+    jitter: float = 0.0
+    awaited: tuple[int, ...] = ()
+    keeps_windows: bool = False
+
+
 def _is_level(measure: m.Measure) -> bool:
-    return isinstance(measure.of if isinstance(measure, m.Mean) else measure, m.Tokens | m.TokenTime)
+    of = measure.of if isinstance(measure, m.Mean) else measure
+    return isinstance(of, m.Tokens | m.TokenTime | m.Integral)
 
 
 class Plan:
@@ -59,12 +98,19 @@ class Plan:
         self._by_node: dict[int, list[int]] = defaultdict(list)
         self._by_place: dict[int, list[tuple[int, Match, float]]] = defaultdict(list)
         self._shared: dict[Hashable, int] = {}
-        ordered = sorted(dict.fromkeys(measures), key=lambda each: not _is_level(each))
+        self.observers: list[Observer] = []
+        ordered = sorted(
+            dict.fromkeys(measures), key=lambda x: (not _is_level(x), isinstance(x, m.FirstTime))
+        )
         self.numbers = {measure: self._add(measure) for measure in ordered}
+        self.level_count = 1 + sum(map(_is_level, ordered))
+        passages = (each.tally for each in self.observers if each.kind == FIRST_TIME)
+        self.windowed_count = min(passages, default=len(self.tallies))
+        """Those of `FirstTime` come last, and windows do not apply to them."""
 
-    def increments(self, node: int, puts: Moves) -> dict[int, float]:
-        """The amounts that a firing adds, by tally."""
-        found = dict.fromkeys(self._by_node.get(node, ()), 1.0)
+    def increments(self, node: int, puts: Moves) -> dict[int, Term]:
+        """The amounts that a firing adds, by tally. They are terms where the counts are."""
+        found: dict[int, Term] = dict.fromkeys(self._by_node.get(node, ()), 1.0)
         for place, token, count in puts:
             for tally, match, weight in self._by_place.get(place, ()):
                 if weight and (match.ids is None or token.id in match.ids) and match(token):
@@ -81,6 +127,12 @@ class Plan:
                 self._by_place[self.net.place(part.place)].append((number, part.match, part.weight))
         return number
 
+    def _per_time(self, kind: int, averaged: bool) -> int:
+        """A new tally, which is partnered by the length of the run if it is `averaged`."""
+        if averaged:
+            self.tallies[0].kind = LEVEL
+        return self._new(Tally(kind, partner=0 if averaged else NONE))
+
     def _count(self, count: m.Count) -> int:
         if count not in self._shared:
             self._shared[count] = self._new(Tally(), count)
@@ -96,10 +148,24 @@ class Plan:
     def _add(self, measure: m.Measure) -> int:
         match measure:
             case m.Tokens(place, match) | m.TokenTime(place, match):
-                number = self._new(Tally(LEVEL, partner=0 if isinstance(measure, m.Tokens) else NONE))
+                number = self._per_time(LEVEL, isinstance(measure, m.Tokens))
                 self.levels[number] = self.net.link(Read(place, match))
-                if isinstance(measure, m.Tokens):
-                    self.tallies[0].kind = LEVEL
+            case m.Integral(term, averaged):
+                number = self._per_time(LEVEL, averaged)
+                self.observers.append(Observer(INTEGRAL, term, number))
+            case m.Sampled(term, end, steps):
+                number = self._new(Tally())
+                self.tallies += [Tally()] * steps
+                self.observers.append(Observer(SAMPLED, term, number, steps, end / (steps or 1)))
+            case m.FirstTime(term, end, steps):
+                number = self._new(Tally())
+                self.tallies += [Tally(), Tally(BINS, width=end / steps, steps=steps) if steps else Tally()]
+                self.tallies += [Tally()] * (steps and steps + 1)
+                self.observers.append(Observer(FIRST_TIME, term, number, steps))
+            case m.Throughput(nodes, averaged):
+                number = self._per_time(COUNT, averaged)
+                for node in nodes:
+                    self._by_node[node].append(number)
             case m.Mean(m.Firings() | m.Arrivals() as count):
                 number = self._new(Tally(POOLED_COUNT), count)
             case m.Mean(of):

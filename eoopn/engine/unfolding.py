@@ -14,12 +14,13 @@ from dataclasses import dataclass, field, replace
 
 from eoopn.errors import NetError, Unsupported
 from eoopn.petri.arcs import Input
+from eoopn.petri.built import BuiltNet
 from eoopn.petri.comparison import CLAIM_STATES, Contest
 from eoopn.petri.functions import FunctionError
 from eoopn.petri.modes import Mode, Moves, allowed, candidates
+from eoopn.petri.nodes import Link, Node
 from eoopn.petri.tokens import ANY, Match, Token
 from eoopn.petri.transitions import Compare
-from eoopn.petri.wiring import BuiltNet, Link, Node
 
 MAX_COLOURS = 20_000
 """In one place, or of one id in a broadcast place."""
@@ -141,6 +142,8 @@ class _ColourSearch:
                 outcomes = [(branch, chance, mode.puts(branch)) for branch, chance in mode.chances().items()]
                 self.found.modes.append(mode)
                 self.found.outcomes[mode] = outcomes
+                for place, taken, _ in mode.takes() if node.counted else ():
+                    self.learn(place, taken)  # it may take none, from a place that never holds any
                 for _, _, puts in outcomes:
                     for place, put, _ in puts:
                         self.learn(place, put, node)

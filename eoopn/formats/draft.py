@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from eoopn.errors import KeyPath, ModelError, suggest_keyword, warn
 from eoopn.model import Model
 from eoopn.model.keys import SHORT_KEYS
-from eoopn.model.values import Value, spelled_key
+from eoopn.reading.values import Value, spelled_key
 
 
 class Origin(NamedTuple):

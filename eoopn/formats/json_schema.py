@@ -6,12 +6,12 @@ import copy
 from collections.abc import Iterable
 from typing import Any
 
+from eoopn.expressions.units import TIME_UNITS
 from eoopn.laws import KINDS
 from eoopn.model.keys import KNOWN, REQUIRED
-from eoopn.model.law_forms import CHANCES, TYPE_NAMES, Role, forms, spellings
 from eoopn.model.model import FORMAT, KEYS
 from eoopn.model.resolve import AGEING, ALLOCATIONS, REUSE
-from eoopn.model.units import TIME_UNITS
+from eoopn.reading.law_forms import CHANCES, TYPE_NAMES, Role, forms, spellings
 
 Schema = dict[str, Any]
 

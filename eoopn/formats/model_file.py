@@ -11,6 +11,7 @@ from contextlib import suppress
 from ruamel.yaml import YAML
 
 from eoopn.errors import ModelError
+from eoopn.expressions.quantities import read_quantity, split_quantity
 from eoopn.files import PathLike
 from eoopn.formats.draft import Draft, Origin, entry
 from eoopn.formats.tables import add_table, take_tables
@@ -21,7 +22,6 @@ from eoopn.laws import NEVER
 from eoopn.model import Model
 from eoopn.model.keys import unknown_keys_first
 from eoopn.model.model import KEYS, check_format, check_parameters
-from eoopn.model.quantities import read_quantity, split_quantity
 from eoopn.model.system import System
 from eoopn.model.unused import unused_keys, unused_parameters
 

@@ -9,9 +9,9 @@ from typing import Any, cast, get_args
 
 from eoopn.errors import ModelError
 from eoopn.model import parts
-from eoopn.model.law_forms import CHANCES, ROLE_KEYS, Role
-from eoopn.model.law_reading import law_keys
-from eoopn.model.values import UnknownKey, Value, spelled_key
+from eoopn.reading.law_forms import CHANCES, ROLE_KEYS, Role
+from eoopn.reading.laws import law_keys
+from eoopn.reading.values import UnknownKey, Value, spelled_key
 
 BLOCK_KINDS = ("works", "fails", "network", "priority_and")
 SHORT_KEYS = {**{key: role for key, (role, _) in ROLE_KEYS.items()}, "lambda": "failure", "λ": "failure"}

@@ -13,7 +13,7 @@ from eoopn.model.data import frozen, thawed
 from eoopn.model.keys import unknown_keys_first
 from eoopn.model.resolve import resolve
 from eoopn.model.system import System
-from eoopn.model.values import Value
+from eoopn.reading.values import Value
 
 FORMAT = 1
 

@@ -13,7 +13,7 @@ from eoopn.model.keys import BLOCK_KINDS, keys_of
 from eoopn.model.logic import Logic
 from eoopn.model.networks import read_network
 from eoopn.model.system import PriorityAnd
-from eoopn.model.values import Value
+from eoopn.reading.values import Value
 
 _LOGIC = "logic such as 'a & (b | c)'"
 _SECTIONS = {

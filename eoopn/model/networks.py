@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from eoopn.errors import suggest
 from eoopn.model.keys import keys_of
 from eoopn.model.logic import FALSE, Logic, all_of, any_of
-from eoopn.model.values import Value
+from eoopn.reading.values import Value
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,6 @@ from eoopn.model import logic
 from eoopn.model.beta import split_common_cause
 from eoopn.model.combinations import check_combinations
 from eoopn.model.keys import SHORT_KEYS, keys_of
-from eoopn.model.law_reading import is_law, read_failure, read_law, read_short_law, read_uncertain
 from eoopn.model.names import Names
 from eoopn.model.system import (
     SAME_INSTANT,
@@ -25,7 +24,9 @@ from eoopn.model.system import (
     Shock,
     System,
 )
-from eoopn.model.values import Value
+from eoopn.reading.laws import is_law, read_failure, read_law, read_short_law
+from eoopn.reading.parameters import read_parameters
+from eoopn.reading.values import Value
 
 ALLOCATIONS = ("on_demand", "planned", "adaptive")
 AGEING = ("carry", "restart", "calendar")
@@ -41,7 +42,7 @@ def resolve(model: Value, keys: Sequence[str]) -> System:
     model.scope.time_unit = given["time_unit"].name() if "time_unit" in given else ""
     if "description" in given:
         given["description"].text()
-    uncertain = _parameters(top["parameters"])
+    uncertain = read_parameters(top["parameters"])
     if not top["components"].items():
         raise top["components"].error("a model needs at least one component")
     names = Names(top)
@@ -72,21 +73,6 @@ def resolve(model: Value, keys: Sequence[str]) -> System:
     system = split_common_cause(system, shares)
     check_combinations(system, paths)
     return system
-
-
-def _parameters(section: Value) -> dict[str, Law]:
-    """Put the parameters in scope, and return the distributions of those that have one."""
-    uncertain = {}
-    for name, value in section.items():
-        if name[0].isdigit() or name[0] in "+-.":
-            raise value.error("a parameter's name must not begin like a number")
-        if is_law(value):
-            uncertain[name], dimension = read_uncertain(value)
-            number = replace(value, data=uncertain[name].expectation()).number(signed=True)
-        else:
-            number, dimension = value.quantity()
-        section.scope.parameters[name], section.scope.dimensions[name] = number, dimension
-    return uncertain
 
 
 def _component_keys(component: Value, names: Names, crews: Mapping[str, int]) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from eoopn.model.keys import keys_of
 from eoopn.model.model import KEYS, Model
 from eoopn.model.names import block_body
 from eoopn.model.networks import read_network
-from eoopn.model.values import Value
+from eoopn.reading.values import Value
 
 
 def unused_keys(model: Model) -> Iterator[tuple[KeyPath, str]]:

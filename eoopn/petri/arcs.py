@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from numbers import Integral
 from typing import Any
 
@@ -12,16 +12,17 @@ from eoopn.petri.tokens import ANY, Match, Token
 
 Binding = Mapping[str, Token]
 """The tokens that a firing binds, by the names of their arcs."""
+MAX_COUNT = 10**9
 
 
 @dataclass(frozen=True, slots=True)
 class Input:
-    """An arc from a place, about `count` of the tokens that `match`."""
+    """An arc from a place, about `count` of the tokens that `match`. Once built, a count may be a term."""
 
     place: str
     match: Match = ANY
     _: KW_ONLY
-    count: int = 1
+    count: Any = 1
     name: str | None = None
     oldest: bool = False
 
@@ -46,7 +47,8 @@ class Take(Input):
     Args:
         place: Its name in the transition's own net.
         match: The tokens that count; any by default.
-        count: How many are removed.
+        count: How many are removed: a number or an expression, where 0 is no arc. If it varies, the arc binds
+            nothing, and takes plain tokens or those of the one colour that `match` gives in full.
         name: Under which guards and outputs see the token; the place's name by default.
         oldest: See only the token that has been longest in a place with a capacity, which makes a queue.
     """
@@ -64,7 +66,7 @@ class Read(Input):
     Args:
         place: Its name in the transition's own net.
         match: The tokens that count; any by default.
-        count: How many must be there.
+        count: How many must be there: a number or an expression.
         name: Under which guards and outputs see the token. Without one, the arc only tests.
         oldest: See only the token that has been longest in a place with a capacity, which makes a queue.
     """
@@ -78,13 +80,13 @@ class Inhibit(Input):
     Args:
         place: Its name in the transition's own net.
         match: The tokens that count; any by default.
-        count: There must be fewer than this.
+        count: There must be fewer than this: a number or an expression, where 0 is no arc.
         oldest: See only the token that has been longest in a place with a capacity, which makes a queue.
     """
 
     __slots__ = ()
 
-    def __init__(self, place: str, match: Match = ANY, *, count: int = 1, oldest: bool = False) -> None:
+    def __init__(self, place: str, match: Match = ANY, *, count: int | str = 1, oldest: bool = False) -> None:
         super().__init__(place, match, count=count, oldest=oldest)
 
 
@@ -99,11 +101,11 @@ class Copy:
     def __init__(self, name: str, /, **changes: Any) -> None:
         if not isinstance(name, str):
             raise NetError(f"Copy takes the name under which an arc binds a token, got {name!r}")
-        for field, value in changes.items():
+        for key, value in changes.items():
             if callable(value) and not isinstance(value, type):
                 raise NetError(
-                    f"Copy({name!r}, {field}=…) takes a value. To work one out, give Put a function, "
-                    f"as in lambda b: b[{name!r}].replace({field}=…)"
+                    f"Copy({name!r}, {key}=…) takes a value. To work one out, give Put set= or a function, "
+                    f"as in lambda b: b[{name!r}].replace({key}=…)"
                 )
         self.name, self.changes = name, changes
 
@@ -111,7 +113,7 @@ class Copy:
         return binding[self.name].replace(**self.changes) if self.changes else binding[self.name]
 
     def __str__(self) -> str:
-        return " ".join([self.name, *(f"{field}:={value}" for field, value in self.changes.items())])
+        return " ".join([self.name, *(f"{key}:={value}" for key, value in self.changes.items())])
 
 
 @dataclass(frozen=True, slots=True)
@@ -122,16 +124,20 @@ class Put:
         place: Its name in the transition's own net.
         token: A token, a `Copy`, or a function of the binding that gives a token, or None to put nothing. By
             default it is the first token taken, or a plain token if none is.
-        count: How many are put.
+        count: How many are put: a number or an expression.
+        set: Expressions for some of that token's fields, over parameters and the fields of bound tokens.
     """
 
     place: str
     token: Token | Callable[[Binding], Token | None] | None = None
     _: KW_ONLY
-    count: int = 1
+    count: Any = 1
+    set: Mapping[str, Any] | None = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
         _check(self)
+        if not isinstance(self.set, Mapping | None):
+            raise NetError(f"the arc to {self.place!r} needs set={{field: expression}}, got {self.set!r}")
         given = self.token
         if isinstance(given, Match | type) or not (isinstance(given, Token | None) or callable(given)):
             raise _misplaced(self, given, "a Token, a Copy or a function")
@@ -158,7 +164,9 @@ def _check(arc: Arc) -> None:
     if not isinstance(arc.place, str):
         kind = type(arc).__name__
         raise NetError(f"{kind} takes the name of one place first, as in {kind}('up'); got {arc.place!r}")
-    if not isinstance(arc, Clear) and not (isinstance(arc.count, int) and 1 <= arc.count <= 10**9):
+    if isinstance(arc, Clear) or isinstance(arc.count, str):
+        return
+    if not (isinstance(arc.count, int) and 1 <= arc.count <= MAX_COUNT):
         raise NetError(
             f"the count of the arc at {arc.place!r} must be a whole number above 0, got {arc.count!r}"
         )

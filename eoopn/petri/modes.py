@@ -5,20 +5,23 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import partial
 from itertools import combinations, combinations_with_replacement, product
 from typing import Any
 
 from eoopn.errors import EoopnError, NetError, suggest
-from eoopn.laws import Law
+from eoopn.expressions.terms import Formula, NoValue, Term
 from eoopn.petri.arcs import Copy, Input, Take
+from eoopn.petri.formulas import bind
 from eoopn.petri.functions import FunctionError
-from eoopn.petri.inscriptions import checked_chances, checked_law, checked_speed, is_function
+from eoopn.petri.inscriptions import checked_chances, checked_law, checked_speed, colour_of, is_function
+from eoopn.petri.nodes import Link, Node
 from eoopn.petri.tokens import PLAIN, Token
-from eoopn.petri.transitions import By, Delay, Probability
-from eoopn.petri.wiring import Link, Node
+from eoopn.petri.transitions import By, Delay
+from eoopn.reading.laws import VaryingLaw
 
-Moves = list[tuple[int, Token, int]]
-"""Place, colour and count."""
+Moves = list[tuple[int, Token, Any]]
+"""Place, colour and count. Where a transition `varies`, a count may be a term over the marking."""
 
 
 class _Binding(dict[str, Token]):
@@ -55,6 +58,17 @@ class Mode:
 
     def takes(self) -> Moves:
         """What a firing removes."""
+        moves = self.bound_takes()
+        for arc, place in self.node.counted:
+            if isinstance(arc, Take) and (count := self._count(arc.count)):
+                moves.append((place, colour_of(arc.match), count))
+        return moves
+
+    def _count(self, given: Any) -> Any:
+        return count if isinstance(count := self.value(given, "count"), Formula) else int(count)
+
+    def bound_takes(self) -> Moves:
+        """What a firing removes by the arcs whose counts are fixed."""
         return [
             move for link, tokens in self.bound if isinstance(link.arc, Take) for move in _moves(link, tokens)
         ]
@@ -62,7 +76,7 @@ class Mode:
     def needs(self) -> dict[tuple[int, Token], int]:
         """How many tokens of each bound colour must be in each place. One token can be read and taken."""
         needed: dict[tuple[int, Token], int] = {}
-        for place, token, count in self.takes():
+        for place, token, count in self.bound_takes():
             needed[place, token] = needed.get((place, token), 0) + count
         for link, tokens in self.bound:
             for place, token, count in _moves(link, tokens):
@@ -75,28 +89,38 @@ class Mode:
         for arc, place in self.node.puts + (self.node.branches[branch] if branch is not None else []):
             if arc.token is None:
                 taken = (tokens[0] for link, tokens in self.bound if isinstance(link.arc, Take))
-                token = next(taken, PLAIN)
+                token = next(taken, None) or next((move[1] for move in self.takes()), PLAIN)
             elif (token := self.value(arc.token, "output")) is None:
                 continue
             elif not isinstance(token, Token):
                 raise self.node.error(f"the arc to {arc.place!r} gave {token!r}, not a Token or None")
-            moves.append((place, token, arc.count))
+            if not self.node.varies and not arc.set:
+                moves.append((place, token, arc.count))
+            elif count := self._count(arc.count):
+                changes = {
+                    name: _field_value(self.value(each, name)) for name, each in (arc.set or {}).items()
+                }
+                moves.append((place, self.node.checked(partial(token.replace, **changes)), count))
         return moves
 
-    def chances(self) -> dict[int | None, float]:
+    def chances(self) -> dict[int | None, Term]:
         """The chance of each branch that can be drawn; {None: 1} if the transition has no branches."""
-        if not isinstance(self.node.transition, Probability):
+        if not self.node.branches:
             return {None: 1.0}
         given = [self.value(branch.chance, "chance") for branch in self.node.transition.branches]
         chances = self.node.checked(checked_chances, given)
-        return {branch: chance for branch, chance in enumerate(chances) if chance > 0}
+        return {
+            branch: chance
+            for branch, chance in enumerate(chances)
+            if isinstance(chance, Formula) or chance > 0
+        }
 
-    def timing(self) -> tuple[Law, float]:
-        """A delay's law and speed."""
+    def timing(self) -> tuple[Any, Term]:
+        """A delay's law and speed. Where the transition `varies`, they may be a `VaryingLaw` and a term."""
         delay = self.node.transition
         assert isinstance(delay, Delay)
         law, speed = self.value(delay.law, "law"), self.value(delay.speed, "speed")
-        return self.node.checked(checked_law, delay, law), self.node.checked(checked_speed, speed)
+        return self.node.checked(checked_law, law), self.node.checked(checked_speed, speed)
 
     @property
     def clock(self) -> Hashable:
@@ -108,15 +132,23 @@ class Mode:
         return (self.node.subnet, delay.clock or delay.name, self.bound[0][1][0].id if self.bound else "")
 
     def value(self, given: Any, role: str) -> Any:
-        """A constant, or what a function of the binding gives for this mode. `role` says what it is for."""
-        if not is_function(given):
+        """A constant, or what a function or term comes to for this binding. `role` says what it is for."""
+        if not is_function(given) and not (self.node.varies and isinstance(given, Formula | VaryingLaw)):
             return given
         try:
             if type(given) in (By, Copy):
-                return given(self.binding)
+                given = given(self.binding)
+            if isinstance(given, VaryingLaw):
+                return given.given(partial(bind, binding=self.binding))
+            if not is_function(given):
+                return bind(given, self.binding)
             return self.node.function(given, role)(self.binding, self.key)
         except FunctionError as error:
-            raise FunctionError(self.node.error(error.cause).cause) from None
+            named = self.node.error(error.cause)
+            raise FunctionError(named.cause, file=named.file, line=named.line) from None
+        except NoValue as error:
+            subject = "" if error.path else f"the {role} that it sets "
+            raise self.node.error(f"{subject}{error.cause}, for {dict(self.binding)}") from None
         except EoopnError as error:
             raise self.node.error(error.cause) from None
         except Exception as error:
@@ -133,6 +165,10 @@ class Mode:
 
     def __repr__(self) -> str:
         return f"<Mode {self.node.path!r} {dict(self.binding)}>"
+
+
+def _field_value(value: Term) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _moves(link: Link[Input], tokens: tuple[Token, ...]) -> Moves:
@@ -155,9 +191,11 @@ def candidates(node: Node, offered: Callable[[Link[Input]], Sequence[Token]]) ->
 
 
 def allowed(mode: Mode) -> bool:
-    """Whether the transition's guard lets the mode fire."""
-    guard = mode.node.transition.guard
-    return guard is None or bool(mode.value(guard, "guard"))
+    """Whether the transition's guard and weight let the mode fire, in some marking at least."""
+    transition = mode.node.transition
+    if transition.guard is not None and not mode.value(transition.guard, "guard"):
+        return False
+    return transition.weight is None or bool(mode.value(transition.weight, "weight"))
 
 
 def _draws(colours: Sequence[Token], count: int) -> list[tuple[Token, ...]]:

@@ -12,7 +12,8 @@ from eoopn.engine.unfolding import unfold_partly
 from eoopn.errors import NetError, suggest, warn
 from eoopn.model.system import System
 from eoopn.petri import Net, Take, Token
-from eoopn.petri.wiring import BuiltNet, Node
+from eoopn.petri.built import BuiltNet
+from eoopn.petri.nodes import Node
 from eoopn.templates.layout import Layout
 from eoopn.templates.protocol import BOARD, HEALTH, HEALTH_STATES, Request, health
 

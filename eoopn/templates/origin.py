@@ -17,7 +17,7 @@ from eoopn.model.features import changed_fields
 from eoopn.model.logic import Logic, walk
 from eoopn.model.system import System
 from eoopn.petri import By, Token
-from eoopn.petri.wiring import BuiltNet
+from eoopn.petri.built import BuiltNet
 from eoopn.templates.assembly import assemble
 from eoopn.templates.protocol import MULTI_MISSION
 

@@ -8,7 +8,7 @@ from scipy.linalg import expm
 
 import eoopn
 from eoopn import Exponential, ModelError, NetError, RunawayError, Unsupported
-from eoopn.analysis.net_markov import solve_net
+from eoopn.analysis.nets.solving import solve_net
 from eoopn.engine import Arrivals, Firings, Reached, Tokens, TokenTime
 from eoopn.numerics import limits, steady_state, uniformisation
 from eoopn.petri import And, Delay, Inhibit, Match, Net, Put, Read, Take

@@ -1,7 +1,7 @@
 import pytest
 
 from eoopn.errors import ModelError
-from eoopn.model.units import read_unit
+from eoopn.expressions.units import read_unit
 
 IN_HOURS = {
     ("time", 1): ["h", "Hours", "in hrs"],

@@ -14,7 +14,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from eoopn.analysis.measuring import check_counts, choose_seed
+from eoopn.analysis.engines import check_counts, choose_seed
 from eoopn.analysis.rare import tuning
 from eoopn.analysis.scoring import Scoring
 from eoopn.analysis.studies.losses import Loss

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
+from eoopn.analysis.engines import check_counts, choose_seed
 from eoopn.analysis.estimates import clipped
-from eoopn.analysis.measuring import check_counts, choose_seed
 from eoopn.analysis.studies.answers import Evaluator, Scope, conduct
 from eoopn.analysis.studies.draws import Draws, clipped_counts, drawn_model
 from eoopn.analysis.studies.study import Study, Table, by_scope, cells, columns, heading

@@ -12,9 +12,9 @@ from eoopn.analysis.traces.story import Event, Outcome, Span, Story
 from eoopn.engine.game import Firing
 from eoopn.model.system import ResolvedPhase
 from eoopn.petri import Token
+from eoopn.petri.built import BuiltNet
 from eoopn.petri.comparison import BLOCKED
 from eoopn.petri.net import node_name
-from eoopn.petri.wiring import BuiltNet
 from eoopn.templates import BOARD, Lane, Layout
 from eoopn.templates.assembly import subnet_name
 from eoopn.templates.protocol import MULTI_MISSION

@@ -10,7 +10,7 @@ from dataclasses import asdict, dataclass, field
 from itertools import islice
 from typing import Any, cast
 
-from eoopn.analysis.measuring import check_counts, choose_seed
+from eoopn.analysis.engines import check_counts, choose_seed
 from eoopn.analysis.traces.narration import tell
 from eoopn.analysis.traces.single_runs import failing_run
 from eoopn.analysis.traces.story import Story
@@ -23,7 +23,7 @@ from eoopn.errors import ModelError, Unsupported
 from eoopn.files import PathLike, write_atomically
 from eoopn.model import Model
 from eoopn.petri import Net, Token
-from eoopn.petri.wiring import BuiltNet
+from eoopn.petri.built import BuiltNet
 from eoopn.templates.assembly import assemble_layout
 from eoopn.templates.layout import Layout
 from eoopn.version import __version__

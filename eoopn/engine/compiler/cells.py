@@ -10,9 +10,10 @@ from eoopn.engine.kernel import codes as c
 from eoopn.engine.unfolding import Unfolding
 from eoopn.errors import Unsupported
 from eoopn.petri.arcs import Inhibit, Input
+from eoopn.petri.formulas import TokenCount
 from eoopn.petri.modes import Mode, Moves
+from eoopn.petri.nodes import Link
 from eoopn.petri.tokens import Match, Token
-from eoopn.petri.wiring import Link
 
 Test = tuple[int, int]
 """A cell and a bound."""
@@ -20,7 +21,6 @@ Op = tuple[int, int, int, float]
 """A code, a target, a value and an amount."""
 NEVER, ALWAYS = 0, 1
 """The cells that hold 0 and 1."""
-MAX_QUEUE = 10_000
 
 
 class CellAllocator:
@@ -54,9 +54,9 @@ class CellAllocator:
         return len(self.room) - 1
 
     def _add_queue(self, place: int, capacity: int) -> None:
-        if capacity > MAX_QUEUE:
+        if capacity > c.MAX_QUEUE:
             name = self.places[place].name
-            raise Unsupported(f"place {name!r} keeps more than {MAX_QUEUE:,} tokens in order")
+            raise Unsupported(f"place {name!r} keeps more than {c.MAX_QUEUE:,} tokens in order")
         self._queues[place] = len(self._queue_cells)
         self._queue_cells.append([self.new(place) for _ in range(capacity + 2)][0])  # noqa: RUF015
 
@@ -84,6 +84,11 @@ class CellAllocator:
         if (cell := self._shared.get(key)) is None:
             cell = self._shared[key] = self.counter(place, self.unfolding.matching(place, match), oldest)
         return cell
+
+    def counting(self, tokens: TokenCount) -> list[int]:
+        """The cell for a term's leaf, or none if it is always 0."""
+        cell = self.counter(tokens.place, filter(tokens.counts, self.unfolding.colours[tokens.place]))
+        return [] if cell == NEVER else [cell]
 
     def test(self, link: Link[Input]) -> Test:
         """An arc that binds nothing."""
@@ -128,7 +133,7 @@ class CellAllocator:
                     sets[key] = self.colour(place, token) if count > 0 else 0
             elif place in self._queues:
                 op = (c.PUSH if count > 0 else c.PULL, self._queues[place], self.colour(place, token), 0.0)
-                first.extend([op] * min(abs(count), MAX_QUEUE))
+                first.extend([op] * min(abs(count), c.MAX_QUEUE))
             else:
                 for cell in self._counters[place, token, False]:
                     deltas[cell] = deltas.get(cell, 0) + count

@@ -11,18 +11,23 @@ from numpy.typing import NDArray
 from eoopn.engine.compiler.arrays import Tables, columns
 from eoopn.engine.kernel import codes as c
 from eoopn.errors import Unsupported
-from eoopn.laws import CustomLaw, Exponential, Fixed, Law, Weibull
+from eoopn.laws import CustomLaw, Exponential, Fixed, Law, Lognormal, Weibull
 
 TABLE_TOLERANCE = 1e-4
 """In probability. Smooth laws do a hundred times better; a law with a gap in its range does not pass."""
 
 
-def law_tables(laws: Sequence[Law]) -> Tables:
-    """Each law's kind and two numbers; for a table, the first is where it begins."""
+def law_tables(laws: Sequence[Law | str]) -> Tables:
+    """Each law's kind and two numbers; for a table, the first is where it begins.
+
+    A law whose numbers are read in a run is given as the name of its kind.
+    """
     rows: list[tuple[int, float, float]] = []
     tables = [np.zeros(0)]
     for law in laws:
-        if isinstance(law, Fixed):
+        if isinstance(law, str):
+            rows.append((getattr(c, law.upper()), 0.0, 0.0))
+        elif isinstance(law, Fixed):
             rows.append((c.FIXED, law.value, 0.0))
         elif isinstance(law, Exponential):
             rows.append((c.EXPONENTIAL, law.rate, 0.0))
@@ -32,7 +37,14 @@ def law_tables(laws: Sequence[Law]) -> Tables:
             rows.append((c.TABLE, (len(tables) - 1) * c.TABLE_POINTS, 0.0))
             # A user's law may read a variable that has changed since it was last tabulated.
             tables.append((_tabulated.__wrapped__ if isinstance(law, CustomLaw) else _tabulated)(law))
-    return {**columns(rows, "law_kind", "law_a", "law_b"), "law_tables": np.concatenate(tables)}
+    normal_table = (len(tables) - 1) * c.TABLE_POINTS
+    tables += [_tabulated(Lognormal(0, 1))] if "normal" in laws or "lognormal" in laws else []
+    return {
+        **columns(rows, "net_law_kind", "net_law_a", "net_law_b"),
+        "law_count": len(rows),
+        "law_tables": np.concatenate(tables),
+        "normal_table": normal_table,
+    }
 
 
 @lru_cache(maxsize=512)

@@ -6,24 +6,30 @@ import hashlib
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection
+from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
+from eoopn.engine.clock import MAX_SERVERS
 from eoopn.engine.collector import collector_paused
 from eoopn.engine.compiler.arrays import Tables, attributes, columns, joined, starts
 from eoopn.engine.compiler.cells import ALWAYS, NEVER, CellAllocator, Op
+from eoopn.engine.compiler.clocks import make_clocks
 from eoopn.engine.compiler.comparisons import ComparisonTables
+from eoopn.engine.compiler.formulas import FormulaTables
 from eoopn.engine.compiler.laws import law_tables
-from eoopn.engine.compiler.modes import CompiledMode, make_clocks
+from eoopn.engine.compiler.modes import CompiledClock, CompiledMode
 from eoopn.engine.compiler.wakeups import Wakeups
 from eoopn.engine.kernel import codes as c
 from eoopn.engine.limits import Limits
 from eoopn.engine.plan import LEVEL, Plan
 from eoopn.engine.unfolding import for_all_colours, unfold
+from eoopn.expressions.terms import apply
 from eoopn.petri.modes import Mode
-from eoopn.petri.transitions import Compare
+from eoopn.petri.transitions import Compare, Delay
+from eoopn.petri.varying import terms_of
 
 
 class Program:
@@ -34,13 +40,15 @@ class Program:
         self.plan = plan
         self.cells = CellAllocator(unfold(plan.net), limits.tokens)
         self.comparisons = ComparisonTables(self.cells)
+        self.formulas = FormulaTables(self.cells)
         self.rows = [CompiledMode(0, [(NEVER, 1)])]
         self._add_own_rows()
-        for mode in self.cells.unfolding.modes:
-            self._add_mode(mode)
-        self._group_weighted()
         with for_all_colours():
-            self.clocks, laws = make_clocks(self.rows, race="race" not in disabled)
+            for mode in self.cells.unfolding.modes:
+                self._add_mode(mode)
+            self._group_weighted()
+            self.clocks, laws = make_clocks(self.rows, self.formulas, race="race" not in disabled)
+        observers = self._add_observers()
         levels, peeks = self._add_measured_cells()
         pulse = self.cells.new() if "listeners" in disabled else None
         self._add_ops(peeks, pulse)
@@ -51,13 +59,16 @@ class Program:
             **self.cells.tables(),
             **self.comparisons.tables(),
             **self._mode_tables(),
+            **self.formulas.tables(),
+            **observers,
             **self._clock_tables(),
             **law_tables(laws),
             **_tally_tables(plan),
         }
 
-    def _row(self, *fields: Any) -> None:
+    def _row(self, *fields: Any) -> CompiledMode:
         self.rows.append(CompiledMode(len(self.rows), *fields))
+        return self.rows[-1]
 
     def _add_own_rows(self) -> None:
         cells = self.cells
@@ -67,6 +78,9 @@ class Program:
             self._row([(latch, -1), *map(cells.test, tests)], ops)
         if self.plan.net.stop is not None:
             self._row([cells.test(self.plan.net.stop)], [(c.HALT, 0, 0, 0.0)])
+        elif self.plan.net.stop_condition is not None:
+            self.formulas.add_condition(row := self._row([]), self.plan.net.stop_condition)
+            row.ops = [*self.formulas.varying_ops(row), (c.HALT, 0, 0, 0.0)]
 
     def _add_mode(self, mode: Mode) -> None:
         tests = self.cells.tests(mode)
@@ -74,20 +88,50 @@ class Program:
             return
         votes, node = [self.cells.test(link) for link in mode.votes], mode.node
         outcomes = self.cells.unfolding.outcomes[mode]
-        conflict_set = (len(self.rows), len(self.rows) + len(outcomes))
-        for branch, chance, puts in outcomes:
-            weight = node.transition.weight or chance
-            self._row(tests, [], mode, votes, branch, puts, weight, conflict_set)
+        first = lead = self._row(tests, [], mode, votes)
+        if node.varies:
+            self.formulas.add_condition(lead, terms_of(mode).condition)
+        if isinstance(node.transition, Delay) and len(outcomes) > 1:
+            # The choice of a branch needs a random number, so it is a step of its own.
+            latch, first.is_trigger = self.cells.new(), True
+            first.ops, lead = (
+                [(c.ADD, latch, 1, 0.0)],
+                self._row([(latch, 1)], [(c.ADD, latch, -1, 0.0)], mode),
+            )
+            lead.trigger = first
+        self.rows += [replace(lead, number=lead.number + at) for at in range(1, len(outcomes))]
+        weight = terms_of(mode).weight if node.varies else node.transition.weight or 1.0
+        for row, (branch, chance, puts) in zip(self.rows[lead.number :], outcomes, strict=True):
+            row.branch, row.puts, row.is_whole = branch, puts, len(outcomes) == 1
+            row.conflict_set = (lead.number, len(self.rows))
+            if node.varies:
+                self.formulas.add_weight(row, apply("*", weight, chance))
+                self.formulas.ask_for_cells(count for _, _, count in (*mode.takes(), *puts))
+            else:
+                row.weight = weight * chance
         if isinstance(node.transition, Compare) and node.board is not None:
             self.rows[-1].comparison = self.comparisons.add(node.board, node.transition.contest)
 
     def _group_weighted(self) -> None:
         """Modes with a weight stand together in firing order. Those of one priority are a conflict set."""
         weighted = [(row, row.mode.node.transition) for row in self.rows if row.mode]
-        for _, group in groupby((each for each in weighted if each[1].weight), lambda each: each[1].priority):
+        weighted = [each for each in weighted if each[1].weight is not None]
+        for _, group in groupby(weighted, lambda each: each[1].priority):
             rows = [row for row, _ in group]
             for row in rows:
                 row.conflict_set = (rows[0].number, rows[-1].number + 1)
+
+    def _add_observers(self) -> Tables:
+        observers = self.plan.observers
+        for number, each in enumerate(observers):
+            reads = set(self.formulas.programs.cells(each.term))
+            self.clocks.append(CompiledClock(c.OBSERVER, f"observer {number}", [], reads=reads))
+        return {
+            "observer_count": len(observers),
+            "observer_formula": [self.formulas.add(each.term) for each in observers],
+            "windowed_count": self.plan.windowed_count,
+            **attributes(observers, "observer", "kind", "tally", "steps", "width"),
+        }
 
     def _add_measured_cells(self) -> tuple[dict[int, int], dict[int, Op]]:
         """Returns the tally that integrates each cell, and the operation that takes a tally's snapshots."""
@@ -110,22 +154,31 @@ class Program:
         initial = [(n, *each) for n, place in enumerate(self.plan.net.places) for each in place.tokens]
         self.rows[0].ops = [(c.ADD, ALWAYS, 1, 0.0), *self.cells.moves([], [], initial)]
         for row in self.rows:
-            if row.mode is None:
-                continue
-            node = row.mode.node
-            increments = self.plan.increments(node.number, row.puts)
-            restarted = {clock for number in node.restarts for clock in kept[number]}
-            restarted |= kept[node.number] & {row.clock}
-            row.ops = [peeks[tally] for tally in increments if tally in peeks]
-            row.ops += [(c.DECISION, 0, 0, 0.0)] if row.comparison >= 0 else []
-            row.ops += self.cells.moves(row.mode.takes(), node.clears, row.puts)
-            row.ops += [(c.INCREMENT, tally, 0, amount) for tally, amount in increments.items()]
-            row.ops += [(c.RESTART, clock, 0, 0.0) for clock in sorted(restarted)]
-            row.ops += [] if pulse is None else [(c.ADD, pulse, 1, 0.0), (c.ADD, pulse, -1, 0.0)]
+            if row.mode is not None:
+                row.ops = row.ops + ([] if row.is_trigger else self._firing(row, row.mode, peeks, kept))
+                row.ops += [] if pulse is None else [(c.ADD, pulse, 1, 0.0), (c.ADD, pulse, -1, 0.0)]
+
+    def _firing(
+        self, row: CompiledMode, mode: Mode, peeks: dict[int, Op], kept: dict[int, set[int]]
+    ) -> list[Op]:
+        node, own = mode.node, (row.trigger or row).clock
+        increments = self.plan.increments(node.number, row.puts)
+        ops = [peeks[tally] for tally in increments if tally in peeks]
+        decision = [(c.DECISION, 0, 0, 0.0)] if row.comparison >= 0 else []
+        if node.varies and (varying := self.formulas.varying_ops(row, decision, increments)):
+            ops += varying
+        else:
+            ops += decision + self.cells.moves(mode.takes(), node.clears, row.puts)
+            ops += [(c.INCREMENT, tally, 0, amount) for tally, amount in increments.items()]
+        # A varying clock goes on with its other servers.
+        touched = {own: 1 if self.clocks[own].servers else 2} if own in kept[node.number] else {}
+        touched |= {clock: 2 for number in node.restarts for clock in kept[number]}
+        return ops + [(c.RESTART, clock, touched[clock], 0.0) for clock in sorted(touched)]
 
     def _wakeups(self, pulse: int | None, scopes: bool) -> Wakeups:
         def leads(row: CompiledMode) -> bool:  # the other branches of its mode have the same tests
-            return row.mode is None or row.mode is not self.rows[row.number - 1].mode
+            before = self.rows[row.number - 1]
+            return row.mode is None or row.mode is not before.mode or before.is_trigger
 
         instant = [row for row in self.rows[1:] if row.clock < 0 and leads(row)]
         wakeups = Wakeups(len(self.cells.room), instant, self.clocks)
@@ -142,13 +195,13 @@ class Program:
         rows = self.rows
         code: list[int] = []
         mode_rows: list[int] = []
-        amounts = {0.0: 0}
+        amounts = self.formulas.amounts
         for row in rows:
             ops = [
                 (kind, target, amounts.setdefault(amount, len(amounts)) if kind == c.INCREMENT else value)
                 for kind, target, value, amount in row.ops
             ]
-            for part in (row.tests, row.votes, ops):
+            for part in (row.tests + [(row.condition, 0)] * (row.condition >= 0), row.votes, ops):
                 mode_rows.append(len(code))
                 code += joined(part)
             mode_rows += [len(code), row.quorum, row.comparison, *row.conflict_set]
@@ -159,6 +212,8 @@ class Program:
             "amounts": list(amounts),
             **columns(self._peeks, "peek_cell", "peek_tally"),
             **attributes(rows, "mode", "weight", "clock", "law", "delay", "takes", "servers"),
+            **attributes(rows, "mode", "formula", "is_whole", "reads_law"),
+            "mode_factors": joined([row.factors for row in rows]),
             "mode_item": [items.get(row.number, -1) for row in rows],
             "bias_items": len(self.clocks) + len(self.choices),
         }
@@ -167,10 +222,15 @@ class Program:
         modes = [[row.number for row in clock.rows] for clock in self.clocks]
         choosers = {row.number: row.mode.node.path for row in self.choices if row.mode}
         streams = {path: at for at, path in enumerate(dict.fromkeys(choosers.values()), len(self.clocks))}
+        first_observer = len(self.clocks) - len(self.plan.observers)
         racing = sum(clock.kind == c.RACE for clock in self.clocks)
         return {
             "clock_count": len(self.clocks),
-            "clock_kind": [clock.kind for clock in self.clocks],
+            "first_varying": first_observer - sum(clock.servers > 0 for clock in self.clocks),
+            "first_observer": first_observer,
+            "server_room": sum(min(clock.servers, 1) for clock in self.clocks)
+            + min(sum(max(clock.servers - 1, 0) for clock in self.clocks), MAX_SERVERS - 1),
+            "clock_kind": [*(clock.kind for clock in self.clocks), c.OBSERVER],
             "clock_start": starts(modes),
             "clock_modes": joined(modes),
             "racing": racing,
@@ -192,10 +252,10 @@ def _keys(names: list[str]) -> list[int]:
 
 def _tally_tables(plan: Plan) -> Tables:
     return {
-        "level_count": len(plan.levels) + 1,
+        "level_count": plan.level_count,
         "tally_count": len(plan.tallies),
         "tally_key": np.random.default_rng(0).integers(-(2**63), 2**63, len(plan.tallies)),
         "rounder": 1.5 * 2.0 ** (52 + math.frexp(min(plan.time_scale, 1e280))[1]) * c.TIME_STEP,
-        "by_outcome": int(all(tally.kind != LEVEL for tally in plan.tallies)),
+        "by_outcome": int(not plan.observers and all(tally.kind != LEVEL for tally in plan.tallies)),
         **attributes(plan.tallies, "tally", "kind", "divisor", "partner", "since", "steps", "width"),
     }

@@ -42,11 +42,13 @@ class Wakeups:
         self.triggers: list[set[int]] = []
 
     def listen_to_tests(self, scopes: bool) -> None:
-        """Each slot listens to the cells of its tests."""
+        """Each slot listens to the cells of its tests and its formulas."""
         for number, clock in enumerate(self.clocks):
             for row in clock.rows:
                 for cell, bound in (*row.tests, *row.votes):
                     self.listen(self.slot[~number], cell, HUGE if row.servers > 1 else abs(bound))
+            for cell in sorted(clock.reads.union(*(row.reads for row in clock.rows))):
+                self.listen(self.slot[~number], cell)
         by_subnet: dict[str | None, list[CompiledMode]] = defaultdict(list)
         for row in self.instant:
             by_subnet[row.mode.node.subnet if row.mode and row.comparison < 0 else None].append(row)
@@ -54,6 +56,8 @@ class Wakeups:
             switch = _switch(rows) if scopes and subnet is not None else None
             for row in rows:
                 self._listen_in(row, switch if switch is not None and (switch, 1) in row.tests else None)
+                for cell in sorted(row.reads):
+                    self.listen(self.slot[row.number], cell)
 
     def listen(self, slot: int, cell: int, top: int = HUGE) -> None:
         """Wake the slot when the cell rises or falls, below `top`."""

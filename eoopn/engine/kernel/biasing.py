@@ -15,8 +15,9 @@ from __future__ import annotations
 import math
 
 from eoopn.engine.kernel import codes as c
-from eoopn.engine.kernel.clocks import PER_CLOCK, age_now, cumulative_hazard, due_time, inverse, schedule
+from eoopn.engine.kernel.clocks import PER_RECORD, age_now, due_time, schedule
 from eoopn.engine.kernel.intrinsics import exp, log
+from eoopn.engine.kernel.laws import cumulative_hazard, inverse
 from eoopn.engine.kernel.linking import compiled, compiled_apart
 from eoopn.engine.kernel.marking_cache import EDGE, EDGE_MODE, MarkingCacheFields
 from eoopn.engine.kernel.random_numbers import mix, uniform
@@ -57,7 +58,7 @@ class BiasingFields(MarkingCacheFields):
 
     bias_row: int
     log_weight: float
-    clock_mark: Floats = PER_CLOCK  # the cumulative hazard at the start of the sojourn
+    clock_mark: Floats = PER_RECORD  # the cumulative hazard at the start of the sojourn
     visits: Floats = sized(0)
     visits_start: int  # those of this run
     visits_end: int
@@ -84,7 +85,7 @@ def _context(k: BiasingFields) -> tuple[int, int, int, float]:
     for at in range(k.scored_count):
         if k.value[k.scored[at]] > 0:
             count, which = count | 1, which ^ mix(-1 - at)
-    for clock in range(k.clock_count):
+    for clock in range(k.records_used):
         if _is_running(k, clock):
             running ^= mix(-1 - k.clock_mode[clock])
             if k.law_kind[k.clock_law[clock]] == c.FIXED:
@@ -143,21 +144,21 @@ def _add_to_visit(k: BiasingFields, kind: int, item: int, amount: float) -> None
 def _draw(k: BiasingFields, end: float) -> None:
     """Draw what is left of each random clock's budget anew, for a sojourn that lasts until `end` at most."""
     row, plain_length = k.bias_row if uniform(k, 0) > PLAIN else 0, end - k.now
-    for clock in range(k.clock_count):
+    for clock in range(k.records_used):
         if _is_random(k, clock):
-            law, age, hazard = k.clock_law[clock], age_now(k, clock), -log(uniform(k, clock))
+            law, age, hazard = k.clock_law[clock], age_now(k, clock), -log(uniform(k, k.clock_owner[clock]))
             k.clock_mark[clock] = cumulative_hazard(k, law, age)
-            k.clock_budget[clock] = k.clock_mark[clock] + hazard / k.bias[row + clock]
+            k.clock_budget[clock] = k.clock_mark[clock] + hazard / k.bias[row + k.clock_owner[clock]]
             schedule(k, clock, due_time(k, clock))
             if k.visit >= 0:
                 life = inverse(k, law, k.clock_mark[clock] + hazard)
                 plain_length = min(plain_length, (life - age) / k.clock_speed[clock])
     if k.visit >= 0 and 0 < plain_length < math.inf:
-        for clock in range(k.clock_count):
+        for clock in range(k.records_used):
             if _is_random(k, clock):
                 age = age_now(k, clock) + plain_length * k.clock_speed[clock]
                 hazard = cumulative_hazard(k, k.clock_law[clock], age) - k.clock_mark[clock]
-                _add_to_visit(k, NATURAL, clock, max(hazard, 0.0))
+                _add_to_visit(k, NATURAL, k.clock_owner[clock], max(hazard, 0.0))
 
 
 @compiled_apart
@@ -184,16 +185,16 @@ def redraw(k: BiasingFields) -> None:
 def account(k: BiasingFields, fired: int) -> None:
     """Weigh the sojourn, which has ended with the firing of a clock, or of none (-1)."""
     log_likelihood = 0.0
-    for clock in range(k.clock_count):
+    for clock in range(k.records_used):
         if _is_random(k, clock):
-            reached, factor = k.clock_budget[clock], k.bias[k.bias_row + clock]
+            reached, factor = k.clock_budget[clock], k.bias[k.bias_row + k.clock_owner[clock]]
             if clock == fired:
                 log_likelihood += log(factor)
-                _add_to_visit(k, EVENTS, clock, 1.0)
+                _add_to_visit(k, EVENTS, k.clock_owner[clock], 1.0)
             else:
                 reached = min(cumulative_hazard(k, k.clock_law[clock], age_now(k, clock)), reached)
             log_likelihood -= (factor - 1) * (reached - k.clock_mark[clock])
-            _add_to_visit(k, EXPOSURE, clock, reached - k.clock_mark[clock])
+            _add_to_visit(k, EXPOSURE, k.clock_owner[clock], reached - k.clock_mark[clock])
     if log_likelihood:
         k.log_weight -= log(PLAIN + (1 - PLAIN) * exp(log_likelihood))
 
@@ -206,12 +207,12 @@ def choose(k: BiasingFields, first: int, end: int, point: float) -> int:
     plain, biased = 0.0, 0.0
     for edge in range(first, end):
         mode = k.edges[EDGE * edge + EDGE_MODE]
-        plain += k.mode_weight[mode]
-        biased += k.mode_weight[mode] * k.bias[k.bias_row + k.mode_item[mode]]
+        plain += k.edge_weight[edge]
+        biased += k.edge_weight[edge] * k.bias[k.bias_row + k.mode_item[mode]]
     chosen, likelihood = first, 1.0
     for edge in range(first, end):
         mode = k.edges[EDGE * edge + EDGE_MODE]
-        probability, item = k.mode_weight[mode] / plain, k.mode_item[mode]
+        probability, item = k.edge_weight[edge] / plain, k.mode_item[mode]
         ratio = PLAIN + (1 - PLAIN) * k.bias[k.bias_row + item] * plain / biased
         if point >= 0:
             chosen, likelihood = edge, ratio

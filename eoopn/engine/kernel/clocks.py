@@ -1,4 +1,4 @@
-"""The clocks that do not race: their laws, their memories, and a binary heap by due time.
+"""The clocks that do not race: their memories, and a binary heap by due time.
 
 A clock runs out when its law's cumulative hazard reaches its budget, a standard exponential number (sampling
 by inversion). `engine/clock.py` is the readable twin: change them together.
@@ -8,77 +8,53 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from eoopn.engine.clock import SAME_INSTANT
 from eoopn.engine.kernel import codes as c
-from eoopn.engine.kernel.intrinsics import exp, log
+from eoopn.engine.kernel.intrinsics import log
+from eoopn.engine.kernel.laws import LawFields, cumulative_hazard, inverse
 from eoopn.engine.kernel.linking import compiled, compiled_apart
 from eoopn.engine.kernel.random_numbers import RandomFields, uniform
-from eoopn.engine.kernel.struct import Floats, Ints, Longs, sized
+from eoopn.engine.kernel.struct import Floats, Ints, Longs, derived, sized
 
 PER_CLOCK = sized(lambda k: k.clock_count)
-_TABLE_STEP = (c.TABLE_HIGH - c.TABLE_LOW) / (c.TABLE_POINTS - 1)
+PER_RECORD = sized(lambda k: k.clock_count + k.server_room)
 
 
-class ClockFields(RandomFields):
+class ClockFields(RandomFields, LawFields):
     """The clocks belong to the run and not to the marking, so no step may read their state."""
 
+    # In their order: those that race, those in the heap, varying ones, and observers.
     clock_count: int
-    clock_kind: Ints
+    first_varying: int
+    first_observer: int
+    clock_kind: Ints  # and one more, for the effects that are arguments
     mode_clock: Ints
     mode_law: Ints
     mode_delay: Floats  # of a timer
     mode_weight: Floats  # its clock's speed; or its rate in the race, or its weight in a random choice
-    law_kind: Ints
-    law_a: Floats
-    law_b: Floats
-    law_tables: Floats
 
-    clock_run: Longs = PER_CLOCK  # a clock last used in another run is new
-    clock_mode: Ints = PER_CLOCK
-    clock_law: Ints = PER_CLOCK
-    clock_age: Floats = PER_CLOCK
-    clock_since: Floats = PER_CLOCK
-    clock_speed: Floats = PER_CLOCK
-    clock_budget: Floats = PER_CLOCK
-    clock_position: Ints = PER_CLOCK
+    # A record is a clock's state, or after those a server's.
+    records_used: int
+    clock_owner: Ints = derived(lambda k: _own_numbers(k))  # the clock of a server
+    clock_run: Longs = PER_RECORD  # a clock last used in another run is new
+    clock_mode: Ints = PER_RECORD
+    clock_law: Ints = PER_RECORD
+    clock_age: Floats = PER_RECORD
+    clock_since: Floats = PER_RECORD
+    clock_speed: Floats = PER_RECORD
+    clock_budget: Floats = PER_RECORD
+    clock_position: Ints = PER_RECORD
     heap_size: int
-    heap: Ints = PER_CLOCK
-    heap_due: Floats = PER_CLOCK
+    heap: Ints = PER_RECORD
+    heap_due: Floats = PER_RECORD
 
 
-@compiled
-def inverse(k: ClockFields, law: int, hazard: float) -> float:
-    """The age at which the law's cumulative hazard reaches `hazard`."""
-    kind, a, b = k.law_kind[law], k.law_a[law], k.law_b[law]
-    if kind == c.FIXED:
-        return a
-    if kind == c.EXPONENTIAL:
-        return hazard / a if a else math.inf
-    if kind == c.WEIBULL:
-        return b * exp(log(hazard) / a)
-    place = min(max((log(hazard) - c.TABLE_LOW) / _TABLE_STEP, 0.0), c.TABLE_POINTS - 1.000001)
-    at = int(a) + int(place)
-    return exp(k.law_tables[at] + (place - int(place)) * (k.law_tables[at + 1] - k.law_tables[at]))
-
-
-@compiled
-def cumulative_hazard(k: ClockFields, law: int, age: float) -> float:
-    """The law's cumulative hazard at an age."""
-    kind, a, b = k.law_kind[law], k.law_a[law], k.law_b[law]
-    if kind == c.FIXED or age <= 0:
-        return 0.0
-    if kind == c.EXPONENTIAL:
-        return a * age
-    if kind == c.WEIBULL:
-        return (age / b) ** a
-    log_age, low, high = log(age), int(a), int(a) + c.TABLE_POINTS - 1
-    if log_age < k.law_tables[low] or log_age >= k.law_tables[high]:
-        return 0.0 if log_age < k.law_tables[low] else exp(c.TABLE_HIGH)
-    while high - low > 1:
-        middle = (low + high) >> 1
-        low, high = (middle, high) if k.law_tables[middle] <= log_age else (low, middle)
-    share = (log_age - k.law_tables[low]) / (k.law_tables[high] - k.law_tables[low])
-    return exp(c.TABLE_LOW + (low - a + share) * _TABLE_STEP)
+def _own_numbers(k: ClockFields) -> Ints:
+    owners = np.zeros(k.clock_count + k.server_room, np.int32)
+    owners[: k.clock_count] = np.arange(k.clock_count)
+    return owners
 
 
 @compiled
@@ -116,15 +92,14 @@ def schedule(k: ClockFields, clock: int, due: float) -> None:
 
 @compiled
 def first_due(k: ClockFields) -> int:
-    """The mode to fire of the clocks that are due first. Modes are numbered in firing order."""
-    mode = k.clock_mode[k.heap[0]]
+    """The clock to fire, of those that are due first. Their modes are numbered in firing order."""
+    clock = k.heap[0]
     limit = k.heap_due[0] * (1 + SAME_INSTANT)
     if (k.heap_size > 1 and k.heap_due[1] <= limit) or (k.heap_size > 2 and k.heap_due[2] <= limit):
         for at in range(1, k.heap_size):
-            other = k.clock_mode[k.heap[at]]
-            if k.heap_due[at] <= limit and other < mode:
-                mode = other
-    return mode
+            if k.heap_due[at] <= limit and k.clock_mode[k.heap[at]] < k.clock_mode[clock]:
+                clock = k.heap[at]
+    return clock
 
 
 @compiled
@@ -146,11 +121,11 @@ def _enter(k: ClockFields, clock: int, law: int) -> None:
     old, age = k.clock_law[clock], k.clock_age[clock]
     k.clock_law[clock] = law
     if k.clock_budget[clock] < 0 and k.law_kind[law] != c.FIXED:
-        k.clock_budget[clock] = -log(uniform(k, clock))
+        k.clock_budget[clock] = -log(uniform(k, k.clock_owner[clock]))
     if old < 0 or age == 0:
         return
     used = cumulative_hazard(k, old, age)
-    if k.clock_kind[clock] == c.CALENDAR:
+    if k.clock_kind[k.clock_owner[clock]] == c.CALENDAR:
         if k.clock_budget[clock] >= 0:
             k.clock_budget[clock] = max(k.clock_budget[clock] - used, 0.0) + cumulative_hazard(k, law, age)
     elif k.law_kind[law] == c.FIXED:
@@ -160,16 +135,17 @@ def _enter(k: ClockFields, clock: int, law: int) -> None:
 
 
 @compiled_apart
-def _set_ageing(k: ClockFields, clock: int, mode: int, anew: bool) -> None:
+def set_ageing(k: ClockFields, clock: int, mode: int, law: int, speed: float, anew: bool) -> None:
+    """Run under a law, or pause if that is -1."""
     if anew:  # the budget is drawn only once a random law needs it
         k.clock_age[clock], k.clock_law[clock], k.clock_budget[clock] = 0.0, -1, -1.0
     else:
         k.clock_age[clock] = age_now(k, clock)
     k.clock_since[clock], k.clock_speed[clock], k.clock_mode[clock] = k.now, 0.0, mode
-    if mode >= 0 and k.mode_law[mode] >= 0:
-        if k.mode_law[mode] != k.clock_law[clock]:
-            _enter(k, clock, k.mode_law[mode])
-        k.clock_speed[clock] = k.mode_weight[mode]
+    if law >= 0:
+        if law != k.clock_law[clock]:
+            _enter(k, clock, law)
+        k.clock_speed[clock] = speed
     schedule(k, clock, due_time(k, clock))
 
 
@@ -181,5 +157,7 @@ def set_clock(k: ClockFields, clock: int, mode: int, anew: bool) -> None:
     if k.clock_kind[clock] == c.TIMER:
         k.clock_mode[clock] = mode
         schedule(k, clock, k.now + k.mode_delay[mode] if mode >= 0 else math.inf)
+    elif mode >= 0:
+        set_ageing(k, clock, mode, k.mode_law[mode], k.mode_weight[mode], anew)
     else:
-        _set_ageing(k, clock, mode, anew)
+        set_ageing(k, clock, -1, -1, 0.0, anew)

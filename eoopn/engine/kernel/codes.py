@@ -4,16 +4,23 @@ Where a table has a companion `x_start`, the entries of item i are those from x_
 """
 
 # What a firing does: each operation has a target and a value.
-ADD, SET, ZERO, INCREMENT, PEEK, RESTART, HALT, DECISION, PUSH, PULL, EMPTY = range(11)
+ADD, SET, ZERO, INCREMENT, PEEK, RESTART, HALT, DECISION, PUSH, PULL, EMPTY, VARYING, CHECK = range(13)
 # What comes after the instantaneous firings: the clocks, a random choice, or nothing.
 TIMED, CHOICE, STOPPED = range(3)
 # How a clock is kept: in the one race of exponential clocks, or in the heap with one of three memories.
-# A timer forgets too, and all its times are fixed.
-RACE, TIMER, FORGET, CARRY, CALENDAR = range(5)
-FIXED, EXPONENTIAL, WEIBULL, TABLE = range(4)
+# A timer forgets too, and all its times are fixed. An observer is a measure that passes for a clock.
+RACE, TIMER, FORGET, CARRY, CALENDAR, OBSERVER = range(6)
+FIXED, EXPONENTIAL, WEIBULL, TABLE, UNIFORM, LOGNORMAL, NORMAL, GAMMA = range(8)
 NO_CLAIM, ASKING, HOLDING, BLOCKED, SHORT = range(5)
-NO_FAULT, ENDLESS_LOOP, UNBOUNDED, ENDLESS_RUN, HARD_COMPARISON = range(5)
+NO_FAULT, ENDLESS_LOOP, UNBOUNDED, ENDLESS_RUN, HARD_COMPARISON, NO_VALUE, TOO_MANY_SERVERS = range(7)
+ARGUMENTS = 4
+SPEED, BUSY, LAW_A, LAW_B = range(ARGUMENTS)
+"""The formulas of a varying clock's mode, from its `mode_formula` on."""
+BY_FORMULA, BY_PRODUCT = 0, -1
+"""In place of a racing mode's servers: its rate is a formula, or its weight times two cells."""
 
+MAX_QUEUE = 10_000
+"""The most tokens that a place can keep in order."""
 SUMMARY = 4096
 """Slots per summary word: 64 words of 64."""
 TABLE_POINTS, TABLE_LOW, TABLE_HIGH = 8192, -40.0, 6.5

@@ -6,14 +6,17 @@ A step must depend on the marking alone, not on the time or on random numbers, a
 
 from __future__ import annotations
 
+import math
+
 from eoopn.engine.kernel import codes as c
 from eoopn.engine.kernel.clocks import PER_CLOCK, ClockFields
 from eoopn.engine.kernel.comparison import ComparisonFields, decide
+from eoopn.engine.kernel.formulas import FormulaFields, evaluate, is_missing
 from eoopn.engine.kernel.job import LogFields
 from eoopn.engine.kernel.linking import compiled, compiled_apart
 from eoopn.engine.kernel.places import PlaceFields, change, pull, push, set_register
 from eoopn.engine.kernel.read_set import CLOCK, read, write_journal
-from eoopn.engine.kernel.struct import Floats, Ints, sized
+from eoopn.engine.kernel.struct import Floats, Ints, derived, sized
 from eoopn.engine.kernel.tallies import increment
 from eoopn.engine.kernel.wakeups import next_slot, wake
 
@@ -24,14 +27,15 @@ MARKING_EFFECTS, STEP_EFFECTS = 1 << 21, 1 << 19
 def _most_effects(k: FiringFields) -> int:
     """Beyond what the caches may keep: the first step, the last of each cache, and one that is not kept."""
     kept = k.marking_cache_on * MARKING_EFFECTS + k.step_cache_on * STEP_EFFECTS
-    return kept + 4 * (k.tally_count + k.clock_count) + 1
+    return kept + 4 * (k.tally_count + k.clock_count + c.ARGUMENTS * (k.first_observer - k.first_varying)) + 1
 
 
-class FiringFields(PlaceFields, ComparisonFields, ClockFields, LogFields):
+class FiringFields(PlaceFields, ComparisonFields, ClockFields, LogFields, FormulaFields):
     """The modes, the race of exponential clocks, and the effects of steps."""
 
     # Mode 0 puts the initial marking. A mode's code is its tests, its votes and its operations. A test is a
-    # cell and a bound: "cell >= bound", or "cell < -bound" for a negative bound.
+    # cell and a bound: "cell >= bound", or "cell < -bound" for a negative bound. With the bound 0,
+    # it is a formula that must not be 0.
     mode_rows: Ints
     code: Ints
     amounts: Floats  # by the value of an INCREMENT
@@ -40,11 +44,19 @@ class FiringFields(PlaceFields, ComparisonFields, ClockFields, LogFields):
     mode_stream: Ints  # of the random choice that it takes part in
     clock_start: Ints
     clock_modes: Ints
+    mode_formula: Ints  # its racing rate or its weight, or the first argument of its varying clock; or -1
+    mode_is_whole: Ints  # 1 unless it is one of several branches
+    observer_count: int
+    observer_formula: Ints
+    # What VARYING does: operations as in `code`, each with a formula for how many times, or -1 for once.
+    varying_code: Ints
+    times: Floats = sized(lambda k: len(k.varying_code))
 
     racing: int  # so many clocks race; they are numbered first
     leaves: int  # of `rates`: a power of 4
     mode_takes: Ints  # its first tests, which limit how many servers work
     mode_servers: Ints
+    mode_factors: Ints  # two cells for each mode
     rates: Floats = sized(lambda k: 2 * k.leaves, saved=True)  # a binary tree of sums, whose root is entry 1
     passed: Floats = sized(4)  # the sums of the first 0 to 3 rates under a node of that tree
 
@@ -53,9 +65,12 @@ class FiringFields(PlaceFields, ComparisonFields, ClockFields, LogFields):
     touched_count: int
     touched: Ints = PER_CLOCK
     touch: Ints = PER_CLOCK  # 1 if the clock's mode changed, 2 if it also starts anew
+    fewest_busy: Floats = derived(lambda k: [math.inf] * k.clock_count)  # of a varying clock, in this step
 
     # An effect is an increment (a tally and an amount) or a change of a clock (~clock, its mode, and 1 to
-    # start anew). The caches keep theirs below `effect_count`; any other step borrows the free end.
+    # start anew). That of a varying clock has the servers to keep, and its arguments follow as effects of
+    # ~clock_count. That of an observer has its value. The caches keep their effects below `effect_count`; any
+    # other step borrows the free end.
     effect_count: int
     effect_item: Ints = sized(_most_effects)
     effect_mode: Ints = sized(_most_effects)
@@ -65,6 +80,8 @@ class FiringFields(PlaceFields, ComparisonFields, ClockFields, LogFields):
 @compiled
 def _passes(k: FiringFields, test: int) -> bool:
     bound = k.code[test + 1]
+    if bound == 0:
+        return evaluate(k, k.code[test]) != 0
     return (read(k, k.code[test]) >= abs(bound)) == (bound > 0)
 
 
@@ -113,6 +130,27 @@ def _other_operation(k: FiringFields, code: int, target: int, value: int) -> Non
         k.halted = 1
 
 
+@compiled_apart
+def _fire_varying(k: FiringFields, first: int, end: int) -> None:
+    """All counts are worked out before any token moves."""
+    for at in range(first, end, 4):
+        formula = k.varying_code[at + 3]
+        k.times[at] = evaluate(k, formula) if formula >= 0 else 1.0
+        if is_missing(k, k.times[at], formula):
+            return
+    for at in range(first, end, 4):
+        code, target, value = k.varying_code[at], k.varying_code[at + 1], k.varying_code[at + 2]
+        if code == c.INCREMENT:
+            increment(k, target, k.amounts[value] * k.times[at])
+        elif code == c.ADD:
+            change(k, target, value * int(min(k.times[at], 2.0**31)))
+        elif code == c.SET and k.times[at]:
+            set_register(k, target, value)
+        elif code != c.SET and code != c.CHECK:
+            for _ in range(int(min(k.times[at], c.MAX_QUEUE))):
+                _other_operation(k, code, target, value)
+
+
 @compiled
 def _fire(k: FiringFields, mode: int) -> None:
     if k.log_room:
@@ -128,7 +166,9 @@ def _fire(k: FiringFields, mode: int) -> None:
         elif code == c.INCREMENT:
             increment(k, target, k.amounts[value])
         elif code == c.RESTART:
-            _touch(k, target, 2)
+            _touch(k, target, value)
+        elif code == c.VARYING:
+            _fire_varying(k, target, value)
         else:
             _other_operation(k, code, target, value)
 
@@ -142,7 +182,11 @@ def _set_rate(k: FiringFields, clock: int, mode: int) -> None:
             first = k.mode_rows[c.MODE * mode + c.MODE_TESTS]
             for test in range(first, first + 2 * k.mode_takes[mode], 2):
                 servers = min(servers, k.cells[k.code[test]] // k.code[test + 1])
+        elif servers == c.BY_PRODUCT:
+            servers = k.cells[k.mode_factors[2 * mode]] * k.cells[k.mode_factors[2 * mode + 1]]
         rate = k.mode_weight[mode] * servers
+        if k.mode_servers[mode] == c.BY_FORMULA:
+            rate = evaluate(k, k.mode_formula[mode])
     at = k.leaves + clock
     if k.rates[at] != rate:
         # Sums are made afresh, never adjusted, so that they depend on the marking and not on the exit to it.
@@ -176,6 +220,18 @@ def set_mode(k: FiringFields, clock: int, mode: int) -> None:
         _set_rate(k, clock, mode)
 
 
+@compiled_apart
+def _refresh_varying(k: FiringFields, clock: int, mode: int) -> None:
+    """It is touched even if its mode stays, since its arguments may have changed."""
+    changed, forgets = mode != read(k, k.first_active + clock), k.clock_kind[clock] == c.FORGET
+    if changed or mode >= 0 or clock >= k.first_observer:
+        _touch(k, clock, 2 if changed and forgets else 1)
+    if mode >= 0 and forgets:
+        busy = evaluate(k, k.mode_formula[mode] + c.BUSY)
+        if busy < k.fewest_busy[clock]:
+            k.fewest_busy[clock] = busy
+
+
 @compiled
 def _refresh(k: FiringFields, clock: int) -> None:
     """Find the clock's first enabled mode."""
@@ -184,7 +240,9 @@ def _refresh(k: FiringFields, clock: int) -> None:
         if enabled(k, k.clock_modes[at]):
             mode = k.clock_modes[at]
             break
-    if clock >= k.racing:
+    if clock >= k.first_varying:
+        _refresh_varying(k, clock, mode)
+    elif clock >= k.racing:
         if mode == read(k, k.first_active + clock):
             return
         _touch(k, clock, 2 if k.clock_kind[clock] <= c.FORGET else 1)
@@ -203,6 +261,18 @@ def _refresh_rest(k: FiringFields) -> None:
 
 
 @compiled_apart
+def _has_rival(k: FiringFields, end: int) -> bool:
+    """Whether a mode that is pending, below `end`, is enabled. All enabled ones are pending."""
+    while True:
+        slot = next_slot(k, 0, k.lazy_summary)
+        if slot < 0:
+            return False
+        if k.slot_item[slot] >= end or enabled(k, k.slot_item[slot]):
+            wake(k, slot)
+            return k.slot_item[slot] < end
+
+
+@compiled_apart
 def advance(k: FiringFields, mode: int) -> int:
     """Fire the mode (none if it is negative) and what follows at once. Returns what comes next."""
     kind, fired, k.halted = c.TIMED, 0, 0
@@ -213,7 +283,10 @@ def advance(k: FiringFields, mode: int) -> int:
             if fired > k.instant_limit:
                 k.fault = c.ENDLESS_LOOP
         if k.halted or k.fault:
-            return c.STOPPED
+            if not k.observer_count:
+                return c.STOPPED
+            kind = c.STOPPED
+            break
         mode = -1
         slot = next_slot(k, 0, k.lazy_summary)
         if slot < 0:
@@ -225,13 +298,31 @@ def advance(k: FiringFields, mode: int) -> int:
         row = c.MODE * item
         comparison = k.mode_rows[row + c.MODE_COMPARISON]
         if enabled(k, item) and (comparison < 0 or decide(k, comparison)):
+            end = k.mode_rows[row + c.MODE_CONFLICT_END]
+            drawn = end - k.mode_rows[row + c.MODE_CONFLICT] > 1 and (
+                not k.mode_is_whole[item] or _has_rival(k, end)
+            )
             wake(k, slot)  # it may be enabled still after it has fired
-            if k.mode_rows[row + c.MODE_CONFLICT_END] - k.mode_rows[row + c.MODE_CONFLICT] > 1:
+            if drawn:
                 kind, k.choice = c.CHOICE, item
                 break
             mode = item
     _refresh_rest(k)
     return kind
+
+
+@compiled_apart
+def _write_arguments(k: FiringFields, clock: int, at: int) -> int:
+    """Complete the effect of a varying clock or an observer. Returns where it ends."""
+    if clock >= k.first_observer:
+        k.effect_amount[at] = evaluate(k, k.observer_formula[clock - k.first_observer])
+        return at + 1
+    k.effect_amount[at] = -1.0 if k.effect_amount[at] else k.fewest_busy[clock]
+    mode, k.fewest_busy[clock] = k.active[clock], math.inf
+    for each in range(c.ARGUMENTS):
+        k.effect_item[at + 1 + each] = ~k.clock_count
+        k.effect_amount[at + 1 + each] = evaluate(k, k.mode_formula[mode] + each) if mode >= 0 else 0.0
+    return at + 1 + c.ARGUMENTS
 
 
 @compiled
@@ -248,6 +339,6 @@ def write_effects(k: FiringFields) -> int:
         k.effect_item[end], k.effect_mode[end] = ~clock, k.active[clock]
         k.effect_amount[end] = k.touch[clock] - 1
         k.touch[clock] = 0
-        end += 1
+        end = _write_arguments(k, clock, end) if clock >= k.first_varying else end + 1
     k.incremented_count = k.touched_count = 0
     return end

@@ -18,7 +18,7 @@ class JobFields(Struct):
     now: float
     steps: int
     fault: int
-    fault_cell: int
+    fault_cell: int  # or the formula, or the mode
 
 
 class LogFields(JobFields):

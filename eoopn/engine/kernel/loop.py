@@ -17,7 +17,7 @@ import numba
 from numba.core import event
 
 from eoopn.engine.clock import SAME_INSTANT
-from eoopn.engine.kernel import biasing, run_cache, run_lookup
+from eoopn.engine.kernel import biasing, observers, run_cache, run_lookup
 from eoopn.engine.kernel import codes as c
 from eoopn.engine.kernel import marking_cache as mc
 from eoopn.engine.kernel.clocks import first_due, set_clock
@@ -26,18 +26,26 @@ from eoopn.engine.kernel.intrinsics import exp
 from eoopn.engine.kernel.linking import WholeCompiler, compiled, compiled_apart
 from eoopn.engine.kernel.marking import copy_work
 from eoopn.engine.kernel.random_numbers import nth, nth_bits, nth_exponential, uniform
+from eoopn.engine.kernel.servers import ServerFields, leave_arguments, reset_servers, settle_servers
 from eoopn.engine.kernel.step_cache import StepCacheFields, step
 from eoopn.engine.kernel.tallies import apply_increment, close_chunk, close_run
 from eoopn.jit import INTERPRETED, cached
 
 _HERE = Path(__file__).parent
-_SOURCES = [*sorted(_HERE.glob("*.py")), *(_HERE.parent / f"{n}.py" for n in ("plan", "clock", "comparison"))]
+_SOURCES = [
+    *sorted(_HERE.glob("*.py")),
+    *(_HERE.parent / f"{n}.py" for n in ("plan", "clock", "comparison", "programs")),
+]
 SOURCE_DIGEST = int(hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:12], 16)
 """Taken on import, so that an upgrade under a running program cannot file old code under the new digest."""
 
 
-class Machine(biasing.BiasingFields, run_lookup.RunLookupFields, StepCacheFields):
+class Machine(
+    biasing.BiasingFields, run_lookup.RunLookupFields, StepCacheFields, ServerFields, observers.ObserverFields
+):
     """All the memory of one worker's kernel: every group of fields. Workers share the compiler's tables."""
+
+    deferred: int  # 1 while an effect waits
 
 
 @compiled
@@ -54,11 +62,32 @@ def _play_step(k: Machine, state: int, edge: int, mode: int) -> tuple[int, int, 
 
 
 @compiled_apart
+def _defer(k: Machine, clock: int, effect: int) -> None:
+    """The effect of a varying clock or an observer waits for a marking that counts."""
+    if clock >= k.first_observer:
+        observers.leave_value(k, clock - k.first_observer, k.effect_amount[effect])
+    else:
+        leave_arguments(k, clock, effect)
+    k.deferred = 1
+
+
+@compiled_apart
+def _settle(k: Machine, kind: int) -> int:
+    """Act on the effects that have waited, in a tangible marking or at the stop. Returns what comes next."""
+    if kind == c.TIMED:
+        settle_servers(k)
+        if k.fault or (k.heap_size > 0 and k.heap_due[0] <= k.now * (1 + SAME_INSTANT)):
+            return kind
+    k.deferred = 0
+    return c.STOPPED if observers.observe(k) else kind
+
+
+@compiled_apart
 def _one_run(k: Machine) -> None:
     state, mode, edge = -1, 0, 0 if k.marking_cache_on else -1
     steps = timed = still = hits = 0
     biased = k.watched_count > 0
-    # The race's budget of cumulative_hazard hazard. What another clock leaves of it is still exponential.
+    # The race's budget of cumulative hazard. What another clock leaves of it is still exponential.
     draws, budget = 1, nth_exponential(k, k.run_key, 1)
     while True:
         if edge >= 0 and k.edges[mc.EDGE * edge + mc.EDGE_TARGET] >= 0:
@@ -73,8 +102,12 @@ def _one_run(k: Machine) -> None:
         for at in range(first, end):
             if k.effect_item[at] >= 0:
                 apply_increment(k, k.effect_item[at], k.effect_amount[at])
-            else:
+            elif ~k.effect_item[at] < k.first_varying:
                 set_clock(k, ~k.effect_item[at], k.effect_mode[at], k.effect_amount[at] != 0)
+            elif ~k.effect_item[at] < k.clock_count:
+                _defer(k, ~k.effect_item[at], at)
+        if k.deferred and kind != c.CHOICE and not k.fault:
+            kind = _settle(k, kind)
         steps, still = steps + 1, still + 1
         if still > k.instant_limit or timed > k.timed_limit:
             k.fault = c.ENDLESS_LOOP if still > k.instant_limit else c.ENDLESS_RUN
@@ -91,6 +124,8 @@ def _one_run(k: Machine) -> None:
         if kind == c.CHOICE:
             if state < 0:
                 first, end = k.edge_count, mc.list_conflict_set(k)
+                if k.fault:
+                    break
             point = uniform(k, k.mode_stream[k.edges[mc.EDGE * first + mc.EDGE_MODE]])
             if biased:
                 edge = biasing.choose(k, first, end, point)
@@ -106,8 +141,12 @@ def _one_run(k: Machine) -> None:
         now, due = k.now, k.heap_due[0] if k.heap_size else math.inf
         race_wins = total > 0 and budget < total * (due - now)
         then = now + budget / total if race_wins else max(due, now)
-        if then == math.inf or then > k.until * (1 + SAME_INSTANT):
-            k.now = now if k.until == math.inf else max(now, k.until)
+        if not race_wins and total != total:
+            k.fault, k.fault_cell = c.NO_VALUE, -1
+            break
+        if then > k.horizon and (not k.marks_left or observers.close_windows(k, then)):
+            k.now = now if k.end == math.inf else max(now, k.end)
+            k.cut_off = int(then < math.inf)
             if node:
                 run_cache.begin_segment(k, node + run_cache.TIMER_EXIT, 0)
             if biased:
@@ -122,7 +161,10 @@ def _one_run(k: Machine) -> None:
             mode = k.edges[mc.EDGE * edge + mc.EDGE_MODE] if state >= 0 else race_winner(k, point)
         else:
             budget -= total * (then - now)
-            mode = first_due(k)
+            clock = first_due(k)
+            mode = k.clock_mode[clock]
+            if clock >= k.clock_count:
+                k.spent_server = clock
             if state >= 0:
                 edge = end
                 while k.edges[mc.EDGE * edge + mc.EDGE_MODE] != mode:
@@ -131,7 +173,7 @@ def _one_run(k: Machine) -> None:
             exit = run_cache.EXITS + edge - first if race_wins else run_cache.TIMER_EXIT
             run_cache.begin_segment(k, node + exit, int(not race_wins))
         if biased:
-            biasing.account(k, k.mode_clock[mode])
+            biasing.account(k, k.spent_server or k.mode_clock[mode])
     if k.exit >= 0 and not k.fault:
         run_cache.end_run(k)
     k.steps += steps
@@ -144,8 +186,12 @@ def _run_and_count(k: Machine, key: int, looked_up: bool) -> float:
     k.run, k.run_key, k.exit = k.run + 1, key, -1
     if looked_up:
         run_cache.begin_segment(k, 0, 1)
-    k.now, k.heap_size, k.log_weight = 0.0, 0, 0.0
+    k.now, k.heap_size, k.log_weight, k.deferred = 0.0, 0, 0.0, 0
+    reset_servers(k)
+    observers.reset_observers(k)
     _one_run(k)
+    if k.observer_count or k.mark_count:
+        observers.close_observers(k)
     weight = exp(k.log_weight) if k.log_weight else 1.0
     if k.visit_room:
         biasing.score_visits(k, weight)
@@ -155,7 +201,7 @@ def _run_and_count(k: Machine, key: int, looked_up: bool) -> float:
 @compiled
 def _play(k: Machine, first: int, runs: int) -> int:
     seed_key = nth_bits(k.seed, 1)
-    k.by_outcome &= k.watched_count == 0
+    k.by_outcome &= k.watched_count == 0 and k.mark_count == 0
     looked_up = False
     for done in range(runs):
         lane = done & (run_lookup.LANES - 1)

@@ -13,6 +13,7 @@ from __future__ import annotations
 
 from eoopn.engine.kernel import codes as c
 from eoopn.engine.kernel.firing import MARKING_EFFECTS, FiringFields, advance, enabled, write_effects
+from eoopn.engine.kernel.formulas import evaluate, is_missing
 from eoopn.engine.kernel.linking import compiled, compiled_apart
 from eoopn.engine.kernel.marking import copy_work
 from eoopn.engine.kernel.places import change
@@ -41,6 +42,7 @@ class MarkingCacheFields(FiringFields):
     edge_count: int = 1
     edges: Ints = sized(lambda k: EDGE * _most_edges(k), first=[0, -1])
     edge_sum: Floats = sized(_most_edges)  # running sums of rates or weights
+    edge_weight: Floats = sized(_most_edges)  # in a choice
     state_count: int = 1
     states: Ints = sized(lambda k: STATE * (k.marking_cache_on * MAX_STATES + 2), first=[c.STOPPED])
     state_total: Floats = sized(lambda k: len(k.states) // STATE)
@@ -78,8 +80,11 @@ def list_conflict_set(k: MarkingCacheFields) -> int:
     end, total, row = k.edge_count, 0.0, c.MODE * k.choice
     for mode in range(k.mode_rows[row + c.MODE_CONFLICT], k.mode_rows[row + c.MODE_CONFLICT_END]):
         if enabled(k, mode):
-            total += k.mode_weight[mode]
-            end = _add_edge(k, end, mode, total)
+            formula = k.mode_formula[mode]
+            weight = evaluate(k, formula) if formula >= 0 else k.mode_weight[mode]
+            if is_missing(k, weight, formula) or weight:
+                k.edge_weight[end], total = weight, total + weight
+                end = _add_edge(k, end, mode, total)
     return end
 
 

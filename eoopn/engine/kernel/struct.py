@@ -87,6 +87,8 @@ class Struct:
 
     def __init_subclass__(cls) -> None:
         kinds = {name: _KINDS[hint] for name, hint in get_type_hints(cls).items() if hint in _KINDS}
+        owners = [name for each in cls.__mro__ for name in vars(each).get("__annotations__", ())]
+        assert len(owners) == len(set(owners)), "two groups declare a field of one name"
         known = {name: each for base in cls.__bases__ for name, each in getattr(base, "defaults", {}).items()}
         for name in kinds.keys() & vars(cls):
             value = getattr(cls, name)

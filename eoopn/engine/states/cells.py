@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 from eoopn.engine.unfolding import Unfolding
 from eoopn.errors import Unsupported
+from eoopn.expressions.terms import Term, apply, is_constant
 from eoopn.petri.arcs import Inhibit, Input
+from eoopn.petri.formulas import TokenCount
 from eoopn.petri.modes import Moves
+from eoopn.petri.nodes import Link
 from eoopn.petri.tokens import Match, Token
-from eoopn.petri.wiring import Link
 
 MAX_TOKENS = 10**15
 
@@ -28,11 +30,11 @@ class Test(NamedTuple):
 
 
 class CellChange(NamedTuple):
-    """A cell gains `amount`, after it has been emptied if it is `reset`."""
+    """A cell gains `amount`, after it has been emptied if it is `reset`. That may be a term over cells."""
 
     cell: int
     reset: bool
-    amount: int
+    amount: Term
 
 
 class MarkingVector:
@@ -76,6 +78,11 @@ class MarkingVector:
         """The cells that count the tokens which match."""
         return tuple(self.number[place, token] for token in self.unfolding.matching(place, match))
 
+    def counting(self, tokens: TokenCount) -> list[int]:
+        """The cells that add up to a term's leaf."""
+        place = tokens.place
+        return [self.number[place, token] for token in self.unfolding.colours[place] if tokens.counts(token)]
+
     def oldest(self, place: int, tokens: Iterable[Token]) -> tuple[int, ...]:
         """Cells that are all 0 unless one of these colours is the oldest in the place."""
         cells = self._oldest if place in self.queues else self.number
@@ -90,7 +97,9 @@ class MarkingVector:
         return Test(self.matching(place, arc.match), arc.count, isinstance(arc, Inhibit))
 
     def changes(self, takes: Moves, clears: Iterable[int], puts: Moves) -> list[CellChange]:
-        """What a firing does outside the queues, which is the same in every marking."""
+        """What a firing does outside the queues, as far as that does not depend on their order."""
+        if not all(is_constant(count) for _, _, count in (*takes, *puts)):
+            return self._new_values(takes, clears, puts)
         found: dict[tuple[int, Token], tuple[bool, int]] = {}
 
         def add(place: int, token: Token, count: int) -> None:
@@ -109,6 +118,28 @@ class MarkingVector:
             CellChange(self.number[colour], reset, amount)
             for colour, (reset, amount) in found.items()
             if (reset or amount) and colour[0] not in self.queues
+        ]
+
+    def _new_values(self, takes: Moves, clears: Iterable[int], puts: Moves) -> list[CellChange]:
+        """Where counts vary, each cell that may change is set to a term over the marking before."""
+        found: dict[tuple[int, Token], Term] = {}
+
+        def value(place: int, token: Token) -> Term:
+            return found.get((place, token), TokenCount(place, token))
+
+        for place, token, count in takes:
+            found[place, token] = apply("+", value(place, token), -count)
+        for place in clears:
+            found |= {(place, token): 0.0 for token in self.unfolding.colours[place]}
+        for place, token, count in puts:
+            for rival in self.rivals(place, token):
+                found[place, rival] = apply("if", count, float(rival is token), value(place, rival))
+            if not self._single(place):
+                found[place, token] = apply("+", value(place, token), count)
+        return [
+            CellChange(self.number[colour], True, int(term) if is_constant(term) else term)
+            for colour, term in found.items()
+            if colour[0] not in self.queues
         ]
 
     def rivals(self, place: int, token: Token) -> list[Token]:

@@ -4,16 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from eoopn.engine.comparison import decide
+from eoopn.engine.programs import Programs
 from eoopn.engine.states.cells import CellChange, MarkingVector, Test
 from eoopn.engine.unfolding import Unfolding, for_all_colours, unfold
 from eoopn.errors import NetError
-from eoopn.laws import NEVER, Exponential, Fixed, Law
+from eoopn.expressions.terms import Term, apply, substitute
+from eoopn.laws import NEVER, Fixed
+from eoopn.petri.built import BuiltNet
+from eoopn.petri.formulas import TokenCount
 from eoopn.petri.modes import Mode, Moves
+from eoopn.petri.nodes import Node
 from eoopn.petri.tokens import PLAIN, Match
-from eoopn.petri.transitions import Compare, Delay, Probability
-from eoopn.petri.wiring import BuiltNet, Node
+from eoopn.petri.transitions import Compare, Delay
+from eoopn.petri.varying import ModeTerms, rate_of, terms_of
 
 
 @dataclass(eq=False, slots=True)
@@ -29,9 +35,14 @@ class FlatMode:
     changes: list[CellChange]
     watched: list[int]
     """The cells on which a decision or a change to a queue depends; `FlatNet.consult` works those out."""
-    weight: float
+    weight: Term
     """Against the rows of its turn; for a delay, the speed of its clock."""
-    law: Law | None = None
+    law: Any = None
+    """A delay's `Law` or `VaryingLaw`."""
+    chance: Term = 1.0
+    """Of its branch. That is part of the weight of an instantaneous row, but not of a delay's."""
+    condition: Term = 1.0
+    """What must hold beside its tests. This and the other terms are numbers unless its transition varies."""
     turn: int = 0
     """Only the first turn that has an enabled row fires. All delays have the last."""
 
@@ -43,15 +54,26 @@ class FlatMode:
     @property
     def ages(self) -> bool:
         """Whether it is a delay for which it matters how long its clock has run."""
-        return not (
-            self.law is None or self.idle or isinstance(self.law, Exponential) or self.law == Fixed(0)
-        )
+        return not (self.law is None or self.idle or rate_of(self.law) is not None or self.law == Fixed(0))
 
     @property
-    def servers(self) -> float:
+    def pace(self) -> Term:
+        """Its rate, with all servers, if it is an exponential delay; its weight, if it is instantaneous.
+
+        For any other delay it is above 0 just where a clock runs that can lead along this branch.
+        """
+        if self.law is None:
+            return self.weight
+        rate = rate_of(self.law)
+        busy = terms_of(self.mode).busy if self.servers != 1 or self.mode.node.varies else 1.0
+        return apply("*", self.weight, 1.0 if rate is None else rate, busy, self.chance)
+
+    @property
+    def servers(self) -> Term:
         """How many firings a delay can prepare at once."""
         transition = self.mode.node.transition
-        return transition.servers if isinstance(transition, Delay) and self.mode.takes() else 1
+        serves = isinstance(transition, Delay) and self.mode.takes()
+        return self.mode.value(getattr(transition, "servers", 1), "servers") if serves else 1
 
 
 class FlatNet:
@@ -61,12 +83,14 @@ class FlatNet:
         self.net = net
         self.cells = MarkingVector(_unfold(net))
         self.stop = self.cells.test(net.stop) if net.stop else None
-        rows = [row for mode in self.cells.unfolding.modes for row in self._rows(mode)]
+        self.programs = Programs(self.cells.counting)
+        with for_all_colours():
+            rows = [row for mode in self.cells.unfolding.modes for row in self._rows(mode)]
         self.rows = sorted(rows, key=lambda row: row.law is not None)
         turns: dict[Hashable, int] = {}
         for row in self.rows:
             transition = row.mode.node.transition
-            conflict_set = None if row.law else transition.priority if transition.weight else row.mode
+            conflict_set = None if row.law else row.mode if transition.weight is None else transition.priority
             row.turn = turns.setdefault(conflict_set, len(turns))
 
     def _rows(self, mode: Mode) -> list[FlatMode]:
@@ -77,14 +101,16 @@ class FlatNet:
         if any(not test.cells and not test.fewer for test in tests):
             return []
         tests, votes = [test for test in tests if test.cells], list(map(cells.test, mode.votes))
+        terms = terms_of(mode) if node.varies else ModeTerms(1.0, node.transition.weight or 1.0, 1.0)
         rows = []
         for branch, chance, puts in cells.unfolding.outcomes[mode]:
             touched = {*node.clears, *(move[0] for move in (*takes, *puts))}
             watched = [cells.queues[place] for place in sorted(touched & cells.queues.keys())]
-            law, weight = None, node.transition.weight or chance
+            for _, _, count in (*takes, *puts) if watched and node.varies else ():
+                watched += [cell for cell in self.programs.cells(count) if cell not in watched]
+            law, weight = None, apply("*", terms.weight, chance) if node.varies else terms.weight * chance
             if isinstance(node.transition, Delay):
-                with for_all_colours():
-                    law, weight = mode.timing()
+                law, weight = mode.timing()
             elif isinstance(node.transition, Compare) and node.board is not None:
                 contest = node.transition.contest
                 seen = Match(id=[*contest.resources, *(each.id for each in contest.claimants)])
@@ -92,13 +118,18 @@ class FlatNet:
                 # An empty list would say that there is nothing to consult, so cell 0 stands in.
                 watched += cells.matching(node.board, Match.union([seen, *usable])) or [0]
             changes = cells.changes(takes, node.clears, puts)
-            rows.append(FlatMode(mode, branch, puts, tests, votes, changes, watched, weight, law))
+            rows.append(
+                FlatMode(
+                    mode, branch, puts, tests, votes, changes, watched, weight, law, chance, terms.condition
+                )
+            )
         return rows
 
     def consult(self, row: FlatMode, values: Mapping[int, int]) -> list[CellChange] | None:
         """What a row does before its own `changes`, given its watched cells; None if it is not enabled."""
         cells, node = self.cells, row.mode.node
-        changes = cells.queue_changes(values, row.mode.takes(), node.clears, row.puts)
+        takes, puts = (self._counted(moves, values) for moves in (row.mode.takes(), row.puts))
+        changes = cells.queue_changes(values, takes, node.clears, puts)
         if not isinstance(node.transition, Compare) or (board := node.board) is None:
             return changes
         held = [cells.colours[cell] for cell, value in values.items() if value and cell < len(cells.colours)]
@@ -109,6 +140,14 @@ class FlatNet:
             raise node.error(error.cause) from None
         puts = [(board, token, 1) for token in decision]
         return changes + cells.changes([], [], puts) if puts else None
+
+    def _counted(self, moves: Moves, values: Mapping[int, int]) -> Moves:
+        """The search has made sure that each count has a value."""
+
+        def count(leaf: TokenCount) -> float:
+            return float(sum(values.get(cell, 0) for cell in self.cells.counting(leaf)))
+
+        return [(place, token, int(substitute(term, count))) for place, token, term in moves]
 
 
 def _unfold(net: BuiltNet) -> Unfolding:
@@ -123,6 +162,6 @@ def _unfold(net: BuiltNet) -> Unfolding:
 def _is_plain(node: Node) -> bool:
     transition = node.transition
     values = [transition.law, transition.speed] if isinstance(transition, Delay) else []
-    if isinstance(transition, Compare | Probability) or transition.guard or any(map(callable, values)):
+    if isinstance(transition, Compare) or node.branches or any(map(callable, [transition.guard, *values])):
         return False
-    return all(arc.token in (None, PLAIN) for arc, _ in node.puts)
+    return all(arc.token in (None, PLAIN) and not arc.set for arc, _ in node.puts)

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
-from itertools import accumulate
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, NoReturn
 
 import numpy as np
 
+from eoopn.engine.programs import Programs
 from eoopn.engine.states import kernel as k
 from eoopn.engine.states.cells import Test
 from eoopn.engine.states.flat import FlatMode, FlatNet
-from eoopn.errors import Unsupported
+from eoopn.engine.states.tables import longs, program_arrays, search_tables
+from eoopn.errors import NetError, Unsupported
+from eoopn.expressions.terms import Term, is_constant
+from eoopn.petri.nodes import Node
+from eoopn.petri.varying import value_in
 
 MAX_BYTES = 1500 * 2**20
 MAX_CONSULTS = 300_000
@@ -28,18 +32,24 @@ class ReachabilityGraph:
 
     If `timed`, only what `TokenGame.step` could do is followed, though any running clock may be the first to
     run out. Otherwise every mode whose arcs and guard allow it may fire.
+
+    A term with no value raises `NetError`. Unless `strict`, its firing is left out instead: without timing,
+    a marking may be one that no run can reach.
     """
 
-    def __init__(self, flat: FlatNet, *, timed: bool, limit: int, keep_edges: bool = False) -> None:
-        self.flat, self._limit = flat, limit
+    def __init__(
+        self, flat: FlatNet, *, timed: bool, limit: int, keep_edges: bool = False, strict: bool = True
+    ) -> None:
+        self.flat, self._limit, self._strict = flat, limit, strict
         self._start(keep_edges)
-        rules = _rules(flat, timed)
+        rules, self._blamed = search_tables(flat, timed)
         stride = _BETWEEN_PAUSES // (len(flat.rows) + len(flat.cells.room) + 1) + 1
         needs = {
             k.FULL: self._grow,
             k.EDGES_FULL: self._grow_edges,
             k.NARROW: self._widen,
             k.UNKNOWN: self._ask,
+            k.NO_VALUE: self._no_value,
         }
         while (need := k.search(rules, self._store, self._store.progress[k.AT] + stride)) != k.DONE:
             if need != k.PAUSED:
@@ -69,6 +79,35 @@ class ReachabilityGraph:
     def passes(self, test: Test) -> Any:
         """Whether the test holds, in each marking."""
         return (self.total(test.cells) >= test.bound) != test.fewer
+
+    def evaluate(self, term: Term, markings: Any = None, node: Node | None = None) -> k.Floats:
+        """A term's value in each marking, or in those given by their numbers.
+
+        Raises:
+            NetError: It has none in one of them. The message names that marking, and the `node` if given.
+        """
+        numbers = np.arange(len(self)) if markings is None else np.asarray(markings, np.int64)
+        if is_constant(term):
+            return np.full(len(numbers), float(term))
+        programs, found = Programs(self.flat.cells.counting), np.zeros(len(numbers))
+        programs.add(term)
+        cells = np.array(programs.cells(term), np.int64)
+        k.evaluate(program_arrays(programs), self._store, cells, numbers, found)
+        if np.isnan(found).any():
+            self._blame(term, node, numbers[np.argmax(np.isnan(found))])
+        return found
+
+    def _blame(self, term: Term, node: Node | None, marking: int) -> NoReturn:
+        values, counting = self.values(marking), self.flat.cells.counting
+        value_in(self.flat.net, lambda leaf: sum(values[cell] for cell in counting(leaf)), term, node)
+        raise NetError("an expression has a number that is too large")
+
+    def _no_value(self) -> None:
+        progress = self._store.progress
+        term, node = self._blamed[progress[k.CELL]]
+        if self._strict or node is None:
+            self._blame(term, node, progress[k.AT])
+        progress[k.ROW] += 1
 
     def values(self, marking: int) -> list[int]:
         """All the cells of one marking."""
@@ -175,7 +214,7 @@ class ReachabilityGraph:
                 trie[node] = label, -1, trie[parent, k.CHILD], -1, -1
                 trie[parent, k.CHILD] = node
         first, self._answers = self._answers, self._answers + len(changes or ())
-        _with_room(store.answers, self._answers)[first : self._answers] = _longs(changes or [], 3)
+        _with_room(store.answers, self._answers)[first : self._answers] = longs(changes or [], 3)
         trie[node, k.FIRST], trie[node, k.END] = k.DISABLED if changes is None else first, self._answers
 
     def _out_of_memory(self) -> TooManyMarkings:
@@ -198,10 +237,6 @@ def _with_room(array: k.Longs, rows: int) -> k.Longs:
     return array
 
 
-def _longs(rows: Any, columns: int) -> k.Longs:
-    return np.array(rows, np.int64).reshape(-1, columns)
-
-
 def _layout(widths: list[int]) -> tuple[k.Longs, int]:
     """No cell crosses a word, or reaches its sign bit."""
     fields, word, shift = [], 0, 0
@@ -210,37 +245,4 @@ def _layout(widths: list[int]) -> tuple[k.Longs, int]:
             word, shift = word + 1, 0
         fields.append((word, shift, (1 << width) - 1))
         shift += width
-    return _longs(fields, 3), word + 1
-
-
-def _rules(flat: FlatNet, timed: bool) -> k.SearchTables:
-    test_cells: list[int] = []
-    starts: dict[tuple[int, ...], int] = {}
-
-    def table(tests: Iterable[Test]) -> k.Longs:
-        found = []
-        for cells, count, fewer in tests:
-            if (first := starts.setdefault(cells, len(test_cells))) == len(test_cells):
-                test_cells.extend(cells)
-            found.append((first, first + len(cells), count, fewer))
-        return _longs(found, 4)
-
-    rows, clocks = flat.rows, dict[Hashable, int]()
-    columns = np.zeros((len(rows) + 1, 8), np.int64)
-    sizes = [(len(row.tests), len(row.votes), len(row.changes), len(row.watched)) for row in rows]
-    columns[1:, : k.QUORUM] = _longs(sizes, 4).cumsum(axis=0)
-    for number, row in enumerate(rows):
-        kind = k.IMMEDIATE if row.law is None else k.IDLE if row.idle and timed else k.TIMED
-        clock = clocks.setdefault(row.mode.clock, number) if row.law and timed else number
-        columns[number, k.QUORUM :] = row.mode.quorum, row.turn if timed else 0, kind, clock
-    return k.SearchTables(
-        rows=columns,
-        tests=table(test for row in rows for test in row.tests),
-        votes=table(test for row in rows for test in row.votes),
-        stop=table([flat.stop] if flat.stop else []),
-        test_cells=np.array(test_cells, np.int64),
-        changes=_longs([change for row in rows for change in row.changes], 3),
-        watched=np.array([cell for row in rows for cell in row.watched], np.int64),
-        room=np.array(flat.cells.room, np.int64),
-        place_start=np.array([0, *accumulate(map(len, flat.cells.unfolding.colours))], np.int64),
-    )
+    return longs(fields, 3), word + 1

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from eoopn.engine.states.flat import FlatNet
+from eoopn.expressions.terms import Operation, Term, is_constant
 
 MAX_WORK = 30_000_000
 """A net can have exponentially many minimal invariants. This many steps take a few seconds."""
@@ -83,17 +84,24 @@ def _single_places(flat: FlatNet) -> list[_Sum]:
     lossy |= {number for number, place in enumerate(places) if place.kind == "broadcast"}
     firings: dict[frozenset[tuple[int, int]], None] = {}
     for row in flat.rows:
-        effects = Counter[int]()
+        # Each count that varies must balance by itself, as if it were a firing of its own.
+        parts: dict[Term, Counter[int]] = defaultdict(Counter)
         for sign, moves in ((-1, row.mode.takes()), (1, row.puts)):
             for place, _, count in moves:
-                effects[place] += sign * count
-        lossy |= {place for place, effect in effects.items() if effect > 0 and places[place].capacity}
-        firings[frozenset(item for item in effects.items() if item[1])] = None
+                key, times = (1, count) if is_constant(count) else (_unlabelled(count), 1)
+                parts[key][place] += sign * times
+        for effects in parts.values():
+            lossy |= {place for place, effect in effects.items() if effect > 0 and places[place].capacity}
+            firings[frozenset(item for item in effects.items() if item[1])] = None
     sums = [_Sum({place: 1}, {}, 1 << place) for place in range(len(places))]
     for number, changes in enumerate(firings):
         for place, effect in changes:
             sums[place].effects[number] = effect
     return [each for place, each in enumerate(sums) if place not in lossy]
+
+
+def _unlabelled(count: Term) -> Term:
+    return count.operands[0] if isinstance(count, Operation) and count.label else count
 
 
 def _cancelled(up: _Sum, down: _Sum, firing: int) -> _Sum:

@@ -12,19 +12,23 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from eoopn.engine.programs import run_program
 from eoopn.jit import cached
 
 Longs = NDArray[np.int64]
 Ints = NDArray[np.int32]
+Floats = NDArray[np.float64]
 
-DONE, PAUSED, FULL, EDGES_FULL, NARROW, UNKNOWN = range(6)
+DONE, PAUSED, FULL, EDGES_FULL, NARROW, UNKNOWN, NO_VALUE = range(7)
 """Why the search returned."""
 AT, ROW, TURN, COUNT, EDGES, CELL, VALUE = range(7)
-"""In `progress`: the marking, row and turn in hand; markings and edges so far; what did not fit."""
+"""In `progress`: the marking, row and turn in hand; markings and edges so far; what did not fit.
+After NO_VALUE, CELL is the formula."""
 DEAD, TANGIBLE, VANISHING, STOPPED = range(4)
 IMMEDIATE, TIMED, IDLE = range(3)
-TESTS, VOTES, CHANGES, WATCHED, QUORUM, ROW_TURN, KIND, CLOCK = range(8)
-"""The columns of `SearchTables.rows`. The first four are where the row's share of a list begins."""
+TESTS, VOTES, CHANGES, WATCHED, QUORUM, ROW_TURN, KIND, CLOCK, LEAD, CONDITION, FIRES = range(11)
+"""The columns of `SearchTables.rows`. The first four are where the row's share of a list begins. LEAD is the
+first row of its mode. CONDITION and FIRES are formulas, or -1: it is enabled; it can fire, if it is."""
 LABEL, CHILD, SIBLING, FIRST, END = range(5)
 """The columns of `SearchState.trie`."""
 NO_TURN, DISABLED = -1, -1
@@ -35,8 +39,20 @@ def jit(function: Callable[..., Any]) -> Any:
     return cached(function, error_model="numpy", _nrt=False, forceinline=True)
 
 
+class ProgramArrays(NamedTuple):
+    """`engine.programs.Programs`, and room to run them."""
+
+    starts: Longs
+    code: Longs
+    constants: Floats
+    stack: Floats
+
+
 class SearchTables(NamedTuple):
-    """The net. A test is a row of: first and end in `test_cells`, a count, and 1 if there must be fewer."""
+    """The net. A test is a row of: first and end in `test_cells`, a count, and 1 if there must be fewer.
+
+    A change is a row of: a cell, 1 if it is reset, an amount, and a formula for the amount or -1.
+    """
 
     rows: Longs
     tests: Longs
@@ -47,6 +63,8 @@ class SearchTables(NamedTuple):
     watched: Longs
     room: Longs
     place_start: Longs
+    stop_formula: int
+    formulas: ProgramArrays
 
 
 class SearchState(NamedTuple):
@@ -69,6 +87,29 @@ class SearchState(NamedTuple):
     values: Longs
     clock_used: Longs
     bounds: Longs
+
+
+_run_program = cached(run_program, error_model="numpy", _nrt=False)
+
+
+@jit
+def _value(formulas: ProgramArrays, formula: int, values: Longs) -> float:
+    first, end = formulas.starts[formula], formulas.starts[formula + 1]
+    return _run_program(formulas.code, formulas.constants, first, end, values, formulas.stack)
+
+
+@jit
+def evaluate(
+    formulas: ProgramArrays, store: SearchState, cells: Longs, markings: Longs, found: Floats
+) -> None:
+    """The first formula, which reads these cells, in some markings."""
+    layout = store.layout
+    for at in range(len(markings)):
+        for cell in cells:
+            store.values[cell] = (store.markings[markings[at], layout[cell, 0]] >> layout[cell, 1]) & layout[
+                cell, 2
+            ]
+        found[at] = _value(formulas, 0, store.values)
 
 
 @jit
@@ -138,7 +179,7 @@ def _apply(
 @jit
 def search(rules: SearchTables, store: SearchState, pause_at: int) -> int:
     """Follow every firing from each marking in turn. Edges are kept if there is any room for them."""
-    rows, tests, votes, stop, test_cells, changes, watched, room, place_start = rules
+    rows, tests, votes, stop, test_cells, changes, watched, room, place_start, stop_formula, formulas = rules
     progress, layout, markings, table = store.progress, store.layout, store.markings, store.table
     kinds, edges, trie, bounds = store.kinds, store.edges, store.trie, store.bounds
     values, clock_used, places = store.values, store.clock_used, len(place_start) - 1
@@ -159,6 +200,13 @@ def search(rules: SearchTables, store: SearchState, pause_at: int) -> int:
         bounds[places] = max(bounds[places], everywhere)
         if len(stop) and _passes(stop, 0, test_cells, values):
             kinds[at] = STOPPED
+        if stop_formula >= 0:
+            holds = _value(formulas, stop_formula, values)
+            if holds != holds:
+                progress[CELL] = stop_formula
+                return NO_VALUE
+            if holds:
+                kinds[at] = STOPPED
         for row in range(0 if kinds[at] == STOPPED else len(rows) - 1):
             if turn != NO_TURN and rows[row, ROW_TURN] > turn:
                 break
@@ -169,12 +217,25 @@ def search(rules: SearchTables, store: SearchState, pause_at: int) -> int:
                 continue
             for vote in range(rows[row, VOTES], rows[row + 1, VOTES]):
                 ayes += _passes(votes, vote, test_cells, values)
-            if ayes < rows[row, QUORUM] or clock_used[rows[row, CLOCK]] == at:
+            user = at * len(rows) + rows[row, LEAD]  # the first mode to ask for a clock has it
+            if ayes < rows[row, QUORUM] or at * len(rows) <= clock_used[rows[row, CLOCK]] < user:
                 continue
-            clock_used[rows[row, CLOCK]] = at
-            if row < progress[ROW] or rows[row, KIND] == IDLE:
+            formula = rows[row, CONDITION]
+            holds = _value(formulas, formula, values) if formula >= 0 else 1.0
+            if holds == 0:
+                continue
+            clock_used[rows[row, CLOCK]] = user
+            if row < progress[ROW]:
                 continue
             progress[ROW], new, first, end = row, progress[COUNT], 0, 0
+            if holds == holds and rows[row, FIRES] >= 0:
+                formula = rows[row, FIRES]
+                holds = _value(formulas, formula, values)
+            if holds != holds:
+                progress[CELL] = formula
+                return NO_VALUE
+            if holds == 0 or rows[row, KIND] == IDLE:
+                continue
             if rows[row, WATCHED] < rows[row + 1, WATCHED]:
                 node = _recall(trie, row, watched[rows[row, WATCHED] : rows[row + 1, WATCHED]], values)
                 if node < 0:
@@ -191,6 +252,9 @@ def search(rules: SearchTables, store: SearchState, pause_at: int) -> int:
             if first < end and not _apply(store.answers, first, end, room, layout, markings, progress):
                 return NARROW
             first, end = rows[row, CHANGES], rows[row + 1, CHANGES]
+            for change in range(first, end if rows[row, FIRES] >= 0 else first):
+                if changes[change, 3] >= 0:
+                    changes[change, 2] = int(min(_value(formulas, changes[change, 3], values), 2.0**61))
             if not _apply(changes, first, end, room, layout, markings, progress):
                 return NARROW
             slot = _slot(table, markings, new)

@@ -14,9 +14,9 @@ from eoopn.engine.states.flat import FlatMode, FlatNet
 from eoopn.engine.states.graph import ReachabilityGraph, TooManyMarkings
 from eoopn.engine.states.invariants import place_invariants
 from eoopn.errors import ModelError
+from eoopn.petri.built import BuiltNet
 from eoopn.petri.net import Net
 from eoopn.petri.tokens import PLAIN
-from eoopn.petri.wiring import BuiltNet
 
 FORMAT = 1
 MAX_MARKINGS = 10_000_000
@@ -42,7 +42,7 @@ class Step:
     Attributes:
         transition: Its path.
         binding: The coloured tokens that it binds, as text, by the names that its arcs give them.
-        branch: The branch that a probability transition follows, from 0; otherwise None.
+        branch: The branch that it follows, from 0; otherwise None.
     """
 
     transition: str
@@ -150,10 +150,11 @@ def state_space(net: Net | BuiltNet, *, timed: bool | None = None, limit: int = 
     flat = FlatNet(built := net.build())
     check_net(built, flat.cells.unfolding, quiet=True)  # `never_enabled` says more
     differs = not timed and any(
-        row.law is None or row.idle or row.mode.clock != row.mode.key for row in flat.rows
+        row.law is None or row.idle or row.mode.node.varies or row.mode.clock != row.mode.key
+        for row in flat.rows
     )
     try:
-        graph = ReachabilityGraph(flat, timed=timed, limit=limit)
+        graph = ReachabilityGraph(flat, timed=timed, limit=limit, strict=not differs)
     except TooManyMarkings as error:
         hint = "; with timing and priorities (--timed) it may have fewer" if differs else ""
         raise TooManyMarkings(f"stopped: {error.cause}{hint}") from None

@@ -70,7 +70,7 @@ class _JsonNetWriter:
             connections=[
                 {"transition": path, "arcs": self.arcs(arcs, prefix + path)} for path, arcs in net.connections
             ],
-            stop=net.stop and self.arc(net.stop, ""),
+            stop=net.stop if isinstance(net.stop, str) else net.stop and self.arc(net.stop, ""),
         )
 
     def transition(self, transition: Transition, path: str) -> dict[str, Any]:

@@ -16,8 +16,9 @@ from eoopn.calls import checked
 from eoopn.formats.nets.snakes_places import SnakesPlaces, import_snakes
 from eoopn.petri import Compare, Inhibit, Net, Probability, Put, Take
 from eoopn.petri.arcs import Input
+from eoopn.petri.built import BuiltNet
+from eoopn.petri.nodes import Link, Node
 from eoopn.petri.tokens import ANY, PLAIN
-from eoopn.petri.wiring import BuiltNet, Link, Node
 
 
 @checked

@@ -10,9 +10,9 @@ from typing import Any
 from eoopn.engine.comparison import decide
 from eoopn.errors import Unsupported
 from eoopn.petri import Contest, Match, Take, Token
+from eoopn.petri.built import BuiltNet
 from eoopn.petri.net import Place
 from eoopn.petri.tokens import PLAIN
-from eoopn.petri.wiring import BuiltNet
 
 
 def import_snakes() -> ModuleType:

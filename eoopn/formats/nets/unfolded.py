@@ -14,8 +14,8 @@ from eoopn.formats.nets.variants import Variant, lost, variants
 from eoopn.laws import NEVER, Fixed
 from eoopn.laws.builtin import at_speed
 from eoopn.petri import Delay, Net
+from eoopn.petri.nodes import Node
 from eoopn.petri.tokens import PLAIN
-from eoopn.petri.wiring import Node
 
 Group = tuple[int, ...]
 """Cells whose tokens one plain place counts. Most groups are one cell."""

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from eoopn.files import PathLike
 from eoopn.formats.draft import Draft
 from eoopn.formats.text import beside
-from eoopn.model.values import Value
+from eoopn.reading.values import Value
 
 TABLES = ("components", "failure", "repair")
 

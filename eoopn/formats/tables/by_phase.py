@@ -18,7 +18,7 @@ from eoopn.formats.tables.phase_columns import PhaseColumns
 from eoopn.formats.tables.phase_values import phase_measures
 from eoopn.formats.tables.remarks import UnitColumn
 from eoopn.formats.tables.split_numbers import SplitNumbers, check_width
-from eoopn.model.values import Value
+from eoopn.reading.values import Value
 
 
 def add_phase_laws(

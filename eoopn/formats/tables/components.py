@@ -11,9 +11,9 @@ from eoopn.formats.tables.cells import BLANKS, SheetRow, Worksheet
 from eoopn.formats.tables.component_columns import ComponentColumns, header_score
 from eoopn.formats.tables.ignored import Ignored
 from eoopn.formats.tables.layout import SheetLayout
-from eoopn.formats.tables.numbers import CellNumbers
+from eoopn.formats.tables.numbers import CellNumbers, is_number, named_value
 from eoopn.formats.tables.split_numbers import SplitNumbers
-from eoopn.model.values import Value
+from eoopn.reading.values import Value
 
 
 def add_components(draft: Draft, sheets: list[Worksheet], ignored: Ignored) -> None:
@@ -66,7 +66,10 @@ class _ComponentRows:
         self.spills.check(row, implausible=len(means) == 2 and means[0] < means[1])
         for column, key in self.columns.words.items():
             if row.text(column) not in BLANKS:
-                keys[key] = self.layout.word(row, column)
+                keys[key] = word = self.layout.word(row, column)
+                if key == "spares" and isinstance(word, str) and not is_number(row.cell(column)):
+                    with self.layout.blamed(row, column):
+                        named_value(word)
         if self.columns.description is not None and (text := row.text(self.columns.description)):
             keys["description"] = text
         return keys

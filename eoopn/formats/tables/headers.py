@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from eoopn.expressions.units import lower
 from eoopn.formats.tables.measures import Measure, unit_of
-from eoopn.model.units import lower
 
 NAMES = (
     *("name", "component", "components", "component name", "id", "tag", "item", "part", "event"),

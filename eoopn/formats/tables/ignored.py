@@ -7,7 +7,7 @@ import re
 
 from eoopn.errors import suggest
 from eoopn.formats.tables.cells import tidy
-from eoopn.model.values import Value
+from eoopn.reading.values import Value
 
 _LONG = 40
 

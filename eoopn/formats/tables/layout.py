@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager
 from dataclasses import replace
 
 from eoopn.errors import ModelError, listed
+from eoopn.expressions.units import power_in_doubt
 from eoopn.formats.tables.cells import Cell, Remark, SheetRow, Worksheet, column_label
 from eoopn.formats.tables.free_text import behaviour
 from eoopn.formats.tables.headers import NAMES, bare
@@ -15,7 +16,6 @@ from eoopn.formats.tables.ignored import Ignored
 from eoopn.formats.tables.measures import unit_of
 from eoopn.formats.tables.numbers import is_number
 from eoopn.formats.tables.statements import is_neutral, quantities, statements
-from eoopn.model.units import power_in_doubt
 
 _LABEL = re.compile(
     r"[#*†‡¹²³]|\(?\w\) |(?:notes?|nb|sources?|legend|units?)(?: ?\d*:|$)|.*:$", re.IGNORECASE

@@ -8,10 +8,10 @@ from fractions import Fraction
 from typing import Any
 
 from eoopn.errors import ModelError
+from eoopn.expressions.units import SECONDS, Unit, lower, power_in_doubt, read_unit
 from eoopn.formats.tables.cells import Cell
-from eoopn.formats.tables.numbers import CellNumbers
-from eoopn.model.units import SECONDS, Unit, lower, power_in_doubt, read_unit
-from eoopn.model.values import Value
+from eoopn.formats.tables.numbers import CellNumbers, named_value
+from eoopn.reading.values import Value
 
 ONE = Unit("number", Fraction(1))
 """No unit: a time or a rate is then in the model's."""
@@ -110,7 +110,7 @@ class Measure:
                 raise ModelError(
                     f"expected a number, got {cell.text!r}; a parameter's value cannot be converted"
                 )
-            return {self.key: cell.text}
+            return {self.key: named_value(cell.text)}
         if self.dimension == "time" and re.match("10[-–][0-9]", cell.text):
             raise ModelError(f"{cell.text!r} could be a range or a power of ten; write one number")
         own = self.of_cell(cell, numbers, time_unit) if read[1] or self.clock else self

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from eoopn.formats.draft import Draft
 from eoopn.model.syntax import mentioned
-from eoopn.model.values import spelled_key
+from eoopn.reading.values import spelled_key
 
 _DEFINING = ("components", "groups", "common_cause")
 _REFERRING = ("missions", "blocks", "groups", "standby", "common_cause", "dependencies")

@@ -6,8 +6,10 @@ import re
 from collections.abc import Collection
 
 from eoopn.errors import ModelError
+from eoopn.expressions.quantities import miswriting
+from eoopn.expressions.syntax import names_in, parse
+from eoopn.expressions.units import plain, read_unit
 from eoopn.formats.tables.cells import Cell, SheetRow
-from eoopn.model.units import plain, read_unit
 
 _NUMBER = re.compile(
     r"([-+]?[.,]?[0-9](?:[0-9.,']| (?=[0-9]{3}))*)([eE][-+]?[0-9]+)?"
@@ -65,6 +67,20 @@ def _in_doubt(text: str, digits: str) -> ModelError:
     whole = digits.replace(digits[-4], "")
     decimal = digits[:-4] if digits.endswith("000") else f"{whole}e-3"
     return ModelError(f"{text!r} could be thousands or a decimal; write {whole}, or else {decimal}")
+
+
+def named_value(text: str) -> str:
+    """A cell's text that is no number, as a parameter or an expression in parameters.
+
+    Arithmetic on numbers alone is refused: in a table, 5-10 is a range and 1/2/26 a date.
+    """
+    try:
+        if names_in(parse(text)):
+            return text
+    except ModelError:
+        if text[:1].isidentifier():  # a parameter's name may hold any sign
+            return text
+    raise ModelError(f"{text[:80]!r} is neither a number nor a parameter{miswriting(text)}")
 
 
 def is_number(cell: Cell) -> bool:

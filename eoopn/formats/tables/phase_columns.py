@@ -9,7 +9,7 @@ from eoopn.formats.draft import Draft, entry
 from eoopn.formats.tables.cells import Remark, SheetRow
 from eoopn.formats.tables.layout import SheetLayout
 from eoopn.formats.tables.other_columns import holds_laws
-from eoopn.model.values import Value
+from eoopn.reading.values import Value
 
 
 def _key(text: str, word: str) -> str:

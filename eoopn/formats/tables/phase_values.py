@@ -16,7 +16,7 @@ from eoopn.formats.tables.measures import Measure, joined
 from eoopn.formats.tables.numbers import CellNumbers
 from eoopn.formats.tables.remarks import follow, read_remarks, refusal
 from eoopn.formats.tables.statements import UnitStatement, is_neutral, quantities
-from eoopn.model.values import Value
+from eoopn.reading.values import Value
 
 _CHOICES = {
     "failure": {"rate": "rate", "mean": "MTBF", "probability": "probability", "reliability": "reliability"},

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from eoopn.errors import ModelError
+from eoopn.expressions.units import SECONDS, power_in_doubt
 from eoopn.formats.tables.cells import Remark, SheetRow
 from eoopn.formats.tables.free_text import behaviour, statements_in_aside
 from eoopn.formats.tables.headers import HeaderTerms
@@ -14,7 +15,6 @@ from eoopn.formats.tables.layout import SheetLayout
 from eoopn.formats.tables.measures import ONE, Measure, unit_of
 from eoopn.formats.tables.numbers import CellNumbers
 from eoopn.formats.tables.statements import Contradiction, UnitStatement, statements
-from eoopn.model.units import SECONDS, power_in_doubt
 
 _PASSING = "remark"
 _YIELDING = ("title", "sheet's name", _PASSING)

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from eoopn.errors import ModelError
+from eoopn.expressions.units import SECONDS, Unit, lower, plain
 from eoopn.formats.tables.headers import QUANTITIES, ROLES
 from eoopn.formats.tables.measures import ONE, Measure, joined, unit_of
-from eoopn.model.units import SECONDS, Unit, lower, plain
 
 TIME = rf"(?:{'|'.join(sorted(SECONDS, key=len, reverse=True))})\b"
 POWER = r"(?:1e[-+]?\d+|1(?:[, ']?000)+|0\.0*1|(?:thousand|million|billion)s?)(?!\w|\.\d)"

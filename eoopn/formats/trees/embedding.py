@@ -11,7 +11,7 @@ from eoopn.formats.draft import Draft, Origin, entry
 from eoopn.formats.text import beside
 from eoopn.formats.trees import SUFFIXES, read_tree
 from eoopn.formats.trees.tree import TreeDraft, TreeOptions, hours_in
-from eoopn.model.values import Value
+from eoopn.reading.values import Value
 
 _SECTIONS = ("parameters", "components", "blocks", "standby", "dependencies")
 

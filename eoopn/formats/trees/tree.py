@@ -8,9 +8,9 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from eoopn.errors import ModelError
+from eoopn.expressions.units import SECONDS
 from eoopn.formats.draft import Draft, Origin, fresh_name
-from eoopn.model.units import SECONDS
-from eoopn.model.values import Scope, Value
+from eoopn.reading.values import Scope, Value
 
 ALWAYS, NEVER = "all()", "any()"
 """The constants of fault-tree logic."""

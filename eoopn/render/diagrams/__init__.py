@@ -11,7 +11,7 @@ from eoopn.errors import ModelError, Unsupported, suggest
 from eoopn.files import PathLike
 from eoopn.model import Model
 from eoopn.petri import Net
-from eoopn.petri.wiring import BuiltNet
+from eoopn.petri.built import BuiltNet
 from eoopn.render.diagrams.canvas import Canvas
 from eoopn.render.diagrams.net_index import NetIndex, indexed, spelled
 from eoopn.render.diagrams.nets import opened, whole

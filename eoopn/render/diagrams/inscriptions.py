@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from eoopn.laws import Fixed, as_law
 from eoopn.petri.arcs import Copy, Inhibit, Input, Put, Take
+from eoopn.petri.nodes import Node
 from eoopn.petri.tokens import PLAIN, Match, Token
 from eoopn.petri.transitions import By, Compare, Delay, Probability, Transition
-from eoopn.petri.wiring import Node
 from eoopn.render.diagrams.text import listed
 
 

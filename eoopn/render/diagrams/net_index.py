@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from eoopn.errors import ModelError, suggest
-from eoopn.petri.wiring import BuiltNet, Node
+from eoopn.petri.built import BuiltNet
+from eoopn.petri.nodes import Node
 from eoopn.render.diagrams.inscriptions import arcs_of
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from eoopn.errors import Unsupported
 from eoopn.petri.arcs import Put
+from eoopn.petri.nodes import Node
 from eoopn.petri.tokens import Token
-from eoopn.petri.wiring import Node
 from eoopn.render.diagrams import notation
 from eoopn.render.diagrams.canvas import Canvas, Shape, alone, caption, tiled
 from eoopn.render.diagrams.copies import Copies

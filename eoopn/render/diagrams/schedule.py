@@ -11,9 +11,9 @@ from eoopn.engine.game import Firing, TokenGame
 from eoopn.model import Model
 from eoopn.model.logic import holds
 from eoopn.model.system import ResolvedPhase
-from eoopn.model.values import Value
 from eoopn.petri import Net, Token
 from eoopn.petri.comparison import CLAIM_STATES, HOLDING, SHORT
+from eoopn.reading.values import Value
 from eoopn.templates import BOARD, Lane, Layout, phase_logic
 from eoopn.templates.assembly import assemble_layout
 from eoopn.templates.protocol import MULTI_MISSION, holder_id

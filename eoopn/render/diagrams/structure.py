@@ -10,7 +10,7 @@ from eoopn.model import Model
 from eoopn.model.logic import Logic, leaf, walk
 from eoopn.model.names import block_body
 from eoopn.model.networks import Network, read_network
-from eoopn.model.values import Value
+from eoopn.reading.values import Value
 
 _REPEATED, _PANEL, _DEPTH = 4, 48, 7
 """A shared gate over so few events is drawn again. A panel holds about so many events and levels."""

@@ -21,7 +21,7 @@ from eoopn import (
     Unsupported,
     Weibull,
 )
-from eoopn.analysis.net_markov import solve_net
+from eoopn.analysis.nets.solving import solve_net
 from eoopn.engine import Firings, Reached, TokenGame, Tokens
 from eoopn.engine.states import state_space
 from eoopn.formats.nets import is_net_file, load_net, save_net

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from eoopn.errors import ModelError, suggest
 from eoopn.formats.draft import Origin, suggest_word
-from eoopn.model.values import Scope, Value
+from eoopn.reading.values import Scope, Value
 
 SPARES = ("wsp", "csp", "hsp", "spare")
 PLAIN = ("and", "or", "vot")

@@ -17,7 +17,7 @@ from eoopn.formats.trees.openpsa.functions import FUNCTIONS, QUANTILES
 from eoopn.formats.trees.openpsa.parameters import LawArgument
 from eoopn.formats.trees.openpsa.quantity import Deviate, Quantity
 from eoopn.formats.trees.tree import TreeDraft
-from eoopn.model.values import Value
+from eoopn.reading.values import Value
 
 MAX_DEPTH = 150
 _LAWS: dict[tuple[str, int], tuple[str | None, ...]] = {

@@ -11,7 +11,7 @@ from eoopn.formats.trees.openpsa import units
 from eoopn.formats.trees.openpsa.document import Definition, Definitions, boolean, content, parts, unit_of
 from eoopn.formats.trees.openpsa.quantity import Quantity
 from eoopn.formats.trees.tree import TreeDraft
-from eoopn.model.values import Scope, Value
+from eoopn.reading.values import Scope, Value
 
 
 class Settings:

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from eoopn.errors import ModelError
+from eoopn.expressions.units import read_unit
 from eoopn.formats.trees.openpsa.quantity import Quantity, calculate
-from eoopn.model.units import read_unit
 
 _UNITS = {name: read_unit(name) for name in ("hours", "years", "hours-1", "years-1", "fit")}
 _SCALES = {name: (str(unit.dimension), unit.convert(1, "h")) for name, unit in _UNITS.items() if unit}

@@ -14,17 +14,17 @@ from eoopn.calls import checked
 from eoopn.engine import measures as m
 from eoopn.engine.lint import check_measures, check_net
 from eoopn.engine.states import kernel as k
-from eoopn.engine.states.flat import FlatMode, FlatNet
+from eoopn.engine.states.flat import FlatNet
 from eoopn.engine.states.graph import ReachabilityGraph
 from eoopn.errors import ModelError, RunawayError, Unsupported
-from eoopn.laws import Exponential
 from eoopn.numerics import Floats, Mask
 from eoopn.numerics.absorption import absorption, communicating_classes
 from eoopn.numerics.rates import Matrix, bypass, independent, matrix, without_loops
 from eoopn.numerics.steady_state import TOLERANCE
 from eoopn.numerics.uniformisation import transient
+from eoopn.petri.built import BuiltNet
 from eoopn.petri.net import Net
-from eoopn.petri.wiring import BuiltNet
+from eoopn.petri.varying import rate_of
 from eoopn.results import Estimate
 
 MAX_MARKINGS = 1_000_000
@@ -77,7 +77,6 @@ def solve_net(
         raise ModelError(f"until must be above 0, got {until!r}")
     if at is not None and not (at >= 0 and until == math.inf):
         raise ModelError(f"at is a time, 0 or more, and cannot be given with until; got {at!r}")
-    m.check_public(measures)
     (built := net.build()).check_timing()
     try:
         flat = FlatNet(built)
@@ -121,22 +120,16 @@ class _MarkingProcess:
 
     def __init__(self, flat: FlatNet, limit: int) -> None:
         for row in flat.rows:
-            if row.law and not row.idle and not isinstance(row.law, Exponential):
+            if row.law and not row.idle and rate_of(row.law) is None:
                 raise Unsupported(
                     f"transition {row.mode.node.path!r} has the law {row.law}, which is not exponential"
                 )
         self.flat, self.graph = flat, ReachabilityGraph(flat, timed=True, limit=limit, keep_edges=True)
         self.sources, self.targets, self.rows = self.graph.edges.T
-        self.rates = np.array([row.weight * getattr(row.law, "rate", 1.0) for row in flat.rows])[self.rows]
-        for number, row in enumerate(flat.rows):
-            if row.servers > 1:
-                edges = np.flatnonzero(self.rows == number)
-                self.rates[edges] *= np.minimum(self._degree(row, self.sources[edges]), row.servers)
-
-    def _degree(self, row: FlatMode, markings: Any) -> Any:
-        needs, number = row.mode.needs(), self.flat.cells.number
-        taken = [move[:2] for move in row.mode.takes()]
-        return np.min([self.graph.total([number[each]], markings) // needs[each] for each in taken], axis=0)
+        self.rates = np.zeros(len(self.rows))
+        by_row = np.split(np.argsort(self.rows, kind="stable"), np.cumsum(self.graph.fired)[:-1])
+        for row, edges in zip(flat.rows, by_row, strict=False):
+            self.rates[edges] = self.graph.evaluate(row.pace, self.sources[edges], row.mode.node)
 
     def chance(self, goal: m.Reached, time: float) -> float:
         """The goal's markings are made final, and the firings that enter them are counted."""

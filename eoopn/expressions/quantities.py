@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 
 from eoopn.errors import ModelError, suggest
-from eoopn.model.units import TIME_UNITS, Dimension, Unit, plain, power_in_doubt, read_unit
+from eoopn.expressions.units import TIME_UNITS, Dimension, Unit, plain, power_in_doubt, read_unit
 
 DIMENSION_NAMES: dict[Dimension | None, str] = {
     "time": "a time",
@@ -60,13 +60,19 @@ def _unit(text: str) -> Unit | None:
     return None if unit.dimension == "time" and re.search(r"\d", text) else unit
 
 
-def _hint(text: str, parameters: Iterable[str]) -> str:
+def miswriting(text: str) -> str:
+    """The tail of a message about a number that is written in a way that could be misread; else nothing."""
     if re.match(r"[-+\d.]*,\d", text):
         return "; write decimals with a point, not a decimal comma, and no separator for thousands"
     if re.match(r"[-+]?\d+[ _'’.\u2009\u202f]\d{3}", text):
         return "; write no separator for thousands"
-    if doubt := power_in_doubt(split_quantity(text)[1]):
-        return doubt
+    number, rest = split_quantity(text)
+    return "" if number is None else power_in_doubt(rest)
+
+
+def _hint(text: str, parameters: Iterable[str]) -> str:
+    if mend := miswriting(text):
+        return mend
     if re.match(r"[-+\d.]", text):
         return "; write one number and at most one unit, as in 1e-3, 90 min or 2/year"
     return suggest(text, parameters)

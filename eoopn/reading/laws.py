@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cache
 
 from eoopn.errors import ModelError
-from eoopn.laws import KINDS, NEVER, Chance, Exponential, Law, as_law
-from eoopn.model.law_forms import CHANCES, ROLE_KEYS, TYPE_NAMES, Role, described, forms, spellings
-from eoopn.model.units import Dimension
-from eoopn.model.values import Value, spelled_key
+from eoopn.expressions.syntax import shortened
+from eoopn.expressions.terms import NoValue, Term, apply, is_constant, required
+from eoopn.expressions.units import Dimension
+from eoopn.laws import KINDS, NEVER, Chance, Exponential, Fixed, Law, as_law
+from eoopn.reading.law_forms import CHANCES, ROLE_KEYS, TYPE_NAMES, Form, Role, described, forms, spellings
+from eoopn.reading.values import Value, spelled_key
 
 _TIMES = ("mean", "median", "sd")
 """Beside those that a law's class names."""
@@ -21,6 +23,25 @@ _HINTS = {
     "variance": "a spread is given as sd, the square root of the variance",
     "alpha": "books differ on what alpha and beta are; write shape and scale",
 }
+
+
+_OWN_CHECKS = {"rate": "not negative", "value": "not negative", "low": "not negative", "mu": "number"}
+"""What the numbers of the laws' classes must be, if not positive. A normal law's mean may be 0 too."""
+
+
+@dataclass(frozen=True)
+class VaryingLaw:
+    """A law whose numbers are terms: those of its class in `KINDS`. They have no value unless they fit."""
+
+    kind: str
+    numbers: tuple[Term, ...]
+
+    def given(self, value: Callable[[Term], Term]) -> Law | VaryingLaw:
+        """With each number replaced by its `value`. It is a plain law once they are all constant."""
+        numbers = tuple(map(value, self.numbers))
+        return (
+            KINDS[self.kind](*numbers) if all(map(is_constant, numbers)) else VaryingLaw(self.kind, numbers)
+        )
 
 
 def is_law(value: Value) -> bool:
@@ -36,6 +57,54 @@ def read_failure(value: Value) -> Law | Chance:
 def read_law(value: Value, role: Role) -> Law:
     """The law of a time."""
     return _no_chance(value, _read(value, role, "time")[0])
+
+
+def read_delay(value: Value) -> Law | VaryingLaw:
+    """The law of a transition's delay, or a fixed time. Its numbers may follow the marking."""
+    if not is_law(value) and not value.is_word("never"):
+        if value.expression()[1] == "rate":
+            raise value.error(f"{value.data!r} is a rate, and not a time; write {{rate: {value.data}}}")
+        if is_constant(value.term("time")):
+            return Fixed(value.number(time=True))
+        return VaryingLaw("fixed", (_checked(value, "delay", "time", "not negative"),))
+    if not isinstance(value.data, Mapping):
+        return read_law(value, "duration")
+    kind, given = law_keys(value, "duration")
+    if "probability" in given:
+        raise value.error("a chance is no delay; give the transition branches")
+    numbers = _numbers(kind, "duration", given)
+    if all(is_constant(each.expression()[0]) for each in numbers.values()):
+        return read_law(value, "duration")
+    return _varying(value, kind, numbers)
+
+
+def _varying(law: Value, kind: str, given: Mapping[str, Value]) -> VaryingLaw:
+    form, own, terms = _form(law, kind, given), next(iter(forms(kind))), []
+    for key in form:
+        check = _OWN_CHECKS.get("value" if key == "mean" else key, "positive") if form == own else "positive"
+        is_time = key in _TIMES or key in KINDS[kind].times
+        terms.append(
+            _checked(given[key], key, "rate" if key == "rate" else "time" if is_time else None, check)
+        )
+    with law.blamed():
+        numbers = list(forms(kind)[form](*terms))
+    if kind == "uniform":
+        width = required("positive", numbers[1] - numbers[0], "its high less its low")
+        numbers[1] = apply("if", width, numbers[1], 0.0)
+    elif form != own:
+        numbers = [
+            required(_OWN_CHECKS.get(key, "positive"), each, f"the {key} of its law")
+            for key, each in zip(own, numbers, strict=True)
+        ]
+    return VaryingLaw(kind, tuple(numbers))
+
+
+def _checked(value: Value, key: str, dimension: Dimension | None, check: str) -> Term:
+    term = value.term(dimension)
+    try:
+        return required(check, term, f"its {key} {shortened(str(value.data))}")
+    except NoValue as error:
+        raise value.error(error.cause) from None
 
 
 def read_uncertain(value: Value) -> tuple[Law, Dimension | None]:
@@ -102,19 +171,21 @@ def _read(value: Value, role: Role, dimension: Dimension | None) -> tuple[Law | 
     kind, given = law_keys(value, role)
     if len(given) == 1 and (key := next(iter(given))) in CHANCES:
         return Chance(_complement(given[key]) if key == "reliability" else given[key].share()), dimension
+    return _built(value, kind, _numbers(kind, role, given), dimension)
+
+
+def _numbers(kind: str, role: Role, given: Mapping[str, Value]) -> dict[str, Value]:
+    """A law's entries, by the numbers that they give."""
     names = _vocabulary(kind, role, False)[0]
     numbers: dict[str, Value] = {}
     for key, entry in given.items():
         if names[key] in numbers:
             raise entry.error(f"both {numbers[names[key]].path[-1]!r} and {key!r} give the {names[key]}")
         numbers[names[key]] = _in_fit(entry) if key == "fit" else entry
-    return _built(value, kind, numbers, dimension)
+    return numbers
 
 
-def _built(
-    law: Value, kind: str, given: Mapping[str, Value], dimension: Dimension | None
-) -> tuple[Law, Dimension | None]:
-    """The law, and the dimension of its values. If that is not given, the first unit in the law tells it."""
+def _form(law: Value, kind: str, given: Mapping[str, Value]) -> Form:
     choices = forms(kind)
     form = next((form for form in choices if given.keys() == set(form)), None)
     if form is None:
@@ -123,7 +194,15 @@ def _built(
         missing = [key for key in next(iter(choices)) if key not in given]
         lack = f"the key {missing[0]!r} is missing: " if len(given) < len(next(iter(choices))) else ""
         raise law.error(f"{lack}a {kind} law needs {described(choices)}")
-    derived, numbers = choices[form] is not KINDS[kind], []
+    return form
+
+
+def _built(
+    law: Value, kind: str, given: Mapping[str, Value], dimension: Dimension | None
+) -> tuple[Law, Dimension | None]:
+    """The law, and the dimension of its values. If that is not given, the first unit in the law tells it."""
+    choices, form = forms(kind), _form(law, kind, given)
+    derived, numbers = form != next(iter(choices)), []
     for key in form:
         expected = None
         if key == "rate":
@@ -133,12 +212,12 @@ def _built(
             expected = dimension = dimension or given[key].quantity()[1]
         numbers.append(given[key].amount(expected, signed=key != "rate", positive=derived))
     try:
-        return choices[form](*numbers), dimension
+        return KINDS[kind](*choices[form](*numbers)), dimension
+    except (ArithmeticError, NoValue):
+        raise law.error("these numbers are too large or too small to make a law") from None
     except ModelError as error:
         at_fault = given.get(str(error.path[0]), law) if error.path else law
         raise at_fault.error(error.cause) from None
-    except ArithmeticError:
-        raise law.error("these numbers are too large or too small to make a law") from None
 
 
 def _inverse(dimension: Dimension | None) -> Dimension | None:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterable
 from dataclasses import fields
 from functools import cache
 from typing import Literal
 
 from eoopn.errors import ModelError
-from eoopn.laws import KINDS, Exponential, Gamma, Law, Lognormal, Weibull
+from eoopn.expressions.terms import Term, apply, is_constant
+from eoopn.laws import KINDS
 
 Role = Literal["failure", "repair", "duration", "parameter"]
 """What a law is the law of."""
@@ -40,44 +40,46 @@ _Z95 = 1.6448536269514722
 """The standard normal law's 95th percentile."""
 
 
-def _sigma(error_factor: float) -> float:
-    if error_factor <= 1:
+def _log(term: Term) -> Term:
+    return apply("log", term)
+
+
+def _sigma(error_factor: Term) -> Term:
+    if is_constant(error_factor) and error_factor <= 1:
         raise ModelError(
             f"an error factor (95th percentile over median) must be above 1, got {error_factor:g}"
         )
-    return math.log(error_factor) / _Z95
+    return _log(error_factor) / _Z95
 
 
-def _exponential_of_mean(mean: float) -> Law:
-    return Exponential(1 / mean)
+def _lognormal_of_mean(mean: Term, sigma: Term) -> tuple[Term, Term]:
+    return _log(mean) - sigma**2 / 2, sigma
 
 
-def _lognormal_of_mean(mean: float, sigma: float) -> Law:
-    return Lognormal(math.log(mean) - sigma**2 / 2, sigma)
-
-
-_OTHER_FORMS: dict[str, dict[Form, Callable[..., Law]]] = {
-    "exponential": {("mean",): _exponential_of_mean},
-    "weibull": {("shape", "mean"): lambda shape, mean: Weibull(shape, mean / math.gamma(1 + 1 / shape))},
+_OTHER_FORMS: dict[str, dict[Form, Callable[..., tuple[Term, ...]]]] = {
+    "exponential": {("mean",): lambda mean: (1 / mean,)},
+    "weibull": {("shape", "mean"): lambda shape, mean: (shape, mean / apply("gamma", 1 + 1 / shape))},
     "lognormal": {
-        ("mean", "sd"): lambda mean, sd: _lognormal_of_mean(mean, math.sqrt(math.log1p((sd / mean) ** 2))),
-        ("median", "error_factor"): lambda median, factor: Lognormal(math.log(median), _sigma(factor)),
+        ("mean", "sd"): lambda mean, sd: _lognormal_of_mean(
+            mean, apply("sqrt", apply("log1p", (sd / mean) ** 2))
+        ),
+        ("median", "error_factor"): lambda median, factor: (_log(median), _sigma(factor)),
         ("mean", "error_factor"): lambda mean, factor: _lognormal_of_mean(mean, _sigma(factor)),
-        ("median", "sigma"): lambda median, sigma: Lognormal(math.log(median), sigma),
+        ("median", "sigma"): lambda median, sigma: (_log(median), sigma),
     },
     "gamma": {
-        ("shape", "rate"): lambda shape, rate: Gamma(shape, 1 / rate),
-        ("shape", "mean"): lambda shape, mean: Gamma(shape, mean / shape),
-        ("mean", "sd"): lambda mean, sd: Gamma((mean / sd) ** 2, sd**2 / mean),
+        ("shape", "rate"): lambda shape, rate: (shape, 1 / rate),
+        ("shape", "mean"): lambda shape, mean: (shape, mean / shape),
+        ("mean", "sd"): lambda mean, sd: ((mean / sd) ** 2, sd**2 / mean),
     },
 }
 
 
 @cache
-def forms(kind: str) -> dict[Form, Callable[..., Law]]:
-    """What makes the law from each set of numbers. The class's own come first; all others are positive."""
+def forms(kind: str) -> dict[Form, Callable[..., tuple[Term, ...]]]:
+    """What gives the class's own numbers from each set of terms. Its own come first; others are positive."""
     own = tuple(each.name for each in fields(KINDS[kind]))  # type: ignore[arg-type]
-    return {own: KINDS[kind], **_OTHER_FORMS.get(kind, {})}
+    return {own: lambda *numbers: numbers, **_OTHER_FORMS.get(kind, {})}
 
 
 def spellings(kind: str, role: Role) -> dict[str, str]:

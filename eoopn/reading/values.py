@@ -1,4 +1,4 @@
-"""Reading single values of a model, with errors that say where they stand."""
+"""Reading single values of a model or net, with errors that say where they stand."""
 
 from __future__ import annotations
 
@@ -13,8 +13,11 @@ from numbers import Integral, Real
 from typing import Any
 
 from eoopn.errors import KeyPath, ModelError, suggest_keyword
-from eoopn.model.quantities import DIMENSION_NAMES, read_quantity
-from eoopn.model.units import Dimension
+from eoopn.expressions.quantities import DIMENSION_NAMES
+from eoopn.expressions.scope import Scope, read_expression
+from eoopn.expressions.syntax import shortened
+from eoopn.expressions.terms import Formula, Term
+from eoopn.expressions.units import Dimension
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _CONTROL = re.compile("[\x00-\x1f\x7f\ufffe\uffff]")
@@ -30,21 +33,9 @@ def spelled_key(text: str) -> str:
     return re.sub(r"[-\s]+", "_", text.strip().casefold())
 
 
-@dataclass
-class Scope:
-    """What numbers may refer to."""
-
-    time_unit: str = ""
-    parameters: dict[str, float] = field(default_factory=dict)
-    dimensions: dict[str, Dimension | None] = field(default_factory=dict)
-    """What each parameter's unit makes it; None if it has no unit."""
-    readings: dict[KeyPath, str | bool] = field(default_factory=dict)
-    """Values whose type only their place tells: 1.10 where a name belongs, and the words true and false."""
-
-
 @dataclass(slots=True)
 class Value:
-    """A piece of a model's data, and the keys that lead to it."""
+    """A piece of a model's or net's data, and the keys that lead to it."""
 
     data: Any
     path: KeyPath = ()
@@ -161,32 +152,48 @@ class Value:
         return isinstance(self.data, str) and self.data.strip().casefold() == word
 
     def number(self, *, time: bool = False, signed: bool = False, positive: bool = False) -> float:
-        """A finite number or a parameter's name; if a `time`, it may carry a unit."""
+        """A finite number or an expression of parameters; if a `time`, it may carry a unit."""
         return self.amount("time" if time else None, signed=signed, positive=positive)
 
     def amount(self, dimension: Dimension | None, *, signed: bool = False, positive: bool = False) -> float:
         """A `number` that may carry a unit of this dimension, in the model's unit of time."""
         number, found = self.quantity()
-        if found not in (None, dimension):
-            what = "the parameter " if self.is_parameter() else ""
-            raise self.error(
-                f"{what}{self.data.strip()!r} is {DIMENSION_NAMES[found]} by its unit, "
-                f"but {DIMENSION_NAMES[None if dimension == 'number' else dimension]} belongs here"
-            )
+        self._check_dimension(found, dimension)
         if positive and number <= 0:
             raise self.error(f"must be above 0, got {number:g}")
         if number < 0 and not signed:
             raise self.error(f"must not be negative, got {number:g}")
         return number
 
+    def _check_dimension(self, found: Dimension | None, dimension: Dimension | None) -> None:
+        if found not in (None, dimension):
+            what = "the parameter " if self.is_parameter() else ""
+            raise self.error(
+                f"{what}{self.data.strip()!r} is {DIMENSION_NAMES[found]} by its unit, "
+                f"but {DIMENSION_NAMES[None if dimension == 'number' else dimension]} belongs here"
+            )
+
+    def term(self, dimension: Dimension | None = None) -> Term:
+        """What may follow the marking, or else is a constant. It may carry a unit of this dimension."""
+        term, found = self.expression()
+        self._check_dimension(found, dimension)
+        return term
+
     def quantity(self) -> tuple[float, Dimension | None]:
         """A finite number with any unit or none, and the dimension of that unit."""
+        number, dimension = self.expression()
+        if isinstance(number, Formula):
+            raise self.error(f"{shortened(self.data)} changes in a run, and this must be fixed before it")
+        if isinstance(number, str):
+            raise self.expected("a number")
+        return number, dimension
+
+    def expression(self) -> tuple[Term, Dimension | None]:
+        """Any term, and the dimension that its units give it."""
         dimension = None
-        if self.is_parameter():
-            return self.scope.parameters[self.data.strip()], self.scope.dimensions.get(self.data.strip())
         if isinstance(self.data, str):
             with self.blamed():
-                number, dimension = read_quantity(self.data, self.scope.time_unit, self.scope.parameters)
+                number, dimension = read_expression(self.data, self.scope)
         elif isinstance(self.data, float | Real | Decimal) and not isinstance(self.data, bool):
             try:
                 number = float(self.data)
@@ -196,7 +203,7 @@ class Value:
             raise self.expected("one number, with a point and no decimal comma")
         else:
             raise self.expected("a number")
-        if not abs(number) < 1e308:
+        if isinstance(number, float) and not abs(number) < 1e308:
             raise self.expected("a finite number")
         return number, dimension
 

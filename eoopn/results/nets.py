@@ -1,0 +1,194 @@
+"""The measures of a net, from a simulation or a solver."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from eoopn.calls import checked
+from eoopn.errors import ModelError
+from eoopn.files import PathLike, write_atomically
+from eoopn.results import FORMAT
+from eoopn.results.estimate import Estimate, estimate_text
+from eoopn.results.parts import Curve
+from eoopn.text import notes_text, table
+from eoopn.version import __version__
+
+Figures = dict[str, Estimate | None]
+_OPEN_ENDS = {"value": math.nan, "stderr": math.inf, "low": -math.inf, "high": math.inf}
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class NetResult(dict[str, Any]):
+    """A dictionary from each measure's name to its `Estimate`. It prints as the commands print it.
+
+    A measure that does not fit the time given, or that has no value, is None, and a note says why.
+
+    Attributes:
+        name: The net's.
+        method: "simulation", or the name of a solver.
+        time: How long runs last, or None if no time was given.
+        steady_state: Whether means and firings are those of the long run.
+        tokens: The mean tokens by place, unless particular measures were asked for.
+        firings: Likewise the firings by transition: per run or, in the long run, per unit of time.
+        curves: For `at_end` and `reached` with a time, their values over time, by the measure's name.
+        definitions: What each measure is, such as "mean: up".
+        runs, seed, engine: How a simulation was made.
+        partial: Whether it was stopped early.
+        time_unit, parameters: The net's.
+        details: What is particular to the method. The long run by simulation gives the mean `warm_up` that
+            each run drops, and the `run_length` that it then measures. `verify` adds `exact`.
+        notes: What you must know to trust the figures.
+        version: Of eoopn.
+    """
+
+    name: str = ""
+    method: str = "simulation"
+    time: float | None = None
+    steady_state: bool = False
+    tokens: Figures = field(default_factory=dict)
+    firings: Figures = field(default_factory=dict)
+    curves: dict[str, Curve] = field(default_factory=dict)
+    definitions: dict[str, str] = field(default_factory=dict)
+    runs: int | None = None
+    seed: int | None = None
+    engine: str | None = None
+    partial: bool = False
+    time_unit: str = ""
+    parameters: dict[str, float] = field(default_factory=dict)
+    details: dict[str, Any] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    version: str = __version__
+
+    @property
+    def measures(self) -> Figures:
+        """The dictionary itself, under the name that it has in JSON."""
+        return self
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain data.
+
+        Returns:
+            The object that `--json` prints. A bound that is infinite is None.
+        """
+        data = {"format": FORMAT, **{each.name: getattr(self, each.name) for each in fields(self)}}
+        if self.runs is None:
+            del data["runs"], data["seed"], data["engine"]
+        for group in ("measures", "tokens", "firings"):
+            data[group] = {name: each and asdict(each) for name, each in getattr(self, group).items()}
+        return _finite(data | {"curves": {name: asdict(curve) for name, curve in self.curves.items()}})
+
+    @classmethod
+    @checked
+    def from_dict(cls, data: Mapping[str, Any]) -> NetResult:
+        """Make a result from plain data.
+
+        Args:
+            data: What `to_dict` gives, or the parsed JSON that `save` or `--json` wrote.
+
+        Returns:
+            The result that it describes.
+
+        Raises:
+            ModelError: It describes no result of a net, in a format that this release knows.
+        """
+        values = dict(data)
+        if (found := values.pop("format", None)) != FORMAT:
+            raise ModelError(f"result format {found!r} is not {FORMAT}, which this version of eoopn reads")
+        try:
+            measures = _figures(values.pop("measures", {}))
+            values |= {group: _figures(values[group]) for group in ("tokens", "firings")}
+            values["curves"] = {name: _curve(each) for name, each in values.get("curves", {}).items()}
+            result = cls(**values)
+        except (KeyError, TypeError, ValueError, AttributeError) as error:
+            raise ModelError(f"not the result of a net: {error!r}") from None
+        result.update(measures)
+        return result
+
+    @checked
+    def save(self, path: PathLike) -> None:
+        """Write the result as JSON.
+
+        Args:
+            path: The file to write.
+
+        Raises:
+            ModelError: The file cannot be written.
+        """
+        write_atomically(path, json.dumps(self.to_dict(), indent=1) + "\n")
+
+    @classmethod
+    @checked
+    def load(cls, path: PathLike) -> NetResult:
+        """Read a result from a file.
+
+        Args:
+            path: A file that `save` or `--json` wrote.
+
+        Returns:
+            The result that it holds.
+
+        Raises:
+            ModelError: The file cannot be read, or holds no result of a net.
+        """
+        try:
+            return cls.from_dict(json.loads(Path(path).read_bytes()))
+        except (OSError, ValueError, TypeError, RecursionError) as error:
+            raise ModelError(f"cannot read a result: {error}", file=str(path)) from None
+
+    @property
+    def span(self) -> str:
+        """The time that the figures are for, in words."""
+        if self.time is not None:
+            return f"from time 0 to {self.time:g} {self.time_unit}".strip()
+        return "steady state" if self.steady_state else "until the net stops"
+
+    def __str__(self) -> str:
+        how = f"Method {self.method}" if self.runs is None else f"{self.runs:,} runs, seed {self.seed}"
+        heading = [*filter(None, [self.name]), f"{'PARTIAL: ' * self.partial}{how}, {self.span}"]
+        parts = [heading, *self._tables(), [notes_text(self.notes)] if self.notes else []]
+        return "\n\n".join("\n".join(lines) for lines in parts if lines)
+
+    def _tables(self) -> Iterator[list[str]]:
+        per = "unit of time" if self.steady_state else "run"
+        exact = self.details.get("exact", {})
+        for group, first, title in (
+            ("measures", "Measure", "Value"),
+            ("tokens", "Place", "Mean tokens"),
+            ("firings", "Transition", f"Firings per {per}"),
+        ):
+            header = [first, title + " [95 % interval]" * (self.runs is not None), "Exact" * bool(exact), ""]
+            rows = [
+                [
+                    name,
+                    "none" if each is None else estimate_text(each, 9 * (self.runs is None)),
+                    f"{true['value']:.9g}" if (true := exact.get(group, {}).get(name)) else "",
+                    self.definitions.get(name, "") if group == "measures" else "",
+                ]
+                for name, each in getattr(self, group).items()
+            ]
+            yield table(header, rows) if rows else []
+
+
+def _finite(data: Any) -> Any:
+    """JSON has no infinity, which is what one run gives for a bound."""
+    if isinstance(data, dict):
+        return {key: _finite(each) for key, each in data.items()}
+    if isinstance(data, list):
+        return list(map(_finite, data))
+    return None if isinstance(data, float) and not math.isfinite(data) else data
+
+
+def _figures(data: Mapping[str, Any]) -> Figures:
+    return {
+        name: each and Estimate(**{key: _OPEN_ENDS[key] if n is None else n for key, n in each.items()})
+        for name, each in data.items()
+    }
+
+
+def _curve(data: Mapping[str, Any]) -> Curve:
+    return Curve(**{key: [_OPEN_ENDS[key] if n is None else n for n in each] for key, each in data.items()})
