@@ -10,7 +10,7 @@ from tests.support import ROOT
 PUBLIC = {
     "eoopn": """
         engine formats petri templates
-        __version__ EoopnError EoopnWarning ModelError NetError RunawayError Unsupported
+        __version__ EoopnError EoopnWarning ModelError NetError NetResult RunawayError Unsupported
         NEVER Chance Exponential Fixed Gamma Law Lognormal Normal Uniform Weibull
         CommonCause Component Dependency Mission Model Phase Standby Estimate Result
         load save example examples

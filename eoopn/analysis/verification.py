@@ -8,10 +8,18 @@ from eoopn.analysis.estimates import Z
 from eoopn.exact import solve
 from eoopn.exact.choice import NoExactMethod
 from eoopn.model import Model
-from eoopn.results import Result
+from eoopn.results import Estimate, Result
 
 ALARM = 4.5
 """Standard errors. Chance takes an estimate this far once in 150,000 times."""
+
+
+def errors_apart(ours: Estimate, true: Estimate) -> float:
+    """How many standard errors an estimate lies outside a solver's bounds."""
+    gap = max(ours.value - true.high, true.low - ours.value, 0.0)
+    # The interval's reach on that side stands for the standard error, which is 0 where no run was lost.
+    reach = ours.value - ours.low if ours.value > true.high else ours.high - ours.value
+    return Z * gap / reach if gap else 0.0
 
 
 def verified(model: Model, result: Result) -> Result:
@@ -20,11 +28,8 @@ def verified(model: Model, result: Result) -> Result:
         exact = solve(model, over_time=False)
     except NoExactMethod as refusal:
         return replace(result, notes=[*result.notes, f"Not verified: {refusal.explanation}"])
-    ours, true = result.unreliability, exact.unreliability
-    gap = max(ours.value - true.high, true.low - ours.value, 0.0)
-    # The interval's reach on that side stands for the standard error, which is 0 where no run was lost.
-    reach = ours.value - ours.low if ours.value > true.high else ours.high - ours.value
-    apart = Z * gap / reach if gap else 0.0
+    true = exact.unreliability
+    apart = errors_apart(result.unreliability, true)
     found = {
         "method": exact.method,
         "reliability": asdict(exact.reliability),

@@ -79,7 +79,7 @@ class Servers:
     @property
     def due(self) -> float:
         """When the first runs out."""
-        return min((clock.due for clock in self.clocks), default=math.inf)
+        return min([clock.due for clock in self.clocks], default=math.inf)
 
     def spend(self) -> None:
         """The first to run out has done so."""
@@ -106,12 +106,14 @@ class Servers:
         """Have so many run. Each reads the law when it takes up the mode or, if that `follows`, always."""
         if busy > MAX_SERVERS:
             raise too_many_servers(mode)
-        self.pause(now)
         self.mode = mode
         self.clocks += [Clock(self.memory, draw()) for _ in range(busy - len(self.clocks))]
+        for clock in self.clocks[busy:]:
+            clock.pause(now)
         for clock in self.clocks[:busy]:
-            clock.run(now, mode, read_law() if follows or clock.read_for != mode else clock.law, speed)
-            clock.read_for = mode
+            if follows or clock.mode is not mode or clock.speed != speed:
+                clock.run(now, mode, read_law() if follows or clock.read_for != mode else clock.law, speed)
+                clock.read_for = mode
 
 
 def too_many_servers(mode: Mode) -> NetError:

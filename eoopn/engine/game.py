@@ -18,11 +18,12 @@ from eoopn.engine.comparison import decide
 from eoopn.engine.limits import Limits
 from eoopn.engine.lint import check_net
 from eoopn.engine.marking import Marking
+from eoopn.engine.remembered import Remembered
 from eoopn.engine.running import RunningClocks
 from eoopn.errors import NetError
-from eoopn.expressions.terms import perhaps
+from eoopn.expressions.terms import Formula
 from eoopn.petri.built import BuiltNet
-from eoopn.petri.modes import Mode, Moves, allowed, candidates
+from eoopn.petri.modes import Mode, Moves, allowed
 from eoopn.petri.net import Net
 from eoopn.petri.nodes import Node
 from eoopn.petri.tokens import ANY, Match, Token
@@ -103,6 +104,7 @@ class TokenGame:
         self.net = net.build()
         check_net(self.net)
         self._limits = limits or Limits()
+        self._remembered = Remembered()
         self._initial = Marking(self.net.places)
         self._readers: dict[tuple[int, str | None], set[Node]] = defaultdict(set)
         for node in self.net.nodes:
@@ -173,6 +175,13 @@ class TokenGame:
         """
         if isinstance(expression, str):
             expression = self.net.reward(expression, {"mean": expression}).term
+        value = (
+            self._remembered.value(expression, self.marking)
+            if isinstance(expression, Formula)
+            else expression
+        )
+        if not isinstance(value, Formula):
+            return value
         return value_in(self.net, self.marking.counted, expression, node)
 
     def enabled(self) -> list[Mode]:
@@ -310,16 +319,14 @@ class TokenGame:
     def _may_hold(self, mode: Mode) -> bool:
         """A condition with no value counts as true, until it matters."""
         term = terms_of(mode).condition
-        return perhaps(term, lambda leaf: float(self.marking.counted(leaf))) != 0
+        return (self._remembered.value(term, self.marking) if isinstance(term, Formula) else term) != 0
 
     def _find_modes(self, node: Node) -> list[Mode]:
         """The transition's enabled modes, in firing order."""
         marking = self.marking
         if not all(map(marking.passes, node.inputs)):
             return []
-        found = candidates(
-            node, lambda link: list(marking.colours(link.place, link.arc.match, link.arc.oldest))
-        )
+        found = self._remembered.candidates(node, marking)
         modes = [mode for mode in found if marking.degree(mode) and allowed(mode)]
         modes = list(filter(self._may_hold, modes)) if node.varies else modes
         if modes and node.board is not None and not self._decision(node):

@@ -47,11 +47,16 @@ class Marking:
         """How many tokens match."""
         if not (counts := self._counts[place]):
             return 0
+        if match is ANY and not oldest:
+            return sum(counts.values())
         return sum([1 if oldest else counts[token] for token in self.colours(place, match, oldest)])
 
     def counted(self, tokens: TokenCount) -> int:
         """The value of a term's leaf."""
-        return sum([count for token, count in self._counts[tokens.place].items() if tokens.counts(token)])
+        counts = self._counts[tokens.place]
+        if tokens.where is ANY and tokens.but is None:
+            return sum(counts.values())
+        return sum([count for token, count in counts.items() if tokens.counts(token)])
 
     def passes(self, link: Link[Input]) -> bool:
         """Whether an arc's test holds."""

@@ -93,7 +93,8 @@ class ReferenceEngine:
                 values[tally] = values[tally] or all(map(game.marking.passes, tests))
             goes_on = not (plan.observers or course.marks) or watch.before_step()
             before, firing = game.time, game.step(course.until) if goes_on else None
-            values[levels] += counts[levels] * (game.time - before)
+            if game.time > before:
+                values[levels] += counts[levels] * (game.time - before)
             if firing is None:
                 watch.close()
                 return values, steps, watch.windows

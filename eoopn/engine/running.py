@@ -12,12 +12,14 @@ from eoopn.engine.clock import SAME_INSTANT, Clock, Servers
 from eoopn.engine.marking import Marking
 from eoopn.errors import NetError
 from eoopn.expressions.terms import Term
-from eoopn.laws import Law
+from eoopn.laws import Exponential, Law
 from eoopn.petri.modes import Mode
 from eoopn.petri.nodes import Node
 from eoopn.petri.transitions import Delay
 from eoopn.petri.varying import rate_of, terms_of
 from eoopn.reading.laws import VaryingLaw
+
+_UNIT_RATE = Exponential(1)
 
 
 class RunningClocks:
@@ -37,7 +39,7 @@ class RunningClocks:
 
     def first_time(self) -> float:
         """When the first runs out."""
-        return min((clock.due for clock in self._clocks.values()), default=math.inf)
+        return min([clock.due for clock in self._clocks.values()], default=math.inf)
 
     def first_mode(self, time: float) -> Mode:
         """The mode to fire, of those that are due at this time."""
@@ -114,13 +116,13 @@ class RunningClocks:
         value(terms.condition)
         law, speed = mode.timing()
         speed, busy = value(speed), int(value(terms.busy))
-        memoryless = rate_of(law) is not None
-        if memoryless and delay.memory == "restart":  # one clock does for them all
-            speed, busy = speed * busy, 1
+        rate = rate_of(law)
+        if rate is not None and delay.memory == "restart":  # one clock does for them all, at their rate
+            law, speed, busy, rate = _UNIT_RATE, speed * busy * value(rate), 1, None
 
         def read_law() -> Law:
             return law.given(value) if isinstance(law, VaryingLaw) else law  # type: ignore[return-value]
 
         servers = self._clocks.setdefault(mode.clock, Servers(delay.memory))
         assert isinstance(servers, Servers)
-        servers.run(now, mode, busy, speed, read_law, self._draw, follows=memoryless)
+        servers.run(now, mode, busy, speed, read_law, self._draw, follows=rate is not None)

@@ -170,8 +170,7 @@ def substitute(term: Term, leaf: Callable[[Any], Term]) -> Term:
 def _simplified(term: Operation, operands: list[Term]) -> Term:
     if all(map(is_constant, operands)):
         return _result(term.name, operands)
-    if any(isinstance(each, str) for each in operands):
-        raise NoValue("has text that meets a value which follows the marking")
+    _check_text(operands)
     if term.name in CHECKS and operands[0].is_count and term.name not in ("positive", "chance"):
         return operands[0]
     if term.name in ("+", "*"):
@@ -181,10 +180,18 @@ def _simplified(term: Operation, operands: list[Term]) -> Term:
     return Operation(term.name, tuple(operands), term.label)
 
 
+def _check_text(operands: list[Term]) -> None:
+    for text in (each for each in operands if isinstance(each, str)):
+        if any(leaf.is_count for each in operands for leaf in leaves(each)):
+            raise NoValue(
+                f"has the text {text!r} beside a count of tokens; text goes only with a token's fields"
+            )
+
+
 def perhaps(term: Term, leaf: Callable[[Any], Term]) -> Term:
-    """As `substitute` for a number, but a term that can have no value becomes `Undefined`."""
+    """As `substitute`, but a term that can have no value becomes `Undefined`."""
     try:
-        return _number(substitute(term, leaf))
+        return substitute(term, leaf)
     except NoValue as error:
         return Undefined(error.cause)
 
@@ -197,7 +204,8 @@ def _choice(term: Operation, leaf: Callable[[Any], Term]) -> Term:
     test, *branches = term.operands
     if is_constant(test := _number(substitute(test, leaf))):
         return substitute(branches[not test], leaf)
-    return Operation("if", (test, *(perhaps(each, leaf) for each in branches)))
+    _check_text(operands := [test, *(perhaps(each, leaf) for each in branches)])
+    return Operation("if", tuple(operands))
 
 
 def _connective(term: Operation, leaf: Callable[[Any], Term]) -> Term:
@@ -206,7 +214,7 @@ def _connective(term: Operation, leaf: Callable[[Any], Term]) -> Term:
         operand = perhaps(each, leaf) if open_ones else _number(substitute(each, leaf))
         if not is_constant(operand):
             open_ones.append(operand)
-        elif bool(operand) == decisive:
+        elif bool(_number(operand)) == decisive:
             return float(decisive)
     return Operation(term.name, tuple(open_ones)) if open_ones else float(not decisive)
 

@@ -104,8 +104,8 @@ class Copy:
         for key, value in changes.items():
             if callable(value) and not isinstance(value, type):
                 raise NetError(
-                    f"Copy({name!r}, {key}=…) takes a value. To work one out, give Put set= or a function, "
-                    f"as in lambda b: b[{name!r}].replace({key}=…)"
+                    f"Copy({name!r}, {key}=…) takes a value. To work one out, give Put a function, "
+                    f"as in lambda b: b[{name!r}].replace({key}=…), or set="
                 )
         self.name, self.changes = name, changes
 

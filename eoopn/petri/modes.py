@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from functools import partial
+from functools import partial, wraps
 from itertools import combinations, combinations_with_replacement, product
-from typing import Any
+from typing import Any, cast
 
+from eoopn.calls import F
 from eoopn.errors import EoopnError, NetError, suggest
 from eoopn.expressions.terms import Formula, NoValue, Term
 from eoopn.petri.arcs import Copy, Input, Take
@@ -29,10 +30,24 @@ class _Binding(dict[str, Token]):
         raise NetError(f"no arc binds {name!r}{suggest(name, self) or '; give a Read arc a name'}")
 
 
+def _once(method: F) -> F:
+    """A mode that has `answers` keeps what the method gives there."""
+
+    @wraps(method)
+    def remembering(mode: Mode, *arguments: Any) -> Any:
+        if mode.answers is None:
+            return method(mode, *arguments)
+        if (key := (method, *arguments) if arguments else method) not in mode.answers:
+            mode.answers[key] = method(mode, *arguments)
+        return mode.answers[key]
+
+    return cast(F, remembering)
+
+
 class Mode:
     """One way in which a transition can fire. It is enabled when the marking has what it binds and tests."""
 
-    __slots__ = ("binding", "bound", "key", "node", "quorum", "tests", "votes")
+    __slots__ = ("answers", "binding", "bound", "key", "node", "quorum", "tests", "votes")
 
     def __init__(
         self,
@@ -42,6 +57,7 @@ class Mode:
         tokens: tuple[tuple[Token, ...], ...],
     ) -> None:
         self.node = node
+        self.answers: dict[Hashable, Any] | None = None
         self.key = (node.number, chosen, tokens)
         self.tests = [link for link in inputs if link.arc.binds is None] if tokens else inputs
         binders = [link for link in inputs if link.arc.binds is not None] if tokens else []
@@ -50,15 +66,17 @@ class Mode:
         self.votes, self.quorum = ([], 0) if chosen else (node.votes, node.transition.quorum)
 
     @property
+    @_once
     def order(self) -> tuple[Any, ...]:
         """Sorts the mode that fires first to the front."""
         transition = self.node.transition
         tokens = [token.order for each in self.key[2] for token in each]
         return (-transition.priority, transition.weight is not None, self.node.number, self.key[1], tokens)
 
+    @_once
     def takes(self) -> Moves:
         """What a firing removes."""
-        moves = self.bound_takes()
+        moves = list(self.bound_takes())
         for arc, place in self.node.counted:
             if isinstance(arc, Take) and (count := self._count(arc.count)):
                 moves.append((place, colour_of(arc.match), count))
@@ -67,12 +85,14 @@ class Mode:
     def _count(self, given: Any) -> Any:
         return count if isinstance(count := self.value(given, "count"), Formula) else int(count)
 
+    @_once
     def bound_takes(self) -> Moves:
         """What a firing removes by the arcs whose counts are fixed."""
         return [
             move for link, tokens in self.bound if isinstance(link.arc, Take) for move in _moves(link, tokens)
         ]
 
+    @_once
     def needs(self) -> dict[tuple[int, Token], int]:
         """How many tokens of each bound colour must be in each place. One token can be read and taken."""
         needed: dict[tuple[int, Token], int] = {}
@@ -83,6 +103,7 @@ class Mode:
                 needed[place, token] = max(needed.get((place, token), 0), count)
         return needed
 
+    @_once
     def puts(self, branch: int | None = None) -> Moves:
         """What a firing adds, in order."""
         moves = []
@@ -103,6 +124,7 @@ class Mode:
                 moves.append((place, self.node.checked(partial(token.replace, **changes)), count))
         return moves
 
+    @_once
     def chances(self) -> dict[int | None, Term]:
         """The chance of each branch that can be drawn; {None: 1} if the transition has no branches."""
         if not self.node.branches:
@@ -115,6 +137,7 @@ class Mode:
             if isinstance(chance, Formula) or chance > 0
         }
 
+    @_once
     def timing(self) -> tuple[Any, Term]:
         """A delay's law and speed. Where the transition `varies`, they may be a `VaryingLaw` and a term."""
         delay = self.node.transition
@@ -123,6 +146,7 @@ class Mode:
         return self.node.checked(checked_law, law), self.node.checked(checked_speed, speed)
 
     @property
+    @_once
     def clock(self) -> Hashable:
         """A delay's clock: one per mode, or, if it has a memory, one per id of the first bound token."""
         delay = self.node.transition
@@ -190,6 +214,7 @@ def candidates(node: Node, offered: Callable[[Link[Input]], Sequence[Token]]) ->
             yield Mode(node, chosen, inputs, tokens)
 
 
+@_once
 def allowed(mode: Mode) -> bool:
     """Whether the transition's guard and weight let the mode fire, in some marking at least."""
     transition = mode.node.transition

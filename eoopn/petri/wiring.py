@@ -20,6 +20,8 @@ from eoopn.petri.rewards import read_reward
 from eoopn.petri.tokens import Token
 from eoopn.petri.transitions import Compare, Transition
 
+_INSCRIPTIONS = ("guard", "priority", "weight", "delay", "speed", "servers", "branches")
+
 
 def build(root: Subnet) -> BuiltNet:
     """Raises `NetError`, naming the node, if the net is badly wired or an expression in it is wrong."""
@@ -118,7 +120,9 @@ def _add_transitions(built: BuiltNet, nets: list[Instance]) -> None:
             try:
                 built.nodes.append(_node(built, instance, transition))
             except EoopnError as error:
-                raise instance.blame(error, f"transition {path!r}", "transitions", name) from None
+                key = next((f", in its {key}" for key in error.path[:1] if key in _INSCRIPTIONS), "")
+                key *= not error.cause.startswith("its ")
+                raise instance.blame(error, f"transition {path!r}{key}", "transitions", name) from None
     transitions = NodePaths("transition", built.node_numbers, built.copies)
     for instance in nets:
         for at, (path, arcs) in enumerate(instance.net.connections):

@@ -67,7 +67,6 @@ def test_solve_without_a_time_gives_the_steady_state(cli, unit):
     [
         (["states", "--limit", 5], "more than 5 markings"),
         (["states", "--set", "a=1"], "--set applies to a model"),
-        (["run"], "--time"),
         (["solve", "--time", "nan"], "a number above 0"),
     ],
 )

@@ -43,7 +43,10 @@ def test_an_included_subnet_is_a_copy():
         (lambda net: net.broadcast("b").add(And("t", Take("b"))), "transition 't'.*use Read"),
         (lambda net: net.add(And("t", Take("queue"), Put("queue", Copy("x")))), "'t': no arc binds 'x'"),
         (lambda net: net.add(And("t", Take("queue"), Take("queue"))), "'t': two arcs bind"),
-        (lambda net: net.add(And("t", Take("queue"), guard="1 > 0")), "never evaluated"),
+        (
+            lambda net: net.add(And("t", Take("queue"), guard="__import__('os')")),
+            "there is no function '__import__'",
+        ),
         (lambda net: net.add(NofR("t", 2, Read("queue"))), "'t': it cannot need 2 of 1"),
         (lambda net: net.add(And("t", Take("queue"), restarts=["u"])), "'t': it restarts 'u'"),
         (lambda net: net.place("p", tokens=3, capacity=2), "place 'p'"),

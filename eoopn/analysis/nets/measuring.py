@@ -51,6 +51,7 @@ def measure(
     workers: int | None = None,
     scheduler: Any = None,
     limits: Limits | None = None,
+    verify: bool = False,
     precision: float | None = None,
     max_time: float | None = None,
     checkpoint: PathLike | None = None,
@@ -76,6 +77,7 @@ def measure(
         workers: The cores to use; all by default.
         scheduler: A Dask client, or the address of its scheduler.
         limits: Past which a run counts as endless.
+        verify: Add a solver's answers as `details["exact"]`, or a note on why there are none.
         precision: Stop once no measure's 95 % interval is wider than this.
         max_time: Stop after so many seconds.
         checkpoint: A file in which progress is saved. If it exists, the simulation goes on from it.
@@ -106,7 +108,12 @@ def measure(
     seed = choose_seed(saved.seed if saved else seed)
     simulation = NetSimulation(questions, engine, seed, limits, effort)
     few = measures is None or questions.span == "long run"
-    return simulation.run((NET_RUNS if few else DEFAULT_RUNS)[simulation.engine.name], saved)
+    result = simulation.run((NET_RUNS if few else DEFAULT_RUNS)[simulation.engine.name], saved)
+    if verify:
+        from eoopn.analysis.nets import verification
+
+        verification.verify(result, questions.net, measures, questions.until)
+    return result
 
 
 class NetSimulation:

@@ -34,7 +34,7 @@ from eoopn.petri.transitions import Delay
 from eoopn.petri.varying import enabling, rate_of
 
 WINDOWS = 32
-LEAST_WARM_UP, JITTER, MEASURED = 6, 6, 16
+LEAST_WARM_UP, JITTER, MEASURED = 6, 6, 12
 """In windows. Each end of the measured time is later by half the jitter, on average."""
 MOST_CORRELATION = 0.12
 ENOUGH_FIRINGS = 50
