@@ -9,6 +9,7 @@ ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
 SCALE = ROOT / "tests" / "scale"
 FAULTS = ROOT / "tests" / "faults"
+WORKED = ROOT / "tests" / "worked"
 PUBLIC = ROOT.parent / "shared" / "public"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 EXPECTED_SCALE = json.loads((SCALE / "expected.json").read_text())
