@@ -51,6 +51,7 @@ def measure(
     workers: int | None = None,
     scheduler: Any = None,
     limits: Limits | None = None,
+    rare: bool = False,
     verify: bool = False,
     precision: float | None = None,
     max_time: float | None = None,
@@ -77,6 +78,8 @@ def measure(
         workers: The cores to use; all by default.
         scheduler: A Dask client, or the address of its scheduler.
         limits: Past which a run counts as endless.
+        rare: Estimate each `reached` measure from runs of its own, which are biased towards its condition
+            (importance sampling). It is for very small chances.
         verify: Add a solver's answers as `details["exact"]`, or a note on why there are none.
         precision: Stop once no measure's 95 % interval is wider than this.
         max_time: Stop after so many seconds.
@@ -102,6 +105,8 @@ def measure(
         1.1
     """
     check_engine(engine)
+    if rare:
+        raise Unsupported("rare events are not yet estimated for nets")
     effort = Effort(runs, precision, max_time, workers, scheduler, progress)
     questions = Questions(net.build(), measures, until)
     saved = None if checkpoint is None else Checkpoint(checkpoint, [_identity(net, questions, engine)], seed)
