@@ -6,10 +6,11 @@ import shutil
 import pytest
 
 import eoopn
+from tests.every_feature import every_feature
 from tests.support import ROOT, assert_agrees
 
 FOLDERS = pytest.mark.parametrize(
-    "folder", sorted((ROOT / "tests" / "saved").iterdir()), ids=lambda f: f.name
+    "folder", sorted(each.parent for each in ROOT.glob("tests/saved/*/result.json")), ids=lambda f: f.name
 )
 
 
@@ -37,6 +38,12 @@ def test_a_checkpoint_holds_the_saved_result(folder, file, tmp_path):
     net = eoopn.load_net(folder / "model.net.json") if "net" in file else None
     resumed = eoopn.simulate(eoopn.load(folder / "model.yaml"), net=net, runs=saved.runs, checkpoint=path)
     assert (resumed.missions, resumed.components) == (saved.missions, saved.components)
+
+
+def test_a_net_with_expressions_plays_as_the_net_that_was_saved():
+    nets = eoopn.load_net(ROOT / "tests" / "saved" / "format-2" / "shop.net.json"), every_feature()
+    saved, made = (eoopn.measure(net, until=20, runs=5, seed=1, engine="reference") for net in nets)
+    assert saved.measures == made.measures
 
 
 @pytest.mark.filterwarnings("ignore:.*taken as the probability")

@@ -4,14 +4,28 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Callable, Container
-from dataclasses import fields
+from collections.abc import Container, Mapping
+from dataclasses import fields, replace
 from typing import Any, TypeVar
 
 from eoopn.errors import EoopnError, KeyPath, ModelError, suggest
 from eoopn.files import PathLike
 from eoopn.formats.nets.json_writer import ARCS
-from eoopn.formats.nets.values import FORMAT, NUMBER, at, decode, distinct, expect, pairs, record
+from eoopn.formats.nets.values import (
+    AMOUNT,
+    COUNT,
+    FORMAT,
+    NUMBER,
+    at,
+    decode,
+    decode_written,
+    distinct,
+    each_of,
+    expect,
+    named,
+    pairs,
+    record,
+)
 from eoopn.formats.text import read_text
 from eoopn.formats.yaml_data import Document
 from eoopn.laws import Law
@@ -41,19 +55,19 @@ MAX_LOCATED = 200_000
 MAX_LISTED = 1_000_000
 """Tokens in a place that keeps them in order."""
 _TRANSITIONS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
-    "and": ({}, {"weight": NUMBER}),
-    "or": ({"votes": list}, {"weight": NUMBER}),
-    "n-of-r": ({"votes": list, "n": int}, {"weight": NUMBER}),
+    "and": ({}, {"weight": AMOUNT}),
+    "or": ({"votes": list}, {"weight": AMOUNT}),
+    "n-of-r": ({"votes": list, "n": int}, {"weight": AMOUNT}),
     "probability": ({"branches": list}, {}),
     "delay": ({"law": object}, {"speed": object, "memory": str, "clock": str, "servers": object}),
     "comparison": ({"contest": dict}, {}),
 }
 """The keys that each kind needs, and those that it may have."""
 _ARC_KEYS: dict[str, dict[str, Any]] = {
-    "take": {"pattern": int, "count": int, "oldest": bool, "name": str},
-    "read": {"pattern": int, "count": int, "oldest": bool, "name": str},
-    "inhibit": {"pattern": int, "count": int, "oldest": bool},
-    "put": {"token": dict, "count": int},
+    "take": {"pattern": int, "count": COUNT, "oldest": bool, "name": str},
+    "read": {"pattern": int, "count": COUNT, "oldest": bool, "name": str},
+    "inhibit": {"pattern": int, "count": COUNT, "oldest": bool},
+    "put": {"token": dict, "count": COUNT, "set": dict},
     "clear": {},
 }
 
@@ -65,12 +79,14 @@ def read_json(path: PathLike) -> Net:
         data = json.loads(text, object_pairs_hook=lambda items: distinct(items, "the key"))
         if "net" not in expect(data, dict):
             raise ModelError("this is not a saved net: the key 'net' is missing")
-        if data.get("format") != FORMAT:
-            raise ModelError(f"this version of eoopn reads nets of format {FORMAT}", path=("format",))
+        if data.get("format") not in range(1, FORMAT + 1):
+            raise ModelError(f"this version of eoopn reads nets of format 1 to {FORMAT}", path=("format",))
         record(data, {"format": int, "net": dict}, patterns=list, assembled=dict, timing_refusal=str)
-        reader = _JsonNetReader(_each(data, "patterns", _pattern))
+        reader = _JsonNetReader(each_of(data, "patterns", _pattern))
         with at("net"):
             net = reader.net(data["net"])
+        if data["format"] > 1:  # its expressions are checked only when the net is built and played
+            _locate(net, str(path), _lines(text), ("net",))
         net.timing_refusal = data.get("timing_refusal")
         if "assembled" in data:
             with at("assembled"):
@@ -98,32 +114,35 @@ def mark_built_in(net: Net, changed: Container[str] = (), prefix: str = "") -> N
 
 
 def _line(text: str, path: KeyPath) -> int | None:
-    """Of a key, or of the nearest above it. JSON is also YAML, whose slow reader knows lines."""
-    try:
-        lines = Document(text).lines if len(text) < MAX_LOCATED else {}
-    except EoopnError as error:
-        return error.line
+    """Of a key, or of the nearest above it."""
+    lines = _lines(text)
     return next((lines[path[:end]] for end in range(len(path), -1, -1) if path[:end] in lines), None)
 
 
-def _each(data: dict[str, Any], key: str, read: Callable[[Any], T]) -> list[T]:
-    found = []
-    for number, item in enumerate(data.get(key, ())):
-        with at(key, number):
-            found.append(read(item))
-    return found
+def _lines(text: str) -> Mapping[KeyPath, int]:
+    """JSON is also YAML, whose slow reader knows lines. If that fails, all lie where it did."""
+    try:
+        return Document(text).lines if len(text) < MAX_LOCATED else {}
+    except EoopnError as error:
+        return {(): error.line} if error.line else {}
 
 
-def _named(data: dict[str, Any], key: str, read: Callable[[Any], T]) -> dict[str, T]:
-    found = {}
-    for name, item in data.get(key, {}).items():
-        with at(key, name):
-            found[name] = read(item)
-    return found
+def _locate(net: Net, file: str, lines: Mapping[KeyPath, int], path: KeyPath) -> None:
+    """Tell a net and its subnets their lines, under the keys that a YAML net file has."""
+    keys: dict[KeyPath, KeyPath] = {(key,): (key,) for key in ("parameters", "time_unit")}
+    keys |= {("stop_when",): ("stop",), ("connect",): ("connections",)}
+    for part in ("places", "transitions", "subnets", "measures"):
+        keys |= {(part, name): (part, number) for number, name in enumerate(getattr(net, part))}
+    net.file, net.lines = (
+        file,
+        {key: lines[*path, *own] for key, own in keys.items() if (*path, *own) in lines},
+    )
+    for number, subnet in enumerate(net.subnets.values()):
+        _locate(subnet, file, lines, (*path, "subnets", number, "net"))
 
 
 def _texts(data: dict[str, Any], key: str) -> list[str]:
-    return _each(data, key, lambda item: expect(item, str))
+    return each_of(data, key, lambda item: expect(item, str))
 
 
 def _numbered(items: list[T], number: Any, what: str) -> T:
@@ -146,21 +165,38 @@ def _condition(data: Any) -> Condition:
 def _add_place(net: Net, data: Any) -> None:
     makers: dict[str, Any] = {"simple": net.place, "port": net.port, "information": net.information}
     makers["broadcast"] = net.broadcast
-    record(data, {"name": str}, kind=str, capacity=int, tokens=list)
+    record(data, {"name": str}, kind=str, capacity=COUNT, tokens=list)
     if (kind := data.get("kind", "simple")) not in makers:
         raise ModelError(f"unknown kind of place {kind!r}{suggest(kind, makers)}", path=("kind",))
     if kind == "broadcast" and "capacity" in data:
         raise ModelError("a broadcast place has no capacity", path=("capacity",))
     with at("tokens"):
-        held = [(decode(token), expect(count, int)) for token, count in pairs(data.get("tokens", []))]
-        if not all(isinstance(token, Token) and count > 0 for token, count in held):
+        held = [(decode(token), expect(count, COUNT)) for token, count in pairs(data.get("tokens", []))]
+        if not all(isinstance(token, Token) and (isinstance(n, str) or n > 0) for token, n in held):
             raise ModelError("expected pairs of a token and a count above 0")
-        tokens: Any = dict(held)
-        if len(tokens) < len(held) or "capacity" in data:
-            if sum(count for _, count in held) > MAX_LISTED:
+        fixed = [(token, count) for token, count in held if isinstance(count, int)]
+        tokens: Any = dict(fixed)
+        if len(tokens) < len(fixed) or "capacity" in data:
+            if sum(count for _, count in fixed) > MAX_LISTED:
                 raise ModelError(f"a place keeps at most {MAX_LISTED:,} tokens in order")
-            tokens = tokens if len(tokens) == len(held) else [t for t, count in held for _ in range(count)]
-    makers[kind](data["name"], tokens=tokens, **{key: data[key] for key in data.keys() & {"capacity"}})
+            tokens = tokens if len(tokens) == len(fixed) else [t for t, n in fixed for _ in range(n)]
+    makers[kind](
+        name := data["name"], tokens=tokens, **{key: data[key] for key in data.keys() & {"capacity"}}
+    )
+    if len(fixed) < len(held):
+        net.places[name] = replace(net.places[name], tokens=tuple(held))
+
+
+def _add_measure(net: Net, data: Any) -> None:
+    with at("name"):
+        name = expect(expect(data, dict).get("name"), str)
+    if "self" in data:
+        raise ModelError("unknown key", path=("self",))
+    net.measure(name, **{key: expect(each, AMOUNT) for key, each in data.items() if key != "name"})
+
+
+def _amounts(data: dict[str, Any], key: str) -> dict[str, Any]:
+    return named(data, key, lambda item: expect(item, AMOUNT))
 
 
 class _JsonNetReader:
@@ -168,26 +204,33 @@ class _JsonNetReader:
         self.patterns = patterns
 
     def net(self, data: Any) -> Net:
-        lists = dict.fromkeys(("places", "transitions", "subnets", "connections"), list)
-        record(data, {"name": str}, kind=str, stop=dict, **lists)
-        net = Net(data["name"], kind=data.get("kind", ""))
-        _each(data, "places", lambda item: _add_place(net, item))
-        _each(data, "transitions", lambda item: net.add(self.transition(item)))
-        _each(data, "subnets", lambda item: self.include(net, item))
-        _each(data, "connections", lambda item: self.connect(net, item))
-        with at("stop"):
-            return net.stop_when(self.arc(data["stop"])) if "stop" in data else net
+        lists = dict.fromkeys(("places", "transitions", "subnets", "connections", "measures"), list)
+        texts = dict.fromkeys(("kind", "description", "time_unit"), str)
+        record(
+            data, {"name": str}, parameters=dict, lends_parameters=bool, stop=(dict, str), **texts, **lists
+        )
+        net = Net(data["name"], parameters=named(data, "parameters", decode_written))
+        vars(net).update({key: data[key] for key in (*texts, "lends_parameters") if key in data})
+        each_of(data, "places", lambda item: _add_place(net, item))
+        each_of(data, "transitions", lambda item: net.add(self.transition(item)))
+        each_of(data, "subnets", lambda item: self.include(net, item))
+        each_of(data, "connections", lambda item: self.connect(net, item))
+        each_of(data, "measures", lambda item: _add_measure(net, item))
+        if (stop := data.get("stop")) is not None:
+            with at("stop"):
+                net.stop_when(stop if isinstance(stop, str) else self.arc(stop))
+        return net
 
     def include(self, net: Net, data: Any) -> None:
-        record(data, {"name": str, "net": dict}, wires=dict)
-        wires = _named(data, "wires", lambda place: expect(place, str))
+        record(data, {"name": str, "net": dict}, wires=dict, set=dict, count=AMOUNT)
+        wires = named(data, "wires", lambda place: expect(place, str))
         with at("net"):
             subnet = self.net(data["net"])
-        net.include(data["name"], subnet, wires)
+        net.include(data["name"], subnet, wires, set=_amounts(data, "set"), count=data.get("count"))
 
     def connect(self, net: Net, data: Any) -> None:
         record(data, {"transition": str, "arcs": list})
-        net.connect(data["transition"], *_each(data, "arcs", self.arc))
+        net.connect(data["transition"], *each_of(data, "arcs", self.arc))
 
     def arc(self, data: Any) -> Any:
         kind = next((word for word in ARCS if word in expect(data, dict)), None)
@@ -199,6 +242,8 @@ class _JsonNetReader:
         if "token" in options:
             with at("token"):
                 options["token"] = decode(options["token"])
+        if "set" in options:
+            options["set"] = _amounts(options, "set")
         return ARCS[kind](options.pop(kind), **options)
 
     def transition(self, data: Any) -> Transition:
@@ -206,23 +251,25 @@ class _JsonNetReader:
             if (kind := expect(expect(data, dict).get("kind"), str)) not in _TRANSITIONS:
                 raise ModelError(f"unknown kind of transition {kind!r}{suggest(kind, _TRANSITIONS)}")
         needed, optional = _TRANSITIONS[kind]
-        optional = {"guard": dict, "priority": NUMBER, "restarts": list, **optional}
-        record(data, {"name": str, "kind": str, "arcs": list, **needed}, **optional)
+        optional = {"guard": (dict, str), "priority": AMOUNT, "restarts": list, **optional}
+        record(data, {"name": str, "kind": str, "arcs": list, **needed}, branches=list, **optional)
         options: dict[str, Any] = {}
         for key in (key for key in ("law", *optional) if key in data):
             with at(key):
-                options[key] = _texts(data, key) if key == "restarts" else decode(data[key])
-        law = options.get("law", 0)
-        if not (isinstance(law, Law) or callable(law) or (type(law) in NUMBER and 0 <= law < math.inf)):
+                options[key] = _texts(data, key) if key == "restarts" else decode_written(data[key])
+        options["branches"] = each_of(data, "branches", self.branch)
+        if isinstance(law := options.get("law", 0), str | dict):
+            options["delay"] = options.pop("law")
+        elif not (isinstance(law, Law) or callable(law) or (type(law) in NUMBER and 0 <= law < math.inf)):
             raise ModelError(f"expected a law or a time, got {data['law']!r:.60}", path=("law",))
-        name, arcs, votes = data["name"], _each(data, "arcs", self.arc), _each(data, "votes", self.arc)
+        name, arcs, votes = data["name"], each_of(data, "arcs", self.arc), each_of(data, "votes", self.arc)
         match kind:
             case "or":
                 return Or(name, *votes, when=arcs, **options)
             case "n-of-r":
                 return NofR(name, data["n"], *votes, when=arcs, **options)
             case "probability":
-                return Probability(name, *arcs, branches=_each(data, "branches", self.branch), **options)
+                return Probability(name, *arcs, **options)
             case "comparison":
                 with at("contest"):
                     contest = self.contest(data["contest"])
@@ -231,7 +278,7 @@ class _JsonNetReader:
 
     def branch(self, data: Any) -> Branch:
         record(data, {"chance": object, "arcs": list})
-        return Branch(decode(data["chance"]), *_each(data, "arcs", self.arc))
+        return Branch(decode(data["chance"]), *each_of(data, "arcs", self.arc))
 
     def contest(self, data: Any) -> Contest:
         record(
@@ -257,9 +304,9 @@ class _JsonNetReader:
 
         def claimant(item: Any) -> Claimant:
             record(item, {"id": str, "priority": NUMBER, "tasks": dict})
-            return Claimant(item["id"], item["priority"], _named(item, "tasks", claim))
+            return Claimant(item["id"], item["priority"], named(item, "tasks", claim))
 
-        _each(data, "needs", add_need)
-        usable = _named(data, "usable", lambda number: _numbered(self.patterns, number, "pattern"))
-        resources, claimants = _texts(data, "resources"), _each(data, "claimants", claimant)
+        each_of(data, "needs", add_need)
+        usable = named(data, "usable", lambda number: _numbered(self.patterns, number, "pattern"))
+        resources, claimants = _texts(data, "resources"), each_of(data, "claimants", claimant)
         return Contest(data["place"], data["rule"], resources, claimants, usable)

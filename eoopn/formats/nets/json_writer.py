@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 from eoopn.engine.unfolding import Unfolding, unfold
 from eoopn.errors import NetError, Unsupported
-from eoopn.formats.nets.values import FORMAT, TabulatedFunction, encode
+from eoopn.formats.nets.json_versions import format_of
+from eoopn.formats.nets.values import TabulatedFunction, encode, encode_written
 from eoopn.laws import as_law
 from eoopn.petri import (
     By,
@@ -21,14 +25,15 @@ from eoopn.petri import (
     Match,
     Need,
     Net,
-    Probability,
     Put,
     Read,
     Take,
 )
 from eoopn.petri.arcs import Arc, Input
+from eoopn.petri.formulas import NodePaths
 from eoopn.petri.modes import allowed, candidates
-from eoopn.petri.net import Place
+from eoopn.petri.nodes import Node
+from eoopn.petri.places import Place
 from eoopn.petri.tokens import ANY
 from eoopn.petri.transitions import Transition
 from eoopn.templates.origin import stamp
@@ -39,9 +44,10 @@ ARCS: dict[str, type[Arc]] = {"take": Take, "read": Read, "inhibit": Inhibit, "p
 def net_json(net: Net, provenance: bool = False) -> bytes:
     """One line for each place and transition. `provenance` adds what is known of where the net came from."""
     writer = _JsonNetWriter(net)
-    data = {"format": FORMAT, "net": writer.net(net, ""), "patterns": list(map(_pattern, writer.patterns))}
+    written = writer.net(net, "")
+    data = {"format": format_of(written), "net": written, "patterns": list(map(_pattern, writer.patterns))}
     if provenance and net.origin is not None:
-        changed = [node.path for node in writer.built.nodes if not node.may_be_dead]
+        changed = [path for path in writer.paths if not all(n.may_be_dead for n in writer.nodes(path))]
         data["assembled"] = {"from": stamp(net.origin), "changed": changed}
     if provenance and writer.built.timing_refusal:
         data["timing_refusal"] = writer.built.timing_refusal
@@ -53,6 +59,12 @@ class _JsonNetWriter:
         self.built = root.build()
         self.patterns: dict[Match, int] = {}
         """Arcs give a pattern by its number, since an assembled net repeats long ones many times."""
+        self.paths: list[str] = []
+        """Of the transitions as they are written, where a counted subnet stands for all its copies."""
+
+    def nodes(self, path: str) -> list[Node]:
+        numbers = NodePaths("transition", self.built.node_numbers, self.built.copies).find("", path)
+        return [self.built.nodes[number] for number in numbers]
 
     @cached_property
     def unfolding(self) -> Unfolding:
@@ -61,19 +73,32 @@ class _JsonNetWriter:
     def net(self, net: Net, prefix: str) -> dict[str, Any]:
         return {"name": net.name} | _given(
             kind=net.kind,
+            description=net.description,
+            time_unit=net.time_unit,
+            parameters=_numbers(net.parameters, f"parameter {prefix}"),
+            lends_parameters=bool(net.parameters) and net.lends_parameters,
             places=[_place(place, name in net.ports, prefix) for name, place in net.places.items()],
             transitions=[self.transition(each, prefix + name) for name, each in net.transitions.items()],
-            subnets=[
-                {"name": name, **_given(wires=net.wires[name]), "net": self.net(each, f"{prefix}{name}/")}
-                for name, each in net.subnets.items()
-            ],
+            subnets=[self.subnet(net, name, f"{prefix}{name}/") for name in net.subnets],
             connections=[
                 {"transition": path, "arcs": self.arcs(arcs, prefix + path)} for path, arcs in net.connections
             ],
             stop=net.stop if isinstance(net.stop, str) else net.stop and self.arc(net.stop, ""),
+            measures=[
+                {"name": name, **_numbers(measure, f"measure {prefix}{name}: ")}
+                for name, measure in net.measures.items()
+            ],
         )
 
+    def subnet(self, outer: Net, name: str, prefix: str) -> dict[str, Any]:
+        settings = _numbers(outer.settings.get(name, {}), f"parameter {prefix}")
+        data = {"name": name, **_given(wires=outer.wires[name], set=settings)}
+        if name in outer.counts:
+            data["count"] = encode(outer.counts[name])
+        return data | {"net": self.net(outer.subnets[name], prefix)}
+
     def transition(self, transition: Transition, path: str) -> dict[str, Any]:
+        self.paths.append(path)
         data: dict[str, Any] = {
             "name": transition.name,
             "kind": transition.kind,
@@ -83,8 +108,8 @@ class _JsonNetWriter:
             votes=self.arcs(transition.votes, path),
             n=transition.quorum if transition.kind == "n-of-r" else None,
             guard=self.value(transition.guard, path, "guard"),
-            priority=encode(float(transition.priority)),
-            weight=transition.weight and float(transition.weight),
+            priority=_real(transition.priority),
+            weight=transition.weight and _real(transition.weight),
             restarts=list(transition.restarts),
         )
         if isinstance(transition, Delay):
@@ -93,12 +118,12 @@ class _JsonNetWriter:
             for name, default in defaults.items():
                 if (given := getattr(transition, name)) != default:
                     data[name] = self.value(given, path, name)
-        elif isinstance(transition, Probability):
+        if transition.branches:
             data["branches"] = [
                 {"chance": self.value(branch.chance, path, "chance"), "arcs": self.arcs(branch.arcs, path)}
                 for branch in transition.branches
             ]
-        elif isinstance(transition, Compare):
+        if isinstance(transition, Compare):
             data["contest"] = self.contest(transition.contest)
         return data
 
@@ -112,6 +137,7 @@ class _JsonNetWriter:
             data |= _given(name=arc.name, oldest=arc.oldest)
         elif isinstance(arc, Put):
             data |= _given(token=self.value(arc.token, path, "output"))
+            data |= _given(set=_numbers(arc.set or {}, f"transition {path}: "))
         return data if isinstance(arc, Clear) or arc.count == 1 else {**data, "count": arc.count}
 
     def pattern(self, match: Match) -> int:
@@ -121,21 +147,20 @@ class _JsonNetWriter:
         try:
             if callable(value) and not (type(value) in (By, Copy, TabulatedFunction) or as_law(value)):
                 value = self.table(value, path, role)
-            return encode(value)
+            return encode_written(value)
         except (NetError, Unsupported) as error:
             raise Unsupported(f"the {role} of transition {path!r} cannot be saved: {error}") from None
 
     def table(self, function: Any, path: str, role: str) -> TabulatedFunction:
-        """Only a guard is asked about the modes that the guard turns down."""
-        unfolding, is_guard = self.unfolding, role == "guard"
-        modes = candidates(self.built.node(path), lambda link: unfolding.matching(link.place, link.arc.match))
-        return TabulatedFunction(
-            {
-                tuple(mode.binding.items()): allowed(mode) if is_guard else mode.value(function, role)
-                for mode in modes
-                if is_guard or allowed(mode)
-            }
-        )
+        """Only a guard is asked about the modes that the guard turns down. Copies share one table."""
+        unfolding, rows = self.unfolding, {}
+        for node in self.nodes(path):
+            for mode in candidates(node, lambda link: unfolding.matching(link.place, link.arc.match)):
+                if role == "guard":
+                    rows[tuple(mode.binding.items())] = bool(mode.value(function, role))
+                elif allowed(mode):
+                    rows[tuple(mode.binding.items())] = mode.value(function, role)
+        return TabulatedFunction(rows)
 
     def contest(self, contest: Contest) -> dict[str, Any]:
         """Needs are numbered, each after its parts, so that one which many share is written once."""
@@ -173,6 +198,21 @@ def _given(**values: Any) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value}
 
 
+def _real(given: Any) -> float | str:
+    return given if isinstance(given, str) else float(given)
+
+
+def _numbers(given: Mapping[str, Any], subject: str) -> dict[str, Any]:
+    """Numbers, expressions and laws by name. `subject` goes before the name in a refusal."""
+    data = {}
+    for name, value in given.items():
+        try:
+            data[name] = encode_written(float(value) if isinstance(value, Decimal | Fraction) else value)
+        except Unsupported as error:
+            raise Unsupported(f"{subject}{name}: {error}") from None
+    return data
+
+
 def _place(place: Place, is_port: bool, prefix: str) -> dict[str, Any]:
     try:
         tokens = encode(place.tokens)
@@ -198,7 +238,7 @@ def _laid_out(data: Any, indent: str = "") -> str:
     if isinstance(data, list) and data:
         rows, brackets = [_laid_out(e, inner) if isinstance(e, dict) else _compact(e) for e in data], "[]"
     elif isinstance(data, dict) and any(isinstance(data.get(key), dict | list) for key in _SPREAD):
-        rows = [f'"{k}": {_compact(v) if k == "wires" else _laid_out(v, inner)}' for k, v in data.items()]
+        rows = [f'"{k}": {_compact(v) if k in _BY_NAME else _laid_out(v, inner)}' for k, v in data.items()]
         brackets = "{}"
     else:
         return _compact(data)
@@ -206,6 +246,8 @@ def _laid_out(data: Any, indent: str = "") -> str:
 
 
 _SPREAD = ("net", "places", "transitions", "subnets")
+_BY_NAME = ("wires", "parameters", "set")
+"""Their keys are the user's own."""
 
 
 def _compact(data: Any) -> str:

@@ -1,17 +1,17 @@
 """The values inside a net as JSON: tokens, laws, and the tables that stand for functions.
 
 Text, numbers, booleans and None are themselves, and a tuple is a list. Anything else is an object with one
-key, which says what it is.
+key, which says what it is. Where a number or law belongs, text is an expression.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, fields
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -20,12 +20,18 @@ from eoopn.laws import KINDS, as_law
 from eoopn.petri import By, Copy, Token
 from eoopn.petri.arcs import Binding
 
-FORMAT = 1
+T = TypeVar("T")
+FORMAT = 2
+"""The newest. A net that fits format 1 is written in that, so that its checkpoints stay valid."""
 NUMBER = (int, float)
+COUNT, AMOUNT = (int, str), (int, float, str)
 _WORDS: dict[Any, str] = {
     str: "text",
     int: "a whole number",
     NUMBER: "a number",
+    COUNT: "a whole number or an expression",
+    AMOUNT: "a number or an expression",
+    (dict, str): "an object or an expression",
     bool: "true or false",
     list: "a list",
     dict: "an object",
@@ -64,7 +70,7 @@ def encode(value: Any) -> Any:
     if isinstance(value, Copy):
         return {"copy": {"of": value.name, "changes": {k: encode(v) for k, v in value.changes.items()}}}
     if isinstance(value, By):
-        pairs = encode(tuple(value.values.items()))
+        pairs = [[encode(key), encode_written(each)] for key, each in value.values.items()]
         return {"by": {"field": value.field, "values": pairs, **({"of": value.of} if value.of else {})}}
     if isinstance(value, TabulatedFunction):
         return {"table": [[{k: encode(v) for k, v in key}, encode(row)] for key, row in value.rows.items()]}
@@ -74,6 +80,20 @@ def encode(value: Any) -> Any:
         f"{law or value!r:.80} cannot be saved; a file holds text, numbers, tuples, frozen sets, tokens "
         f"and the laws {', '.join(KINDS)}"
     )
+
+
+def encode_written(value: Any) -> Any:
+    """As `encode`, where a law may also be written as a mapping, such as {"rate": "lam * up"}."""
+    if isinstance(value, Mapping):
+        return {"keys": {str(key): encode(each) for key, each in value.items()}}
+    return encode(value)
+
+
+def decode_written(data: Any) -> Any:
+    """What `encode_written` was given."""
+    if isinstance(data, dict) and list(data) == ["keys"]:
+        return named(record(data, {"keys": dict}), "keys", decode)
+    return decode(data)
 
 
 def decode(data: Any) -> Any:
@@ -108,7 +128,8 @@ def _copy(body: Any) -> Copy:
 
 def _by(body: Any) -> By:
     record(body, {"field": str, "values": list}, of=str)
-    return By(body["field"], distinct(map(decode, pairs(body["values"]))), of=body.get("of"))
+    values = distinct((decode(key), decode_written(each)) for key, each in pairs(body["values"]))
+    return By(body["field"], values, of=body.get("of"))
 
 
 def _table(body: Any) -> TabulatedFunction:
@@ -176,6 +197,24 @@ def record(data: Any, needed: Mapping[str, Any], **optional: Any) -> dict[str, A
         if key not in data:
             raise ModelError(f"the key {key!r} is missing")
     return data
+
+
+def each_of(data: dict[str, Any], key: str, read: Callable[[Any], T]) -> list[T]:
+    """What `read` makes of each item of the list under a key, if there is one."""
+    found = []
+    for number, item in enumerate(data.get(key, ())):
+        with at(key, number):
+            found.append(read(item))
+    return found
+
+
+def named(data: dict[str, Any], key: str, read: Callable[[Any], T]) -> dict[str, T]:
+    """What `read` makes of each value of the object under a key, if there is one."""
+    found = {}
+    for name, item in data.get(key, {}).items():
+        with at(key, name):
+            found[name] = read(item)
+    return found
 
 
 def pairs(data: Any) -> list[list[Any]]:

@@ -14,7 +14,10 @@ import eoopn.templates
 from eoopn import EoopnError, Exponential, ModelError, NetError, Unsupported, Weibull
 from eoopn.engine import TokenGame
 from eoopn.formats.nets import load_net, save_net
-from eoopn.petri import And, Copy, Delay, Except, Inhibit, Match, Net, Put, Read, Take, Token
+from eoopn.formats.nets.json_reader import read_json
+from eoopn.petri import And, Branch, By, Copy, Delay, Except, Inhibit, Match, Net, Put, Read, Take, Token
+from tests.every_feature import every_feature
+from tests.random_expressions import expression_net
 from tests.random_nets import random_net
 from tests.support import CASES
 
@@ -52,6 +55,63 @@ def test_random_nets_with_functions_play_the_same(path):
     for seed in range(30):
         net = random_net(seed)
         assert trace(reloaded(net, path), seed, 25) == trace(net, seed, 25)
+
+
+def test_random_nets_with_expressions_play_and_measure_the_same(path):
+    for seed in range(12):
+        net = expression_net(seed, laws="general")
+        back = reloaded(net, path)
+        assert trace(back, seed, 25) == trace(net, seed, 25)
+        assert (back.parameters, back.measures, back.stop) == (net.parameters, net.measures, net.stop)
+
+
+def test_expressions_functions_and_counted_subnets_are_kept_as_written(path):
+    net = every_feature()
+    back = reloaded(net, path)
+    assert (back.description, back.time_unit, back.parameters) == (net.description, "h", net.parameters)
+    assert (back.build().uncertain, back.build().measures) == (net.build().uncertain, net.build().measures)
+    for values in ({}, {"n": 2, "lam": 0.5}, {"n": 0}):
+        assert trace(back.set(values), 1, 60) == trace(net.set(values), 1, 60)
+
+
+def _plain(*arcs, **options):
+    return Net().place("p", tokens=Token("a")).add(Delay("t", Take("p"), *arcs, **{"law": 1, **options}))
+
+
+@pytest.mark.parametrize(
+    ("net", "format"),
+    [
+        (_plain(law={"a": Exponential(1)}, servers=2), 1),
+        (_plain(Put("p", Token("text", keys="text")), guard=lambda bound: True), 1),
+        (_plain(servers=2), 2),
+        (_plain(law=lambda bound: Weibull(2, 1), servers=2), 2),
+        (_plain(law=None, delay={"rate": 1}), 2),
+        (_plain(law=By("id", {"a": {"rate": 1}})), 2),
+        (_plain(speed={"a": "2"}), 2),
+        (_plain(guard="p > 0"), 2),
+        (_plain(priority="1"), 2),
+        (_plain(branches=[Branch(None)]), 2),
+        (_plain(Put("p", set={"n": 1})), 2),
+        (_plain().connect("t", Read("p", count="1")), 2),
+        (_plain().stop_when("p > 1"), 2),
+        (_plain().measure("m", mean="p"), 2),
+        (Net().place("p", tokens="2"), 2),
+        (Net().place("p", capacity="2"), 2),
+        (Net().include("in", _plain(), count=0), 2),
+        (Net().include("in", Net(time_unit="h")), 2),
+    ],
+)
+def test_a_net_has_the_oldest_format_that_holds_it(net, format, path):
+    assert trace(reloaded(net, path), 1, 2) == trace(net, 1, 2)
+    assert json.loads(path.read_text())["format"] == format
+
+
+def test_a_wrong_expression_has_its_line(path):
+    save_net(Net().include("in", _plain(guard="p < 2")), path)
+    path.write_text(text := path.read_text().replace("p < 2", "q < 2"))
+    with pytest.raises(NetError, match="transition 'in/t', in its guard") as caught:
+        read_json(path).build()
+    assert "q < 2" in text.splitlines()[caught.value.line - 1]
 
 
 def test_each_copy_of_a_subnet_has_its_own_table(path):
@@ -119,10 +179,10 @@ def test_what_cannot_be_saved_is_named(transition, cause, path, monkeypatch):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 2', r":2: format: .*format 1"),
+        ('"format": 1', '"format": 3', r":2: format: .*format 1 to 2"),
         ('"law"', '"lwa"', r":9: net.transitions\[0\].lwa: unknown key; did you mean 'law'"),
-        ('"law":1', '"law":1,"guard":"True"', r":9: .*guard: expected an object"),
-        ('"law":1', '"law":"fast"', r":9: .*law: expected a law or a time"),
+        ('"law":1', '"law":1,"guard":true', r":9: .*guard: expected an object"),
+        ('"law":1', '"law":[1]', r":9: .*law: expected a law or a time"),
         ('"law":1', '"law":{"exponential":{"rate":-1}}', r":9: .*rate: must not be negative"),
         ('"law":1', '"law":NaN', r":9: .*finite"),
         ('"law":1', '"law":1,"law":2', r":9: .*'law' is given twice"),
@@ -181,6 +241,7 @@ def test_mangled_files_give_only_clean_errors(path, monkeypatch):
     missions = {"low": {"phases": phases}, "high": {"importance": 2, "phases": phases}}
     model = eoopn.Model(components={"a": {"failure": {"rate": 1}}}, missions=missions, allocation="adaptive")
     nets = [eoopn.templates.multi_mission(eoopn.templates.Layout(model)), random_net(3)]
+    nets += [every_feature()]
     nets.append(
         Net().include("in", random_net(5)).connect("in/t0", Read("board")).stop_when(Read("in/p", count=9))
     )
