@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,11 +11,12 @@ from eoopn.display import Displayed
 from eoopn.errors import EoopnError, NetError, Unsupported
 from eoopn.expressions.terms import Term
 from eoopn.laws import Law
-from eoopn.petri.arcs import Input
+from eoopn.petri.arcs import MAX_COUNT, Input
 from eoopn.petri.formulas import NetScope, NodePaths, nearest_path
 from eoopn.petri.nodes import Link, Node
 from eoopn.petri.places import Place
 from eoopn.petri.rewards import Reward, read_reward
+from eoopn.reading.values import Value
 
 
 @dataclass(eq=False, repr=False)
@@ -78,6 +80,12 @@ class BuiltNet(Displayed):
 
     def link(self, arc: Input) -> Link[Input]:
         """A test whose place is given by its path."""
+        if isinstance(arc.count, str):
+            try:
+                count = Value(arc.count, scope=self.scope).whole(1, MAX_COUNT)
+            except EoopnError as error:
+                raise NetError(f"the count of the test of {arc.place!r}: {error.cause}") from None
+            object.__setattr__(arc := copy.copy(arc), "count", count)
         link = Link(arc, self.place(arc.place))
         if arc.oldest and self.places[link.place].capacity is None:
             raise NetError(f"only a place with a capacity knows its oldest token, and {arc.place!r} has none")

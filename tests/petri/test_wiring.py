@@ -62,3 +62,10 @@ def test_tokens_are_values():
     assert pickle.loads(pickle.dumps(token)) is token is token.replace(state="free").replace(state="busy")
     assert Match(state=["busy", "free"], occupant=Except("B"))(token)
     assert not Match(id="pump", priority=1)(token)
+
+
+def test_the_count_of_a_stop_test_may_name_parameters_but_not_places():
+    net = Net(parameters={"n": 2}).place("p")
+    assert net.stop_when(Read("p", count="n + 1")).build().stop.arc.count == 3
+    with pytest.raises(NetError, match=r"count of the test of 'p'.*changes in a run"):
+        net.stop_when(Read("p", count="p")).build()
