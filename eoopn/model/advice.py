@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Iterable
 
 from eoopn.laws import NEVER
 from eoopn.model.logic import TRUE
@@ -15,10 +15,7 @@ MOST_NAMED = 12
 
 def cautions(system: System, varied: Container[str] = ()) -> list[str]:
     """The notes that go with every figure for this model, by any method. A study names what it `varied`."""
-    notes = []
-    if means := [name for name in system.uncertain if name not in varied]:
-        more = f" and {len(means) - MOST_NAMED} more" if len(means) > MOST_NAMED else ""
-        notes.append(f"Uncertain parameters are taken at their means: {', '.join(means[:MOST_NAMED])}{more}.")
+    notes = at_their_means(system.uncertain, varied)
     occurring = [mission for mission in system.missions.values() if mission.probability]
     if sure := [m.name for m in occurring if all(phase.logic is TRUE for phase in m.phases)]:
         notes.append(
@@ -38,6 +35,14 @@ def cautions(system: System, varied: Container[str] = ()) -> list[str]:
             "solve the tree again with each --time."
         )
     return notes + order_notes(system)
+
+
+def at_their_means(uncertain: Iterable[str], varied: Container[str] = ()) -> list[str]:
+    """A note on the uncertain parameters of a model or net that are not `varied`, if there are any."""
+    if not (means := [name for name in uncertain if name not in varied]):
+        return []
+    more = f" and {len(means) - MOST_NAMED} more" if len(means) > MOST_NAMED else ""
+    return [f"Uncertain parameters are taken at their means: {', '.join(means[:MOST_NAMED])}{more}."]
 
 
 def advice(system: System) -> list[str]:

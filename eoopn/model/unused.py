@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -13,7 +12,10 @@ from eoopn.model.keys import keys_of
 from eoopn.model.model import KEYS, Model
 from eoopn.model.names import block_body
 from eoopn.model.networks import read_network
+from eoopn.reading.uses import texts_in, used_parameters
 from eoopn.reading.values import Value
+
+_WITHOUT_USES = ("name", "description", "time_unit", "allocation", "parameters", "groups")
 
 
 def unused_keys(model: Model) -> Iterator[tuple[KeyPath, str]]:
@@ -54,17 +56,13 @@ def _unused_duties(model: Model) -> Iterator[tuple[KeyPath, str]]:
                 yield from ((entry.path, why) for each, entry in duty.items() if each in idle)
 
 
-def unused_parameters(model: Model, names: Iterable[str]) -> Iterator[str]:
-    """Those of the named parameters that stand nowhere in the model."""
-    for name in names:
-        word = re.compile(rf"(?<!\w){re.escape(name)}(?!\w)")
-        if not any(word.search(text) for key in KEYS for text in _texts(getattr(model, key))):
-            yield name
+def unused_parameters(model: Model, names: Iterable[str]) -> list[str]:
+    """Those of the named parameters that nothing in the model depends on, even through other parameters."""
+    texts = texts_in([getattr(model, key) for key in KEYS if key not in _WITHOUT_USES])
+    used = used_parameters(written_parameters(model), texts)
+    return [name for name in names if name not in used]
 
 
-def _texts(data: Any) -> Iterator[str]:
-    if isinstance(data, str):
-        yield data
-    elif isinstance(data, Mapping | tuple):
-        for each in data.values() if isinstance(data, Mapping) else data:
-            yield from _texts(each)
+def written_parameters(model: Model) -> dict[str, Any]:
+    """By name, the numbers, expressions and laws that the model gives them."""
+    return {name: value.data for name, value in Value(model.parameters).items()}
