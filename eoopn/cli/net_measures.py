@@ -43,7 +43,7 @@ class _MeasuredNet:
     """The net in FILE, what is measured in it and for how long, and the notes to print with its figures."""
 
     def __init__(self, source: Source) -> None:
-        net, notes = read_net(source.files[0], source.dialect)
+        net, notes = read_net(source.files[0], source.dialect, source.parameters)
         self.name, self.built, self.notes = net.name, net.build(), list(notes)
         if net.kind == UNTIMED:
             self.notes.insert(0, "The file gives no timing, so each transition fires at rate 1.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import reduce, wraps
@@ -17,11 +18,12 @@ from eoopn.errors import ModelError, warn
 if TYPE_CHECKING:
     from eoopn.model import Model
     from eoopn.petri import Net
+    from eoopn.petri.built import BuiltNet
 
 _OPTIONS = (
     click.argument("files", metavar="FILE...", nargs=-1, required=True),
     options.assignments("--set", "parameters", "Give a parameter another value. May be repeated."),
-    click.option("--time", metavar="T", help="Mission time of a fault tree, or of a model with one phase."),
+    click.option("--time", metavar="T", help="Time of a fault tree, a net, or a model with one phase."),
     click.option("--top", metavar="NAME", help="Top event of a fault tree."),
     options.allocation,
 )
@@ -76,15 +78,44 @@ class Source:
         except ModelError as error:
             raise ModelError(f"with --allocation {self.allocation}: {error}", file=file) from None
 
-    def net(self) -> Net:
-        """The net in FILE, or the one that its model is assembled into."""
+    def net(self, *, takes_time: bool = False) -> Net:
+        """The net in FILE, or the one that its model is assembled into.
+
+        A net file refuses --time, unless the command `takes_time` and reads it with `until`.
+        """
         from eoopn.formats.nets import load_net
         from eoopn.templates import assemble
 
         if not self.is_net:
             return assemble(self.model())
-        self.refuse_for_net("time")
-        return load_net(self.files[0], dialect=self.dialect)
+        self.refuse_for_net(*() if takes_time else ("time",))
+        return load_net(self.files[0], parameters=self.parameters, dialect=self.dialect)
+
+    def net_with_notes(self) -> tuple[Net, list[str]]:
+        """The net in FILE, and what to print beside its figures. The command reads --time with `until`."""
+        from eoopn.formats.nets import read_net
+        from eoopn.formats.nets.plain import UNTIMED
+
+        self.refuse_for_net()
+        net, notes = read_net(self.files[0], self.dialect, self.parameters)
+        untimed = ["The file gives no timing, so each transition fires at rate 1."] * (net.kind == UNTIMED)
+        return net, [*untimed, *notes]
+
+    def until(self, net: BuiltNet) -> float:
+        """--time for a net, which may have a unit or name its parameters. Without one it is infinite."""
+        from eoopn.expressions.scope import Scope
+        from eoopn.reading.values import Value
+
+        if self.time is None:
+            return math.inf
+        scope = Scope(net.scope.time_unit, net.scope.parameters, net.scope.dimensions)
+        try:
+            return Value(self.time, scope=scope).number(time=True, positive=True)
+        except ModelError as error:
+            cause = error.cause.replace("the model's", "the net's")
+            raise ModelError(
+                f"--time for a net is a number above 0, in the unit of its rates; got {self.time!r}: {cause}"
+            ) from None
 
     def model_or_net(self, *, needs_time: bool = True) -> Model | Net:
         """For a command whose own options serve both."""
@@ -92,7 +123,7 @@ class Source:
 
     def refuse_for_net(self, *others: str) -> None:
         """Raises `ModelError` if an option that alters a model was given, or one of these `others`."""
-        context, names = click.get_current_context(), ("parameters", "top", "allocation", *others)
+        context, names = click.get_current_context(), ("top", "allocation", *others)
         for option in (each for each in context.command.params if each.name in names):
             if context.get_parameter_source(str(option.name)) != ParameterSource.DEFAULT:
                 raise ModelError(

@@ -9,6 +9,7 @@ from pathlib import Path
 from eoopn.calls import checked
 from eoopn.errors import ModelError, Unsupported
 from eoopn.files import PathLike, write_atomically
+from eoopn.formats.detection import is_yaml_net
 from eoopn.formats.json_schema import schema
 from eoopn.formats.model_file import model_json, model_yaml, read_model
 from eoopn.formats.shipped import example, examples
@@ -50,6 +51,8 @@ def load(
         0.02
     """
     paths = _paths(path)
+    if len(paths) == 1 and is_yaml_net(paths[0]):
+        raise ModelError("this is a net, and no model; read it with eoopn.load_net", file=str(paths[0]))
     if len(paths) > 1 or tree_format(paths[0]):
         return read_tree(paths, TreeOptions(time, top, parameters or {})).as_mission().model()
     if top is not None:

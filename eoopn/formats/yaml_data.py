@@ -30,6 +30,7 @@ class Document:
     """`data`, and the `lines` of its keys. Keys are always text, and so are `true`, `007` and dates."""
 
     def __init__(self, text: str) -> None:
+        self.text = text
         self.lines: dict[KeyPath, int] = {}
         self._anchors: dict[str, tuple[Any, int, int]] = {}
         self._values = self._deepest = 0
@@ -43,7 +44,7 @@ class Document:
             self.data = _copied(self._node(first, ()))
             next(self._events)
             if not isinstance(last := next(self._events), events.StreamEndEvent):
-                raise _error("a model file holds one YAML document, and a second begins here", last)
+                raise _error("a file holds one YAML document, and a second begins here", last)
         except (YAMLError, AssertionError) as error:
             raise _syntax_error(error, text) from None
         except (ValueError, OverflowError) as error:
@@ -78,7 +79,7 @@ class Document:
     def _fresh(self, event: Any, path: KeyPath) -> Any:
         _refuse_tag(event)
         if isinstance(event, events.ScalarEvent):
-            return _text(event) if event.style or event.tag else _plain(event.value)
+            return _text(event) if event.style or event.tag else self._plain(event.value)
         if isinstance(event, events.MappingStartEvent):
             return self._mapping(path, in_braces=bool(event.flow_style))
         items: list[Any] = []
@@ -96,7 +97,7 @@ class Document:
             if not isinstance(key, events.ScalarEvent):
                 raise _error("a key must be a name", key)
             _refuse_tag(key)
-            name, event = _text(key), next(self._events)
+            name, event = self._key(_text(key), not (key.style or key.tag)), next(self._events)
             written = event.value if isinstance(event, events.ScalarEvent) and not event.style else None
             if number and written == "" and name[:1].isdigit():
                 # YAML cuts {rate: 0,001} at the comma. Joined again, it is refused where a number is read.
@@ -105,6 +106,8 @@ class Document:
                 continue
             number = (name, written) if in_braces and written and _DIGITS.fullmatch(written) else None
             here = (*path, name)
+            if in_braces:
+                self._check_entry(here, written, event)
             if here in self.lines:
                 raise _error(f"duplicate key {name!r}; it is also on line {self.lines[here]}", key)
             self.lines[here] = key.start_mark.line + 1
@@ -117,6 +120,15 @@ class Document:
                     raise _error("only mappings can be merged with <<", key)
                 merged = {**each, **merged}
         return {**merged, **own}
+
+    def _plain(self, text: str) -> Any:
+        return plain_value(text)
+
+    def _key(self, name: str, is_bare: bool) -> str:
+        return name
+
+    def _check_entry(self, path: KeyPath, written: str | None, event: Any) -> None:
+        """A subclass sees each entry within { } here, and how it is `written` if it is a bare scalar."""
 
 
 def _parsed(text: str) -> Iterator[Any]:
@@ -151,7 +163,8 @@ def _text(event: Any) -> str:
     return text
 
 
-def _plain(text: str) -> Any:
+def plain_value(text: str) -> Any:
+    """What a scalar without quotes stands for."""
     if _WHOLE.fullmatch(text):
         return int(text)
     if _REAL.fullmatch(text) or text.lstrip("+-").lower() in (".inf", ".nan"):

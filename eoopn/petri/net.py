@@ -125,6 +125,24 @@ class Net(Displayed):
             self.transitions[self._fresh(transition.name)] = transition
         return self
 
+    def transition(self, name: str, **keys: Any) -> Net:
+        """Add a transition by the keys that a net file gives it.
+
+        Args:
+            name: Distinct within this net.
+            keys: `take`, `read`, `inhibit`, `put`, `clear`, `guard`, `delay` and the others. As in a file, an
+                immediate transition has the weight 1, unless `weight` is None or "by order". A `Token`,
+                `Match`, `By`, law or function may stand where the file spells one.
+
+        Example:
+            >>> net = Net(parameters={"lam": 0.1}).place("up", tokens=3).place("down")
+            >>> net.transition("fail", take="up", put="down", delay={"rate": "lam * up"})
+            <Net 'net': 2 places, 1 transitions, 0 subnets>
+        """
+        from eoopn.petri.language.transitions import transition_of
+
+        return self.add(transition_of(self._fresh(name), keys, self.parameters))
+
     def include(
         self,
         name: str,

@@ -8,16 +8,17 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from eoopn.expressions.terms import is_constant
-from eoopn.petri.arcs import MAX_COUNT, Clear, Put, Take
+from eoopn.petri.arcs import MAX_COUNT, Arc, Clear, Copy, Input, Put, Take
 from eoopn.petri.inscriptions import colour_of, inscription
 from eoopn.petri.instances import Instance
 from eoopn.petri.places import Place
+from eoopn.petri.tokens import PLAIN
 from eoopn.petri.transitions import Branch, By, Delay, Transition
 from eoopn.reading.laws import read_delay
 from eoopn.reading.values import Value
@@ -61,6 +62,20 @@ def resolved_arc(arc: Any, instance: Instance) -> Any:
     for name, change in changes.items():
         object.__setattr__(arc, name, change)
     return arc
+
+
+def resolved_copy(arc: Arc, arcs: Sequence[Arc], instance: Instance) -> Arc:
+    """A take whose count varies, or is 0, binds nothing. A copy of its token is then its one colour."""
+    if not (isinstance(arc, Put) and type(arc.token) is Copy):
+        return arc
+    sources = [each for each in arcs if isinstance(each, Input) and each.binds == arc.token.name]
+    if not sources or not all(isinstance(each, Take) and isinstance(each.count, str) for each in sources):
+        return arc
+    counts = [getattr(resolved_arc(each, instance), "count", None) for each in sources]
+    if any(isinstance(count, int) for count in counts):
+        return arc
+    colour = PLAIN if counts[0] is None else colour_of(sources[0].match)
+    return replace(arc, token=colour.replace(**arc.token.changes))
 
 
 def resolved_transition(transition: Transition, instance: Instance) -> Transition:

@@ -15,7 +15,7 @@ from eoopn.petri.instances import Instance, Instances, Subnet
 from eoopn.petri.node_checks import check_nodes
 from eoopn.petri.nodes import Link, Node
 from eoopn.petri.places import Place
-from eoopn.petri.resolving import resolved_arc, resolved_place, resolved_transition
+from eoopn.petri.resolving import resolved_arc, resolved_copy, resolved_place, resolved_transition
 from eoopn.petri.rewards import read_reward
 from eoopn.petri.tokens import Token
 from eoopn.petri.transitions import Compare, Transition
@@ -156,7 +156,7 @@ def _links(built: BuiltNet, node: Node, instance: Instance, arcs: Sequence[Arc])
     links = []
     for written in arcs:
         place = _find(built, instance.prefix, written.place, type(written).__name__.lower())
-        arc = resolved_arc(written, instance)
+        arc = resolved_arc(resolved_copy(written, (*node.transition.arcs, *arcs), instance), instance)
         node.varies |= arc is not written
         if arc is not None:
             links.append(Link(arc, place))

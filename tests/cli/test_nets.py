@@ -66,7 +66,7 @@ def test_solve_without_a_time_gives_the_steady_state(cli, unit):
     ("arguments", "cause"),
     [
         (["states", "--limit", 5], "more than 5 markings"),
-        (["states", "--set", "a=1"], "--set applies to a model"),
+        (["states", "--set", "a=1"], "the net has no parameters"),
         (["solve", "--time", "nan"], "a number above 0"),
     ],
 )

@@ -1,4 +1,4 @@
-"""Nets in files: PNML, GreatSPN projects, and a JSON format that holds any net whole."""
+"""Nets in files: YAML to write by hand, PNML, GreatSPN projects, and a JSON format."""
 
 from __future__ import annotations
 
@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from eoopn.calls import checked
-from eoopn.errors import EoopnError, ModelError, NetError, warn
+from eoopn.errors import EoopnError, ModelError, warn
 from eoopn.files import PathLike, write_atomically
-from eoopn.formats.detection import NET_SUFFIXES, file_start, is_net_file
+from eoopn.formats.detection import NET_SUFFIXES, file_start, is_model_file, is_net_file, is_yaml_net
 from eoopn.formats.draft import Origin
 from eoopn.formats.nets.json_reader import mark_built_in, read_json
 from eoopn.formats.nets.json_writer import net_json
@@ -17,6 +17,7 @@ from eoopn.formats.nets.pnpro import read_pnpro
 from eoopn.formats.nets.snakes_in import from_snakes
 from eoopn.formats.nets.snakes_out import to_snakes
 from eoopn.formats.nets.stochastic import DIALECTS
+from eoopn.formats.nets.yaml.reader import as_model_error, read_yaml
 from eoopn.formats.safe_xml import error, read_xml, tag
 from eoopn.formats.text import MAX_BYTES
 from eoopn.petri import Net
@@ -25,17 +26,20 @@ __all__ = ["NET_SUFFIXES", "from_snakes", "is_net_file", "load_net", "save_net",
 
 
 @checked
-def load_net(path: PathLike, *, dialect: str | None = None) -> Net:
-    """Read a net from a PNML file, a GreatSPN project, or a JSON file that `save_net` wrote.
+def load_net(
+    path: PathLike, *, parameters: Mapping[str, float | str] | None = None, dialect: str | None = None
+) -> Net:
+    """Read a net from a .net.yaml file, a PNML file, a GreatSPN project, or JSON that `save_net` wrote.
 
     Args:
         path: The file.
+        parameters: Values that replace those in the file: numbers or expressions.
         dialect: "prom" or "pm4py", as these tools give different meanings to the parameters of PNML's
             StochasticPetriNet extension. Without it the file's signs decide, and a warning says which was
             taken.
 
     Returns:
-        The net. If the file gives no timing, its transitions fire at rate 1.
+        The net. If a PNML file gives no timing, its transitions fire at rate 1.
 
     Raises:
         ModelError: The file cannot be read, or holds something wrong or unsupported, or a dialect was given
@@ -49,20 +53,31 @@ def load_net(path: PathLike, *, dialect: str | None = None) -> Net:
         >>> eoopn.state_space(eoopn.load_net("drain.pnml")).markings
         3
     """
-    net, notes = read_net(path, dialect)
+    net, notes = read_net(path, dialect, parameters)
     for note, origin in notes.items():
         if origin:
             warn(f"{origin}: {note}")
     return net
 
 
-def read_net(path: PathLike, dialect: str | None = None) -> tuple[Net, Mapping[str, Origin | None]]:
+def read_net(
+    path: PathLike, dialect: str | None = None, parameters: Mapping[str, float | str] | None = None
+) -> tuple[Net, Mapping[str, Origin | None]]:
     """As `load_net`, for a caller that shows the notes itself; see `PlainNet.notes`."""
     if dialect is not None:
         if not isinstance(dialect, str) or dialect.lower() not in DIALECTS:
             raise ModelError(f"unknown dialect {dialect!r}; choose from {', '.join(DIALECTS)}")
         dialect = dialect.lower()
-    try:
+    if is_yaml_net(path):
+        if dialect:
+            raise needless_dialect(str(path))
+        return read_yaml(path, parameters or {}), {}
+    if is_model_file(path):
+        raise ModelError(
+            "this is a model, and no net; read it with eoopn.load, and eoopn.assemble gives its net",
+            file=str(path),
+        )
+    with as_model_error(path, parameters or {}):
         is_json = file_start(path).startswith(b"{") or Path(path).suffix.lower() == ".json"
         root = None if is_json else read_xml(path)
         if root is not None and tag(root) not in ("pnml", "project"):
@@ -76,9 +91,8 @@ def read_net(path: PathLike, dialect: str | None = None) -> tuple[Net, Mapping[s
             net, notes = plain.to_net(), plain.notes
         if net.kind == "model" and net.origin is None:  # it does not say what was changed by hand
             mark_built_in(net)
+        net = net.set(parameters) if parameters else net
         net.build()
-    except NetError as problem:
-        raise ModelError(problem.cause, file=str(path)) from None
     return net, notes
 
 

@@ -15,10 +15,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from eoopn.errors import EoopnError, ModelError, NetError, Unsupported, listed, suggest
+from eoopn.errors import EoopnError, ModelError, Unsupported, listed, suggest
 from eoopn.laws import KINDS, as_law
 from eoopn.petri import By, Copy, Token
-from eoopn.petri.arcs import Binding
+from eoopn.petri.tabulated import TabulatedFunction
 
 T = TypeVar("T")
 FORMAT = 2
@@ -36,18 +36,6 @@ _WORDS: dict[Any, str] = {
     list: "a list",
     dict: "an object",
 }
-
-
-class TabulatedFunction:
-    """A function of the binding, known by its value for each binding that could arise when it was saved."""
-
-    def __init__(self, rows: Mapping[tuple[tuple[str, Token], ...], Any]) -> None:
-        self.rows = dict(rows)
-
-    def __call__(self, binding: Binding) -> Any:
-        if (key := tuple(binding.items())) not in self.rows:
-            raise NetError(f"its function was saved as a table, which has no row for {dict(binding)}")
-        return self.rows[key]
 
 
 def encode(value: Any) -> Any:

@@ -1,0 +1,1 @@
+"""Net files in YAML: `NAME.net.yaml`."""

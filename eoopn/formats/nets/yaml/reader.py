@@ -1,0 +1,100 @@
+"""Reading a net file, with the files of its templates."""
+
+from __future__ import annotations
+
+import copy
+import os
+import re
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import fields
+from functools import partial
+from pathlib import Path
+
+from eoopn.errors import ModelError, NetError
+from eoopn.files import PathLike
+from eoopn.formats.draft import entry
+from eoopn.formats.nets.yaml.document import NetDocument, traps_named
+from eoopn.formats.text import beside, read_text
+from eoopn.model.model import check_format
+from eoopn.model.system import System
+from eoopn.petri import Net
+from eoopn.petri.language.colours import several
+from eoopn.petri.language.definitions import NetText
+from eoopn.petri.language.templates import NetReader
+from eoopn.reading.values import Value
+
+FILE_KEYS = ("format", "assembled", "timing_refusal")
+
+
+def read_yaml(path: PathLike, parameters: Mapping[str, float | str]) -> Net:
+    """The checked net. Other `parameters` go in before it is checked."""
+    with ExitStack() as stack:
+        files = _NetFiles(path, stack)
+        value, text = files.read(path)
+        with as_model_error(path, parameters):
+            reader = NetReader(re.sub(r"(?i)(\.net)?\.\w+$", "", Path(path).name), value, text)
+            net = reader.net()
+            net = net.set(parameters) if parameters else net
+            with text.located():
+                _add_provenance(net, value)
+            reader.check_unused(net, net.build())
+    return net
+
+
+@contextmanager
+def as_model_error(path: PathLike, parameters: Mapping[str, float | str]) -> Iterator[None]:
+    """What is wrong with a file's net is wrong with the file, or with the `parameters` that it was given."""
+    try:
+        yield
+    except NetError as error:
+        cause, values = error.cause, ", ".join(f"{name}={value}" for name, value in parameters.items())
+        if values and not cause.startswith("unknown parameter"):
+            cause += f" (with {values})"
+        raise ModelError(cause, file=error.file or str(path), line=error.line) from None
+
+
+class _NetFiles:
+    """Each file is read once, however often it is named."""
+
+    def __init__(self, root: PathLike, stack: ExitStack) -> None:
+        self.root, self.stack = root, stack
+        self.known: dict[str, tuple[Value, NetText]] = {}
+
+    def read(self, path: PathLike) -> tuple[Value, NetText]:
+        if (real := os.path.realpath(path)) not in self.known:
+            content = read_text(path).replace("\xa0", " ")
+            self.stack.enter_context(traps_named(str(path), content))
+            document = NetDocument(content)
+            text = NetText(str(path), document.lines, partial(self.beside, path), FILE_KEYS)
+            with text.located():
+                if isinstance(document.data, dict):
+                    check_format(document.data)
+            self.known[real] = Value(document.data), text
+        return self.known[real]
+
+    def beside(self, named_in: PathLike, name: str) -> tuple[Value, NetText]:
+        try:
+            path = beside(self.root, name, named_in)
+        except ModelError as error:
+            raise ModelError(error.cause.replace("the model's", "the net's")) from None
+        return self.read(path)
+
+
+def _add_provenance(net: Net, value: Value) -> None:
+    if (refusal := entry(value, "timing_refusal")).data is not None:
+        net.timing_refusal = refusal.text()
+    if (assembled := entry(value, "assembled")).data is not None:
+        given = assembled.keys(("from", "changed"), ("from",))
+        parts = given["from"].keys([each.name for each in fields(System)])
+        net.origin = {name: each.text() for name, each in parts.items()}
+        _mark_built_in(net, {each.name() for each in several(given["changed"])} if "changed" in given else ())
+
+
+def _mark_built_in(net: Net, changed: Collection[str], prefix: str = "") -> None:
+    """All but the `changed` transitions may be dead. The copies of a template share theirs until now."""
+    for name, transition in net.transitions.items():
+        net.transitions[name] = copy.copy(transition)
+        net.transitions[name].may_be_dead = prefix + name not in changed
+    for name, subnet in net.subnets.items():
+        _mark_built_in(subnet, changed, f"{prefix}{name}/")
