@@ -17,9 +17,8 @@ import numpy as np
 from scipy import sparse
 from scipy.special import exprel
 
-from eoopn.errors import Unsupported
 from eoopn.numerics import Array
-from eoopn.numerics.limits import CALL, MAX_DENSE, MAX_PRODUCTS
+from eoopn.numerics.limits import CALL
 from eoopn.numerics.poisson import EPSILON, Accuracy, more_than, poisson, quantile
 
 _MAX_SQUARED = 4_200
@@ -202,57 +201,10 @@ class Uniformisation:
         end, stay = end @ end, stay + stay @ end
         # Rounding would make or lose probability, and each squaring would double that.
         total = end.sum(axis=0) + self._leaks @ stay
-        return _flushed(end / total), _flushed(stay / total)
+        return flushed(end / total), flushed(stay / total)
 
 
-def _flushed(matrix: Array) -> Array:
+def flushed(matrix: Array) -> Array:
     """Without the numbers that have lost their digits, which are also slow to multiply."""
     matrix[matrix < 1e-300] = 0.0
     return matrix
-
-
-def transient(rates: sparse.csr_array, start: Array, time: float) -> tuple[Array, Array]:
-    """The chance of each state at a time, and the time spent in each until then, in a chain that none leave.
-
-    Unlike `Uniformisation.advance` it keeps nothing for a next call, so that squaring takes one matrix
-    product for each doubling of the time and not two. It does not look for a steady decay, whose error
-    grows with the time.
-
-    Args:
-        rates: By source row and target column.
-        start: The chance of each state at time 0.
-        time: Finite, and 0 or more.
-
-    Raises:
-        Unsupported: The chain is too large to be squared, and too stiff to be followed tick by tick.
-
-    Example:
-        >>> chances, spent = transient(sparse.csr_array([[0, 2.0], [0, 0]]), np.array([1.0, 0]), 100)
-        >>> spent.round(9).tolist()
-        [0.5, 99.5]
-    """
-    size = len(start)
-    chain = Uniformisation(rates.T.tocsr(), np.zeros(size))
-    if not chain.fastest or not time:
-        return start, start * time
-
-    def series(now: Array, span: float) -> tuple[Array, Array]:
-        # At least 30 ticks, however short the time, so that states many steps away keep their digits.
-        mean = chain.fastest * span
-        end, spent, _ = chain.series(now, math.ceil(mean + 12 * math.sqrt(mean) + 30), mean)
-        return end * (now.sum(axis=0) / end.sum(axis=0)), spent  # cancels the weights' common rounding error
-
-    doublings, entries = max(math.ceil(math.log2(chain.fastest) + math.log2(time)), 0), rates.nnz + size
-    by_ticks = (chain.fastest * time + 100) * (entries + 10_000)
-    if size <= MAX_DENSE and doublings and (doublings + 3) * size**3 / 20 + 100 * size * entries < by_ticks:
-        moves, spent = series(np.eye(size), math.ldexp(time, -doublings))
-        spent = spent @ start
-        for _ in range(doublings):
-            spent, moves = spent + moves @ spent, moves @ moves
-            moves /= moves.sum(axis=0)  # or rounding would double with each step
-        return moves @ start, spent
-    if by_ticks > MAX_PRODUCTS:
-        raise Unsupported(
-            f"{size:,} states with rates up to {chain.fastest:g} take too many steps to reach time {time:g}"
-        )
-    return series(start, time)

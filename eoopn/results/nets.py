@@ -13,7 +13,7 @@ from eoopn.calls import checked
 from eoopn.errors import ModelError
 from eoopn.files import PathLike, write_atomically
 from eoopn.results import FORMAT
-from eoopn.results.estimate import Estimate, estimate_text
+from eoopn.results.estimate import Estimate
 from eoopn.results.parts import Curve
 from eoopn.text import notes_text, table
 from eoopn.version import __version__
@@ -41,7 +41,8 @@ class NetResult(dict[str, Any]):
         partial: Whether it was stopped early.
         time_unit, parameters: The net's.
         details: What is particular to the method. The long run by simulation gives the mean `warm_up` that
-            each run drops, and the `run_length` that it then measures. `verify` adds `exact`.
+            each run drops, and the `run_length` that it then measures. `verify` adds `exact`, and a
+            solution for one moment gives that as `at`.
         notes: What you must know to trust the figures.
         version: Of eoopn.
     """
@@ -143,6 +144,8 @@ class NetResult(dict[str, Any]):
     @property
     def span(self) -> str:
         """The time that the figures are for, in words."""
+        if "at" in self.details:
+            return f"at time {self.details['at']:g} {self.time_unit}".strip()
         if self.time is not None:
             return f"from time 0 to {self.time:g} {self.time_unit}".strip()
         return "steady state" if self.steady_state else "until the net stops"
@@ -154,7 +157,7 @@ class NetResult(dict[str, Any]):
         return "\n\n".join("\n".join(lines) for lines in parts if lines)
 
     def _tables(self) -> Iterator[list[str]]:
-        per = "unit of time" if self.steady_state else "run"
+        per = "unit of time" if self.steady_state or "at" in self.details else "run"
         exact = self.details.get("exact", {})
         for group, first, title in (
             ("measures", "Measure", "Value"),
@@ -165,7 +168,7 @@ class NetResult(dict[str, Any]):
             rows = [
                 [
                     name,
-                    "none" if each is None else estimate_text(each, 9 * (self.runs is None)),
+                    "none" if each is None else str(each) if self.runs is not None else f"{each:.9g}",
                     f"{true['value']:.9g}" if (true := exact.get(group, {}).get(name)) else "",
                     self.definitions.get(name, "") if group == "measures" else "",
                 ]

@@ -10,7 +10,7 @@ import eoopn
 from eoopn import Exponential, ModelError, NetError, RunawayError, Unsupported
 from eoopn.analysis.nets.solving import solve_net
 from eoopn.engine import Arrivals, Firings, Reached, Tokens, TokenTime
-from eoopn.numerics import limits, steady_state, uniformisation
+from eoopn.numerics import limits, steady_state, transient
 from eoopn.petri import And, Delay, Inhibit, Match, Net, Put, Read, Take
 from tests.random_nets import random_net
 from tests.support import assert_agrees
@@ -71,7 +71,7 @@ def test_a_long_queue(room, load):
 
 @pytest.mark.parametrize("dense", [0, limits.MAX_DENSE])
 def test_a_closed_network_has_its_product_form(dense, monkeypatch):
-    for method in (steady_state, uniformisation):
+    for method in (steady_state, transient):
         monkeypatch.setattr(method, "MAX_DENSE", dense)
     rates, jobs, net = np.array([1, 1.5, 0.8, 2, 1.1]), 9, Net()
     for n, rate in enumerate(rates):
@@ -128,7 +128,7 @@ def test_random_nets_agree_with_simulation():
 
 
 def test_refusals():
-    with pytest.raises(Unsupported, match=r"'wait' has the law fixed\(value 3\).*eoopn run"):
+    with pytest.raises(Unsupported, match=r"'wait' .*timetable.*eoopn run"):
         values(machines(1, 1, 1).add(Delay("wait", Take("up"), law=3)), Tokens("up"))
     with pytest.raises(Unsupported, match="more than 10 markings"):
         values(machines(50, 1, 1), Tokens("up"), limit=10)

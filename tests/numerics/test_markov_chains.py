@@ -8,13 +8,13 @@ from scipy.linalg import expm
 from scipy.stats import poisson
 
 from eoopn.errors import Unsupported
-from eoopn.numerics import uniformisation
 from eoopn.numerics.absorption import absorption
 from eoopn.numerics.limits import OutOfWork, WorkBudget
 from eoopn.numerics.poisson import Accuracy, quantile
 from eoopn.numerics.rates import Matrix
 from eoopn.numerics.steady_state import steady_state
-from eoopn.numerics.uniformisation import Uniformisation, transient
+from eoopn.numerics.transient import transient
+from eoopn.numerics.uniformisation import Uniformisation
 
 RATES = np.random.default_rng(1).random((6, 6)) * (1 - np.eye(6))
 START = np.eye(6)[0]
@@ -33,7 +33,7 @@ def line(forward, backward):
 @pytest.mark.parametrize("time", [0, 0.01, 3, 400])
 @pytest.mark.parametrize("dense", [0, 3000])
 def test_a_closed_chain_by_ticks_and_by_squaring(time, dense, monkeypatch):
-    monkeypatch.setattr(uniformisation, "MAX_DENSE", dense)
+    monkeypatch.setattr("eoopn.numerics.transient.MAX_DENSE", dense)
     found = transient(Matrix(RATES), START, time)
     np.testing.assert_allclose(found, by_matrix_exponential(0, time), rtol=1e-10)
 
@@ -60,7 +60,7 @@ def test_a_series_is_cut_off_just_past_its_tail():
 def test_too_much_work_is_refused(monkeypatch):
     with pytest.raises(OutOfWork):
         Uniformisation(Matrix(RATES.T), np.zeros(6)).advance(np.eye(6), 9, Accuracy(1e-24, WorkBudget(10)))
-    monkeypatch.setattr(uniformisation, "MAX_DENSE", 0)
+    monkeypatch.setattr("eoopn.numerics.transient.MAX_DENSE", 0)
     with pytest.raises(Unsupported, match="too many steps"):
         transient(Matrix(RATES), START, 1e12)
 

@@ -31,20 +31,27 @@ class Questions:
     """The figures to find. With no `measures` they are the net's own, and those of each place and transition.
 
     With a time, runs last until then. Without one they last until the net stops, if it has a `stop_when` or
-    the measures are objects of `eoopn.engine`; otherwise the figures are those of the long run.
+    the measures are objects of `eoopn.engine`; otherwise the figures are those of the long run. A `span`
+    overrides that rule.
 
     Attributes:
         figures: Those that fit the span.
         result: With None for every figure so far, and notes on those that do not fit.
     """
 
-    def __init__(self, net: BuiltNet, measures: Asked | None, until: float | str = math.inf) -> None:
+    def __init__(
+        self,
+        net: BuiltNet,
+        measures: Asked | None,
+        until: float | str = math.inf,
+        span: TimeSpan | None = None,
+    ) -> None:
         net.check_timing()
         self.net, self.until = net, _until(net, until)
         asked = _own_figures(net) if measures is None else _figures(net, measures)
         objects = sum(not isinstance(each, Reward) for each in asked.values())
         ends = net.can_stop or objects > 0
-        self.span: TimeSpan = "time" if self.until < math.inf else "stop" if ends else "long run"
+        self.span: TimeSpan = span or ("time" if self.until < math.inf else "stop" if ends else "long run")
         if self.span == "stop" and not net.can_stop and objects < len(asked):
             raise ModelError(
                 "with no until=, measures such as Tokens are over runs that end, and those such as "

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any, NoReturn
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -27,43 +27,112 @@ class TooManyMarkings(Unsupported):
     """The search passed one of its limits."""
 
 
+class Fault(NamedTuple):
+    """A transition's term that has no value in a marking: the arguments of `ReachabilityGraph.blame`."""
+
+    term: Term
+    node: Node | None
+    marking: int
+
+
 class ReachabilityGraph:
     """Markings are numbered in breadth-first order, from the initial one.
 
     If `timed`, only what `TokenGame.step` could do is followed, though any running clock may be the first to
     run out. Otherwise every mode whose arcs and guard allow it may fire.
 
-    A term with no value raises `NetError`. Unless `strict`, its firing is left out instead: without timing,
-    a marking may be one that no run can reach.
+    Args:
+        flat: The net.
+        timed: Whether timing and priorities count.
+        limit: The most markings.
+        keep_edges: Whether to keep `edges`.
+        strict: Whether a term with no value raises `NetError`. Otherwise its firing is left out, and added to
+            `faults`: a marking may be one that no run can reach.
+        goal: No delay fires where this holds.
+        caps: For places that no transition reads, the most tokens of a colour that are counted.
+        explore: If false, the search waits for `explore` or `expand`.
     """
 
     def __init__(
-        self, flat: FlatNet, *, timed: bool, limit: int, keep_edges: bool = False, strict: bool = True
+        self,
+        flat: FlatNet,
+        *,
+        timed: bool,
+        limit: int,
+        keep_edges: bool = False,
+        strict: bool = True,
+        goal: Term | None = None,
+        caps: Mapping[int, int] | None = None,
+        explore: bool = True,
     ) -> None:
-        self.flat, self._limit, self._strict = flat, limit, strict
+        self.flat, self._limit, self._strict, self._room = flat, limit, strict, list(flat.cells.room)
+        for cell, (place, _) in enumerate(flat.cells.colours):
+            self._room[cell] = (caps or {}).get(place, self._room[cell])
+        self.faults: dict[int, Fault] = {}
+        """The latest, for each row that has had one."""
         self._start(keep_edges)
-        rules, self._blamed = search_tables(flat, timed)
-        stride = _BETWEEN_PAUSES // (len(flat.rows) + len(flat.cells.room) + 1) + 1
-        needs = {
-            k.FULL: self._grow,
-            k.EDGES_FULL: self._grow_edges,
-            k.NARROW: self._widen,
-            k.UNKNOWN: self._ask,
-            k.NO_VALUE: self._no_value,
-        }
-        while (need := k.search(rules, self._store, self._store.progress[k.AT] + stride)) != k.DONE:
-            if need != k.PAUSED:
-                needs[need]()
+        self._rules, self._blamed = search_tables(flat, timed, self._room, goal)
+        if explore:
+            self.explore()
+
+    def explore(self, until: int = 2**31) -> bool:
+        """Go on, until so many markings have had their firings followed. Returns whether all have."""
+        stride = _BETWEEN_PAUSES // (len(self.flat.rows) + len(self._room) + 1) + 1
+        while self.explored < min(until, len(self)):
+            self._search(min(self.explored + stride, until))
         self._check_limit()
-        store = self._store
-        self.kinds = store.kinds[: len(self)]
-        self.edge_count = int(store.progress[k.EDGES])
-        self.edges = store.edges[: self.edge_count]
+        return self.explored == len(self)
+
+    def expand(self, marking: int) -> k.Ints:
+        """In place of `explore`: follow the firings of one marking, once. Returns their edges."""
+        first, self._store.progress[k.AT] = self.edge_count, marking
+        self._search(marking + 1)
+        return self.edges[first:]
+
+    def _search(self, pause_at: int) -> None:
+        while (need := k.search(self._rules, self._store, pause_at)) not in (k.DONE, k.PAUSED):
+            {
+                k.FULL: self._grow,
+                k.EDGES_FULL: self._grow_edges,
+                k.NARROW: self._widen,
+                k.UNKNOWN: self._ask,
+                k.NO_VALUE: self._no_value,
+            }[need]()
+
+    @property
+    def explored(self) -> int:
+        """How many markings `explore` has left behind."""
+        return int(self._store.progress[k.AT])
+
+    @property
+    def kinds(self) -> Any:
+        """Each marking's, once it is explored. This and `edges` are valid only until the search goes on."""
+        return self._store.kinds[: len(self)]
+
+    @property
+    def edge_count(self) -> int:
+        """How many firings there are between the markings."""
+        return int(self._store.progress[k.EDGES])
+
+    @property
+    def edges(self) -> k.Ints:
         """If kept: the marking before, the marking after and the row, for each firing."""
-        self.fired = store.fired
+        return self._store.edges[: self.edge_count]
+
+    @property
+    def origins(self) -> k.Ints:
+        """For each marking, the marking and the row by which it was found."""
+        return self._store.origins[: len(self)]
+
+    @property
+    def fired(self) -> k.Longs:
         """In how many markings each row fires."""
-        self.bounds = store.bounds
+        return self._store.fired
+
+    @property
+    def bounds(self) -> k.Longs:
         """The most tokens in each place, and then in the whole net."""
+        return self._store.bounds
 
     def __len__(self) -> int:
         return int(self._store.progress[k.COUNT])
@@ -94,10 +163,11 @@ class ReachabilityGraph:
         cells = np.array(programs.cells(term), np.int64)
         k.evaluate(program_arrays(programs), self._store, cells, numbers, found)
         if np.isnan(found).any():
-            self._blame(term, node, numbers[np.argmax(np.isnan(found))])
+            self.blame(term, node, numbers[np.argmax(np.isnan(found))])
         return found
 
-    def _blame(self, term: Term, node: Node | None, marking: int) -> NoReturn:
+    def blame(self, term: Term, node: Node | None, marking: int) -> NoReturn:
+        """Raise the `NetError` for a term that has no value in a marking."""
         values, counting = self.values(marking), self.flat.cells.counting
         value_in(self.flat.net, lambda leaf: sum(values[cell] for cell in counting(leaf)), term, node)
         raise NetError("an expression has a number that is too large")
@@ -106,7 +176,8 @@ class ReachabilityGraph:
         progress = self._store.progress
         term, node = self._blamed[progress[k.CELL]]
         if self._strict or node is None:
-            self._blame(term, node, progress[k.AT])
+            self.blame(term, node, progress[k.AT])
+        self.faults[int(progress[k.ROW])] = Fault(term, node, int(progress[k.AT]))
         progress[k.ROW] += 1
 
     def values(self, marking: int) -> list[int]:
@@ -123,7 +194,7 @@ class ReachabilityGraph:
         return rows[::-1]
 
     def _start(self, keep_edges: bool) -> None:
-        initial, rows = self.flat.cells.initial(), len(self.flat.rows)
+        initial, rows = list(map(min, self.flat.cells.initial(), self._room)), len(self.flat.rows)
         self._widths = [max(value.bit_length(), 1) for value in initial]
         layout, words = _layout(self._widths)
         markings = np.zeros((1, words), np.int64)
@@ -149,7 +220,7 @@ class ReachabilityGraph:
 
     def _check_limit(self) -> None:
         if len(self) > self._limit:
-            raise self._too_large(f"the net has more than {self._limit:,} markings")
+            raise self.too_large(f"the net has more than {self._limit:,} markings")
 
     def _grow(self) -> None:
         """The last row of `markings` is for the marking being made, so the limit leaves one spare."""
@@ -167,7 +238,7 @@ class ReachabilityGraph:
         store = self._store
         most = (MAX_BYTES // 4) // store.edges[0].nbytes
         if len(store.edges) >= most:
-            raise self._too_large(f"the net has more than {most:,} firings between its markings")
+            raise self.too_large(f"the net has more than {most:,} firings between its markings")
         store.edges.resize((min(2 * len(store.edges) + 1000, most), 3), refcheck=False)
 
     def _reindex(self) -> None:
@@ -176,10 +247,10 @@ class ReachabilityGraph:
         self._store = self._store._replace(table=table)
 
     def _widen(self) -> None:
-        store, room = self._store, self.flat.cells.room
+        store, room = self._store, self._room
         cell, needed = int(store.progress[k.CELL]), int(store.progress[k.VALUE]).bit_length()
         if needed > 56:
-            raise self._too_large("a place has too many tokens to count")
+            raise self.too_large("a place has too many tokens to count")
         self._widths[cell] = min(max(2 * self._widths[cell], needed), 56)
         self._repacked += len(self)
         if self._repacked > 50_000:  # it has become costly, so leave room for the cells that may follow
@@ -201,7 +272,7 @@ class ReachabilityGraph:
         store, node = self._store, int(self._store.progress[k.ROW])
         self._consults += 1
         if self._consults > MAX_CONSULTS:
-            raise self._too_large(f"the net's queues and comparisons have more than {MAX_CONSULTS:,} states")
+            raise self.too_large(f"the net's queues and comparisons have more than {MAX_CONSULTS:,} states")
         row, values = self.flat.rows[node], self.values(store.progress[k.AT])
         changes = self.flat.consult(row, {cell: values[cell] for cell in row.watched})
         trie = _with_room(store.trie, self._nodes + len(row.watched))
@@ -218,11 +289,12 @@ class ReachabilityGraph:
         trie[node, k.FIRST], trie[node, k.END] = k.DISABLED if changes is None else first, self._answers
 
     def _out_of_memory(self) -> TooManyMarkings:
-        return self._too_large(
+        return self.too_large(
             f"{len(self):,} markings fill the limit of {MAX_BYTES >> 20:,} MB, and there are more"
         )
 
-    def _too_large(self, cause: str) -> TooManyMarkings:
+    def too_large(self, cause: str) -> TooManyMarkings:
+        """The refusal, which names a place that seems to be unbounded."""
         places, bounds = self.flat.net.places, self._store.bounds
         start = [sum(count for _, count in place.tokens) for place in places]
         fullest = max(range(len(places)), key=lambda place: bounds[place])

@@ -64,6 +64,8 @@ class SearchTables(NamedTuple):
     room: Longs
     place_start: Longs
     stop_formula: int
+    goal_formula: int
+    """No delay fires where it holds, or has no value. Either formula may be -1."""
     formulas: ProgramArrays
 
 
@@ -179,7 +181,8 @@ def _apply(
 @jit
 def search(rules: SearchTables, store: SearchState, pause_at: int) -> int:
     """Follow every firing from each marking in turn. Edges are kept if there is any room for them."""
-    rows, tests, votes, stop, test_cells, changes, watched, room, place_start, stop_formula, formulas = rules
+    rows, tests, votes, stop, test_cells, changes, watched, room, place_start = rules[:9]
+    stop_formula, goal_formula, formulas = rules.stop_formula, rules.goal_formula, rules.formulas
     progress, layout, markings, table = store.progress, store.layout, store.markings, store.table
     kinds, edges, trie, bounds = store.kinds, store.edges, store.trie, store.bounds
     values, clock_used, places = store.values, store.clock_used, len(place_start) - 1
@@ -207,8 +210,11 @@ def search(rules: SearchTables, store: SearchState, pause_at: int) -> int:
                 return NO_VALUE
             if holds:
                 kinds[at] = STOPPED
+        at_goal = goal_formula >= 0 and _value(formulas, goal_formula, values) != 0
         for row in range(0 if kinds[at] == STOPPED else len(rows) - 1):
             if turn != NO_TURN and rows[row, ROW_TURN] > turn:
+                break
+            if at_goal and rows[row, KIND] != IMMEDIATE:
                 break
             test, ayes = rows[row, TESTS], 0
             while test < rows[row + 1, TESTS] and _passes(tests, test, test_cells, values):

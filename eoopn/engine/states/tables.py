@@ -37,8 +37,10 @@ def _fires(row: FlatMode, timed: bool) -> Term:
     return apply("and", row.pace if timed or row.law is None else row.chance, *counts)
 
 
-def search_tables(flat: FlatNet, timed: bool) -> tuple[k.SearchTables, Blamed]:
-    """With or without timing and priorities."""
+def search_tables(
+    flat: FlatNet, timed: bool, room: list[int], goal: Term | None
+) -> tuple[k.SearchTables, Blamed]:
+    """With or without timing and priorities. `room` is the most that each cell counts."""
     programs, blamed = Programs(flat.cells.counting), Blamed()
 
     def formula(term: Term, node: Node | None) -> int:
@@ -90,9 +92,10 @@ def search_tables(flat: FlatNet, timed: bool) -> tuple[k.SearchTables, Blamed]:
         test_cells=np.array(test_cells, np.int64),
         changes=longs(changes, 4),
         watched=np.array([cell for row in rows for cell in row.watched], np.int64),
-        room=np.array(flat.cells.room, np.int64),
+        room=np.array(room, np.int64),
         place_start=np.array([0, *accumulate(map(len, flat.cells.unfolding.colours))], np.int64),
         stop_formula=-1 if stop is None else formula(stop, None),
+        goal_formula=-1 if goal is None else formula(goal, None),
         formulas=program_arrays(programs),
     )
     return tables, blamed
