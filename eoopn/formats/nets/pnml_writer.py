@@ -9,6 +9,7 @@ from lxml import etree
 
 from eoopn.errors import listed, warn
 from eoopn.formats.nets import stochastic
+from eoopn.formats.nets.omissions import warn_of_omissions
 from eoopn.formats.nets.plain import UNIT_RATE, UNTIMED, PlainArc, PlainNet, PlainTransition
 from eoopn.formats.nets.pnml_vocabulary import OWN_TOOL
 from eoopn.formats.nets.unfolded import unfolded
@@ -25,6 +26,7 @@ _DIALECT = " Delays race. Their parameters are as PM4Py has them, not ProM: EXPO
 def net_pnml(net: Net) -> bytes:
     """Timing goes in PIPE's labels and, if some law is not exponential, in PM4Py's too."""
     plain = unfolded(net)
+    warn_of_omissions(net, "PNML")
     transitions = plain.transitions.values()
     untimed = plain.kind == UNTIMED and all(
         each.law == UNIT_RATE and each.servers == 1 for each in transitions

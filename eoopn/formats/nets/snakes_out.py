@@ -13,10 +13,14 @@ from itertools import combinations, product
 from typing import Any
 
 from eoopn.calls import checked
+from eoopn.expressions.terms import Term, is_constant
+from eoopn.formats.nets.omissions import warn_of_omissions
 from eoopn.formats.nets.snakes_places import SnakesPlaces, import_snakes
-from eoopn.petri import Compare, Inhibit, Net, Probability, Put, Take
-from eoopn.petri.arcs import Input
+from eoopn.petri import Compare, Inhibit, Net, Put, Take, Token
+from eoopn.petri.arcs import Binding, Input
 from eoopn.petri.built import BuiltNet
+from eoopn.petri.formulas import bind, places_in
+from eoopn.petri.inscriptions import colour_of
 from eoopn.petri.nodes import Link, Node
 from eoopn.petri.tokens import ANY, PLAIN
 
@@ -27,7 +31,9 @@ def to_snakes(net: Net | BuiltNet) -> Any:
 
     Nodes are named by their paths. Plain tokens are `dot`, and others stay `Token`s. A transition becomes
     "PATH//votes 0 2" for each choice of inputs that bind, and "PATH//branch 1" for each branch. A place that
-    keeps its tokens in order has a twin, "PATH//order", which holds them as one tuple.
+    keeps its tokens in order has a twin, "PATH//order", which holds them as one tuple. Expressions over the
+    marking are worked out by functions that the SNAKES net calls. Measures and parameters are left out, with
+    a warning.
 
     Args:
         net: The net, built or not.
@@ -55,6 +61,7 @@ def to_snakes(net: Net | BuiltNet) -> Any:
         choices = combinations(range(len(node.votes)), node.transition.quorum) if binding_votes else [()]
         for chosen, branch in product(choices, range(len(node.branches)) or [None]):
             _SnakesTransition(target, node, chosen, branch).add()
+    warn_of_omissions(net, "SNAKES")
     return target.net
 
 
@@ -70,6 +77,8 @@ class _SnakesTransition:
         self.drawn: dict[int, list[tuple[str, bool]]] = defaultdict(list)
         """By place: a variable or "dot", and whether it is taken."""
         self.put: dict[int, list[str]] = defaultdict(list)
+        self.counted: dict[int, list[str]] = defaultdict(list)
+        """By place, the lists of tokens that arcs with varying counts take."""
         self.bound: dict[str, str] = {}
         self.first_taken = ""
         for link in (*(node.votes[at] for at in chosen), *node.inputs):
@@ -82,8 +91,13 @@ class _SnakesTransition:
             self.guards.append(f"sum([{', '.join(map(self._test, node.votes))}]) >= {node.transition.quorum}")
         if target.built.stop:
             self.guards.append(f"not {self._test(target.built.stop)}")
-        if node.transition.guard:
-            self.guards.append(self._call(node.transition.guard))
+        if (stop := target.built.stop_condition) is not None:
+            self.guards.append(f"not {self._term(stop, None, places_in(stop))}")
+        if (guard := node.transition.guard) is not None:
+            self.guards.append(self._call(guard) if callable(guard) else f"{self._value(guard)} != 0")
+        self._add_counted()
+        if (weight := node.transition.weight) is not None and not (is_constant(weight) and weight > 0):
+            self.guards.append(f"{self._value(weight)} > 0")
         self._add_outputs(branch)
 
     def _contents(self, place: int, oldest: bool = False) -> str:
@@ -96,7 +110,33 @@ class _SnakesTransition:
         count = (
             f"len({tokens})" if arc.match == ANY else f"count({tokens}, {self.target.constant(arc.match)})"
         )
-        return f"({count} {'<' if isinstance(arc, Inhibit) else '>='} {arc.count:d})"
+        bound = self._count(arc.count)
+        if not isinstance(arc, Inhibit):
+            return f"({count} >= {bound})"
+        return f"({count} < {bound})" if is_constant(arc.count) else f"(not 0 < {bound} <= {count})"
+
+    def _add_counted(self) -> None:
+        """The arcs whose counts vary. A place that they take from is rewritten whole."""
+        taken: list[tuple[Token, Term]] = []
+        for link in self.node.counted:
+            if isinstance(arc := link.arc, Take):
+                taken.append((colour := colour_of(arc.match), arc.count))
+                self.counted[link.place].append(
+                    f"emit({self.target.constant(colour)}, {self._count(arc.count)})"
+                )
+            else:
+                self.guards.append(self._test(link))
+        self.guards += [f"has({self._contents(place)}, {self._taken(place)})" for place in self.counted]
+
+        def first(binding: Binding) -> Token:
+            return next((colour for colour, count in taken if bind(count, binding)), PLAIN)
+
+        if taken and not self.first_taken:
+            self.first_taken = f"emit({self._call(first)}, 1)[0]"
+
+    def _taken(self, place: int) -> str:
+        names = [name for name, is_taken in self.drawn[place] if is_taken]
+        return " + ".join([f"[{', '.join(names)}]", *self.counted.get(place, ())])
 
     def _bind(self, link: Link[Input]) -> None:
         (arc, place), start = link, sum(map(len, self.drawn.values()))
@@ -128,9 +168,27 @@ class _SnakesTransition:
             held, listed = self._contents(place), f"[{', '.join(names)}]"
             self.guards += [f"{held}({name}) >= {listed}.count({name})" for name in dict.fromkeys(names)]
 
-    def _call(self, function: Any) -> str:
+    def _binding(self) -> str:
         pairs = (f"{self.target.constant(name)}: inner({variable})" for name, variable in self.bound.items())
-        return f"{self.target.constant(function)}({{{', '.join(pairs)}}})"
+        return f"{{{', '.join(pairs)}}}"
+
+    def _call(self, function: Any) -> str:
+        return f"{self.target.constant(function)}({self._binding()})"
+
+    def _term(self, given: Any, node: Node | None, places: set[int]) -> str:
+        held = ", ".join(f"{place}: {self._contents(place)}" for place in sorted(places))
+        constant = self.target.constant
+        return f"value({constant(node)}, {constant(given)}, {self._binding()}, {{{held}}})"
+
+    def _value(self, given: Any) -> str:
+        """A constant, a term, or a value per colour, which may be any of the transition's terms."""
+        if not callable(given) and is_constant(given):
+            return self.target.constant(given)
+        terms = self.node.formulas() if callable(given) else [given]
+        return self._term(given, self.node, set[int]().union(*map(places_in, terms)))
+
+    def _count(self, count: Term) -> str:
+        return f"{count:d}" if is_constant(count) else f"int({self._value(count)})"
 
     def _add_outputs(self, branch: int | None) -> None:
         node, transition, puts = self.node, self.node.transition, list(self.node.puts)
@@ -138,10 +196,10 @@ class _SnakesTransition:
             verdict = f"verdict({self.target.constant(transition.contest)}, {self._contents(node.board)})"
             self.guards.append(f"len({verdict}) > 0")
             self.put[node.board].append(verdict)
-        if isinstance(transition, Probability) and branch is not None:
+        if branch is not None:
             puts += node.branches[branch]
             given = [each.chance for each in transition.branches]
-            texts = [self._call(each) if callable(each) else repr(float(each or 0)) for each in given]
+            texts = [self._value(0.0 if each is None else each) for each in given]
             left = f"{self.target.constant(math.fsum)}([{', '.join(texts)}]) < 1"
             self.guards.append(left if given[branch] is None else f"{texts[branch]} > 0")
         for arc, place in puts:
@@ -149,9 +207,15 @@ class _SnakesTransition:
 
     def _output(self, arc: Put) -> str:
         if arc.token is None or arc.token is PLAIN:
-            return f"[{'dot' if arc.token else self.first_taken or 'dot'}] * {arc.count:d}"
-        token = self._call(arc.token) if callable(arc.token) else self.target.constant(arc.token)
-        return f"emit({token}, {arc.count:d})"
+            token = "dot" if arc.token else self.first_taken or "dot"
+            if not arc.set:
+                return f"[{token}] * {self._count(arc.count)}"
+        else:
+            token = self._call(arc.token) if callable(arc.token) else self.target.constant(arc.token)
+        if arc.set:
+            pairs = (f"{self.target.constant(name)}: {self._value(each)}" for name, each in arc.set.items())
+            token = f"changed({token}, {{{', '.join(pairs)}}})"
+        return f"emit({token}, {self._count(arc.count)})"
 
     def add(self) -> None:
         sn, net = self.sn, self.target.net
@@ -172,7 +236,11 @@ class _SnakesTransition:
         )
         taken = [name for name, is_taken in drawn if is_taken]
         put = " + ".join(self.put[number])
-        whole = cleared or ((place.kind == "broadcast" or place.capacity) and (put or taken))
+        whole = (
+            cleared
+            or number in self.counted
+            or ((place.kind == "broadcast" or place.capacity) and (put or taken))
+        )
         labels = [
             (sn.Value(sn.dot) if name == "dot" else sn.Variable(name), is_taken) for name, is_taken in drawn
         ]
@@ -185,7 +253,7 @@ class _SnakesTransition:
             order = sn.Variable(f"o{number}")
             net.add_input(f"{place.name}//order", self.name, order if whole else sn.Test(order))
         if whole:
-            before = "[], []" if cleared else f"{'o' if ordered else 'p'}{number}, [{', '.join(taken)}]"
+            before = "[], []" if cleared else f"{'o' if ordered else 'p'}{number}, {self._taken(number)}"
             put = f"after({self.target.constant(place)}, {before}, {put or '[]'})"
             if ordered:
                 net.add_output(f"{place.name}//order", self.name, sn.Flush(f"[tuple({put})]"))

@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from types import ModuleType
 from typing import Any
 
 from eoopn.engine.comparison import decide
-from eoopn.errors import Unsupported
+from eoopn.errors import NetError, Unsupported
+from eoopn.expressions.terms import NoValue, substitute
 from eoopn.petri import Contest, Match, Take, Token
+from eoopn.petri.arcs import Binding
 from eoopn.petri.built import BuiltNet
-from eoopn.petri.net import Place
+from eoopn.petri.formulas import TokenCount, bind
+from eoopn.petri.inscriptions import colour_of
+from eoopn.petri.nodes import Node
+from eoopn.petri.places import Place
 from eoopn.petri.tokens import PLAIN
 
 
@@ -26,6 +32,13 @@ def import_snakes() -> ModuleType:
     return snakes.nets
 
 
+def _takes_colours(node: Node, plain: set[int]) -> bool:
+    """Whether the token that it puts by default may have a colour."""
+    return any(
+        isinstance(arc, Take) and place not in plain for arc, place in node.inputs + node.votes
+    ) or any(isinstance(arc, Take) and colour_of(arc.match) is not PLAIN for arc, _ in node.counted)
+
+
 class SnakesPlaces:
     """Inside the SNAKES net a plain token is `dot`; `inner` and `outer` translate."""
 
@@ -38,7 +51,16 @@ class SnakesPlaces:
             self.net.add_place(sn.Place(place.name, tokens))
             if number in self.ordered:
                 self.net.add_place(sn.Place(f"{place.name}//order", [tuple(tokens)]))
-        for function in (self.inner, self.count, self.emit, self.after, self.verdict):
+        for function in (
+            self.inner,
+            self.count,
+            self.emit,
+            self.after,
+            self.verdict,
+            self.value,
+            self.changed,
+            self.has,
+        ):
             self.net.globals[function.__name__] = function
         self.net.globals["dot"] = sn.dot
         self.plain = self._plain_places()
@@ -53,12 +75,8 @@ class SnakesPlaces:
             coloured = {
                 place
                 for node in self.built.nodes
-                for arc, place in (*node.puts, *(link for branch in node.branches for link in branch))
-                if arc.token is not PLAIN
-                and (
-                    arc.token
-                    or any(isinstance(a, Take) and p not in plain for a, p in node.inputs + node.votes)
-                )
+                for arc, place in node.outputs
+                if arc.set or (arc.token is not PLAIN and (arc.token or _takes_colours(node, plain)))
             }
             if plain.isdisjoint(coloured):
                 return plain
@@ -90,6 +108,27 @@ class SnakesPlaces:
         if place.kind == "broadcast":
             return list({self.inner(token).id: token for token in tokens + put}.values())
         return (tokens + put)[-(place.capacity or 0) :]
+
+    def value(
+        self, node: Node | None, given: Any, binding: Binding, held: Mapping[int, Iterable[Any]]
+    ) -> Any:
+        """A term, or a function that may give one, where the places that it counts hold these tokens."""
+
+        def count(leaf: TokenCount) -> int:
+            return sum(leaf.counts(self.inner(token)) for token in held[leaf.place])
+
+        try:
+            term = given(binding) if callable(given) else given
+            return substitute(bind(term, binding), lambda leaf: float(count(leaf)))
+        except NoValue as error:
+            raise (node.error(error.cause) if node else NetError(error.cause)) from None
+
+    def changed(self, token: Any, fields: Mapping[str, Any]) -> Token | None:
+        whole = {k: int(v) if isinstance(v, float) and v.is_integer() else v for k, v in fields.items()}
+        return None if token is None else self.inner(token).replace(**whole)
+
+    def has(self, tokens: Iterable[Any], wanted: list[Any]) -> bool:
+        return Counter(wanted) <= Counter(iter(tokens))
 
     def verdict(self, contest: Contest, board: Iterable[Any]) -> list[Any]:
         latest = {token.id: token for token in map(self.inner, board)}

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from eoopn.engine.states.cells import CellChange
 from eoopn.engine.states.flat import FlatMode, FlatNet
 from eoopn.formats.nets.plain import MAX_COUNT, UNIT_RATE, PlainArc, PlainNet, PlainPlace, PlainTransition
+from eoopn.formats.nets.plain_rows import make_plain
 from eoopn.formats.nets.stochastic import LAWS
 from eoopn.formats.nets.variants import Variant, lost, variants
 from eoopn.laws import NEVER, Fixed
@@ -24,6 +25,7 @@ Group = tuple[int, ...]
 def unfolded(net: Net) -> PlainNet:
     """Raises `Unsupported`, naming the node, for what a plain net cannot express."""
     flat = FlatNet(net.build())
+    make_plain(flat)
     _check_clocks(flat.rows)
     return _PlainNetBuilder(flat, PlainNet(net.name, net.kind, timing_refusal=flat.net.timing_refusal)).plain
 
@@ -73,6 +75,8 @@ class _PlainNetBuilder:
         needs: dict[Group, int] = {}
         bars: dict[Group, int] = {}
         for cells, count, fewer in variant.tests:
+            if count > MAX_COUNT:
+                raise lost(f"{variant.row.mode.node.path!r} tests for more than {MAX_COUNT:,} tokens")
             for group in [(cell,) for cell in cells] if fewer and count == 1 else [cells]:
                 self._place(group)
                 if fewer:
@@ -84,14 +88,17 @@ class _PlainNetBuilder:
     def _arcs(self, variant: Variant, needs: dict[Group, int], bars: dict[Group, int]) -> list[PlainArc]:
         """Tokens that are only read are taken and put back, which every tool understands."""
         row, changes = variant.row, {change.cell: change for change in variant.changes}
-        taken = {(self.cells.number[move[:2]],) for move in row.mode.takes()}
+        served: dict[Group, int] = {
+            (self.cells.number[move[:2]],): row.mode.needs()[move[:2]] for move in row.mode.bound_takes()
+        }
         arcs = [PlainArc("inhibit", self.ids[group], {"": count}) for group, count in bars.items()]
         for group in dict.fromkeys([*needs, *(group for cell in changes for group in self.groups[cell])]):
             reset, gain = self._change(group, changes, needs, bars)
             take = max(needs.get(group, 0), -gain)
             counts = {"take": take, "put": gain if reset else take + gain}
-            if row.servers == math.inf and group not in taken:  # a loop would limit the busy servers
-                counts = {"read": take, "take": max(-gain, 0), "put": max(gain, 0)}
+            if row.servers == math.inf and take > served.get(group, 0):  # a loop would limit the busy servers
+                least = max(served.get(group, 0), -gain)
+                counts = {"read": take, "take": least, "put": gain if reset else least + gain}
             arcs += [PlainArc(kind, self.ids[group], {"": count}) for kind, count in counts.items() if count]
             arcs += [PlainArc("clear", self.ids[group], {})] if reset else []
         return arcs

@@ -54,7 +54,9 @@ def variants(flat: FlatNet) -> Iterator[Variant]:
 def _none_of(ahead: list[FlatMode], row: FlatMode) -> list[list[Test]]:
     """A clock runs for the first of its modes that is enabled. The ways for none of those ahead to be."""
     ways: list[list[Test]] = [[]]
-    for other in ahead:
+    for other in {
+        each.mode: each for each in ahead if each.mode != row.mode
+    }.values():  # one for all branches
         ways = [way + more for way in ways for more in _failures(other.tests, [*row.tests, *way])]
         _check_count(len(ways), row)
     return ways
@@ -107,7 +109,7 @@ def _servers(row: FlatMode, flat: FlatNet) -> Iterator[list[Test]]:
     servers = int(row.servers) if row.servers < math.inf else 1
     _check_count(servers, row)
     yield []
-    needs, taken = row.mode.needs(), [move[:2] for move in row.mode.takes()]
+    needs, taken = row.mode.needs(), [move[:2] for move in row.mode.bound_takes()]
     for busy in range(2, servers + 1):
         yield [Test((flat.cells.number[colour],), busy * needs[colour]) for colour in taken]
 

@@ -14,6 +14,8 @@ from eoopn.formats.nets import from_snakes, to_snakes
 from eoopn.formats.nets.snakes_places import import_snakes
 from eoopn.petri import And, Compare, Delay, Inhibit, Match, Net, Put, Take, Token
 from eoopn.templates import BOARD, Layout, health
+from tests.every_feature import every_feature
+from tests.random_expressions import expression_net
 from tests.random_nets import random_net, replay
 from tests.support import CASES
 
@@ -73,7 +75,7 @@ def judge_a_walk(net, steps, seed=0):
         assert ours(game) == theirs(judge, built)
         modes = [] if game.stopped else game.enabled()
         found = {}
-        for mode, branch in [(each, branch) for each in modes for branch in each.chances()]:
+        for mode, branch in [(each, branch) for each in modes for branch in game._chances(each)]:
             if found:
                 replay(game, path)
             game.fire(mode, branch=branch)
@@ -94,6 +96,19 @@ def test_random_nets_agree_with_snakes():
     """A shared clock runs for only one of its modes, which is timing, and so unknown to SNAKES."""
     compared = [judge_a_walk(random_net(seed, shared_clock=False), 8, seed) for seed in range(80)]
     assert sum(map(len, compared)) > 200
+
+
+@pytest.mark.filterwarnings("ignore::eoopn.EoopnWarning")
+def test_random_nets_with_expressions_agree_with_snakes():
+    nets = [expression_net(seed) for seed in range(12)]
+    for transition in (each for net in nets for each in net.transitions.values()):
+        transition.memory = "restart"  # a clock with a memory runs for only one of its modes
+    assert sum(len(judge_a_walk(net, 6)) for net in nets) > 30
+
+
+def test_counted_subnets_agree_with_snakes_which_keeps_no_measures():
+    with pytest.warns(eoopn.EoopnWarning, match="SNAKES does not keep the measures 'working'"):
+        assert {"tool3/work", "bring"} <= judge_a_walk(every_feature(), 8)
 
 
 def test_the_judge_notices_a_wrong_rule(monkeypatch):
