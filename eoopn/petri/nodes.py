@@ -53,6 +53,8 @@ class Node:
     """Whether it has `formulas`, or is a delay whose clock is kept as one of those that have."""
     terms: dict[Hashable, Any] | None = None
     """What `varying.terms_of` has worked out, by mode."""
+    written_arcs: tuple[tuple[Any, Any], ...] = ()
+    """Each arc that had an expression, with that arc as it was given."""
     file: str | None = None
     line: int | None = None
 

@@ -157,7 +157,9 @@ def _links(built: BuiltNet, node: Node, instance: Instance, arcs: Sequence[Arc])
     for written in arcs:
         place = _find(built, instance.prefix, written.place, type(written).__name__.lower())
         arc = resolved_arc(resolved_copy(written, (*node.transition.arcs, *arcs), instance), instance)
-        node.varies |= arc is not written
+        if arc is not written:
+            node.varies = True
+            node.written_arcs += ((arc, written),)
         if arc is not None:
             links.append(Link(arc, place))
     return links

@@ -107,12 +107,14 @@ def net_diagram(
     """
     scope = "" if subnet is None else net.find(subnet)
     title = spelled(scope) or net.title
+    note = ", ".join(f"{name} = {value:g}" for name, value in net.parameters.items())
+    note = "; ".join(filter(None, (note, net.time_unit and f"times in {net.time_unit}")))
 
     def paint(layout: Mapping[str, str]) -> Canvas:
         view = NetView(net, live, layout)
         packages = net.kinds and not scope
         body = whole(view, scope) if deep else overview(view) if packages else opened(view, scope)
-        return Picture(body, title, net_legend(view.used)).page(legend=legend)
+        return Picture(body, title, net_legend(view.used), note).page(legend=legend)
 
     return Diagram(paint({}), title, paint)
 

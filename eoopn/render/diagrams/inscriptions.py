@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Iterator
+import re
+from collections.abc import Container, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from eoopn.laws import Fixed, as_law
+from eoopn.expressions.terms import Formula
+from eoopn.laws import Exponential, Fixed, as_law
 from eoopn.petri.arcs import Copy, Inhibit, Input, Put, Take
+from eoopn.petri.formulas import fields_in
 from eoopn.petri.nodes import Node
 from eoopn.petri.tokens import PLAIN, Match, Token
-from eoopn.petri.transitions import By, Compare, Delay, Probability, Transition
+from eoopn.petri.transitions import By, Compare, Delay
+from eoopn.reading.laws import VaryingLaw
 from eoopn.render.diagrams.text import listed
+
+_QUANTITY = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?( ?%| (per )?[^\W\d]+)?|never|inf")
 
 
 class DrawnArc(NamedTuple):
@@ -18,12 +24,15 @@ class DrawnArc(NamedTuple):
 
     place: int
     kind: str
-    """One of "take", "read", "inhibit", "put" and "clear"."""
+    """One of "take", "read", "inhibit", "put" and "clear"; or "expression", where only that reads it."""
     arc: Input | Put | None = None
     ids: frozenset[str] | None = None
     """The ids of the tokens that it is about, where they are known."""
     note: str = ""
     counted: bool = False
+    """Whether it is one of the inputs that an OR or N of R counts."""
+    written: Any = None
+    """The arc as it was given, if it had an expression."""
 
     def text(self, omitted: Container[str] = (), *, brief: bool = True) -> str:
         """The inscription, without some fields of the tokens that it puts."""
@@ -36,24 +45,40 @@ class DrawnArc(NamedTuple):
             text = colour(token, omitted)
         else:
             text = "" if token is None else str(token) if isinstance(token, Copy) else "computed"
-        if self.arc.count > 1:
+        if isinstance(self.arc, Put) and self.arc.set:
+            sets = (f"{name}:={_shown(self.written.set[name], term)}" for name, term in self.arc.set.items())
+            text = ", ".join(filter(None, (text, *sets)))
+        if self.written and _names_something(self.written.count):
+            count = _shown(self.written.count, self.arc.count)
+            text = f"{count if count.isidentifier() else f'({count})'} × {text or PLAIN}"
+        elif self.arc.count > 1:
             text = f"{self.arc.count} × {text}" if text else str(self.arc.count)
         return ": ".join(filter(None, (self.note, text)))
 
 
 def arcs_of(node: Node) -> Iterator[DrawnArc]:
-    """All the arcs of a transition."""
+    """All the arcs of a transition, and one for each other place that its expressions read."""
+    arcs = list(_own_arcs(node))
+    written = {id(arc): given for arc, given in node.written_arcs}
+    yield from (each._replace(written=written.get(id(each.arc))) for each in arcs) if written else arcs
+    if node.varies:
+        others = node.places_read() - {each.place for each in arcs}
+        yield from (DrawnArc(place, "expression") for place in sorted(others))
+
+
+def _own_arcs(node: Node) -> Iterator[DrawnArc]:
     transition = node.transition
-    for links, counted in ((node.inputs, False), (node.votes, True)):
+    named = {field.name for term in node.formulas() for field in fields_in(term)} if node.varies else ()
+    for links, counted in ((node.inputs, False), (node.counted, False), (node.votes, True)):
         for arc, place in links:
             kind = "take" if isinstance(arc, Take) else "inhibit" if isinstance(arc, Inhibit) else "read"
-            yield DrawnArc(place, kind, arc, arc.match.ids, counted=counted)
+            yield DrawnArc(
+                place, kind, arc, arc.match.ids, arc.name if arc.name and arc.name in named else "", counted
+            )
     yield from (DrawnArc(place, "clear") for place in node.clears)
     yield from (_output(arc, place) for arc, place in node.puts)
-    if isinstance(transition, Probability):
-        for branch, puts in zip(transition.branches, node.branches, strict=True):
-            chance = "else" if branch.chance is None else f"p = {_value(branch.chance)}"
-            yield from (_output(arc, place, chance) for arc, place in puts)
+    for chance, puts in zip(_chances(node), node.branches, strict=True):
+        yield from (_output(arc, place, chance) for arc, place in puts)
     if isinstance(transition, Compare) and node.board is not None:
         contest = transition.contest
         ids = frozenset([*(each.id for each in contest.claimants), *contest.resources])
@@ -76,24 +101,38 @@ def shared_fields(tokens: Iterable[Token]) -> set[str]:
     return {key for key, value in colours[0].items() if all(each.get(key) == value for each in colours)}
 
 
-def detail(transition: Transition) -> str:
-    """The small print under a transition's name."""
-    words = []
-    if isinstance(transition, Delay):
-        words.append(_value(transition.law))
+def details(node: Node) -> list[str]:
+    """The small print under a transition's name. Each item begins a line."""
+    transition, written, words, more = node.transition, node.written, [], []
+    if isinstance(transition, Delay) and isinstance(written, Delay):
+        words.append(_shown(written.law, transition.law))
+        if transition.speed != 1 and not node.may_be_dead:
+            more.append(f"speed {_shown(written.speed, transition.speed)}")
+        if transition.servers != 1:
+            more.append(f"servers {_shown(written.servers, transition.servers)}")
     elif isinstance(transition, Compare):
         words.append(transition.contest.rule)
     elif transition.votes:
         words.append(f"{transition.quorum} of {len(transition.votes)}")
-    if transition.weight not in (None, 1):
-        words.append(f"weight {transition.weight:g}")
-    if transition.guard is not None:
+    if written.weight not in (None, 1):
+        words.append(f"weight {_shown(written.weight, transition.weight)}")
+    if isinstance(written.guard, str):
+        more.append(f"[{written.guard.strip()}]")
+    elif written.guard is not None:
         words.append("[guard]")
-    return " ".join(words)
+    if not node.may_be_dead:  # a branch that puts nothing has no arc to bear its chance
+        branches = zip(_chances(node), node.branches, strict=True)
+        more += [f"{chance}: nothing" for chance, puts in branches if not puts and chance != "else"]
+    return list(filter(None, (" ".join(words), *more)))
+
+
+def _chances(node: Node) -> Iterator[str]:
+    for written, branch in zip(node.written.branches, node.transition.branches, strict=True):
+        yield "else" if branch.chance is None else f"p = {_shown(written.chance, branch.chance)}"
 
 
 def _output(arc: Put, place: int, note: str = "") -> DrawnArc:
-    ids = frozenset([arc.token.id]) if isinstance(arc.token, Token) else None
+    ids = frozenset([arc.token.id]) if isinstance(arc.token, Token) and "id" not in (arc.set or ()) else None
     return DrawnArc(place, "put", arc, ids, note)
 
 
@@ -103,9 +142,33 @@ def _brief(match: Match) -> str:
     return f"{Match.of(match.alternatives[:1])} or …"
 
 
+def _shown(written: Any, value: Any) -> str:
+    """An inscription as it was written and, where that names parameters alone, what it comes to."""
+    if isinstance(written, By):
+        return " | ".join(listed(map(_shown, written.values.values(), value.values.values()), 3))
+    if isinstance(written, Mapping):
+        keys = ", ".join(f"{key} {_value(each)}" for key, each in written.items() if key != "type")
+        text = f"{written['type']}({keys})" if "type" in written else keys
+        is_named = any(_names_something(each) for key, each in written.items() if key != "type")
+    elif isinstance(written, str):
+        text, is_named = written.strip(), _names_something(written) and not isinstance(value, str)
+    else:
+        return _value(written)
+    if not is_named or isinstance(value, Formula | VaryingLaw) or _value(value) == text:
+        return text
+    if isinstance(written, Mapping) and isinstance(value, Exponential) and written.keys() <= {"rate", "mean"}:
+        value = value.rate if "rate" in written else value.expectation()
+    return f"{text} = {_value(value)}"
+
+
+def _names_something(written: Any) -> bool:
+    """Whether it is text, and more than a number with or without its unit."""
+    return isinstance(written, str) and not _QUANTITY.fullmatch(written.strip())
+
+
 def _value(value: Any) -> str:
-    if isinstance(value, By):
-        return " | ".join(listed(map(_value, value.values.values()), 3))
+    if isinstance(value, str):
+        return value.strip()
     if isinstance(value, Fixed):
         value = value.value
     if isinstance(value, int | float):

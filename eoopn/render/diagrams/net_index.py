@@ -17,6 +17,7 @@ class NetIndex:
 
     def __init__(self, net: BuiltNet) -> None:
         self.title, self.kinds, self.places = net.name, net.subnets, net.places
+        self.parameters, self.time_unit = net.scope.parameters, net.scope.time_unit
         self.numbers = {path: number for number, path in enumerate(net.subnets)}
         self.broadcasts = {number for number, place in enumerate(net.places) if place.kind == "broadcast"}
         self.children: dict[str, list[str]] = defaultdict(list)

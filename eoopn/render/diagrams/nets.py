@@ -13,7 +13,7 @@ from eoopn.petri.tokens import Token
 from eoopn.render.diagrams import notation
 from eoopn.render.diagrams.canvas import Canvas, Shape, alone, caption, tiled
 from eoopn.render.diagrams.copies import Copies
-from eoopn.render.diagrams.inscriptions import DrawnArc, arcs_of, detail, shared_fields
+from eoopn.render.diagrams.inscriptions import DrawnArc, arcs_of, details, shared_fields
 from eoopn.render.diagrams.net_index import NetIndex, parent, short, spelled, within
 from eoopn.render.diagrams.scene import NetView, Scene
 from eoopn.render.diagrams.text import listed, small, wrapped
@@ -143,10 +143,13 @@ class OpenSubnet:
         """A transition with its arcs. Arcs that differ only in their inscription are drawn as one."""
         scene, kind = self.scene, node.transition.kind
         scene.used.add(kind)
-        lines = [*wrapped(short(node.path), 9), *small(detail(node.transition), 12, most=4)]
+        lines, texts = wrapped(short(node.path), 9), details(node)
+        lines += [line for text in texts for line in small(text, 16 if node.varies else 12, most=4)]
         shape = scene.add(notation.node(kind, lines), node.subnet)
         shape.role, shape.data, shape.name = "transition", {"transition": node.number}, node.path
         shape.tip = f"{node.path}\npriority {node.transition.priority:g}"
+        if node.written is not node.transition:  # long expressions are cut short in the picture
+            shape.tip = "\n".join([shape.tip, *texts])
         drawn, gathered = self.arcs[node]
         for (how, counted), numbers in gathered.items():
             names = [short(self.net.places[number].name) for number in numbers]
@@ -207,5 +210,5 @@ def _bundled(
 def _in_brief(uses: Collection[tuple[int, str]]) -> list[tuple[int, str]]:
     """A package's arcs: where tokens move, tests go without saying, and otherwise any test is a reading."""
     moving = {each for each, how in uses if how in ("take", "put")}
-    brief = [(each, "read" if how == "inhibit" else how) for each, how in uses]
+    brief = [(each, "read" if how in ("inhibit", "expression") else how) for each, how in uses]
     return list(dict.fromkeys(use for use in brief if use[1] in ("take", "put") or use[0] not in moving))

@@ -38,6 +38,7 @@ ARCS: dict[str, tuple[str, Style]] = {
     "read": ("information arc", {"arrowhead": "normal", "style": "dashed"}),
     "inhibit": ("inhibitor arc", {"arrowhead": "odot", "style": "dashed"}),
     "clear": ("reset arc", {"arrowhead": "odiamond", "style": "dotted"}),
+    "expression": ("read by an expression", {"arrowhead": "vee", "style": "dotted", "color": "#2f6fb0"}),
     "counted": ("input that OR or N of R counts", {"arrowhead": "normal", "color": COUNTED}),
 }
 _PACKAGES = {

@@ -89,7 +89,7 @@ class _Overview(OpenSubnet):
         wanted = {number for number, how in self.net.crossings[second] if how == "take"}
         wanted -= {number for number, how in self.net.crossings[first] if how == "take"}
         return bool(reached & wanted) or any(
-            any(link.place in reached for link in node.inputs)
+            any(link.place in reached for link in node.inputs + node.counted)
             and any(link.place in wanted for link in node.puts)
             for node in self.net.nodes[parent(first)]
         )

@@ -153,7 +153,8 @@ class Scene:
         """An arc between a place and the transition or package that uses it."""
         kind = "simple" if how in ("take", "put") else how
         self.used |= {f"{kind} arc", "counted arc"} if counted else {f"{kind} arc"}
-        style = {**notation.ARCS[kind][1], "color": notation.COUNTED if counted else notation.ARC}
+        style = {**notation.ARCS[kind][1]}
+        style["color"] = notation.COUNTED if counted else style.get("color", notation.ARC)
         if kind == "simple" and self.net.kinds and place.style.get("fillcolor") != notation.COPY["fillcolor"]:
             style["weight"] = 4  # keeps the main flow straight
         ends = (user, place) if how in ("put", "clear") else (place, user)
