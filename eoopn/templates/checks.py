@@ -9,11 +9,14 @@ from typing import Any
 
 from eoopn.calls import F, checked
 from eoopn.engine.unfolding import unfold_partly
-from eoopn.errors import NetError, suggest, warn
+from eoopn.errors import NetError, listed, suggest, warn
+from eoopn.expressions.terms import Operation, Term
 from eoopn.model.system import System
 from eoopn.petri import Net, Take, Token
+from eoopn.petri.arcs import Input
 from eoopn.petri.built import BuiltNet
-from eoopn.petri.nodes import Node
+from eoopn.petri.formulas import TokenCount
+from eoopn.petri.nodes import Link, Node
 from eoopn.templates.layout import Layout
 from eoopn.templates.protocol import BOARD, HEALTH, HEALTH_STATES, Request, health
 
@@ -80,10 +83,8 @@ def check_component(layout: Layout, name: str, subnet: Net) -> None:
         cause = f'{role} never fails: no transition has Put(BOARD, health(name, "failed"))'
         warn(cause)
     failed = {place for node, _, token in told if token.state != "up" for _, place in node.outputs}
-    repairs = [
-        n for n in built.nodes if any(isinstance(a, Take) and p in failed for a, p in n.inputs + n.votes)
-    ]
-    working = {place for node, _, _ in told for arc, place in node.inputs if isinstance(arc, Take)}
+    repairs = [node for node in built.nodes if not failed.isdisjoint(_taken_from(_inputs(node)))]
+    working = {place for node, _, _ in told for place in _taken_from(node.inputs + node.counted)}
     if all(token.state != "up" for _, _, token in told) and first.state == "up":
         for node in (each for each in repairs if any(place in working for _, place in each.outputs)):
             warn(f'{role} stays down after {node.path!r}, which lacks Put(BOARD, health(name, "up"))')
@@ -92,6 +93,10 @@ def check_component(layout: Layout, name: str, subnet: Net) -> None:
 def check_messages(net: BuiltNet, system: System) -> list[str]:
     """Raises `NetError` if a user's transition sends what no subnet hears. Returns notes for the result."""
     heard, notes = _heard(net), []
+    if net.measures:
+        notes.append(
+            f"The net's own measures, {listed(net.measures)}, are given by eoopn.measure, and not here."
+        )
     for node, place, token in _sent(net) if not all(node.may_be_dead for node in net.nodes) else ():
         kind, _, name = token.id.partition(":")
         if node.may_be_dead or place != BOARD:
@@ -115,8 +120,26 @@ def check_messages(net: BuiltNet, system: System) -> list[str]:
 
 
 def _heard(net: BuiltNet) -> set[str]:
-    """The ids that patterns name."""
-    return {id for node in net.nodes for arc, _ in (*node.inputs, *node.votes) for id in arc.match.ids or ()}
+    """The ids that patterns name, and the texts in expressions, as in tokens("broadcast", id == "hit:a")."""
+    heard = {id for node in net.nodes for arc, _ in _inputs(node) for id in arc.match.ids or ()}
+    terms: list[Term] = [term for node in net.nodes if node.varies for term in node.formulas()]
+    for term in terms:
+        terms += (
+            term.operands
+            if isinstance(term, Operation)
+            else [term.where]
+            if isinstance(term, TokenCount)
+            else []
+        )
+    return heard | {term for term in terms if isinstance(term, str)}
+
+
+def _inputs(node: Node) -> list[Link[Input]]:
+    return node.inputs + node.votes + node.counted
+
+
+def _taken_from(links: list[Link[Input]]) -> set[int]:
+    return {place for arc, place in links if isinstance(arc, Take)}
 
 
 def _sent(net: BuiltNet) -> Iterator[tuple[Node, str, Token]]:
@@ -124,7 +147,7 @@ def _sent(net: BuiltNet) -> Iterator[tuple[Node, str, Token]]:
     computed = False
     for node in net.nodes:
         for arc, place in node.outputs:
-            if isinstance(arc.token, Token):
+            if isinstance(arc.token, Token) and not arc.set:
                 yield node, net.places[place].name, arc.token
             else:
                 computed |= not node.may_be_dead and net.places[place].kind == "broadcast"

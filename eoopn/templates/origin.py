@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from eoopn.errors import ModelError
+from eoopn.expressions.units import SECONDS
 from eoopn.laws import KINDS, Law
 from eoopn.model import Model
 from eoopn.model.features import changed_fields
@@ -42,6 +43,7 @@ def stamp(origin: System | Mapping[str, str]) -> dict[str, str]:
 
 def check_origin(net: BuiltNet, model: Model) -> None:
     """Raises `ModelError` unless the net was assembled from this model, or from one just like it."""
+    _check_time_unit(net.scope.time_unit, model.system.time_unit)
     if net.origin is model.system:
         return
     if net.origin is None:
@@ -51,6 +53,15 @@ def check_origin(net: BuiltNet, model: Model) -> None:
         raise ModelError(
             f"the net was assembled from another model, which differs in its {', '.join(differing)}; "
             "change the model first, then assemble it and make the net's changes again"
+        )
+
+
+def _check_time_unit(own: str, models: str) -> None:
+    """A changed net or a user's template needs a unit to write "2 days", and no number is converted."""
+    if own and models and len({SECONDS.get(each.casefold(), each.casefold()) for each in (own, models)}) > 1:
+        raise ModelError(
+            f"the time_unit of the net or of a subnet is {own}, and the model's is {models}; give the net "
+            f"the model's, and write other times with their unit, as in '2 {own}'"
         )
 
 
