@@ -15,6 +15,8 @@ from eoopn.errors import ModelError
 if TYPE_CHECKING:
     from eoopn.analysis.traces.tracing import Trace
     from eoopn.engine.game import Firing, NamedMoves
+    from eoopn.model import Model
+    from eoopn.petri.built import BuiltNet
 
 SCREENFUL, MAX_LOSSES = 25, 10
 """Where the story is longer than a screenful, or left out, the first losses are repeated at the end."""
@@ -33,6 +35,7 @@ STYLES: dict[str, dict[str, Any]] = {
 @click.option("--max-firings", type=options.Count(1), metavar="N", help="Stop after so many firings.")
 @click.option("--firings", "every_firing", is_flag=True, help="Print every firing too.")
 @options.workers
+@click.option("--engine", type=click.Choice(["compiled", "reference"]), help="[reference]")
 @options.output_file(
     "-o", "--output", "target", metavar="OUT", help="Write a player (.html) or the run (.json)."
 )
@@ -52,10 +55,17 @@ def command(
         raise ModelError(f"a run is written as .html or .json; got {suffix!r}", file=target)
     if draw_all and suffix in (None, ".json"):
         raise click.UsageError("--draw-all is for a player; add -o run.html")
-    subject = source.model_or_net()
+    subject: Model | BuiltNet
+    if not source.is_net:
+        subject = source.model()
+    elif source.time is not None and settings["until"] is not None:
+        raise click.UsageError("for a net, --time and --until say the same; give one of them")
+    else:
+        subject = source.net(takes_time=True).build()
+        settings["until"] = settings["until"] if source.time is None else source.until(subject)
     from eoopn.analysis.traces.tracing import trace
 
-    if settings["failing"]:
+    if settings["failing"] or settings["engine"] == "compiled":
         output.prepare_kernel()
     run = trace(subject, **settings)
     if target and suffix == ".json":

@@ -28,10 +28,15 @@ class LostRun(NamedTuple):
     biased: bool
 
 
-def replay(engine: CompiledEngine, seed: int, run: int, job: Job | None = None) -> TokenGame:
-    """One of the kernel's runs, made again on the reference engine, which refuses any illegal firing."""
+def replay(
+    engine: CompiledEngine, seed: int, run: int, job: Job | None = None, most: int | None = None
+) -> TokenGame:
+    """One of the kernel's runs, made again on the reference engine, which refuses any illegal firing.
+
+    With `most`, only so many of its firings are made.
+    """
     game = TokenGame(engine.plan.net)
-    for time, mode, branch in engine.log(seed, run, job):
+    for time, mode, branch in engine.log(seed, run, job)[:most]:
         game.fire(mode, branch=branch, at=time)
     return game
 

@@ -10,14 +10,17 @@ from dataclasses import asdict, dataclass, field
 from itertools import islice
 from typing import Any, cast
 
-from eoopn.analysis.engines import check_counts, choose_seed
+from eoopn.analysis.engines import check_counts, check_engine, choose_seed
+from eoopn.analysis.scoring import Scoring
 from eoopn.analysis.traces.narration import tell
-from eoopn.analysis.traces.single_runs import failing_run
+from eoopn.analysis.traces.single_runs import failing_run, replay
 from eoopn.analysis.traces.story import Story
 from eoopn.calls import checked
 from eoopn.display import Displayed
+from eoopn.engine.compiled import CompiledEngine
 from eoopn.engine.game import Firing, NamedMoves, TokenGame
 from eoopn.engine.marking import Marking
+from eoopn.engine.plan import Plan
 from eoopn.engine.reference import run_seed
 from eoopn.errors import ModelError, Unsupported
 from eoopn.files import PathLike, write_atomically
@@ -43,7 +46,7 @@ class Trace(Displayed):
         seed: It gives this run again.
         end: The time at which it ended.
         ending: Why: "stopped" (for a model, all missions are decided), "dead", "until" or "max_firings".
-        name, time_unit: The model's.
+        name, time_unit: The model's or net's.
         story: For a model, the events, outcomes and timelines.
         notes: How the run was found, or why it was cut short.
     """
@@ -150,6 +153,7 @@ def trace(
     until: float | None = None,
     max_firings: int | None = None,
     workers: int | None = None,
+    engine: str | None = None,
 ) -> Trace:
     """Play one run of a model or a net, firing by firing.
 
@@ -160,13 +164,16 @@ def trace(
         until: The time at which to stop.
         max_firings: The most firings to make. For a net with no `until`, it is 1,000 by default.
         workers: The cores for the search; all by default.
+        engine: "reference", the default, or "compiled", whose run is then replayed on the reference engine.
+            For a net, that needs an `until`.
 
     Returns:
         The firings and, for a model, their story. `save_player` makes a page of it.
 
     Raises:
         ModelError: An option is wrong.
-        Unsupported: No failing run was found, or a net was asked for one.
+        NetError: An expression in the net has no value in a marking that the run reaches.
+        Unsupported: No failing run was found, a net was asked for one, or the net cannot be compiled.
         RunawayError: The run does not end.
 
     Example:
@@ -180,13 +187,22 @@ def trace(
         raise ModelError(f"until must be a finite time of at least 0, got {until!r}")
     model = subject if isinstance(subject, Model) else None
     layout = None if model is None else Layout(model)
+    check_engine(engine := engine or ("compiled" if failing else "reference"))
+    if failing and engine != "compiled":
+        raise ModelError("only the compiled engine searches for a failing run; leave out the engine")
     if model is None and until is None:
+        if engine == "compiled" and not failing:
+            raise ModelError("the compiled engine plays a run whole, so give the net a time (until=, --time)")
         max_firings = max_firings or NET_FIRINGS
     seed, horizon, notes = choose_seed(seed), math.inf if until is None else float(until), []
-    if not failing:
+    # One firing past the limit tells a run that was cut from one that ended just there.
+    most = max_firings and max_firings + 1
+    if engine == "reference":
         game = TokenGame(assemble_layout(layout) if layout else cast(Net, subject), seed=run_seed(seed, 0))
-        # One firing past the limit tells a run that was cut from one that ended just there.
-        played = list(islice(iter(lambda: game.step(horizon), None), max_firings and max_firings + 1))
+        played = list(islice(iter(lambda: game.step(horizon), None), most))
+    elif not failing:
+        plan = Scoring(model).plan if model else Plan(cast(Net, subject).build(), [])
+        played = (game := replay(CompiledEngine(plan, until=horizon), seed, 0, most=most)).trace
     elif model is None:
         raise Unsupported("a net has no missions to lose, so only a model has failing runs")
     else:
@@ -201,11 +217,14 @@ def trace(
     ending, end = "stopped" if game.stopped else "dead", firings[-1].time if firings else 0.0
     if len(firings) < len(played):
         ending = "max_firings"
-        notes.append(f"Cut short at {len(firings):,} firings. --max-firings or --until sets another end.")
-    elif until is not None and not game.stopped and game.enabled():
+        time = "--until" if model else "--time"
+        notes.append(f"Cut short at {len(firings):,} firings. --max-firings or {time} sets another end.")
+    elif until is not None and game.next_time < math.inf:
         ending, end = "until", horizon
     if layout is None:
-        return Trace(game.net, firings, seed, end, ending, game.net.name, notes=notes)
+        return Trace(
+            game.net, firings, seed, end, ending, game.net.name, game.net.scope.time_unit, notes=notes
+        )
     story = tell(layout, game.net, firings, end)
     return Trace(
         game.net, firings, seed, end, ending, layout.system.name, layout.system.time_unit, story, notes
