@@ -10,7 +10,7 @@ from eoopn.cli import main
 from eoopn.formats.nets import save_net
 from eoopn.petri import Delay, Net, Put, Take
 from tests.render.pages import awkward
-from tests.support import CASES
+from tests.support import CASES, WORKED
 
 MODEL = CASES / "warm-standby-switch.yaml"
 
@@ -78,3 +78,11 @@ def test_bad_input(words, cause):
     done = run(*words)
     assert (done.exit_code, done.stdout) == (2, "")
     assert cause in done.stderr
+
+
+def test_a_net_is_traced_for_a_time_with_other_parameters():
+    net = WORKED / "repairmen.net.yaml"
+    found = json.loads(run("trace", net, "--time", "2 * n", "--set", "n=20", "--seed", 1, "--json").stdout)
+    assert (found["end"], found["ending"], found["initial"][0]["count"]) == (40, "until", 20)
+    assert "--max-firings or --time sets another end" in run("trace", net, "--seed", 1).stdout
+    assert run("trace", net, "--time", 1, "--until", 2).exit_code == 2

@@ -34,8 +34,8 @@ class DrawnArc(NamedTuple):
     written: Any = None
     """The arc as it was given, if it had an expression."""
 
-    def text(self, omitted: Container[str] = (), *, brief: bool = True) -> str:
-        """The inscription, without some fields of the tokens that it puts."""
+    def text(self, omitted: Container[str] = (), *, brief: bool = True, plain: bool = False) -> str:
+        """The inscription, without some fields of the tokens that it puts. A `plain` net has no colours."""
         if self.arc is None:
             return self.note
         if isinstance(self.arc, Input):
@@ -44,7 +44,7 @@ class DrawnArc(NamedTuple):
         elif isinstance(token := self.arc.token, Token):
             text = colour(token, omitted)
         else:
-            text = "" if token is None else str(token) if isinstance(token, Copy) else "computed"
+            text = "" if token is None or plain else str(token) if isinstance(token, Copy) else "computed"
         if isinstance(self.arc, Put) and self.arc.set:
             sets = (f"{name}:={_shown(self.written.set[name], term)}" for name, term in self.arc.set.items())
             text = ", ".join(filter(None, (text, *sets)))
@@ -85,6 +85,12 @@ def _own_arcs(node: Node) -> Iterator[DrawnArc]:
         usable = frozenset(id for match in contest.usable.values() for id in match.ids or ())
         yield DrawnArc(node.board, "read", ids=ids | usable, note="claims and holders")
         yield DrawnArc(node.board, "put", ids=ids, note="verdicts and holders")
+
+
+def may_colour(arc: Put) -> bool:
+    """Whether it can put a token with a colour, in a net that had none."""
+    passes_on = arc.token is None or (isinstance(arc.token, Copy) and not arc.token.changes)
+    return bool(arc.set) or not (passes_on or arc.token is PLAIN)
 
 
 def colour(token: Token, omitted: Container[str] = ()) -> str:

@@ -9,7 +9,8 @@ from functools import lru_cache
 from eoopn.errors import ModelError, suggest
 from eoopn.petri.built import BuiltNet
 from eoopn.petri.nodes import Node
-from eoopn.render.diagrams.inscriptions import arcs_of
+from eoopn.petri.tokens import PLAIN
+from eoopn.render.diagrams.inscriptions import arcs_of, may_colour
 
 
 class NetIndex:
@@ -17,7 +18,11 @@ class NetIndex:
 
     def __init__(self, net: BuiltNet) -> None:
         self.title, self.kinds, self.places = net.name, net.subnets, net.places
-        self.parameters, self.time_unit = net.scope.parameters, net.scope.time_unit
+        self.parameters, self.time_unit, self.copies = net.scope.parameters, net.scope.time_unit, net.copies
+        self.plain = all(token is PLAIN for place in net.places for token, _ in place.tokens) and not any(
+            node.board is not None or any(may_colour(arc) for arc, _ in node.outputs) for node in net.nodes
+        )
+        """Whether no token has a colour, so that it does not matter which one is passed on."""
         self.numbers = {path: number for number, path in enumerate(net.subnets)}
         self.broadcasts = {number for number, place in enumerate(net.places) if place.kind == "broadcast"}
         self.children: dict[str, list[str]] = defaultdict(list)
@@ -62,6 +67,8 @@ class NetIndex:
         """The subnet with this path, or the only one whose path ends so, with or without words for kinds."""
         if name in self.kinds:
             return name
+        if copies := self.copies.get(name):  # a counted subnet is shown by its first copy
+            return f"{parent(name)}/{copies[0]}".removeprefix("/")
         found = [path for path in self.kinds if name in self._spellings(path)]
         if len(found) > 1:
             choices = ", ".join(map(repr, found[:8])) + (", …" if len(found) > 8 else "")

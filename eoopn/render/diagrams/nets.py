@@ -156,7 +156,7 @@ class OpenSubnet:
             stroke = scene.arc(shape, scene.note(names, node.subnet), how, counted=counted)
             stroke.data, stroke.tip = {"arc-of": node.number}, ", ".join(names)
         for (number, how, counted), bundle in drawn.items():
-            texts = [arc.text(scene.omitted) for arc in bundle]
+            texts = [arc.text(scene.omitted, plain=self.net.plain) for arc in bundle]
             if number in self.net.broadcasts:
                 stroke = scene.message(shape, bundle, node.subnet)
             elif owner := self.closed_owner(number):
@@ -167,7 +167,9 @@ class OpenSubnet:
                 stroke = scene.arc(shape, place, how, texts, counted=counted)
                 stroke.upwards = how in ("read", "inhibit") and (number, "put", False) in drawn
             stroke.data = {"arc-of": node.number}
-            stroke.tip = "\n".join(listed((arc.text(brief=False) for arc in bundle), 40))
+            stroke.tip = "\n".join(
+                listed((arc.text(brief=False, plain=self.net.plain) for arc in bundle), 40)
+            )
 
     def add_packages(self) -> None:
         """The closed subnets, and the places that their ports stand for."""

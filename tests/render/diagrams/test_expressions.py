@@ -34,11 +34,25 @@ def test_initial_tokens_are_numbers():
     assert texts(groups(svg, "count")[numbers(svg, "count").index(0)]) == ["10"]
 
 
+def test_a_counted_subnet_opens_as_its_first_copy():
+    assert draw(every_feature(), subnet="tool").svg == draw(every_feature(), subnet="tool1").svg
+
+
 def test_a_place_that_only_an_expression_reads_has_an_arc():
     net = Net().place("a", tokens=1).place("b").add(Delay("t", Take("a"), delay=1, speed="a + b"))
     svg = draw(net).svg
     assert numbers(svg, "arc-of") == [0, 0]
     assert "read by an expression" in texts(svg)
+
+
+def test_a_plain_token_that_is_passed_on_does_not_look_like_a_count():
+    net = (
+        Net()
+        .place("S", tokens=1)
+        .place("I", tokens=1)
+        .transition("t", take=["S", "I"], put={"I": 2}, delay=1)
+    )
+    assert [text for arc in groups(draw(net).svg, "arc-of") for text in texts(arc)] == ["2"]
 
 
 def test_text_in_expressions_stays_text():
