@@ -92,6 +92,11 @@ def check_component(layout: Layout, name: str, subnet: Net) -> None:
 
 def check_messages(net: BuiltNet, system: System) -> list[str]:
     """Raises `NetError` if a user's transition sends what no subnet hears. Returns notes for the result."""
+    if net.stop_condition is not None:
+        raise NetError(
+            "a model's net stops when its missions are decided, and a stop_when condition would leave them "
+            "undecided, to be counted as successes; remove it, or use eoopn.measure(net, …)"
+        )
     heard, notes = _heard(net), []
     if net.measures:
         notes.append(

@@ -61,6 +61,12 @@ def test_a_template_in_another_unit_of_time_is_refused():
         eoopn.simulate(MODEL, net=eoopn.assemble(MODEL, components=pair(time_unit="days")))
 
 
+def test_a_stop_condition_that_could_leave_missions_undecided_is_refused():
+    net = eoopn.assemble(MODEL, components=pair()).stop_when('tokens("component a/bad") > 0')
+    with pytest.raises(NetError, match="stops when its missions are decided"):
+        eoopn.simulate(MODEL, net=net)
+
+
 def test_a_saved_net_knows_that_its_counted_subnets_are_the_users(tmp_path):
     liar = Net().add(Delay("lie", Put(BOARD, health("b", "up")), delay=1))
     eoopn.save_net(eoopn.assemble(MODEL).include("liar", liar, count=2), tmp_path / "a.net.json")
