@@ -68,7 +68,7 @@ def test_a_report_with_its_table_and_json(tmp_path):
         (["trace", MODEL, "--until", "nan"], "finite time"),
         (["trace", MODEL, "--draw-all"], "is for a player"),
         (["trace", "lamp.pnml", "--failing"], "only a model"),
-        (["trace", "lamp.pnml", "--set", "a=1"], "--set"),
+        (["trace", "lamp.pnml", "--set", "a=1"], "the net has no parameters"),
         (["report", MODEL], "--output"),
         (["report", MODEL, "-o", "r.pdf"], "as .html"),
         (["report", "lamp.pnml", "-o", "r.html"], "net"),

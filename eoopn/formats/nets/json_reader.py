@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from eoopn.errors import EoopnError, KeyPath, ModelError, suggest
 from eoopn.files import PathLike
+from eoopn.formats.nets.json_lines import key_lines, locate
 from eoopn.formats.nets.json_writer import ARCS
 from eoopn.formats.nets.values import (
     AMOUNT,
@@ -27,7 +28,6 @@ from eoopn.formats.nets.values import (
     record,
 )
 from eoopn.formats.text import read_text
-from eoopn.formats.yaml_data import Document
 from eoopn.laws import Law
 from eoopn.model.system import System
 from eoopn.petri import (
@@ -75,6 +75,10 @@ _ARC_KEYS: dict[str, dict[str, Any]] = {
 def read_json(path: PathLike) -> Net:
     """Errors give the file, the key and, unless the file is huge, the line."""
     text = read_text(path)
+
+    def lines() -> Mapping[KeyPath, int]:
+        return key_lines(text) if len(text) < MAX_LOCATED else {}
+
     try:
         data = json.loads(text, object_pairs_hook=lambda items: distinct(items, "the key"))
         if "net" not in expect(data, dict):
@@ -86,7 +90,7 @@ def read_json(path: PathLike) -> Net:
         with at("net"):
             net = reader.net(data["net"])
         if data["format"] > 1:  # its expressions are checked only when the net is built and played
-            _locate(net, str(path), _lines(text), ("net",))
+            locate(net, str(path), lines(), ("net",))
         net.timing_refusal = data.get("timing_refusal")
         if "assembled" in data:
             with at("assembled"):
@@ -96,7 +100,8 @@ def read_json(path: PathLike) -> Net:
                 mark_built_in(net, set(_texts(known, "changed")))
         return net
     except EoopnError as error:
-        line = _line(text, error.path)
+        found, keys = lines(), error.path
+        line = next((found[keys[:end]] for end in range(len(keys), -1, -1) if keys[:end] in found), None)
         raise ModelError(error.cause, path=error.path, file=str(path), line=line) from None
     except ValueError as error:
         cause, line = getattr(error, "msg", "a number is too long"), getattr(error, "lineno", None)
@@ -111,34 +116,6 @@ def mark_built_in(net: Net, changed: Container[str] = (), prefix: str = "") -> N
         transition.may_be_dead = prefix + name not in changed
     for name, subnet in net.subnets.items():
         mark_built_in(subnet, changed, f"{prefix}{name}/")
-
-
-def _line(text: str, path: KeyPath) -> int | None:
-    """Of a key, or of the nearest above it."""
-    lines = _lines(text)
-    return next((lines[path[:end]] for end in range(len(path), -1, -1) if path[:end] in lines), None)
-
-
-def _lines(text: str) -> Mapping[KeyPath, int]:
-    """JSON is also YAML, whose slow reader knows lines. If that fails, all lie where it did."""
-    try:
-        return Document(text).lines if len(text) < MAX_LOCATED else {}
-    except EoopnError as error:
-        return {(): error.line} if error.line else {}
-
-
-def _locate(net: Net, file: str, lines: Mapping[KeyPath, int], path: KeyPath) -> None:
-    """Tell a net and its subnets their lines, under the keys that a YAML net file has."""
-    keys: dict[KeyPath, KeyPath] = {(key,): (key,) for key in ("parameters", "time_unit")}
-    keys |= {("stop_when",): ("stop",), ("connect",): ("connections",)}
-    for part in ("places", "transitions", "subnets", "measures"):
-        keys |= {(part, name): (part, number) for number, name in enumerate(getattr(net, part))}
-    net.file, net.lines = (
-        file,
-        {key: lines[*path, *own] for key, own in keys.items() if (*path, *own) in lines},
-    )
-    for number, subnet in enumerate(net.subnets.values()):
-        _locate(subnet, file, lines, (*path, "subnets", number, "net"))
 
 
 def _texts(data: dict[str, Any], key: str) -> list[str]:
