@@ -48,9 +48,17 @@ class Player:
     def __init__(self, tables: dict[str, Any], disabled: frozenset[str]) -> None:
         self.tables, self.disabled = tables, disabled
         self._local = threading.local()
+        self._changes: Job = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Player, (self.tables, self.disabled)
+
+    def changed(self, fields: Job, *, keep_machines: bool) -> Player:
+        """With other values for some fields. Machines that are kept have their caches filled already."""
+        twin = Player(self.tables | fields, self.disabled)
+        if keep_machines:
+            twin._local, twin._changes = self._local, fields
+        return twin
 
     @property
     def machine(self) -> Machine:
@@ -63,7 +71,7 @@ class Player:
         """The runs numbered from `first`. `job` sets further fields of the machine, which only reads them."""
         k = self.machine
         k.seed, k.steps, k.heaviest, k.sums[:], k.visits_start, k.visits_end = seed, 0, 0.0, 0.0, 0, 0
-        for name, value in (job or {}).items():
+        for name, value in (self._changes | (job or {})).items():
             setattr(k, name, value)
         k.record = record = np.zeros(runs * k.recording)
         shape = runs * k.keeps_windows, k.mark_count, k.windowed_count
@@ -134,7 +142,9 @@ class CompiledEngine:
             "awaited": np.array([each.tally in course.awaited for each in self.plan.observers], np.int32),
             "keeps_windows": int(course.keeps_windows),
         }
-        self.player, self._course = Player(self.player.tables | fields, self.player.disabled), course
+        self._course = course
+        # Only the run cache knows when runs end, and it is off where there are marks or observers.
+        self.player = self.player.changed(fields, keep_machines=bool(course.marks or self.plan.observers))
 
     def log(self, seed: int, run: int, job: Job | None = None) -> list[tuple[float, Mode, int | None]]:
         """Every firing of one run, with its time and branch."""

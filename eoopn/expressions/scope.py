@@ -71,7 +71,8 @@ def read_expression(text: str, scope: Scope) -> tuple[Term, Dimension | None]:
                 raise ModelError(scope.unknown(text)) from None
             if not _OPERATOR.search(text) and scope.named(rest):
                 raise ModelError(f"in {text!r}, an operator is missing; write {number:g} * {rest}") from None
-            if not _OPERATOR.search(rest) or "^" in rest or miswriting(text):
+            has_superscript = "^" in rest and "^" not in text
+            if not _OPERATOR.search(rest) or has_superscript or miswriting(text):
                 raise
     parsed = parse(text)
     try:

@@ -24,6 +24,7 @@ from eoopn.petri.transitions import Delay
 MOST_STEPS = {"compiled": 600_000_000, "reference": 600_000}
 """Of all the pilot runs that look for one thing."""
 _FIRST_FIRINGS = 100
+_WORTH_THREADS = 1_000_000
 
 
 class PilotRuns:
@@ -55,7 +56,8 @@ class PilotRuns:
         """Some runs, with their windows if the course keeps them."""
         self._effort.is_late()
         engine.course = course
-        parts = list(chunks(engine, self._seed, 0, runs, workers=self._effort.workers))
+        workers = self._effort.workers if self.steps > _WORTH_THREADS else 1
+        parts = list(chunks(engine, self._seed, 0, runs, workers=workers))
         batch = reduce(add, parts)
         if course.keeps_windows:
             batch.windows = np.concatenate([np.asarray(part.windows) for part in parts])
