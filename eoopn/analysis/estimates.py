@@ -29,9 +29,9 @@ def mean(
     """A tally's mean, over its partner's if it has one. Unless `signed`, values have the sign of `unseen`.
 
     The interval is Student's, widened on both sides as the score interval of a Poisson count is, for runs of
-    a kind that has not been seen. Such a run is taken to differ by an `event`, where its size is known; else
-    by a typical value, or by `unseen` if all were 0. One run gives no interval. `whole` is the partner's mean
-    where that is known exactly.
+    a kind that has not been seen. Such a run is taken to differ by a typical value, or by `unseen` if all
+    were 0. Where the size and sign of a rare `event` are known, the interval leans that way instead. One run
+    gives no interval. `whole` is the partner's mean where that is known exactly.
     """
     value, stderr, size = _moments(plan, batch, tally, whole)
     total, squares, _ = map(float, batch.sums[:, tally])
@@ -42,8 +42,9 @@ def mean(
         typical = abs(squares / total if total else unseen)
         if signed and squares:  # values of both signs may cancel in their total, but none is above this
             typical = min(typical if total else math.inf, math.sqrt(squares))
-        pull = Z * Z * min(event or typical, stderr * size or math.inf) / (2 * size)
-        low, high = (value + side * (pull + math.hypot(reach, pull)) for side in (-1, 1))
+        pull = Z * Z * min(abs(event or typical), stderr * size or math.inf) / (2 * size)
+        pulls = (-pull, pull) if not event else [math.copysign(pull, event)] * 2
+        low, high = value + pulls[0] - math.hypot(reach, pull), value + pulls[1] + math.hypot(reach, pull)
     else:
         stderr = math.inf
     if signed:

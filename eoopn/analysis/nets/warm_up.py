@@ -102,7 +102,7 @@ def find_warm_up(pilots: PilotRuns, wanted: Mapping[Key, Reward], share: float) 
         if not failure:
             sizes = dict(zip(keys, _event_sizes(means, window).tolist(), strict=True))
             growing = [keys[at] for at in np.flatnonzero(moving)]
-            return WarmUp(window, "", growing, {key: size for key, size in sizes.items() if size > 0})
+            return WarmUp(window, "", growing, {key: size for key, size in sizes.items() if size})
         fullest = means[:, -1, counts_tokens & ~counts_sink].mean(axis=0).max(initial=0)
         runs, steps = (32 if batch.steps > 5_000_000 else runs), 2 * batch.steps / runs
         if fullest > 1.8 * before > RUNAWAY_TOKENS or not pilots.can_afford(steps * runs, share):
@@ -143,7 +143,7 @@ def _event_sizes(means: Floats, window: float) -> Floats:
     offs = (means - means.mean(axis=(0, 1))) * window
     second = (offs**2).mean(axis=(0, 1))
     seen = second > (1e-9 * window * np.abs(means).mean(axis=(0, 1))) ** 2
-    sizes = np.abs((offs**3).mean(axis=(0, 1))) / np.where(seen, second, 1.0) + np.sqrt(second)
+    sizes = (offs**3).mean(axis=(0, 1)) / np.where(seen, second, 1.0)
     between_runs = means.mean(axis=1).std(axis=0) * window * MEASURED
     # Runs that stay apart are in different classes, and a rare class is no brief event.
     return np.where(seen & (between_runs < MEASURED / 2 * np.sqrt(second)), sizes, 0.0)
