@@ -67,7 +67,7 @@ class Timetable:
         self._states: list[tuple[int, int, int, int | None]] = []
         """Each one's marking, setting, kind and due mode."""
         self._numbers: dict[tuple[int, int], int] = {}
-        self._reached: int | None = None
+        self._reached: dict[int, int] = {}
         self._fresh: deque[int] = deque()
         self._edges: list[int] = []
         self._ends: dict[int, int] = {}
@@ -85,7 +85,10 @@ class Timetable:
             now, _, states = heapq.heappop(waiting)
             for state in states:
                 marking, setting, _, _ = self._states[state]
-                self._ends[state] = self._enter(marking, self._at_end(setting), _NO_ROW)
+                if self._reached.get(self._settings[setting][0]) == state:
+                    self._ends[state] = self._goal_state(marking, 0)
+                else:
+                    self._ends[state] = self._enter(marking, self._at_end(setting), _NO_ROW)
 
     def _explore(self, has_time: bool) -> dict[int, list[int]]:
         """Follow the firings from the new states. Returns those that rest in a period, by period."""
@@ -106,9 +109,9 @@ class Timetable:
 
     def _enter(self, marking: int, setting: int, row: int) -> int:
         """The state after the firing of a row, from a setting of the clocks."""
-        reading, kind, is_goal = self._reader.read(marking)
+        (reading, kind, is_goal), period = self._reader.read(marking), self._settings[setting][0]
         if is_goal and self._goal and self._goal.briefly:
-            return self._goal_state(marking)
+            return self._goal_state(marking, period)
         key = setting, self._reader.effect_of[row], reading
         if (arrival := self._arrivals.get(key)) is None:
             try:
@@ -120,27 +123,31 @@ class Timetable:
             if is_goal != 0:
                 if is_goal is None and self._goal:
                     self._graph.blame(self._goal.term, None, marking)
-                return self._goal_state(marking)
+                return self._goal_state(marking, period)
             if isinstance(resting, OffTimetable):
                 raise self._reader.refusal(resting, row)
             setting = resting
         if (number := self._numbers.get((marking, setting))) is None:
-            number = self._numbers[marking, setting] = len(self._states)
-            self._states.append((marking, setting, k.VANISHING if resting is None else kind, due))
-            self._fresh.append(number)
+            kind = k.VANISHING if resting is None else kind
+            number = self._numbers[marking, setting] = self._add(marking, setting, kind, due)
         return number
 
-    def _goal_state(self, marking: int) -> int:
-        if self._reached is None:
-            self._reached = len(self._states)
-            self._states.append((marking, self._setting(0, ()), k.STOPPED, None))
-        return self._reached
+    def _goal_state(self, marking: int, period: int) -> int:
+        """One state in each period does for all that meet the goal."""
+        if (period := max(period, 0)) not in self._reached:
+            self._reached[period] = self._add(marking, self._setting(period, ()), k.STOPPED, None)
+        return self._reached[period]
+
+    def _add(self, marking: int, setting: int, kind: int, due: int | None) -> int:
+        self._fresh.append(len(self._states))
+        self._states.append((marking, setting, kind, due))
+        return self._fresh[-1]
 
     def _arrival(self, setting: int, effect: int, number: int) -> _Arrival:
         reader, (period, servers) = self._reader, self._settings[setting]
         reading: Reading = reader.readings[number]
         if reading.kind == k.STOPPED:
-            return _Arrival(stopped := self._setting(0, ()), None, stopped)
+            return _Arrival(stopped := self._setting(max(period, 0), ()), None, stopped)
         servers = clocks.spent(servers, *reader.effects[effect])
         servers = clocks.updated(servers, reading.enabled, reader.memories)
         due = (
@@ -190,7 +197,8 @@ class Timetable:
         markings, settings, kinds = np.array([each[:3] for each in self._states]).T
         sources, targets, rows = np.array(self._edges, int).reshape(-1, 3).T
         periods = np.maximum(np.array([period for period, _ in self._settings]), 0)[settings]
-        reached, ends = np.arange(len(kinds)) == self._reached, np.full(len(kinds), NO_END)
+        reached, ends = np.zeros(len(kinds), bool), np.full(len(kinds), NO_END)
+        reached[list(self._reached.values())] = True
         ends[list(self._ends)] = list(self._ends.values())
         return Process(
             self._graph, markings, kinds, reached, sources, targets, rows, periods, ends, self._lengths
