@@ -9,10 +9,11 @@ from eoopn.cli.source import Source, takes_model_or_net
 
 _FORMATS = """\b
 The ending of OUT chooses the format:
-  .yaml .json  a model file, with its trees and tables written out
+  .yaml .json  a model file, with its trees and tables written out (the net, if FILE is one)
   .xml         an Open-PSA fault tree (PNML, if FILE is a net)
   .dft         a Galileo dynamic fault tree
-  .net.json    the whole net
+  .net.yaml    the whole net, to read and edit
+  .net.json    the whole net, for programs
   .pnml        the unfolded net"""
 
 

@@ -98,12 +98,12 @@ def read_net(
 
 @checked
 def save_net(net: Net, path: PathLike) -> None:
-    """Write a net to a file: whole as JSON, or unfolded as PNML for other tools.
+    """Write a net to a file: whole as YAML or JSON, or unfolded as PNML for other tools.
 
     Args:
         net: The net.
-        path: Ends in .net.json or .json for JSON, and in .pnml or .xml for PNML. A file that is there is
-            replaced whole, or not at all.
+        path: Ends in .net.yaml, .yaml or .yml for YAML, in .net.json or .json for JSON, and in .pnml or .xml
+            for PNML. A file that is there is replaced whole, or not at all.
 
     Raises:
         Unsupported: The format would lose some of the net's meaning. The message names the node.
@@ -120,12 +120,16 @@ def save_net(net: Net, path: PathLike) -> None:
         >>> list(eoopn.load_net("pump.pnml").transitions)
         ['fail']
     """
-    if (suffix := Path(path).suffix.lower()) not in (".json", ".pnml", ".xml"):
-        raise ModelError(f"a net is saved as .net.json or .pnml; got {suffix!r}", file=str(path))
+    if (suffix := Path(path).suffix.lower()) not in (".yaml", ".yml", ".json", ".pnml", ".xml"):
+        raise ModelError(f"a net is saved as .net.yaml, .net.json or .pnml; got {suffix!r}", file=str(path))
     from eoopn.formats.nets.pnml_writer import net_pnml  # it brings in Numba, which reading does without
+    from eoopn.formats.nets.yaml.writer import net_yaml
 
     try:
-        data = net_json(net, provenance=True) if suffix == ".json" else net_pnml(net)
+        if suffix in (".yaml", ".yml"):
+            data = net_yaml(net)
+        else:
+            data = net_json(net, provenance=True) if suffix == ".json" else net_pnml(net)
     except EoopnError as problem:
         problem.file = str(path)
         raise

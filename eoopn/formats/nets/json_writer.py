@@ -6,12 +6,11 @@ import json
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
-from eoopn.engine.unfolding import Unfolding, unfold
 from eoopn.errors import NetError, Unsupported
 from eoopn.formats.nets.json_versions import format_of
+from eoopn.formats.nets.tabulating import Tabulator
 from eoopn.formats.nets.values import TabulatedFunction, encode, encode_written
 from eoopn.laws import as_law
 from eoopn.petri import (
@@ -30,9 +29,6 @@ from eoopn.petri import (
     Take,
 )
 from eoopn.petri.arcs import Arc, Input
-from eoopn.petri.formulas import NodePaths
-from eoopn.petri.modes import allowed, candidates
-from eoopn.petri.nodes import Node
 from eoopn.petri.places import Place
 from eoopn.petri.tokens import ANY
 from eoopn.petri.transitions import Transition
@@ -54,21 +50,13 @@ def net_json(net: Net, provenance: bool = False) -> bytes:
     return (_laid_out(data) + "\n").encode(errors="backslashreplace")
 
 
-class _JsonNetWriter:
+class _JsonNetWriter(Tabulator):
     def __init__(self, root: Net) -> None:
-        self.built = root.build()
+        super().__init__(root)
         self.patterns: dict[Match, int] = {}
         """Arcs give a pattern by its number, since an assembled net repeats long ones many times."""
         self.paths: list[str] = []
         """Of the transitions as they are written, where a counted subnet stands for all its copies."""
-
-    def nodes(self, path: str) -> list[Node]:
-        numbers = NodePaths("transition", self.built.node_numbers, self.built.copies).find("", path)
-        return [self.built.nodes[number] for number in numbers]
-
-    @cached_property
-    def unfolding(self) -> Unfolding:
-        return unfold(self.built)
 
     def net(self, net: Net, prefix: str) -> dict[str, Any]:
         return {"name": net.name} | _given(
@@ -150,17 +138,6 @@ class _JsonNetWriter:
             return encode_written(value)
         except (NetError, Unsupported) as error:
             raise Unsupported(f"the {role} of transition {path!r} cannot be saved: {error}") from None
-
-    def table(self, function: Any, path: str, role: str) -> TabulatedFunction:
-        """Only a guard is asked about the modes that the guard turns down. Copies share one table."""
-        unfolding, rows = self.unfolding, {}
-        for node in self.nodes(path):
-            for mode in candidates(node, lambda link: unfolding.matching(link.place, link.arc.match)):
-                if role == "guard":
-                    rows[tuple(mode.binding.items())] = bool(mode.value(function, role))
-                elif allowed(mode):
-                    rows[tuple(mode.binding.items())] = mode.value(function, role)
-        return TabulatedFunction(rows)
 
     def contest(self, contest: Contest) -> dict[str, Any]:
         """Needs are numbered, each after its parts, so that one which many share is written once."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -46,7 +47,7 @@ _PUT_HINTS = {
 }
 
 
-def _returned(binding: object) -> None:
+def unnamed(binding: object) -> None:
     """Stands for the token of a put that names none, until all that its transition takes is known."""
 
 
@@ -86,7 +87,7 @@ def _entries(value: Value) -> Iterator[tuple[str, Value | None]]:
 
 def _arc(kind: str, place: str, value: Value | None) -> Arc:
     if value is None:
-        return Put(place, _returned) if kind == "put" else ARCS[kind](place)
+        return Put(place, unnamed) if kind == "put" else ARCS[kind](place)
     if kind == "clear":
         raise value.error("clear empties a place, so it takes a place or a list of places, and no more")
     if value.data is None:
@@ -115,14 +116,14 @@ def _output(value: Value, given: Mapping[str, Value]) -> dict[str, Any]:
     worked_out = {name: as_written(each) for name, each in fields_of(given["set"])} if "set" in given else {}
     for name in changes.keys() & worked_out.keys():
         raise value.error(f"both with and set give the {name}; keep one")
-    token: Any = _returned
+    token: Any = unnamed
     if "token" in given:
         token = given["token"].data if callable(given["token"].data) else read_token(given["token"])
     elif is_table(value):
         token = read_table(given["table"], lambda each: None if each.data is None else read_token(each))
     elif "copy" in given:
         token = None if given["copy"].is_word(FIRST_TAKEN) else Copy(given["copy"].name(), **changes)
-    if changes and token is _returned:
+    if changes and token is unnamed:
         token = _Changed("", **changes)
     elif changes and not (isinstance(token, Copy) and "copy" in given):
         raise given["with"].error("it changes a bound token, so it goes with copy: NAME, or alone")
@@ -130,45 +131,39 @@ def _output(value: Value, given: Mapping[str, Value]) -> dict[str, Any]:
 
 
 class _Changed(Copy):
-    """As `_returned`, with other values for some fields."""
+    """As `unnamed`, with other values for some fields."""
 
 
-def default_source(place: str, inputs: Sequence[Arc], put_to: Collection[str]) -> str | None:
-    """The name of the token that a put to a place passes on, if it names none; None for the first taken.
+def with_colours(
+    arcs: Sequence[Arc], others: Sequence[Arc] = (), votes: Sequence[Arc] = (), joins: bool = False
+) -> list[Arc]:
+    """With a token for each put that names none.
 
-    A token goes back to the place that it was taken from. Other places get the first that does not go back.
+    A token goes back to the place that it was taken from. Other places get the first that does not go back,
+    or else the first taken. `others` are further arcs that fire with these, as a branch has them. Where
+    `votes` take, or `connect` `joins` these to a transition, the first token taken is not known here.
     """
-    takes = [arc for arc in inputs if isinstance(arc, Take)]
-    back = next((arc for arc in takes if arc.place == place), None)
-    source = back or next((arc for arc in takes if arc.place not in put_to), None)
-    return source.binds if source else None
-
-
-def with_colours(arcs: Sequence[Arc], others: Sequence[Arc] = (), votes: Sequence[Arc] = ()) -> list[Arc]:
-    """With a token for each put that names none. `others` are further arcs that fire with these."""
-    every, found = [*others, *arcs], list[Arc]()
+    every = [*others, *arcs]
     takes, put_to = [a for a in every if isinstance(a, Take)], {a.place for a in every if isinstance(a, Put)}
-    takes_vote, left = any(isinstance(arc, Take) for arc in votes), list(takes)
+    is_open = joins or any(isinstance(arc, Take) for arc in votes)
+    first = takes[0] if takes and not is_open else None
+    passed = None if is_open else next((each for each in takes if each.place not in put_to), first)
+    found, turns = list[Arc](), Counter[str]()
     for arc in arcs:
-        if isinstance(arc, Put) and (arc.token is _returned or isinstance(arc.token, _Changed)):
+        if isinstance(arc, Put) and (arc.token is unnamed or isinstance(arc.token, _Changed)):
             # Where two arcs take from a place and two put back, each token goes back in its turn.
-            back = next((each for each in left if each.place == arc.place), None)
-            left = [each for each in left if each is not back]
-            name = back.binds if back else default_source(arc.place, takes, put_to)
-            if takes_vote and all(each.place != arc.place for each in takes):
-                name = None
-            arc = replace(arc, token=_token(arc, name, takes, takes_vote))
+            back = [each for each in takes if each.place == arc.place]
+            source = back[turns[arc.place] % len(back)] if back else passed
+            turns[arc.place] += 1
+            token: Token | Copy | None
+            if isinstance(arc.token, _Changed):
+                if is_open and not source:
+                    raise NetError(f"which token goes to {arc.place!r} varies; say it with copy, or use set")
+                token = Copy(source.binds, **arc.token.changes) if source else Token(**arc.token.changes)
+            elif source is None or (source is first and (not back or len(takes) == 1 or source.count == 1)):
+                token = None
+            else:
+                token = Copy(source.binds)
+            arc = replace(arc, token=token)
         found.append(arc)
     return found
-
-
-def _token(arc: Put, name: str | None, takes: Sequence[Take], takes_vote: bool) -> Any:
-    first = takes[0].binds if takes and not takes_vote else None
-    if not isinstance(arc.token, _Changed):
-        is_first = name == first and (len(takes) < 2 or isinstance(takes[0].count, int))
-        return None if name is None or is_first else Copy(name)
-    if source := name or first:
-        return Copy(source, **arc.token.changes)
-    if takes_vote:
-        raise NetError(f"which token goes to {arc.place!r} varies; change it with set, and not with")
-    return Token(**arc.token.changes)

@@ -168,8 +168,8 @@ def _stop(value: Value) -> Read | str:
     if not isinstance(value.data, Mapping):
         return str(_condition(value))
     arcs = read_group(value, ("read",))
-    if len(arcs) != 1 or not isinstance(arcs[0], Read) or not isinstance(arcs[0].count, int):
-        raise value.error("write a condition, such as down == 3, or one arc with a number as its count")
+    if len(arcs) != 1 or not isinstance(arcs[0], Read):
+        raise value.error("write a condition, such as down == 3, or one arc, such as {read: down}")
     return arcs[0]
 
 
@@ -202,7 +202,7 @@ def _connection(value: Value) -> tuple[Value, str, list[Arc]]:
         raise value.expected("a mapping, as in {transition: lathe/fail, put: alarms}")
     given = value.keys(("transition", *ARCS, "arcs"), ("transition",))
     with blamed(value):
-        return value, given["transition"].name(), with_colours(read_arcs(given))
+        return value, given["transition"].name(), with_colours(read_arcs(given), joins=True)
 
 
 def _lines(given: Mapping[str, Value], text: NetText) -> dict[KeyPath, int]:

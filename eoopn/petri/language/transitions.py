@@ -20,6 +20,8 @@ from eoopn.reading.values import Value
 
 BY_ORDER = "by order"
 """As a weight: none, so that the first of the rivals fires."""
+THE_REST = "the rest"
+"""As a chance for one colour: what the other branches leave."""
 _TIMED = ("speed", "memory", "clock", "servers")
 _VOTING = ("any_of", "at_least", "of")
 TRANSITION_KEYS = (
@@ -136,13 +138,13 @@ def _branches(value: Value, shared: Sequence[Arc], votes: Sequence[Arc]) -> list
 
 
 def _chance(value: Value) -> Any:
-    if value.is_word("the rest"):
+    if value.is_word(THE_REST):
         return None
     return given if isinstance(given := as_written(value), str) else value.share()
 
 
 def _row_chance(value: Value) -> float | None:
-    return None if value.is_word("the rest") else value.share()
+    return None if value.is_word(THE_REST) else value.share()
 
 
 def _not_negative(value: Value) -> Any:

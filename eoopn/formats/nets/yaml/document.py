@@ -10,7 +10,7 @@ from typing import Any
 from eoopn.errors import KeyPath, ModelError
 from eoopn.formats.yaml_data import Document, plain_value
 
-_FLAGS = {
+FLAGS = {
     spelled: word == "true" for word in ("true", "false") for spelled in (word, word.title(), word.upper())
 }
 _HASH = re.compile(r"(?:[-+*/(<>=:,{\[]|\b(?:and|or|not))\s+#(?=[^\W\d]|\()")
@@ -29,7 +29,7 @@ class NetDocument(Document):
     """Bare `true` and `false` are no text here, since a token's field may hold either."""
 
     def _plain(self, text: str) -> Any:
-        return _FLAGS[text] if text in _FLAGS else plain_value(text)
+        return FLAGS[text] if text in FLAGS else plain_value(text)
 
     def _key(self, name: str, is_bare: bool) -> str:
         if not is_bare or isinstance(literal := self._plain(name), str):

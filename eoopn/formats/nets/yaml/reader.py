@@ -24,6 +24,7 @@ from eoopn.petri.language.definitions import NetText
 from eoopn.petri.language.templates import NetReader
 from eoopn.reading.values import Value
 
+FORMAT = 1
 FILE_KEYS = ("format", "assembled", "timing_refusal")
 
 
