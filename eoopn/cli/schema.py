@@ -11,12 +11,13 @@ from eoopn.cli import options, output
 
 @click.command("schema")
 @options.output_file("-o", "--output", "target", help="Write the schema here.")
-def command(target: str | None) -> None:
-    """Print the JSON Schema of model files, with which an editor can complete and check them."""
+@click.option("--net", is_flag=True, help="Give that of net files.")
+def command(target: str | None, net: bool) -> None:
+    """Print the JSON Schema of model files or net files, with which an editor can complete and check them."""
     from eoopn.files import write_atomically
     from eoopn.formats import schema
 
-    text = json.dumps(schema(), indent=1)
+    text = json.dumps(schema(net=net), indent=1)
     if target is None:
         click.echo(text)
     else:

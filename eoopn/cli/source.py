@@ -55,6 +55,7 @@ class Source:
     def model(self, *, needs_time: bool = True) -> Model:
         """The model or tree. Unless the command `needs_time`, a tree's mission time may be left out."""
         from eoopn.formats import examples, load
+        from eoopn.formats.shipped import example_path
         from eoopn.formats.trees.tree import MissingTime
 
         file = self.files[0]
@@ -64,7 +65,7 @@ class Source:
         if self.dialect:
             raise ModelError("--dialect applies to a PNML file, and this is no net", file=file)
         if not Path(file).exists() and file in examples():
-            mend = f"copy the example with: eoopn example {file} -o {file}.yaml"
+            mend = f"copy the example with: eoopn example {file} -o {example_path(file).name}"
             raise ModelError(f"there is no such file; {mend}", file=file)
         try:
             model = load(self.files, parameters=self.parameters, time=self.time, top=self.top)

@@ -2,55 +2,30 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Iterable
-from typing import Any
 
+from eoopn.calls import checked
 from eoopn.expressions.units import TIME_UNITS
-from eoopn.laws import KINDS
+from eoopn.formats.schema_parts import Schema, by_name, either, laws, list_of, record, ref, whole_schema
 from eoopn.model.keys import KNOWN, REQUIRED
 from eoopn.model.model import FORMAT, KEYS
 from eoopn.model.resolve import AGEING, ALLOCATIONS, REUSE
-from eoopn.reading.law_forms import CHANCES, TYPE_NAMES, Role, forms, spellings
+from eoopn.reading.law_forms import CHANCES
 
-Schema = dict[str, Any]
-
-
-def _ref(name: str) -> Schema:
-    return {"$ref": f"#/$defs/{name}"}
-
-
-def _either(*choices: Schema) -> Schema:
-    return {"anyOf": list(choices)}
-
-
-def _object(keys: dict[str, Schema], *required: str) -> Schema:
-    return {"type": "object", "properties": keys, "required": list(required), "additionalProperties": False}
-
-
-def _by_name(value: Schema) -> Schema:
-    return {"type": ["object", "null"], "additionalProperties": value}
-
-
-def _list(item: Schema, least: int = 1) -> Schema:
-    return {"type": "array", "items": item, "minItems": least}
-
-
-_NAME, _NUMBER, _SHARE, _WHOLE = map(_ref, ("name", "number", "share", "whole"))
-_LAW, _LIFE, _REPAIR, _FAILURE = map(_ref, ("law", "life", "repair", "failure"))
-_NAMES, _NULL, _TEXT = _either(_NAME, _list(_NAME)), {"type": "null"}, {"type": "string"}
+_NAME, _NUMBER, _SHARE, _WHOLE = map(ref, ("name", "number", "share", "whole"))
+_LAW, _LIFE, _REPAIR, _FAILURE = map(ref, ("law", "life", "repair", "failure"))
+_NAMES, _NULL, _TEXT = either(_NAME, list_of(_NAME)), {"type": "null"}, {"type": "string"}
 _SIGNED = {"type": ["number", "string"]}
-_TREE = _either(
-    _NAME, _object({"file": _NAMES, "top": _NAME, "time": _NUMBER, "set": {"type": "object"}}, "file")
+_TREE = either(
+    _NAME, record({"file": _NAMES, "top": _NAME, "time": _NUMBER, "set": {"type": "object"}}, "file")
 )
-_LINK = {**_list(_NAME, 2), "maxItems": 2}
-_BLOCKS = {"works": _NAME, "fails": _TREE, "network": _ref("network"), "priority_and": _list(_NAME, 2)}
-_ABOUT = _either(_NAME, _NULL)
+_LINK = {**list_of(_NAME, 2), "maxItems": 2}
+_BLOCKS = {"works": _NAME, "fails": _TREE, "network": ref("network"), "priority_and": list_of(_NAME, 2)}
+_ABOUT = either(_NAME, _NULL)
 _FLAG = {"enum": [True, False, "true", "false", "yes", "no"]}
-_RATE = {"type": "string", "pattern": r"^[0-9.].*([/⁻]|[Pp]er|[Ff][Ii][Tt]|fpmh|FPMH|-1)"}
 _SHEET = {"file": _TEXT, "sheet": _NAME, "ignore": _NAMES}
-_BY_PHASE = _either(_TEXT, _object({**_SHEET, "values": _TEXT, "scale": _NUMBER}, "file"))
-_TABLES = {"components": _either(_TEXT, _object(_SHEET, "file")), "failure": _BY_PHASE, "repair": _BY_PHASE}
+_BY_PHASE = either(_TEXT, record({**_SHEET, "values": _TEXT, "scale": _NUMBER}, "file"))
+_TABLES = {"components": either(_TEXT, record(_SHEET, "file")), "failure": _BY_PHASE, "repair": _BY_PHASE}
 
 _KEYS: dict[str, tuple[Schema, str]] = {
     "format": ({"type": "integer", "minimum": 1, "maximum": FORMAT}, "The version of the file format."),
@@ -60,27 +35,27 @@ _KEYS: dict[str, tuple[Schema, str]] = {
     "allocation": ({"enum": list(ALLOCATIONS)}, "How overlapping missions share components."),
     "horizon": (_NUMBER, "Occurrences of missions start before this time."),
     "valid_at": (_NUMBER, "The one mission time for which the probabilities hold."),
-    "parameters": (_by_name(_either(_SIGNED, _LAW, _NULL)), "Named numbers, or laws for uncertain ones."),
-    "crews": (_by_name(_WHOLE), "How many repairs each crew can make at once."),
-    "defaults": (_ref("component"), "Keys that every component inherits."),
-    "components": (_either(_by_name(_ref("component")), _TEXT), "Components by name, or a spreadsheet."),
-    "groups": (_by_name(_list(_NAME)), "Named lists of components."),
+    "parameters": (by_name(either(_SIGNED, _LAW, _NULL)), "Named numbers, or laws for uncertain ones."),
+    "crews": (by_name(_WHOLE), "How many repairs each crew can make at once."),
+    "defaults": (ref("component"), "Keys that every component inherits."),
+    "components": (either(by_name(ref("component")), _TEXT), "Components by name, or a spreadsheet."),
+    "groups": (by_name(list_of(_NAME)), "Named lists of components."),
     "blocks": (
-        _by_name(
-            _either(
-                _NAME, *(_object({key: value, "description": _ABOUT}, key) for key, value in _BLOCKS.items())
+        by_name(
+            either(
+                _NAME, *(record({key: value, "description": _ABOUT}, key) for key, value in _BLOCKS.items())
             )
         ),
         "Named logic.",
     ),
-    "standby": (_by_name(_ref("standby")), "Blocks whose waiting units take over in order."),
-    "common_cause": (_by_name(_ref("common_cause")), "Shocks and beta-factor groups."),
-    "dependencies": (_by_name(_ref("dependency")), "Triggers that fail components."),
-    "phases": (_list(_ref("phase")), "The phases of a mission, in order."),
-    "missions": (_by_name(_ref("mission")), "Missions by name."),
-    "tables": (_object(_TABLES), "CSV or xlsx files of components, and of their laws by phase."),
+    "standby": (by_name(ref("standby")), "Blocks whose waiting units take over in order."),
+    "common_cause": (by_name(ref("common_cause")), "Shocks and beta-factor groups."),
+    "dependencies": (by_name(ref("dependency")), "Triggers that fail components."),
+    "phases": (list_of(ref("phase")), "The phases of a mission, in order."),
+    "missions": (by_name(ref("mission")), "Missions by name."),
+    "tables": (record(_TABLES), "CSV or xlsx files of components, and of their laws by phase."),
     "failure": (_FAILURE, "The law of failure in use, or of a shock."),
-    "idle_failure": (_either(_LIFE, {"const": "same"}), "The law of failure while not in use."),
+    "idle_failure": (either(_LIFE, {"const": "same"}), "The law of failure while not in use."),
     "repair": (_REPAIR, "The law of the time to repair."),
     **dict.fromkeys(("mtbf", "mttf"), (_NUMBER, "The mean time to failure, at a constant rate.")),
     **dict.fromkeys(("failure_rate", "lambda", "λ"), (_NUMBER, "A constant rate of failure.")),
@@ -89,15 +64,15 @@ _KEYS: dict[str, tuple[Schema, str]] = {
     "repair_rate": (_NUMBER, "A constant rate of repair."),
     "ageing": ({"enum": list(AGEING)}, "What becomes of a component's age when its law changes."),
     "reuse": ({"enum": list(REUSE)}, "When a repaired component counts again."),
-    "spares": (_either(_WHOLE, _NULL), "At most so many repairs."),
-    "crew": (_either(_NAME, _NULL), "The crew that repairs it."),
-    "fails_after": (_either(_NAME, _NULL), "A fault tree that must occur before it can fail."),
-    "duration": (_either(_NUMBER, _LAW), "A time, or the law of one."),
+    "spares": (either(_WHOLE, _NULL), "At most so many repairs."),
+    "crew": (either(_NAME, _NULL), "The crew that repairs it."),
+    "fails_after": (either(_NAME, _NULL), "A fault tree that must occur before it can fail."),
+    "duration": (either(_NUMBER, _LAW), "A time, or the law of one."),
     "works": (_NAME, "Success logic: a name means 'is up'."),
     "fails": (_TREE, "A fault tree, as logic or in a file: a name means 'is down'."),
-    "phase.failure": (_by_name(_FAILURE), "Failure laws in this phase, by component, group or shock."),
-    "phase.repair": (_by_name(_REPAIR), "Repair laws in this phase, by component or group."),
-    "duty": (_either(_NUMBER, _by_name(_NUMBER)), "The speed at which components age in this phase."),
+    "phase.failure": (by_name(_FAILURE), "Failure laws in this phase, by component, group or shock."),
+    "phase.repair": (by_name(_REPAIR), "Repair laws in this phase, by component or group."),
+    "duty": (either(_NUMBER, by_name(_NUMBER)), "The speed at which components age in this phase."),
     "renew": (_NAMES, "Components that are as good as new when the phase completes."),
     "wait": (_NUMBER, "How long the phase may wait to start."),
     "repeat": (_WHOLE, "So many copies of the phase in a row."),
@@ -114,7 +89,7 @@ _KEYS: dict[str, tuple[Schema, str]] = {
     "trigger": (_NAME, "A fault tree."),
     "from": (_NAME, "The node at which the network begins."),
     "to": (_NAME, "The node at which it ends."),
-    "links": (_by_name(_LINK), "The two nodes that each component or block joins."),
+    "links": (by_name(_LINK), "The two nodes that each component or block joins."),
     "directed": (_FLAG, "Whether links carry only from their first node to their second."),
 }
 
@@ -129,56 +104,41 @@ def _keys(names: Iterable[str], owner: str = "") -> dict[str, Schema]:
 
 
 def _part(part: str) -> Schema:
-    return _object(_keys(KNOWN[part], part), *REQUIRED[part])
+    return record(_keys(KNOWN[part], part), *REQUIRED[part])
 
 
-def _laws(role: Role) -> Schema:
-    choices: list[Schema] = [{"const": "never"}, _RATE]
-    for kind in KINDS:
-        names = {"enum": [kind, *(name for name, meant in TYPE_NAMES.items() if meant == kind)]}
-        for form in forms(kind):
-            keys = {key: number for key, number in spellings(kind, role).items() if number in form}
-            shapes = {key: _SIGNED if number == "mu" else _NUMBER for key, number in keys.items()}
-            needs = [
-                {"oneOf": [{"required": [key]} for key in keys if keys[key] == number]} for number in form
-            ]
-            if kind != "exponential":  # eta alone says that a law is Weibull's
-                needs.append(_either(*({"required": [key]} for key in ("type", "eta", "η"))))
-            choices.append({**_object({"type": names, **shapes}), "allOf": needs})
-    return _either(*choices)
-
-
-def schema() -> Schema:
-    """A JSON Schema of the model file, for editors.
+@checked
+def schema(*, net: bool = False) -> Schema:
+    """A JSON Schema of the model file or the net file, for editors.
 
     It checks keys, in lower case, and the shapes of values. `eoopn check` also checks names and logic.
 
+    Args:
+        net: Give that of `NAME.net.yaml`.
+
     Returns:
         The schema, in draft 2020-12, as a new dictionary that `json.dump` can write.
+
+    Raises:
+        EoopnError: `net` is neither true nor false.
 
     Example:
         >>> from eoopn.formats import schema
         >>> "components" in schema()["properties"]
         True
     """
+    if net:
+        from eoopn.formats.nets.yaml.schema import net_schema
+
+        return net_schema()
     definitions = {
-        "name": {"type": ["string", "number"]},
-        "number": {**_SIGNED, "minimum": 0},
-        "share": {**_SIGNED, "minimum": 0, "maximum": 1},
-        "whole": {"type": ["integer", "string"], "minimum": 0},
-        "law": _laws("duration"),
-        "life": _laws("failure"),
-        "repair": _laws("repair"),
-        "failure": _either(_LIFE, *(_object({key: _SHARE}, key) for key in CHANCES)),
+        "law": laws("duration"),
+        "life": laws("failure"),
+        "repair": laws("repair"),
+        "failure": either(_LIFE, *(record({key: _SHARE}, key) for key in CHANCES)),
         **{part: _part(part) for part in KNOWN if part != "block"},
         "component": {**_part("component"), "type": ["object", "null"]},
     }
-    return copy.deepcopy(
-        {
-            "$schema": "https://json-schema.org/draft/2020-12/schema",
-            "title": f"eoopn model, format {FORMAT}",
-            **_object(_keys(("format", *KEYS, "tables"))),
-            "oneOf": [{"required": ["phases"]}, {"required": ["missions"]}],
-            "$defs": definitions,
-        }
-    )
+    either_form = {"oneOf": [{"required": ["phases"]}, {"required": ["missions"]}]}
+    body = record(_keys(("format", *KEYS, "tables"))) | either_form
+    return whole_schema(f"eoopn model, format {FORMAT}", body, definitions)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import json
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 
 from ruamel.yaml import YAML
@@ -84,24 +84,23 @@ def _set_parameters(draft: Draft, values: Mapping[str, float | str]) -> None:
     spellings = {name: value.path[-1] for name, value in section.items()}
     check_parameters(values, spellings)
     for name, value in values.items():
-        if (unit := _own_unit(section.data[spellings[name]], draft)) and _is_plain(value):
-            draft.origin((*section.path, spellings[name])).warn(
-                f"{name}={value} has no unit, so it is not in {unit}, as here, but in the model's own units"
-            )
+        if caution := unit_left_out(name, value, section.data[spellings[name]], draft.time_unit, "model"):
+            draft.origin((*section.path, spellings[name])).warn(caution)
         section.data[spellings[name]] = value
 
 
-def _own_unit(written: object, draft: Draft) -> str | None:
-    """The unit that a value is written in, unless that is the model's."""
+def unit_left_out(
+    name: str, value: object, written: object, time_unit: Callable[[], str], what: str
+) -> str | None:
+    """A warning, if a plain `value` replaces one that is `written` in a unit other than the file's."""
     with suppress(ModelError):
         number, unit = split_quantity(written) if isinstance(written, str) else (None, "")
-        if number is not None and read_quantity(f"1 {unit}", draft.time_unit())[0] != 1:
-            return unit
+        is_plain = not isinstance(value, str) or split_quantity(value)[1] == ""
+        if number is not None and is_plain and read_quantity(f"1 {unit}", time_unit())[0] != 1:
+            return (
+                f"{name}={value} has no unit, so it is not in {unit}, as here, but in the {what}'s own units"
+            )
     return None
-
-
-def _is_plain(value: float | str) -> bool:
-    return not isinstance(value, str) or split_quantity(value)[1] == ""
 
 
 def _set_time(draft: Draft, time: float | str) -> None:

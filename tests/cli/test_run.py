@@ -57,6 +57,8 @@ def test_every_example_is_listed_copied_and_run(cli, name, tmp_path, capsys):
     if text.startswith('"""'):
         runpy.run_path(str(copy), run_name="__main__")
         assert "[0." in capsys.readouterr().out
+    elif "\ntransitions:" in text or "\nsubnets:" in text:
+        assert eoopn.load_net(copy).measures == eoopn.example(name).measures != {}
     else:
         assert cli("check", copy).stdout.startswith("OK")
         assert (

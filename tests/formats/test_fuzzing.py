@@ -121,6 +121,57 @@ def test_a_damaged_file_gives_a_clean_error(write, name, data):
     assert load_cleanly(paths["m.yaml" if name.endswith(".csv") else name])
 
 
+NET = """\
+time_unit: h
+parameters: {n: 2, lam: {type: gamma, shape: 2, scale: 1}}
+templates:
+  part: part.net.yaml
+  pair: {ports: [store], subnets: {p: {template: part, count: n, set: {life: 2 * index}}}}
+  idle: {places: {a: 1}, transitions: {t: {take: a}}}
+places:
+  store: [a, {token: {id: b, size: 2, at: {tuple: [1, true]}}, count: n}]
+  line: {keep_latest: 3}
+  board: {kind: broadcast, tokens: [{id: A, state: asking, task: x}]}
+transitions:
+  t: {take: {store: {match: [a, {size: {not: 1}}], name: x}},
+    put: {line: {set: {size: x.size}}}, weight: by order}
+  u: {take: {line: {oldest: true}}, delay: {by: id, values: {a: 1 h, b: {rate: lam}}},
+    servers: inf, memory: carry}
+  v: {at_least: 1, of: {read: [line, store]}, clear: line, restarts: u,
+    branches: [{chance: 0.5, put: store}, {}]}
+  w: {take: {store: 2}, put: {store: {count: 2, copy: store, with: {state: s}}},
+    guard: {table: [[{store: a}, true]]}}
+  c:
+    contest: {place: board, rule: adaptive, resources: [r], needs: {k: {any_of: [r]}}, usable: {r: a},
+      claimants: {A: {priority: 1, tasks: {x: {need: {at_least: 1, of: [r, {need: k}]}, wants: r}}}}}
+subnets: {s: {template: pair, wires: {store: store}}}
+connect: [{transition: s/p/wear, put: line}]
+stop_when: {read: {line: 3}}
+measures: {m: {mean: 'tokens("s/p/up")'}, f: {firings: u}}
+"""
+NETS = {
+    "n.net.yaml": NET,
+    "part.net.yaml": "parameters: {life: 1}\nports: {store: 1}\nplaces: {up: 1}\n"
+    "transitions: {wear: {take: up, inhibit: store, delay: {type: weibull, shape: 2, scale: life}}}",
+}
+
+
+def test_the_sample_net_is_valid(write):
+    path, _ = (write(name, text) for name, text in NETS.items())
+    assert eoopn.load_net(path).build().copies
+
+
+@settings(fuzz, max_examples=EXAMPLES // 4)
+@given(data=st.data(), name=st.sampled_from(list(NETS)))
+def test_a_damaged_net_gives_a_clean_error(write, name, data):
+    path, _ = (write(each, data.draw(damaged(text)) if each == name else text) for each, text in NETS.items())
+    try:
+        is_clean = bool(eoopn.load_net(path).build())
+    except eoopn.ModelError as error:
+        is_clean = bool(error.file and error.cause)
+    assert is_clean
+
+
 @fuzz
 @given(content=st.binary(max_size=40), name=st.sampled_from(["m.yaml", "t.dft", "t.xml", "t.txt"]))
 def test_any_bytes_give_a_clean_error(write, content, name):

@@ -25,7 +25,8 @@ phases:
     works: flow
 """
 LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1}, ' * 40}]\n" for n in range(1, 6))
-MODELS = [*CASES.glob("*.yaml"), *(ROOT / "nets").glob("*.yaml")]
+EXAMPLES = sorted(path for path in (ROOT / "nets").glob("*.yaml") if ".net" not in path.suffixes)
+MODELS = [*CASES.glob("*.yaml"), *EXAMPLES]
 
 
 @pytest.mark.parametrize(
@@ -112,7 +113,7 @@ def _in_case(text, change):
 
 
 @pytest.mark.filterwarnings("ignore:.*read as Windows-1252")
-@pytest.mark.parametrize("path", sorted((ROOT / "nets").glob("*.yaml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
 def test_the_examples_read_the_same_however_they_are_saved(write, path):
     text, model = path.read_text("utf-8") + "# café\n", eoopn.load(path)
     for table in path.parent.glob("*.csv"):
@@ -232,6 +233,29 @@ def test_the_schema_accepts_every_case_and_example(cli):
     outside = GOOD.replace("works: flow", "fails: {file: a.xml, top: b}") + "tables: {failure: a.csv}\n"
     for text in [GOOD, outside, *(path.read_text("utf-8") for path in MODELS)]:
         validator.validate(Document(text).data)
+
+
+def test_the_schema_accepts_an_expression_wherever_a_number_belongs(write):
+    text = """
+    time_unit: h
+    horizon: 4 * t
+    parameters: {t: 10, n: 4 / 2, lam: 0.01/h, x: {type: uniform, low: t / 2, high: 2 * t}}
+    crews: {team: n - 1}
+    components:
+      a: {failure: 2 * lam, repair: {mean: t / 5}, spares: n + 1, crew: team}
+      b: {mtbf: 9 * x, mttr: t - 1}
+      c: {failure: {probability: 1 / t}}
+    standby: {s: {units: [a, b], need: n - 1, switch: 1 - 1 / t}}
+    missions:
+      m:
+        start: t - 10
+        every: 3 * t
+        importance: 2 * n
+        probability: 1 / n
+        phases: [{name: p, duration: t / 2, repeat: n * 1, duty: n / 4, works: s & c}]
+    """
+    assert eoopn.load(write("m.yaml", text)).system.components["a"].spares == 3
+    jsonschema.Draft202012Validator(schema()).validate(Document(text).data)
 
 
 @pytest.mark.parametrize(

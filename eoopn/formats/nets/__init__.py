@@ -17,7 +17,7 @@ from eoopn.formats.nets.pnpro import read_pnpro
 from eoopn.formats.nets.snakes_in import from_snakes
 from eoopn.formats.nets.snakes_out import to_snakes
 from eoopn.formats.nets.stochastic import DIALECTS
-from eoopn.formats.nets.yaml.reader import as_model_error, read_yaml
+from eoopn.formats.nets.yaml.reader import as_model_error, read_yaml, with_parameters
 from eoopn.formats.safe_xml import error, read_xml, tag
 from eoopn.formats.text import MAX_BYTES
 from eoopn.petri import Net
@@ -91,7 +91,7 @@ def read_net(
             net, notes = plain.to_net(), plain.notes
         if net.kind == "model" and net.origin is None:  # it does not say what was changed by hand
             mark_built_in(net)
-        net = net.set(parameters) if parameters else net
+        net = with_parameters(net, parameters or {})
         net.build()
     return net, notes
 

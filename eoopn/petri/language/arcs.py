@@ -10,6 +10,7 @@ from typing import Any
 from eoopn.errors import NetError
 from eoopn.petri.arcs import MAX_COUNT, Arc, Clear, Copy, Inhibit, Put, Read, Take
 from eoopn.petri.language.colours import (
+    ZERO,
     as_written,
     blamed,
     fields_of,
@@ -97,9 +98,8 @@ def _arc(kind: str, place: str, value: Value | None) -> Arc:
     else:
         is_colour = isinstance(value.data, Token | Copy if kind == "put" else Match)
         given = {("token" if kind == "put" else "match") if is_colour else "count": value}
-    # As text, a count of 0 is no arc, and its place is still looked up.
     options: dict[str, Any] = {
-        "count": (whole(given["count"], 0, MAX_COUNT) or "0") if "count" in given else 1
+        "count": (whole(given["count"], 0, MAX_COUNT) or ZERO) if "count" in given else 1
     }
     if kind == "put":
         options |= _output(value, given)
@@ -134,6 +134,11 @@ class _Changed(Copy):
     """As `unnamed`, with other values for some fields."""
 
 
+def is_unnamed(arc: Put) -> bool:
+    """Whether a put, as it was read, does not say which token it puts."""
+    return arc.token is unnamed or isinstance(arc.token, _Changed)
+
+
 def with_colours(
     arcs: Sequence[Arc], others: Sequence[Arc] = (), votes: Sequence[Arc] = (), joins: bool = False
 ) -> list[Arc]:
@@ -150,7 +155,7 @@ def with_colours(
     passed = None if is_open else next((each for each in takes if each.place not in put_to), first)
     found, turns = list[Arc](), Counter[str]()
     for arc in arcs:
-        if isinstance(arc, Put) and (arc.token is unnamed or isinstance(arc.token, _Changed)):
+        if isinstance(arc, Put) and is_unnamed(arc):
             # Where two arcs take from a place and two put back, each token goes back in its turn.
             back = [each for each in takes if each.place == arc.place]
             source = back[turns[arc.place] % len(back)] if back else passed

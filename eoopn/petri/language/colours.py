@@ -16,6 +16,8 @@ from eoopn.expressions.syntax import names_in, parse
 from eoopn.petri.tokens import Condition, Match, Token
 from eoopn.reading.values import Value
 
+ZERO = "0.0"
+"""For a count or weight, which the classes take as 0 only from an expression. "0" may name a place."""
 _TEXT_FIELDS = ("id", "state")
 _TEST = re.compile(r"\s*([<>≤≥≠]|[=!]=)")
 

@@ -33,7 +33,7 @@ def per_colour(value: Value, read: Reader, read_row: Reader) -> Any:
     field, values = given["by"].name(), {}
     owner = given["of"].name() if "of" in given else None
     for key, each in _pairs(given["values"]):
-        if (colour := field_value(field, key)) in values:
+        if (colour := field_value(field, Value(key.data, key.path))) in values:
             raise each.error(f"there are two values for {colour!r}")
         values[colour] = read(each)
     return By(field, values, of=owner)

@@ -12,6 +12,7 @@ from eoopn.petri.instances import MAX_NODES
 from eoopn.petri.language.colours import blamed, named
 from eoopn.petri.language.definitions import Definition, NetText, Use, check_use, read_definition
 from eoopn.petri.net import Net
+from eoopn.petri.transitions import Transition
 from eoopn.reading.values import Value
 
 MAX_DEPTH = 20
@@ -49,6 +50,10 @@ class NetReader:
         """The net, with a copy of a template for each subnet."""
         return _filled(self._root.definition.net.copy(), self._root)
 
+    def passed_on_together(self) -> dict[Transition, set[str | None]]:
+        """For some transitions, the bound tokens of which they put several without being told to."""
+        return {key: names for each in self._templates for key, names in each.definition.together.items()}
+
     def _file(self, name: str, value: Value, text: NetText) -> Template:
         self._opened.append(text)
         with text.located():
@@ -77,7 +82,7 @@ class NetReader:
         try:
             data, inner = text.open(value.name())
         except ModelError as error:
-            raise (error if error.file or error.line else value.error(error.cause)) from None
+            raise (error if error.file else value.error(error.cause)) from None
         if any(each is inner for each in self._opened):
             files = " → ".join(str(each.file) for each in [*self._opened, inner])
             raise value.error(f"the file includes itself: {files}")

@@ -9,25 +9,26 @@ from numbers import Real
 from typing import Any
 
 from eoopn.errors import ModelError, NetError
-from eoopn.petri.arcs import MAX_COUNT, Arc, Input, Take
-from eoopn.petri.language.arcs import ARCS, INPUTS, read_arcs, read_group, with_colours
-from eoopn.petri.language.colours import KnownNames, as_written, blamed, is_list, several, whole
+from eoopn.petri.arcs import MAX_COUNT, Arc, Input, Put, Take
+from eoopn.petri.language.arcs import ARCS, INPUTS, is_unnamed, read_arcs, read_group, with_colours
+from eoopn.petri.language.colours import ZERO, KnownNames, as_written, blamed, is_list, several, whole
 from eoopn.petri.language.contests import read_contest
 from eoopn.petri.language.per_colour import is_table, per_colour, read_table
 from eoopn.petri.transitions import MEMORIES, And, Branch, Compare, Delay, NofR, Or, Probability, Transition
 from eoopn.reading.laws import is_law, law_keys, read_delay
-from eoopn.reading.values import Value
+from eoopn.reading.values import Value, spelled_key
 
 BY_ORDER = "by order"
 """As a weight: none, so that the first of the rivals fires."""
 THE_REST = "the rest"
 """As a chance for one colour: what the other branches leave."""
-_TIMED = ("speed", "memory", "clock", "servers")
-_VOTING = ("any_of", "at_least", "of")
+TIMED_KEYS = ("speed", "memory", "clock", "servers")
+VOTING_KEYS = ("any_of", "at_least", "of")
 TRANSITION_KEYS = (
-    *ARCS, "arcs", "guard", "delay", *_TIMED, "priority", "weight", "restarts", "branches", *_VOTING,
+    *ARCS, "arcs", "guard", "delay", *TIMED_KEYS, "priority", "weight", "restarts", "branches", *VOTING_KEYS,
     "contest", "description",
 )  # fmt: skip
+_CUT_OFF = "within { } a comma ends a value, so put several places in [ ], and text in quotes"
 _HINTS = {
     **{key: f"it goes inside the delay, as in delay: {{{key}: …}}" for key in ("rate", "mean")},
     **dict.fromkeys(("type", "shape", "scale"), "a law's keys go inside delay: {…}"),
@@ -57,9 +58,10 @@ def read_transition(name: str, value: Value) -> Transition:
     """The transition that some keys describe. Its expressions stay text until its net is built."""
     if not isinstance(value.data, Mapping):
         raise value.expected("a transition's keys, as in {take: up, put: down, delay: 5}")
-    given = value.keys(TRANSITION_KEYS, hints=_HINTS)
+    cut_off = {spelled_key(str(key)): _CUT_OFF for key, each in value.data.items() if each is None}
+    given = value.keys(TRANSITION_KEYS, hints=cut_off | _HINTS)
     _check_keys(value, given)
-    votes = read_group(given.get("any_of") or given["of"], INPUTS) if given.keys() & _VOTING else []
+    votes = read_group(given.get("any_of") or given["of"], INPUTS) if given.keys() & VOTING_KEYS else []
     inputs = [*votes, *read_arcs(given, ARCS)]
     if isinstance(value.scope, KnownNames):  # only now is it known which text names a bound token's field
         bound = {arc.binds for arc in inputs if isinstance(arc, Input) and arc.binds}
@@ -82,32 +84,54 @@ def read_transition(name: str, value: Value) -> Transition:
         return _immediate(name, arcs, votes, given, {"weight": 1, **options})
 
 
+def passed_on_together(value: Value, transition: Transition) -> set[str | None]:
+    """The names of the tokens of which a put that names none puts several; None is the first taken."""
+    if all(arc.count == 1 for arc in (*transition.arcs, *transition.votes) if isinstance(arc, Take)):
+        return set()
+    given = value.keys(TRANSITION_KEYS)
+    branches = (
+        [each.keys(("chance", "put")) for each in several(given["branches"])] if transition.branches else []
+    )
+    return {
+        getattr(arc.token, "name", None)
+        for keys, part in zip(
+            (given, *branches), [transition.arcs, *(b.arcs for b in transition.branches)], strict=True
+        )
+        for written, arc in zip(_puts(read_arcs(keys)), _puts(part), strict=True)
+        if is_unnamed(written) and written.count != 1
+    }
+
+
+def _puts(arcs: Sequence[Arc]) -> list[Put]:
+    return [arc for arc in arcs if isinstance(arc, Put)]
+
+
 def _check_keys(value: Value, given: Mapping[str, Value]) -> None:
     """Refuse the keys that have no meaning in this kind of transition."""
     for key, each in given.items():
         if each.data is None and key != "description":
             raise each.error("it has no value")
-        if key in _TIMED and "delay" not in given:
+        if key in TIMED_KEYS and "delay" not in given:
             raise each.error(f"only a timed transition has {key}; give this one a delay, or leave {key} out")
         if key == "weight" and "delay" in given:
             raise each.error(
                 "a weight chooses among immediate transitions, and timed ones race; "
                 "scale its rate, or give it branches"
             )
-        if key in (*_VOTING, "contest") and "delay" in given:
+        if key in (*VOTING_KEYS, "contest") and "delay" in given:
             raise each.error(f"a transition with {key} is immediate; let it put a token for a timed one")
-        if key in (*_VOTING, "weight", "branches") and "contest" in given:
+        if key in (*VOTING_KEYS, "weight", "branches") and "contest" in given:
             raise each.error(f"a comparison has no {key}")
         if key == "description" and each.data is not None:
             each.text()
-    if given.keys() & _VOTING not in (set(), {"any_of"}, {"at_least", "of"}):
+    if given.keys() & VOTING_KEYS not in (set(), {"any_of"}, {"at_least", "of"}):
         raise value.error("write either any_of: ARCS, or at_least: N with of: ARCS")
 
 
 def _immediate(
     name: str, arcs: list[Arc], votes: list[Arc], given: Mapping[str, Value], options: dict[str, Any]
 ) -> Transition:
-    if given.keys() & _VOTING:
+    if given.keys() & VOTING_KEYS:
         when = [arc for arc in arcs if isinstance(arc, Input)]
         rest = [*votes, *(arc for arc in arcs if not isinstance(arc, Input))]
         if "any_of" in given:
@@ -131,9 +155,6 @@ def _branches(value: Value, shared: Sequence[Arc], votes: Sequence[Arc]) -> list
         if chance is None and any(branch.chance is None for branch in branches):
             raise each.error("only one branch may leave out its chance, and gets the rest")
         branches.append(Branch(chance, *with_colours(read_arcs(given), shared, votes)))  # type: ignore[arg-type]
-    chances = [branch.chance for branch in branches]
-    if all(isinstance(each, Real) for each in chances) and (total := math.fsum(chances)) < 1 - 1e-9:
-        raise value.error(f"the chances add up to {total:.10g}; add a branch with no chance for the rest")
     return branches
 
 
@@ -157,13 +178,16 @@ def _guard(value: Value) -> Any:
         return read_table(value.keys(("table",))["table"], Value.flag)
     if isinstance(value.data, bool):
         return str(value.data).lower()
-    return value.data if callable(value.data) else str(as_written(value, "a condition, such as down >= 2"))
+    if callable(value.data):
+        return value.data
+    given = as_written(value, "a condition, such as down >= 2")
+    return given if isinstance(given, str) else str(float(given))
 
 
 def _weight(value: Value) -> Any:
     if value.is_word(BY_ORDER) or value.is_word("by_order"):
         return None
-    return _not_negative(value) or "0"
+    return _not_negative(value) or ZERO
 
 
 def written_law(value: Value) -> Any:

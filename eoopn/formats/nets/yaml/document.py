@@ -57,8 +57,8 @@ def traps_named(file: str, text: str) -> Iterator[None]:
     try:
         yield
     except ModelError as error:
-        if error.file in (None, file) and error.line:
-            error.file, lines = file, [_QUOTED.sub('""', each) for each in text.split("\n")[: error.line]]
+        if error.file == file and error.line:
+            lines = [_QUOTED.sub('""', each) for each in text.split("\n")[: error.line]]
             is_syntax = error.cause.startswith("not valid YAML")
             hashes = [at for at, each in enumerate(lines, 1) if _HASH.search(each.partition("# ")[0])]
             # A comment that swallows a closing brace is noticed only on a later line.

@@ -13,7 +13,9 @@ from pathlib import Path
 
 from eoopn.errors import ModelError, NetError
 from eoopn.files import PathLike
-from eoopn.formats.draft import entry
+from eoopn.formats.draft import Origin, entry
+from eoopn.formats.model_file import unit_left_out
+from eoopn.formats.nets.yaml.colouring import refuse_lost_colours
 from eoopn.formats.nets.yaml.document import NetDocument, traps_named
 from eoopn.formats.text import beside, read_text
 from eoopn.model.model import check_format
@@ -22,10 +24,20 @@ from eoopn.petri import Net
 from eoopn.petri.language.colours import several
 from eoopn.petri.language.definitions import NetText
 from eoopn.petri.language.templates import NetReader
+from eoopn.petri.unused import unused_parameters
 from eoopn.reading.values import Value
 
 FORMAT = 1
 FILE_KEYS = ("format", "assembled", "timing_refusal")
+_OWN_WORDS = {
+    "a place with a capacity": "a place with keep_latest",
+    "a capacity of": "keep_latest:",
+    "give one another name=": "give one another name, as in take: [PLACE, {PLACE: {name: second}}]",
+    "Branch(None, …)": "a branch with no chance",
+    "; use Read": "; use read",
+    "the model's time_unit": "the net's time_unit",
+}
+"""What a net file calls some things that the checks of a net name as Python does."""
 
 
 def read_yaml(path: PathLike, parameters: Mapping[str, float | str]) -> Net:
@@ -33,23 +45,45 @@ def read_yaml(path: PathLike, parameters: Mapping[str, float | str]) -> Net:
     with ExitStack() as stack:
         files = _NetFiles(path, stack)
         value, text = files.read(path)
-        with as_model_error(path, parameters):
+        with as_model_error(path, parameters, _OWN_WORDS):
             reader = NetReader(re.sub(r"(?i)(\.net)?\.\w+$", "", Path(path).name), value, text)
             net = reader.net()
-            net = net.set(parameters) if parameters else net
+            net = with_parameters(net, parameters)
+            reader.check_unused(net, built := net.build())
+            refuse_lost_colours(net, built, reader.passed_on_together())
             with text.located():
                 _add_provenance(net, value)
-            reader.check_unused(net, net.build())
     return net
 
 
+def with_parameters(net: Net, parameters: Mapping[str, float | str]) -> Net:
+    """As `Net.set`, with the warnings that a model gives."""
+    if not parameters:
+        return net
+    changed = net.set(parameters)
+    for name in unused_parameters(changed, parameters):
+        _origin(net, name).warn(f"setting {name!r} has no effect: nothing uses it")
+    for name, value in parameters.items():
+        if caution := unit_left_out(name, value, net.parameters[name], lambda: net.time_unit, "net"):
+            _origin(net, name).warn(caution)
+    return changed
+
+
+def _origin(net: Net, parameter: str) -> Origin:
+    return Origin(net.file or net.name, net.lines.get(("parameters", parameter)))
+
+
 @contextmanager
-def as_model_error(path: PathLike, parameters: Mapping[str, float | str]) -> Iterator[None]:
+def as_model_error(
+    path: PathLike, parameters: Mapping[str, float | str], words: Mapping[str, str] | None = None
+) -> Iterator[None]:
     """What is wrong with a file's net is wrong with the file, or with the `parameters` that it was given."""
     try:
         yield
     except NetError as error:
         cause, values = error.cause, ", ".join(f"{name}={value}" for name, value in parameters.items())
+        for theirs, ours in (words or {}).items():
+            cause = cause.replace(theirs, ours)
         if values and not cause.startswith("unknown parameter"):
             cause += f" (with {values})"
         raise ModelError(cause, file=error.file or str(path), line=error.line) from None
@@ -66,7 +100,11 @@ class _NetFiles:
         if (real := os.path.realpath(path)) not in self.known:
             content = read_text(path).replace("\xa0", " ")
             self.stack.enter_context(traps_named(str(path), content))
-            document = NetDocument(content)
+            try:
+                document = NetDocument(content)
+            except ModelError as error:
+                error.file = str(path)
+                raise
             text = NetText(str(path), document.lines, partial(self.beside, path), FILE_KEYS)
             with text.located():
                 if isinstance(document.data, dict):

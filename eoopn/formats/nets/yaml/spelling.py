@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict
@@ -15,9 +14,10 @@ import numpy as np
 
 from eoopn.errors import Unsupported
 from eoopn.formats.nets.yaml.layout import Shared
+from eoopn.formats.yaml_data import plain_value
 from eoopn.laws import KINDS, NEVER, Fixed, as_law
 from eoopn.petri import Contest, Match, Need, Token
-from eoopn.petri.language.colours import KnownNames
+from eoopn.petri.language.colours import ZERO, KnownNames
 from eoopn.petri.places import Place
 from eoopn.petri.tokens import PLAIN, Condition
 
@@ -35,7 +35,7 @@ def name(text: Any) -> str:
 def number(given: Any) -> Any:
     """A number, without a point if it is whole, or an expression."""
     if isinstance(given, str):
-        return 0 if given == "0" else given
+        return 0 if given == ZERO else given
     if not isinstance(given, Real | Decimal | np.bool_):
         raise Unsupported(f"{given!r:.80} is neither a number nor an expression")
     return int(value) if (value := float(given)).is_integer() and abs(value) <= 1e15 else value
@@ -55,6 +55,12 @@ def law(given: Any, *, is_delay: bool = True) -> Any:
     return kind | law(asdict(found))  # type: ignore[call-overload]
 
 
+def parameter(given: Any) -> Any:
+    """Its value or its law. A number that was set as text, as on the command line, is a number again."""
+    found = plain_value(given) if isinstance(given, str) else None
+    return number(found) if isinstance(found, int | float) else law(given, is_delay=False)
+
+
 def field(value: Any, names: KnownNames) -> Any:
     """What a token's field holds."""
     if isinstance(value, str):
@@ -63,7 +69,7 @@ def field(value: Any, names: KnownNames) -> Any:
         return value if value is None else bool(value)
     if isinstance(value, Integral) and abs(int(value)) < 10**18:
         return int(value)
-    if isinstance(value, Real) and abs(value) in (math.inf, min(abs(value), 1e308)) and float(value) == value:  # type: ignore[type-var]
+    if isinstance(value, float | np.floating) and value == value:
         return float(value)
     if type(value) is tuple:
         return {"tuple": [field(each, names) for each in value]}

@@ -121,6 +121,8 @@ class TransitionWriter:
         is_sure = first is not None and isinstance(first.count, int) and all(first is not v for v in votes)
         usual = first.binds if first and is_sure and not joins else None
 
+        takes_several = any(isinstance(arc, Take) and arc.count != 1 for arc in (*votes, *others, *arcs))
+
         def source(arc: Any) -> str | None:
             return usual if arc.token is None else arc.token.name
 
@@ -130,6 +132,7 @@ class TransitionWriter:
             arcs[at] = replace(arc, token=unnamed)
             if self.has_colours:
                 is_passed_on = arc.token is None or (type(arc.token) is Copy and not arc.token.changes)
+                is_passed_on &= arc.count == 1 or not takes_several  # which a file would have to spell out
                 if not is_passed_on or source(with_colours(arcs, others, votes, joins)[at]) != source(arc):
                     arcs[at] = replace(arc, token=Copy(usual)) if arc.token is None and usual else arc
         return [arc for arc in arcs if isinstance(arc, Put)]

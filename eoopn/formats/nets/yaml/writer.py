@@ -11,16 +11,16 @@ from eoopn.errors import EoopnError, Unsupported
 from eoopn.formats.draft import fresh_name
 from eoopn.formats.nets.tabulating import Tabulator
 from eoopn.formats.nets.yaml import spelling
+from eoopn.formats.nets.yaml.colouring import has_colours
 from eoopn.formats.nets.yaml.layout import Lines, unwrapped, yaml_text
 from eoopn.formats.nets.yaml.reader import FILE_KEYS, FORMAT
 from eoopn.formats.nets.yaml.spelling import filled, name, number
 from eoopn.formats.nets.yaml.transition_writer import TransitionWriter
-from eoopn.petri import Compare, Copy, Net, Put
+from eoopn.petri import Net
 from eoopn.petri.arcs import Arc, Input
 from eoopn.petri.language.colours import KnownNames
 from eoopn.petri.language.definitions import NetText
 from eoopn.petri.language.templates import NetReader
-from eoopn.petri.tokens import PLAIN
 from eoopn.reading.values import Value
 from eoopn.templates.origin import stamp
 
@@ -54,7 +54,7 @@ def _subject(subject: str) -> Iterator[None]:
 class _YamlNetWriter:
     def __init__(self, root: Net) -> None:
         self.root, self.tabulator = root, Tabulator(root)
-        self.has_colours = bool(root.ports) or _has_colours(root)
+        self.has_colours = bool(root.ports) or has_colours(root)
         self.templates = Lines()
         self.changed: list[str] = []
         """The transitions that are not those of a built-in template."""
@@ -66,7 +66,7 @@ class _YamlNetWriter:
         data = Lines(filled(description=net.description, kind=net.kind, time_unit=net.time_unit))
         for key, given in net.parameters.items():
             with _subject(f"parameter {prefix + key!r}"):
-                data.setdefault("parameters", {})[name(key)] = spelling.law(given, is_delay=False)
+                data.setdefault("parameters", {})[name(key)] = spelling.parameter(given)
         if prefix and net.lends_parameters and net.parameters and net.subnets:
             data["lends_parameters"] = True
         data |= self.places(net, prefix, names)
@@ -118,25 +118,3 @@ class _YamlNetWriter:
             data |= {"count": number(outer.counts[key])} if key in outer.counts else {}
             wires = {port: name(place) for port, place in outer.wires[key].items() if port != place}
             return data | filled(set=spelling.law(outer.settings.get(key, {})), wires=wires)
-
-
-def _has_colours(net: Net) -> bool:
-    """Whether any token may be other than the plain one, whatever the parameters."""
-    transitions = net.transitions.values()
-    lists = [each.arcs for transition in transitions for each in (transition, *transition.branches)]
-    return (
-        any(token is not PLAIN for place in net.places.values() for token, _ in place.tokens)
-        or any(
-            _gives_colour(arc) for arcs in (*lists, *(arcs for _, arcs in net.connections)) for arc in arcs
-        )
-        or any(isinstance(each, Compare) for each in transitions)
-        or any(map(_has_colours, net.subnets.values()))
-    )
-
-
-def _gives_colour(arc: Arc) -> bool:
-    if not isinstance(arc, Put):
-        return False
-    return bool(arc.set) or not (
-        arc.token in (None, PLAIN) or (type(arc.token) is Copy and not arc.token.changes)
-    )
