@@ -36,7 +36,7 @@ def test_public_names_are_pinned_importable_and_in_the_manual(package):
 
 
 INNER = {
-    "formats": "example examples load save schema",
+    "formats": "example examples load net_schema save schema",
     "formats.nets": "NET_SUFFIXES from_snakes is_net_file load_net save_net to_snakes",
     "render.diagrams": "Diagram draw net_svg",
     "exact": "conditionals cut_sets disjoint_products path_sets solve",

@@ -15,9 +15,9 @@ from eoopn.cli import options, output
 def command(target: str | None, net: bool) -> None:
     """Print the JSON Schema of model files or net files, with which an editor can complete and check them."""
     from eoopn.files import write_atomically
-    from eoopn.formats import schema
+    from eoopn.formats import net_schema, schema
 
-    text = json.dumps(schema(net=net), indent=1)
+    text = json.dumps(net_schema() if net else schema(), indent=1)
     if target is None:
         click.echo(text)
     else:

@@ -10,14 +10,14 @@ from eoopn.calls import checked
 from eoopn.errors import ModelError, Unsupported
 from eoopn.files import PathLike, write_atomically
 from eoopn.formats.detection import is_yaml_net
-from eoopn.formats.json_schema import schema
+from eoopn.formats.json_schema import net_schema, schema
 from eoopn.formats.model_file import model_json, model_yaml, read_model
 from eoopn.formats.shipped import example, examples
 from eoopn.formats.trees import SUFFIXES, read_tree, tree_format
 from eoopn.formats.trees.tree import TreeOptions
 from eoopn.model import Model
 
-__all__ = ["example", "examples", "load", "save", "schema"]
+__all__ = ["example", "examples", "load", "net_schema", "save", "schema"]
 
 
 @checked

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from eoopn.calls import checked
 from eoopn.expressions.units import TIME_UNITS
 from eoopn.formats.schema_parts import Schema, by_name, either, laws, list_of, record, ref, whole_schema
 from eoopn.model.keys import KNOWN, REQUIRED
@@ -107,30 +106,19 @@ def _part(part: str) -> Schema:
     return record(_keys(KNOWN[part], part), *REQUIRED[part])
 
 
-@checked
-def schema(*, net: bool = False) -> Schema:
-    """A JSON Schema of the model file or the net file, for editors.
+def schema() -> Schema:
+    """A JSON Schema of the model file, for editors.
 
     It checks keys, in lower case, and the shapes of values. `eoopn check` also checks names and logic.
 
-    Args:
-        net: Give that of `NAME.net.yaml`.
-
     Returns:
         The schema, in draft 2020-12, as a new dictionary that `json.dump` can write.
-
-    Raises:
-        EoopnError: `net` is neither true nor false.
 
     Example:
         >>> from eoopn.formats import schema
         >>> "components" in schema()["properties"]
         True
     """
-    if net:
-        from eoopn.formats.nets.yaml.schema import net_schema
-
-        return net_schema()
     definitions = {
         "law": laws("duration"),
         "life": laws("failure"),
@@ -142,3 +130,19 @@ def schema(*, net: bool = False) -> Schema:
     either_form = {"oneOf": [{"required": ["phases"]}, {"required": ["missions"]}]}
     body = record(_keys(("format", *KEYS, "tables"))) | either_form
     return whole_schema(f"eoopn model, format {FORMAT}", body, definitions)
+
+
+def net_schema() -> Schema:
+    """A JSON Schema of `NAME.net.yaml`, for editors. Like `schema`, it checks keys and the shapes of values.
+
+    Returns:
+        The schema, in draft 2020-12, as a new dictionary that `json.dump` can write.
+
+    Example:
+        >>> from eoopn.formats import net_schema
+        >>> "transitions" in net_schema()["properties"]
+        True
+    """
+    from eoopn.formats.nets.yaml.schema import net_file_schema  # reading a model does without it
+
+    return net_file_schema()

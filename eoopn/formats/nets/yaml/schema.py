@@ -137,8 +137,8 @@ def _keys(names: Iterable[str], owner: str = "", *required: str) -> Schema:
     )
 
 
-def net_schema() -> Schema:
-    """As `eoopn.formats.schema(net=True)` gives it."""
+def net_file_schema() -> Schema:
+    """As `eoopn.formats.net_schema` gives it."""
     parts, values = list_of(_NEED, 0), _one_or_list(_FIELD)
     definitions = {
         "law": laws("duration"),

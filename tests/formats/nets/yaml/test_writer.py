@@ -9,7 +9,7 @@ from scipy import stats
 import eoopn
 from eoopn import ModelError, Unsupported
 from eoopn.engine import TokenGame
-from eoopn.formats import schema
+from eoopn.formats import net_schema
 from eoopn.formats.nets.yaml.document import NetDocument
 from eoopn.petri import And, By, Copy, Delay, Match, Net, Put, Read, Take, Token
 from eoopn.petri.tokens import Condition
@@ -19,7 +19,7 @@ from tests.random_nets import random_net
 from tests.support import CASES, ROOT, WORKED
 
 pytestmark = pytest.mark.filterwarnings("ignore::eoopn.EoopnWarning")
-VALIDATOR = jsonschema.Draft202012Validator(schema(net=True))
+VALIDATOR = jsonschema.Draft202012Validator(net_schema())
 
 
 @pytest.fixture
