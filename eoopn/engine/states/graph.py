@@ -68,6 +68,7 @@ class ReachabilityGraph:
         self.flat, self._limit, self._strict, self._room = flat, limit, strict, list(flat.cells.room)
         for cell, (place, _) in enumerate(flat.cells.colours):
             self._room[cell] = (caps or {}).get(place, self._room[cell])
+        self._capped = set(caps or ())
         self.faults: dict[int, Fault] = {}
         """The latest, for each row that has had one."""
         self._start(keep_edges)
@@ -169,7 +170,9 @@ class ReachabilityGraph:
     def blame(self, term: Term, node: Node | None, marking: int) -> NoReturn:
         """Raise the `NetError` for a term that has no value in a marking."""
         values, counting = self.values(marking), self.flat.cells.counting
-        value_in(self.flat.net, lambda leaf: sum(values[cell] for cell in counting(leaf)), term, node)
+        value_in(
+            self.flat.net, lambda leaf: sum(values[cell] for cell in counting(leaf)), term, node, self._capped
+        )
         raise NetError("an expression has a number that is too large")
 
     def _no_value(self) -> None:
