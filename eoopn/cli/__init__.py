@@ -16,10 +16,10 @@ from eoopn.files import guarded
 from eoopn.version import __version__
 
 COMMANDS = {
-    "example": "List the ready-made models, or copy one.",
-    "check": "Check a model without running it.",
-    "run": "Estimate reliability by playing the token game.",
-    "solve": "Work out reliability exactly.",
+    "example": "List the ready-made models and nets, or copy one.",
+    "check": "Check a model or net without running it.",
+    "run": "Estimate reliability, or a net's measures, by simulation.",
+    "solve": "Work out reliability, or a net's measures, exactly.",
     "cutsets": "List minimal cut sets or paths.",
     "importance": "Rank the components by what they cost.",
     "sweep": "Vary parameters, or find the value that meets a target.",
@@ -27,10 +27,10 @@ COMMANDS = {
     "uncertainty": "Carry uncertain inputs through to reliability.",
     "draw": "Draw the net, a phase's logic or the timeline.",
     "trace": "Follow one run, token by token.",
-    "report": "Write a printable report.",
+    "report": "Write a printable report on a model or net.",
     "states": "Count the markings of a net, and find its deadlocks.",
     "convert": "Turn a model, fault tree or net into another format.",
-    "schema": "Print the JSON Schema of model files.",
+    "schema": "Print the JSON Schema of model or net files.",
 }
 
 

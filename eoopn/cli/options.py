@@ -80,7 +80,9 @@ def _planned(ctx: click.Context, option: click.Parameter, path: str | None) -> s
 
 csv = output_file("--csv", help="Also write the figures here, as a table.")
 plot = output_file("--plot", help="Also write a plot here: .svg, .png or .pdf.")
-rare = click.option("--rare", is_flag=True, help="Bias runs towards failure, for very small unreliabilities.")
+rare = click.option(
+    "--rare", is_flag=True, help="Bias runs towards failure, or a net's `reached`, for very small chances."
+)
 
 allocation = click.option(
     "--allocation",

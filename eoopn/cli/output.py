@@ -13,6 +13,7 @@ from eoopn.files import STDOUT, descriptor
 
 if TYPE_CHECKING:
     from eoopn.results import Result
+    from eoopn.results.nets import NetResult
 
 
 def prepare_kernel() -> None:
@@ -45,12 +46,12 @@ def print_written(*paths: str | None) -> None:
         click.echo(f"Wrote {' and '.join(named)}")
 
 
-def hand_over(result: Result, *, as_json: bool, csv: str | None, plot: str | None) -> None:
+def hand_over(result: Result | NetResult, *, as_json: bool, csv: str | None, plot: str | None) -> None:
     """Write the files that were asked for, and print the result."""
     if plot is not None:
         from eoopn.render import plots
 
-        plots.plot(result, "over-time", plot)
+        plots.plot(result, path=plot)
     if csv is not None:
         from eoopn.render.tables import result_csv
 

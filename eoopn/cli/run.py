@@ -5,12 +5,18 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from eoopn.cli import options, output
+from eoopn.cli.net_measures import MeasuredNet
 from eoopn.cli.source import Source, takes_model_or_net
+
+if TYPE_CHECKING:
+    from eoopn.results import Result
+    from eoopn.results.nets import NetResult
 
 POSITIVE = click.FloatRange(min=0, min_open=True)
 
@@ -24,7 +30,10 @@ POSITIVE = click.FloatRange(min=0, min_open=True)
 @options.rare
 @click.option("--verify", is_flag=True, help="Put the exact value beside the estimate, if a solver applies.")
 @click.option(
-    "--precision", type=POSITIVE, metavar="W", help="Run until the 95 % interval is at most this wide."
+    "--precision",
+    type=POSITIVE,
+    metavar="W",
+    help="Run until the 95 % interval (of a net, each measure's) is at most this wide.",
 )
 @click.option("--max-time", type=POSITIVE, metavar="SECONDS", help="Stop after this long.")
 @options.output_file("--checkpoint", help="Save progress here, and go on from it if it exists.")
@@ -33,21 +42,30 @@ POSITIVE = click.FloatRange(min=0, min_open=True)
 @options.plot
 @options.as_json
 def command(source: Source, **settings: Any) -> None:
-    """Estimate the reliability of the model in FILE by playing its token game."""
-    if source.is_net:
-        from eoopn.cli.net_measures import run_net
+    """Estimate the reliability of the model in FILE, or the measures of the net, by playing the token game.
 
-        taken = ("as_json", "runs", "seed", "workers", "engine", "scheduler")
-        source.refuse_for_net(*settings.keys() - taken)
-        return run_net(source, **{name: settings[name] for name in taken})
-    loaded, outputs = source.model(), {name: settings.pop(name) for name in ("as_json", "csv", "plot")}
-    from eoopn.analysis.simulation import simulate
-
+    A net is measured up to --time. Without one, it is until the net stops, or else in the long run.
+    """
+    outputs = {name: settings.pop(name) for name in ("as_json", "csv", "plot")}
+    simulate = _simulation(source)
     if settings["engine"] == "compiled":
         output.prepare_kernel()
     with _progress_bar() as progress:
-        result = simulate(loaded, progress=progress, **settings)
+        result = simulate(progress=progress, **settings)
     output.hand_over(result, **outputs)
+
+
+def _simulation(source: Source) -> Callable[..., Result | NetResult]:
+    """Reads FILE, so that a slip in it is told before the kernel is compiled."""
+    if source.is_net:
+        net = MeasuredNet(source)
+        from eoopn.analysis.nets.measuring import measure
+
+        return partial(net.answer, measure)
+    model = source.model()
+    from eoopn.analysis.simulation import simulate
+
+    return partial(simulate, model)
 
 
 @contextmanager

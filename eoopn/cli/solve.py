@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from eoopn.cli import options, output
+from eoopn.cli.net_measures import MeasuredNet
 from eoopn.cli.source import Source, takes_model_or_net
 
 
@@ -16,24 +17,29 @@ from eoopn.cli.source import Source, takes_model_or_net
     "--method",
     type=click.Choice(["auto", *options.SOLVERS]),
     default="auto",
-    help="[auto: the best that applies]",
+    help="For a model [auto: the best that applies].",
 )
 @click.option(
     "--tolerance",
     type=click.FloatRange(0, 1, min_open=True, max_open=True),
     metavar="E",
-    help="The error to aim for, as a share of the unreliability.",
+    help="The error to aim for, as a share of a model's unreliability.",
 )
 @options.csv
 @options.plot
 @options.as_json
 def command(source: Source, **given: Any) -> None:
-    """Calculate the reliability of the model or fault tree in FILE, without sampling."""
-    if source.is_net:
-        from eoopn.cli.net_measures import solve_net_file
+    """Calculate the reliability of the model or tree in FILE, or the measures of the net, without sampling.
 
-        source.refuse_for_net(*given.keys() - {"as_json"})
-        return solve_net_file(source, as_json=given["as_json"])
+    A net is measured up to --time. Without one, it is until the net stops, or else in the long run.
+    """
+    if source.is_net:
+        source.refuse_for_net("method", "tolerance")
+        del given["method"], given["tolerance"]
+        net = MeasuredNet(source)
+        from eoopn.analysis.nets.solving import solve_net
+
+        return output.hand_over(net.answer(solve_net), **given)
     loaded, settings = source.model(), {name: given.pop(name) for name in ("method", "tolerance")}
     from eoopn.exact import solve
 

@@ -9,6 +9,8 @@ from matplotlib.axes import Axes
 
 from eoopn.results import Estimate
 
+MAX_BARS = 15
+
 
 def columns(estimates: Sequence[Estimate | None]) -> Any:
     """Values, lows and highs, with gaps where there is no estimate."""
@@ -33,6 +35,19 @@ def label_rows(axes: Axes, labels: Sequence[str], margin: float = 0.5) -> None:
     """Name the rows of horizontal bars, the first at the top."""
     axes.set_yticks(range(len(labels)), labels)
     axes.set_ylim(len(labels) - 1 + margin, -margin)
+
+
+def bar_rows(axes: Axes, labels: Sequence[str]) -> None:
+    """Make axes ready for horizontal bars with these names."""
+    label_rows(axes, labels, margin=0.6)
+    axes.xaxis.set_major_formatter("{x:.3g}")
+    axes.tick_params(axis="y", length=0)
+    axes.grid(visible=False, axis="y")
+
+
+def in_units(label: str, unit: str) -> str:
+    """The label of an axis, with its unit if it has one."""
+    return f"{label} ({short(unit)})" if unit else label
 
 
 def short(name: str, room: int = 32) -> str:

@@ -11,6 +11,7 @@ from eoopn.render.diagrams import draw
 from eoopn.render.page import fill
 from eoopn.render.player import player_frame
 from eoopn.results import Result
+from eoopn.results.nets import NetResult, figure_tables
 
 
 def mimebundle(subject: Any) -> dict[str, str]:
@@ -24,6 +25,8 @@ def mimebundle(subject: Any) -> dict[str, str]:
 def _shown(subject: Any) -> dict[str, str]:
     if isinstance(subject, Result):
         return {"text/html": fill("summary.html", result=subject)}
+    if isinstance(subject, NetResult):
+        return {"text/html": fill("summary.html", result=subject, tables=list(figure_tables(subject)))}
     if isinstance(subject, Trace):
         return {"text/html": player_frame(subject)}
     if isinstance(subject, Study):  # only these need matplotlib, which is slow to load

@@ -11,25 +11,28 @@ from matplotlib.figure import Figure
 from eoopn.calls import checked
 from eoopn.errors import ModelError, Unsupported, suggest
 from eoopn.files import PathLike
-from eoopn.render.axes import band, columns, label_rows, magnify, short
+from eoopn.render.axes import MAX_BARS, band, bar_rows, columns, in_units, magnify, short
 from eoopn.render.figures import COLOURS, INK, new_figure, saved, styled
+from eoopn.render.net_plots import net_plot
 from eoopn.results import CAUSES, Result
+from eoopn.results.nets import NetResult
 
-MAX_BARS = 15
 NEARLY_CERTAIN = 1e-4
 """Below this unreliability, a plot over time shows the unreliability, which has the digits."""
 
 
 @styled
 @checked
-def plot(result: Result, kind: str = "over-time", path: PathLike | None = None) -> Figure:
+def plot(result: Result | NetResult, kind: str | None = None, path: PathLike | None = None) -> Figure:
     """Plot a result.
 
     Args:
-        result: From `simulate` or `solve`.
-        kind: "over-time" (the reliability), "phases" (the share lost in each), "causes" (of each mission's
-            losses) or, for a simulation, "components" (what was down at the losses), "convergence" or
-            "completion" (the share completed by each time).
+        result: From `simulate` or `solve`; or a net's, from `measure` or `solve_net`.
+        kind: For a model, "over-time" (the reliability; the default), "phases" (the share lost in each),
+            "causes" (of each mission's losses) or, for a simulation, "components" (what was down at the
+            losses), "convergence" or "completion" (the share completed by each time). For a net, "over-time"
+            (the curves of `at_end` and `reached`), "measures", "tokens" or "firings". By default it is all
+            the measures and, if none has a curve, the tokens and firings too.
         path: A file to save the plot in: .svg, .png or .pdf.
 
     Returns:
@@ -45,7 +48,9 @@ def plot(result: Result, kind: str = "over-time", path: PathLike | None = None) 
         >>> figure.axes[0].get_title("left")
         'Why missions are lost'
     """
-    if kind not in PLOTS:
+    if isinstance(result, NetResult):
+        return saved(net_plot(result, kind), path)
+    if (kind := "over-time" if kind is None else kind) not in PLOTS:
         raise ModelError(f"unknown plot {kind!r}{suggest(kind, PLOTS)}")
     return saved(PLOTS[kind](result), path)
 
@@ -62,7 +67,7 @@ def _over_time(result: Result) -> Figure:
         label, chances = "Unreliability", 1 - chances[[0, 2, 1]]
         axes.yaxis.set_major_formatter("{x:.3g}")
     band(axes, np.multiply(curve.times, magnify(axes, curve.times)), *chances)
-    axes.set(title=f"{label} over time", xlabel=_in_units("Time", result), ylabel=label, xmargin=0)
+    axes.set(title=f"{label} over time", xlabel=in_units("Time", result.time_unit), ylabel=label, xmargin=0)
     return figure
 
 
@@ -153,7 +158,7 @@ def _completion(result: Result) -> Figure:
         legend = figure.legend(axes.lines, ["mission"] * len(curves), loc="outside right upper")
         for text, name in zip(legend.texts, curves, strict=True):
             text.set_text(short(name, 20))  # as a label, a name that starts with "_" would be dropped
-    time = _in_units("Time from the mission's start", result)
+    time = in_units("Time from the mission's start", result.time_unit)
     axes.set(title="Completion time", xlabel=time, xmargin=0, ylabel="Share completed", ylim=(0, None))
     return figure
 
@@ -182,12 +187,5 @@ def _by_mission(result: Result, numbers: Sequence[int]) -> list[str]:
 def _rows(labels: Sequence[str]) -> tuple[Figure, Axes]:
     """Axes for horizontal bars, the first at the top."""
     figure, axes = new_figure(height=1.05 + 0.23 * max(len(labels), 2))
-    label_rows(axes, labels, margin=0.6)
-    axes.xaxis.set_major_formatter("{x:.3g}")
-    axes.tick_params(axis="y", length=0)
-    axes.grid(visible=False, axis="y")
+    bar_rows(axes, labels)
     return figure, axes
-
-
-def _in_units(label: str, result: Result) -> str:
-    return f"{label} ({short(result.time_unit)})" if result.time_unit else label

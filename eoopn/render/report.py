@@ -1,11 +1,11 @@
-"""One self-contained, printable page about a model."""
+"""One self-contained, printable page about a model or a net."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
-from typing import Any
+from typing import Any, overload
 
 from markupsafe import Markup
 
@@ -17,49 +17,55 @@ from eoopn.files import PathLike, write_atomically
 from eoopn.formats.model_file import model_yaml
 from eoopn.model import Model
 from eoopn.model.system import System
-from eoopn.render.diagrams import draw
+from eoopn.petri import Net
 from eoopn.render.figures import figure_svg
+from eoopn.render.net_report import net_report
 from eoopn.render.page import fill
 from eoopn.render.plots import PLOTS, plot
+from eoopn.render.printable import TIME_LIMIT, check_report, printable
 from eoopn.results import Result
+from eoopn.results.nets import NetResult
 
-TIME_LIMIT = 30.0
 MAX_PHASE_DIAGRAMS, MAX_BLOCKS = 8, 40
 """So many phases are drawn, if they name at most so many components: more would not be legible on paper."""
 MAX_TIMELINE_PHASES = 16
-MAX_WIDTH = 1600
-"""In points. A wider picture would be printed at less than a third of its size."""
 
 
-@checked
+@overload
+def report(model: Model, path: PathLike, **options: Any) -> Result: ...
+@overload
+def report(model: Net, path: PathLike, **options: Any) -> NetResult: ...
+@checked  # type: ignore[misc]
 def report(
-    model: Model,
+    model: Model | Net,
     path: PathLike,
     *,
+    until: float | str | None = None,
     runs: int | None = None,
     seed: int | None = None,
     workers: int | None = None,
     rare: bool = False,
     time_limit: float = TIME_LIMIT,
-) -> Result:
-    """Simulate a model, and write its report as one self-contained, printable page.
+) -> Result | NetResult:
+    """Simulate a model or a net, and write its report as one self-contained, printable page.
 
     Args:
-        model: The model.
+        model: The model or net.
         path: The file to write, which ends in .html.
-        runs: The number of runs, by default as for `simulate`.
+        until: For a net, the time that its measures are for, as `measure` takes it.
+        runs: The number of runs, by default as for `simulate` or `measure`.
         seed: Repeats the runs. If left out, one is drawn, and the page gives it.
         workers: The number of cores to use, by default all.
         rare: Whether to make failures likelier and weight the runs, for very reliable systems.
-        time_limit: Seconds for the exact value, and as many for the importance ranking. What does not apply,
-            or would take longer, is left out, and the page says why.
+        time_limit: Seconds for the exact value, and as many for a model's importance ranking or a net's
+            structure. What does not apply, or would take longer, is left out, and the page says why.
 
     Returns:
-        The simulation's result.
+        The simulation's result. A net's has any exact values, as under `verify`.
 
     Raises:
         ModelError: An option is wrong, or the file cannot be written.
-        Unsupported: The model cannot be simulated as asked.
+        Unsupported: The model or net cannot be simulated as asked.
         RunawayError: A run does not end.
 
     Example:
@@ -67,13 +73,14 @@ def report(
         >>> eoopn.report(eoopn.example("bridge"), "report.html", runs=1000, seed=1, time_limit=0).runs
         1000
     """
-    if not time_limit >= 0:
-        raise ModelError(f"time_limit must be a number of seconds, at least 0; got {time_limit!r}")
-    if (suffix := Path(path).suffix.lower()) not in (".html", ".htm"):
-        cause = f"a report is written as .html, which a browser prints or saves as PDF; got {suffix!r}"
-        raise ModelError(cause, file=str(path))
-    if not Path(path).parent.is_dir():
-        raise ModelError("cannot write the file: there is no such folder", file=str(path))
+    if isinstance(model, Net):
+        settings: dict[str, Any] = {"runs": runs, "seed": seed, "workers": workers, "rare": rare}
+        return net_report(
+            model, path, until=math.inf if until is None else until, time_limit=time_limit, **settings
+        )
+    if until is not None:
+        raise ModelError("until is for a net; a model runs until its missions are decided")
+    check_report(path, time_limit)
     result = simulate(model, runs=runs, seed=seed, workers=workers, rare=rare)
     findings = complete(model, result, time_limit=time_limit, workers=workers)
     pictures = {"plots": _plots(findings), "diagrams": list(_diagrams(model, result))}
@@ -99,26 +106,15 @@ def _diagrams(model: Model, result: Result) -> Iterator[Markup | str]:
     """Pictures, or in the place of one that cannot be made, a sentence that says why."""
     chosen, count = _phases_to_draw(model, result), len(model.system.phases)
     until = _timeline_end(model.system)
-    yield (timeline := _picture(model, "the schedule", view="timeline", until=until))
+    yield (timeline := printable(model, "the schedule", view="timeline", until=until))
     if until is not None and isinstance(timeline, Markup):
         yield "The timeline shows only the start of the schedule."
     for phase in chosen if len(chosen) < count else [None]:
         subject = f"the blocks of {phase or 'all phases'}"
-        yield _picture(model, subject, view="blocks", phase=phase, legend=not phase)
-    yield _picture(model, "the net", view="overview")
+        yield printable(model, subject, view="blocks", phase=phase, legend=not phase)
+    yield printable(model, "the net", view="overview")
     if len(chosen) < count:
         yield f"Block diagrams are left out for {count - len(chosen)} of {count} phases; see eoopn draw."
-
-
-def _picture(model: Model, subject: str, **options: Any) -> Markup | str:
-    try:
-        svg = draw(model, **options).svg
-    except EoopnError as error:
-        return f"There is no picture of {subject}: {error.cause}."
-    _, _, width, height = map(float, svg.partition('viewBox="')[2].partition('"')[0].split())
-    if width > MAX_WIDTH or height > 1.5 * MAX_WIDTH:
-        return f"The picture of {subject} is too large to read on a page; see eoopn draw."
-    return Markup(svg)
 
 
 def _timeline_end(system: System) -> float | None:

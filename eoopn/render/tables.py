@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import csv
 import io
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, astuple
+from typing import Any
 
 from eoopn.calls import checked
 from eoopn.errors import ModelError, suggest
 from eoopn.files import PathLike, write_atomically
 from eoopn.results import Curve, Estimate, Result
+from eoopn.results.nets import NetResult, figure_tables
 
 Row = Sequence[object]
+Tables = dict[str, tuple[Sequence[str], Iterable[Row]]]
 _ESTIMATE = ("value", "stderr", "low", "high")
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
@@ -33,14 +37,15 @@ def _inert(cell: object) -> object:
 
 
 @checked
-def result_csv(result: Result, path: PathLike, table: str = "figures") -> None:
+def result_csv(result: Result | NetResult, path: PathLike, table: str = "figures") -> None:
     """Write one table of a result as a CSV file that a spreadsheet opens safely.
 
     Args:
-        result: From `simulate` or `solve`.
+        result: From `simulate` or `solve`; or a net's, from `measure` or `solve_net`.
         path: The file to write.
         table: "figures" (a row for each figure of the system, the missions, the phases and the components),
-            "over-time", "convergence" or "completion".
+            "over-time", "convergence" or "completion". A net has "figures" (a row for each measure, place and
+            transition) and "over-time".
 
     Raises:
         ModelError: The table is unknown, the result has no such table, or the file cannot be written.
@@ -52,20 +57,47 @@ def result_csv(result: Result, path: PathLike, table: str = "figures") -> None:
         >>> Path("figures.csv").read_text("utf-8-sig").splitlines()[0]
         'mission,phase,component,figure,value,stderr,low,high'
     """
-    convergence = ((runs, *astuple(loss)) for runs, loss in result.convergence)
-    completion = ((name, *row) for name, each in result.missions.items() for row in _points(each.completion))
-    tables: dict[str, tuple[Sequence[str], Iterable[Row]]] = {
-        "figures": (("mission", "phase", "component", "figure", *_ESTIMATE), _figures(result)),
-        "over-time": (("time", "reliability", "low", "high"), _points(result.over_time)),
-        "convergence": (("runs", "unreliability", *_ESTIMATE[1:]), convergence),
-        "completion": (("mission", "time", "completed", "low", "high"), completion),
-    }
+    tables = _net_tables(result) if isinstance(result, NetResult) else _model_tables(result)
     if table not in tables:
         raise ModelError(f"unknown table {table!r}{suggest(table, tables)}")
     header, rows = tables[table]
     if not (found := list(rows)):
         raise ModelError(f"this result has no {table!r} table")
     write_csv(path, header, found)
+
+
+def _model_tables(result: Result) -> Tables:
+    convergence = ((runs, *astuple(loss)) for runs, loss in result.convergence)
+    completion = ((name, *row) for name, each in result.missions.items() for row in _points(each.completion))
+    return {
+        "figures": (("mission", "phase", "component", "figure", *_ESTIMATE), _figures(result)),
+        "over-time": (("time", "reliability", "low", "high"), _points(result.over_time)),
+        "convergence": (("runs", "unreliability", *_ESTIMATE[1:]), convergence),
+        "completion": (("mission", "time", "completed", "low", "high"), completion),
+    }
+
+
+def _net_tables(result: NetResult) -> Tables:
+    def finite(numbers: Iterable[Any]) -> Row:
+        """One run gives infinite bounds, which a spreadsheet would take for text or a formula."""
+        return [each if math.isfinite(each) else None for each in numbers]
+
+    figures = (
+        (
+            each.group,
+            name,
+            definition,
+            *finite(astuple(found) if found else [math.nan] * 4),
+            exact and exact.value,
+        )
+        for each in figure_tables(result)
+        for name, found, exact, definition in each.rows
+    )
+    points = ((name, *finite(row)) for name, curve in result.curves.items() for row in _points(curve))
+    return {
+        "figures": (("group", "name", "definition", *_ESTIMATE, "exact"), figures),
+        "over-time": (("measure", "time", "value", "low", "high"), points),
+    }
 
 
 def _points(curve: Curve | None) -> Iterable[Row]:

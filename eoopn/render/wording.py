@@ -5,6 +5,7 @@ from __future__ import annotations
 from eoopn.laws import NEVER, Fixed
 from eoopn.model.system import Failure, ResolvedMission, ResolvedPhase
 from eoopn.results.estimate import Estimate, precision, rounded
+from eoopn.results.nets import NetResult
 
 
 def number(value: float) -> str:
@@ -37,4 +38,26 @@ def schedule(mission: ResolvedMission) -> str:
     return ", ".join(f"{key} {number(getattr(mission, key))}" for key in changed)
 
 
-FILTERS = {each.__name__: each for each in (number, figures, duration, law, schedule)}
+def meaning(kind: str, result: NetResult) -> str:
+    """What a kind of measure is in this result, in words that lead up to its expression."""
+    end = "the end" if result.time is None else f"time {result.time:g} {result.time_unit}".strip()
+    words = {
+        "mean": f"Average, up to {end}, of",
+        "total": f"Integral, up to {end}, of",
+        "at_end": f"Mean, at {end}, of",
+        "reached": f"Chance that this has held by {end}:",
+        "firings": f"Firings, up to {end}, of",
+        "time_to": "Mean time until",
+    }
+    if result.steady_state:
+        words |= {
+            "mean": "Long-run average of",
+            "total": "Integral of",
+            "at_end": "Mean, at a given time, of",
+            "reached": "Chance that this ever holds:",
+            "firings": f"Long-run firings per {result.time_unit or 'unit of time'} of",
+        }
+    return words[kind]
+
+
+FILTERS = {each.__name__: each for each in (number, figures, duration, law, schedule, meaning)}

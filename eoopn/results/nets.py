@@ -7,23 +7,66 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from eoopn.calls import checked
+from eoopn.display import Displayed
 from eoopn.errors import ModelError
 from eoopn.files import PathLike, write_atomically
 from eoopn.results import FORMAT
-from eoopn.results.estimate import Estimate
+from eoopn.results.estimate import Estimate, estimate_text
 from eoopn.results.parts import Curve
 from eoopn.text import notes_text, table
 from eoopn.version import __version__
 
 Figures = dict[str, Estimate | None]
 _OPEN_ENDS = {"value": math.nan, "stderr": math.inf, "low": -math.inf, "high": math.inf}
+GROUPS = ("measures", "tokens", "firings")
+MAX_ROWS = 40
+"""Of a printed table of places or transitions."""
+
+
+class FigureRow(NamedTuple):
+    """A measure, or the figure of a place or transition, with the solver's value if it was verified."""
+
+    name: str
+    estimate: Estimate | None
+    exact: Estimate | None
+    definition: str
+
+
+class FigureTable(NamedTuple):
+    """The figures of one of the `GROUPS`. `subject` says what a row is of, and `title` what its figure is."""
+
+    group: str
+    subject: str
+    title: str
+    rows: list[FigureRow]
+    total: int
+    """The number of rows before any were left out."""
+
+    def largest(self, most: int) -> FigureTable:
+        """With at most so many rows, in their order. Those with no value count as largest."""
+
+        def size(row: FigureRow) -> float:
+            return abs(found.value) if (found := row.exact or row.estimate) else math.inf
+
+        kept = {row.name for row in sorted(self.rows, key=size, reverse=True)[:most]}
+        return self._replace(rows=[row for row in self.rows if row.name in kept])
+
+    def brief(self) -> FigureTable:
+        """As it is printed: all measures, but only so many places or transitions as can be read."""
+        return self if self.group == "measures" else self.largest(MAX_ROWS)
+
+    @property
+    def omission(self) -> str:
+        """A sentence on the rows that are left out, if any are."""
+        shown = f"the {len(self.rows)} of {self.total:,} {self.subject.lower()}s with the most {self.group}"
+        return f"These are {shown}; --csv and --json give all." if len(self.rows) < self.total else ""
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class NetResult(dict[str, Any]):
+class NetResult(dict[str, Any], Displayed):
     """A dictionary from each measure's name to its `Estimate`. It prints as the commands print it.
 
     A measure that does not fit the time given, or that has no value, is None, and a note says why.
@@ -79,7 +122,7 @@ class NetResult(dict[str, Any]):
         data = {"format": FORMAT, **{each.name: getattr(self, each.name) for each in fields(self)}}
         if self.runs is None:
             del data["runs"], data["seed"], data["engine"]
-        for group in ("measures", "tokens", "firings"):
+        for group in GROUPS:
             data[group] = {name: each and asdict(each) for name, each in getattr(self, group).items()}
         return _finite(data | {"curves": {name: asdict(curve) for name, curve in self.curves.items()}})
 
@@ -151,30 +194,49 @@ class NetResult(dict[str, Any]):
         return "steady state" if self.steady_state else "until the net stops"
 
     def __str__(self) -> str:
-        how = f"Method {self.method}" if self.runs is None else f"{self.runs:,} runs, seed {self.seed}"
-        heading = [*filter(None, [self.name]), f"{'PARTIAL: ' * self.partial}{how}, {self.span}"]
-        parts = [heading, *self._tables(), [notes_text(self.notes)] if self.notes else []]
-        return "\n\n".join("\n".join(lines) for lines in parts if lines)
+        how = f"Method {self.method}"
+        if self.runs is not None:
+            how = f"{self.runs:,} runs, seed {self.seed}" + f", {self.engine} engine" * bool(self.engine)
+        heading = [self.name, f"{'PARTIAL: ' * self.partial}{how}, {self.span}"]
+        if exact := self.details.get("exact"):
+            apart = f"{exact['standard_errors_apart']:.1f} standard errors away"
+            heading.append(f"Exact values by {exact['method']}; the estimates are at most {apart}")
+        tables = (self._lines(each.brief()) for each in figure_tables(self))
+        parts = ("\n".join(filter(None, lines)) for lines in (heading, *tables, [notes_text(self.notes)]))
+        return "\n\n".join(filter(None, parts))
 
-    def _tables(self) -> Iterator[list[str]]:
-        per = "unit of time" if self.steady_state or "at" in self.details else "run"
-        exact = self.details.get("exact", {})
-        for group, first, title in (
-            ("measures", "Measure", "Value"),
-            ("tokens", "Place", "Mean tokens"),
-            ("firings", "Transition", f"Firings per {per}"),
-        ):
-            header = [first, title + " [95 % interval]" * (self.runs is not None), "Exact" * bool(exact), ""]
-            rows = [
-                [
-                    name,
-                    "none" if each is None else str(each) if self.runs is not None else f"{each:.9g}",
-                    f"{true['value']:.9g}" if (true := exact.get(group, {}).get(name)) else "",
-                    self.definitions.get(name, "") if group == "measures" else "",
-                ]
-                for name, each in getattr(self, group).items()
-            ]
-            yield table(header, rows) if rows else []
+    def _lines(self, figures: FigureTable) -> list[str]:
+        simulated = self.runs is not None
+        columns = {
+            figures.subject: [row.name for row in figures.rows],
+            figures.title + " [95 % interval]" * simulated: [_text(row.estimate) for row in figures.rows],
+            "Exact": [_text(row.exact) if row.exact else "" for row in figures.rows],
+            "Definition": [" ".join(row.definition.split()) for row in figures.rows],
+        }
+        columns = {title: cells for title, cells in columns.items() if any(cells)}
+        return [*table(list(columns), zip(*columns.values(), strict=True)), figures.omission]
+
+
+def figure_tables(result: NetResult) -> Iterator[FigureTable]:
+    """The measures, places and transitions, where there are any. All tables, plots and pages start here."""
+    per = (result.time_unit or "unit of time") if result.steady_state or "at" in result.details else "run"
+    titles = ("Measure", "Value"), ("Place", "Mean tokens"), ("Transition", f"Firings per {per}")
+    for group, (subject, title) in zip(GROUPS, titles, strict=True):
+        exact = _figures(result.details.get("exact", {}).get(group, {}))
+        definitions = result.definitions if group == "measures" else {}
+        if rows := [
+            FigureRow(name, each, exact.get(name), definitions.get(name, ""))
+            for name, each in getattr(result, group).items()
+        ]:
+            yield FigureTable(group, subject, title, rows, len(rows))
+
+
+def _text(found: Estimate | None) -> str:
+    """A solver's bounds are left out unless they reach the seventh digit."""
+    if found is None:
+        return "none"
+    is_tight = not found.stderr and found.high - found.low <= 1e-7 * abs(found.value) < math.inf
+    return f"{found.value:.9g}" if is_tight else estimate_text(found)
 
 
 def _finite(data: Any) -> Any:

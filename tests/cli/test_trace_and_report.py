@@ -71,7 +71,7 @@ def test_a_report_with_its_table_and_json(tmp_path):
         (["trace", "lamp.pnml", "--set", "a=1"], "the net has no parameters"),
         (["report", MODEL], "--output"),
         (["report", MODEL, "-o", "r.pdf"], "as .html"),
-        (["report", "lamp.pnml", "-o", "r.html"], "net"),
+        (["report", "lamp.pnml", "-o", "r.html", "--top", "x"], "--top applies to a model"),
     ],
 )
 def test_bad_input(words, cause):

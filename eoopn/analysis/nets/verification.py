@@ -20,7 +20,13 @@ def verify(result: NetResult, net: BuiltNet, measures: Any, until: float) -> Non
     except Unsupported as refusal:
         result.notes.append(f"Not verified: {refusal}")
         return
-    found: dict[str, Any] = {"method": exact.method}
+    set_beside(result, exact)
+
+
+def set_beside(result: NetResult, exact: NetResult) -> None:
+    """Add a solver's figures to a simulation's as `details["exact"]`, and a note if they disagree."""
+    curves = {name: asdict(curve) for name, curve in exact.curves.items()}
+    found: dict[str, Any] = {"method": exact.method, "curves": curves}
     apart: dict[str, float] = {}
     for group in ("measures", "tokens", "firings"):
         found[group] = {name: each and asdict(each) for name, each in getattr(exact, group).items()}
