@@ -14,6 +14,7 @@ from eoopn.expressions.terms import NoValue, Term, apply, is_constant, required
 from eoopn.expressions.units import Dimension
 from eoopn.laws import KINDS, NEVER, Chance, Exponential, Fixed, Law, as_law
 from eoopn.reading.law_forms import CHANCES, ROLE_KEYS, TYPE_NAMES, Form, Role, described, forms, spellings
+from eoopn.reading.uses import texts_in, used_parameters
 from eoopn.reading.values import Value, spelled_key
 
 _TIMES = ("mean", "median", "sd")
@@ -225,12 +226,16 @@ def _inverse(dimension: Dimension | None) -> Dimension | None:
 
 
 def _in_fit(value: Value) -> Value:
-    number, dimension = value.quantity()
-    if dimension is None:
-        return replace(value, data=f"{number!r} FIT")
-    if value.is_parameter():  # a study would set it to a rate per unit of time, to be misread as FIT
-        raise value.error(f"'fit' counts FIT, and {value.data!r} has a unit of its own; use 'failure_rate'")
-    return value
+    (number, dimension), scope = value.quantity(), value.scope
+    # Once a parameter is a plain number, as a study sets it, a rate per unit of time would be misread as FIT.
+    if named := used_parameters(scope.parameters, texts_in(value.data)):
+        plain: dict[str, Dimension | None] = {name: scope.dimensions.get(name) or "number" for name in named}
+        with_units = replace(value, scope=replace(scope, dimensions=plain)).quantity()[1]
+        if dimension is not None or with_units == "rate":
+            raise value.error(
+                f"'fit' counts FIT, and {value.data!r} has a unit of its own; use 'failure_rate'"
+            )
+    return value if dimension else replace(value, data=f"{number!r} FIT")
 
 
 def _complement(value: Value) -> float:
