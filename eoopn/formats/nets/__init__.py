@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from eoopn.calls import checked
@@ -21,6 +21,7 @@ from eoopn.formats.nets.yaml.reader import as_model_error, read_yaml, with_param
 from eoopn.formats.safe_xml import error, read_xml, tag
 from eoopn.formats.text import MAX_BYTES
 from eoopn.petri import Net
+from eoopn.petri.unused import unused_parameters
 
 __all__ = ["NET_SUFFIXES", "from_snakes", "is_net_file", "load_net", "save_net", "to_snakes"]
 
@@ -71,7 +72,7 @@ def read_net(
     if is_yaml_net(path):
         if dialect:
             raise needless_dialect(str(path))
-        return read_yaml(path, parameters or {}), {}
+        return _warning_of_unused(read_yaml(path, parameters or {}), path, parameters), {}
     if is_model_file(path):
         raise ModelError(
             "this is a model, and no net; read it with eoopn.load, and eoopn.assemble gives its net",
@@ -93,7 +94,14 @@ def read_net(
             mark_built_in(net)
         net = with_parameters(net, parameters or {})
         net.build()
-    return net, notes
+    return _warning_of_unused(net, path, parameters), notes
+
+
+def _warning_of_unused(net: Net, path: PathLike, given: Collection[str] | None) -> Net:
+    for name in unused_parameters(net, given) if given else ():
+        origin = Origin(str(path), net.lines.get(("parameters", name)))
+        origin.warn(f"setting {name!r} has no effect on the net: nothing uses it")
+    return net
 
 
 @checked
