@@ -27,11 +27,13 @@ _WORDS: dict[Any, str] = {
     Callable: "a function",
 }
 _MENDS = {
-    ("Model", "Net"): "for a net, use eoopn.measure, solve_net, state_space or save_net; "
-    "a model's changed net goes beside the model, as in eoopn.simulate(model, net=net)",
-    ("Model", "str"): "eoopn.load(path) reads a file, and eoopn.example(name) gives a ready-made model",
+    ("Model", "Net"): "for a net, use eoopn.measure, solve_net, sweep, compare, uncertainty, state_space or "
+    "save_net; a model's changed net goes beside the model, as in eoopn.simulate(model, net=net)",
+    ("Model", "str"): "eoopn.load(path) reads a model's file and eoopn.load_net(path) a net's; "
+    "eoopn.example(name) gives a ready-made one",
     ("Model", "dict"): "eoopn.Model.from_dict(data) makes one",
     ("Model", "Result"): "give the model that the result is of; a result has result.save(path)",
+    ("Model", "NetResult"): "give the model or net that the result is of",
     ("Net", "Model"): "eoopn.assemble(model) gives a model's net; eoopn.simulate and solve take the model",
     ("Net", "str"): "eoopn.load_net(path) reads a file",
     ("Net", "BuiltNet"): "give the net as it was before build()",
@@ -39,6 +41,8 @@ _MENDS = {
     ("Result", "Study"): "a study has eoopn.plot_study(study) and study.table()",
     ("Study", "Result"): "a result has eoopn.plot(result)",
     ("Study", "Model"): "eoopn.importance, sweep, compare and uncertainty give one",
+    ("Study", "Net"): "eoopn.sweep, compare and uncertainty give one",
+    ("Study", "NetResult"): "a result has eoopn.plot(result)",
     ("Trace", "Model"): "eoopn.trace(model) gives one",
     ("Trace", "Net"): "eoopn.trace(net) gives one",
 }
@@ -127,12 +131,12 @@ def _mismatch(name: str, given: Mapping[str, Any], kinds: Mapping[str, list[Any]
     for other in given.keys() & kinds.keys() - {name}:
         if all(any(_fits(given[a], kind) for kind in kinds[b]) for a, b in ((name, other), (other, name))):
             return f"{cause}; are {name} and {other} swapped?"
-    for kind in wanted:
-        for parent in type(value).__mro__:
-            for word in (parent.__name__, _ALIKE.get(parent.__name__)):
-                if mend := _MENDS.get((kind.__name__, word or "")):
-                    return f"{cause}; {mend}"
-    return cause
+    # The nearest class first: a NetResult is also a dict, and a BuiltNet is like a Net.
+    words = [
+        word for parent in type(value).__mro__ for word in (parent.__name__, _ALIKE.get(parent.__name__))
+    ]
+    keys = ((kind.__name__, word) for word in words if word for kind in wanted)
+    return next((f"{cause}; {_MENDS[key]}" for key in keys if key in _MENDS), cause)
 
 
 def _refusal(function: Callable[..., Any], cause: str) -> CallError:

@@ -27,11 +27,18 @@ _OPTIONS = (
     click.option("--top", metavar="NAME", help="Top event of a fault tree."),
     options.allocation,
 )
-_DIALECT = click.option(
+DIALECT = click.option(
     "--dialect",
     type=click.Choice(["prom", "pm4py"], case_sensitive=False),
     help="Whose meaning the laws of a stochastic PNML file have [told from the file].",
 )
+_FOR_A_NET = {
+    "importance": "; a net has no components to rank. To see what a parameter does to its measures, use "
+    "`eoopn sweep` or `eoopn compare --against`; `eoopn uncertainty` ranks uncertain parameters",
+    "cutsets": "; a net has no logic to take cut sets from. For the chance of a marking, give it a measure "
+    "{reached: CONDITION} and use `eoopn solve` or `eoopn run`; `eoopn states` explores its markings",
+}
+"""By command, what to use in its place."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +68,8 @@ class Source:
         file = self.files[0]
         if self.is_net:
             command = click.get_current_context().info_name
-            raise ModelError(f"this is a net, and `eoopn {command}` needs a model or a tree", file=file)
+            cause = f"this is a net, and `eoopn {command}` needs a model or a tree"
+            raise ModelError(cause + _FOR_A_NET.get(command or "", ""), file=file)
         if self.dialect:
             raise ModelError("--dialect applies to a PNML file, and this is no net", file=file)
         if not Path(file).exists() and file in examples():
@@ -144,4 +152,4 @@ def takes_model(command: Callable[..., None]) -> Any:
 
 def takes_model_or_net(command: Callable[..., None]) -> Any:
     """`takes_model`, with the options for reading a net too."""
-    return takes_model(_DIALECT(command))
+    return takes_model(DIALECT(command))

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import logging
+import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import click
 
@@ -15,8 +16,12 @@ from eoopn.cli import options, output
 
 if TYPE_CHECKING:
     from eoopn.analysis.studies.study import Study
+    from eoopn.cli.source import Source
+    from eoopn.model import Model
+    from eoopn.petri import Net
     from eoopn.results import Estimate
 
+S = TypeVar("S", bound="Study")
 METHODS = ("auto", "exact", "simulation", *options.SOLVERS)
 _OPTIONS = (
     click.option(
@@ -33,6 +38,37 @@ _OPTIONS = (
     options.csv,
     options.plot,
 )
+measures = click.option(
+    "--measure",
+    "measures",
+    multiple=True,
+    metavar="NAME",
+    callback=lambda ctx, option, names: list(names) or None,
+    help="Only this measure: one of a net's, tokens:PLACE, firings:TRANSITION, or a model's unreliability. "
+    "May be repeated.",
+)
+
+
+class Loaded(NamedTuple):
+    """A model or net, the time to study a net up to, and what reading it gave to note."""
+
+    subject: Model | Net
+    until: float | str
+    notes: list[str]
+
+    def noted(self, study: S) -> S:
+        """The study, with these notes before its own."""
+        study.notes[:] = dict.fromkeys([*self.notes, *study.notes])
+        return study
+
+
+def load(source: Source) -> Loaded:
+    """A net's --time stays text, since it may name a parameter that the study varies."""
+    if not source.is_net:
+        return Loaded(source.model(), math.inf, [])
+    net, notes = source.net_with_notes()
+    until = source.until(net.build())
+    return Loaded(net, source.time or until, notes)
 
 
 def reported(show: Callable[[Any], None]) -> Callable[[Callable[..., Study]], Any]:
@@ -94,7 +130,8 @@ def _print(study: Study, show: Callable[[Any], None], as_json: bool) -> None:
     if study.name:
         click.secho(study.name, bold=True)
     how = f"{study.runs:,} runs of each variant, 95 % intervals" if study.runs else f"Method {study.method}"
-    click.echo(how if study.seed is None else f"{how}, seed {study.seed}")
+    seed = "" if study.seed is None else f"seed {study.seed}"
+    click.echo(", ".join(filter(None, (how, seed, getattr(study, "span", "")))))
     show(study)
     output.print_notes(study.notes)
 
@@ -102,6 +139,11 @@ def _print(study: Study, show: Callable[[Any], None], as_json: bool) -> None:
 def title(scope: str | None) -> str:
     """What a table calls a mission, or the system for None."""
     return "System" if scope is None else f"Mission {scope}"
+
+
+def measured(estimate: Estimate | None) -> str:
+    """A measure in a table."""
+    return "none" if estimate is None else shown(estimate, 6)
 
 
 def shown(estimate: Estimate | None, digits: int = 4) -> str:

@@ -17,7 +17,7 @@ from eoopn.results.nets import NetResult
 
 Key = tuple[str, str]
 """A figure: "measures", "tokens" or "firings", and its name there."""
-Asked = Mapping[str, m.Public | Mapping[str, Any]]
+Asked = Mapping[str, m.Public | Reward | Mapping[str, Any]]
 TimeSpan = Literal["time", "stop", "long run"]
 PASSAGES = ("reached", "time_to")
 _MISFITS: dict[tuple[TimeSpan, str], str] = {
@@ -107,7 +107,7 @@ def _own_figures(net: BuiltNet) -> Mapping[Key, Reward | m.Public]:
 def _figures(net: BuiltNet, measures: Asked) -> Mapping[Key, Reward | m.Public]:
     found: dict[Key, Reward | m.Public] = {}
     for name, each in measures.items():
-        if not isinstance(each, m.Public | Mapping):
+        if not isinstance(each, m.Public | Reward | Mapping):
             raise NetError(
                 f"measure {name!r}: expected Reached, Tokens, TokenTime, Firings or Arrivals from "
                 f"eoopn.engine, as in Tokens('down'), or a mapping such as {{'mean': 'down'}}; got {each!r}"

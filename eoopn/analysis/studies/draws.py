@@ -1,4 +1,4 @@
-"""Draws of a model's uncertain parameters, kept to the values that their uses allow."""
+"""Draws of the uncertain parameters, kept to the values that their uses allow."""
 
 from __future__ import annotations
 
@@ -11,11 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import stats
 
-from eoopn.analysis.studies.study import accepts, must_be_whole, with_values
-from eoopn.errors import ModelError
+from eoopn.analysis.studies.subjects import NetSubject, Subject, shown, subject_of
+from eoopn.errors import EoopnError, ModelError, NetError
+from eoopn.expressions.scope import Scope
 from eoopn.formats.trees.openpsa.quantity import Calculated, Deviate
 from eoopn.laws import Law
 from eoopn.model import Model
+from eoopn.reading.parameters import read_parameters
+from eoopn.reading.uses import texts_in, used_parameters
+from eoopn.reading.values import Value, spelled_key
 
 MOST_CLIPPED = 0.25
 """A law with more than this share outside its parameter's range is taken for a mistake."""
@@ -34,15 +38,23 @@ class Draw(NamedTuple):
 
 @dataclass
 class _Range:
-    """What a parameter may be, as the model answers. Only probabilities and counts have known ends."""
+    """What a parameter may be, as its model or net answers. Only probabilities and counts have known ends."""
 
-    model: Model
+    subject: Subject
     name: str
 
     def __post_init__(self) -> None:
-        self._accepts = cache(partial(accepts, self.model, self.name))
-        self._mean = self.model.system.parameters[self.name]
-        self.whole = must_be_whole(self.model, self.name, self._mean)
+        self._accepts = cache(partial(self.subject.accepts, self.name))
+        self._mean = mean = self.subject.parameters[self.name]
+        counts = self.subject.must_be_whole(self.name, mean)
+        if counts and isinstance(self.subject, NetSubject):
+            raise self.subject.error_at(
+                self.name,
+                "it is used where a whole number is needed, and a law's draws are not whole; "
+                f"round it there, as in floor({self.name} + 0.5)",
+            )
+        # Rounding serves only where any whole number will do, and not where 2 * n or n / 2 is the count.
+        self.whole = counts and mean.is_integer() and (self._accepts(mean + 1) or self._accepts(mean - 1))
 
     def clip(self, value: float) -> float:
         """The end of the range, for a value beyond it."""
@@ -69,10 +81,19 @@ class _Range:
 class Draws:
     """Samples by Latin hypercube. `laws` describes the inputs."""
 
-    def __init__(self, model: Model) -> None:
-        self._model, self._uncertain = model, model.system.uncertain
-        self._ranges = {name: _Range(model, name) for name in self._uncertain}
-        self._written = {str(name).strip(): data for name, data in (model.parameters or {}).items()}
+    def __init__(self, given: Model | Subject) -> None:
+        self._subject = subject = subject_of(given)
+        self._uncertain, written = subject.uncertain, subject.written
+        self._ranges = {name: _Range(subject, name) for name in self._uncertain}
+        self._needs = {name: _needs(name, written) for name in self._uncertain}
+        """The parameters that each law is written in, directly or through others."""
+        self._order: list[str] = []
+        """Each after those that its law depends on, which have fewer needs, and otherwise as written."""
+        for name in self._uncertain:
+            before = sorted(
+                self._needs[name] & self._uncertain.keys(), key=lambda each: len(self._needs[each])
+            )
+            self._order += [each for each in (*before, name) if each not in self._order]
         self.laws = {
             name: str(law) for name, law in self._uncertain.items() if not isinstance(law, Calculated)
         }
@@ -97,11 +118,11 @@ class Draws:
     def _check_share(self, name: str, outside: list[float]) -> None:
         if (share := len(outside) / PILOT_SAMPLES) > MOST_CLIPPED:
             allowed = "the counts that it may be" if self._ranges[name].whole else self._ranges[name].ends()
-            raise ModelError(
+            raise self._subject.error_at(
+                name,
                 f"about {100 * share:.0f} % of the draws lie outside {allowed}, as with {name} = "
                 f"{outside[0]:g}, which is too many to clip; its law is {self._uncertain[name]}, "
                 "so give it one that keeps to that range",
-                path=("parameters", name),
             )
 
     def notes(self, draws: list[Draw]) -> list[str]:
@@ -123,11 +144,11 @@ class Draws:
         return [self._draw(dict(zip(self.laws, row, strict=True))) for row in rows]
 
     def _draw(self, above: Mapping[str, float]) -> Draw:
-        """`above` is each input's chance to exceed its draw. A law may be written in earlier parameters."""
+        """`above` is each input's chance to exceed its draw. A law may be written in other parameters."""
         levels = {deviate: 1 - float(above[name]) for deviate, name in self._deviates.items()}
         draw = Draw(dict.fromkeys(self.laws, 0.0), {}, {})
-        for name, law in self._uncertain.items():
-            if isinstance(law, Calculated):
+        for name in self._order:
+            if isinstance(law := self._uncertain[name], Calculated):
                 value, deviates = law.draw(levels)
                 draw.inputs.update({self._deviates[each]: drawn for each, drawn in deviates.items()})
             else:
@@ -140,19 +161,24 @@ class Draws:
         return draw
 
     def _law_given(self, name: str, values: Mapping[str, float]) -> Law:
-        """Only the parameters so far are worked out, as the rest need not be valid until they are drawn."""
-        law: Any = self._written[name]
-        words = [each for each in law.values() if isinstance(each, str)] if isinstance(law, Mapping) else []
-        if not values or not any(word.strip() in self._written for word in words):
+        """Only what it needs is worked out: other parameters need not be valid until they are drawn."""
+        subject, needs = self._subject, self._needs[name]
+        if not (drawn := {each: value for each, value in values.items() if each in needs}):
             return self._uncertain[name]
-        names = list(self._written)
-        so_far = Model(
-            time_unit=self._model.time_unit,
-            parameters={each: self._written[each] for each in names[: names.index(name) + 1]},
-            components={"a": {}},
-            phases=[{"name": "a", "duration": 1, "works": "a"}],
-        )
-        return drawn_model(so_far, values).system.uncertain[name]
+        scope = Scope(subject.time_unit, dict(drawn))
+        rest = {each: data for each, data in subject.written.items() if each in {name, *needs} - drawn.keys()}
+        try:
+            return read_parameters(Value(rest, ("parameters",), scope))[name]
+        except ModelError as error:
+            raise _invalid(subject.error_at(name, f"{error.cause} (with {shown(drawn)})"), subject) from None
+
+
+def _needs(name: str, written: Mapping[str, Any]) -> set[str]:
+    law = written[name]
+    numbers = (
+        [each for key, each in law.items() if spelled_key(key) != "type"] if isinstance(law, Mapping) else []
+    )
+    return used_parameters(written, texts_in(numbers)) - {name}
 
 
 def clipped_counts(draws: list[Draw]) -> dict[str, int]:
@@ -160,12 +186,17 @@ def clipped_counts(draws: list[Draw]) -> dict[str, int]:
     return dict(Counter(name for draw in draws for name in draw.outside))
 
 
-def drawn_model(model: Model, values: Mapping[str, float]) -> Model:
-    """The model with the values of a draw."""
+def drawn_variant(subject: Subject, values: Mapping[str, float]) -> Subject:
+    """The model or net with the values of a draw."""
     try:
-        return with_values(model, values)
-    except ModelError as error:
-        raise ModelError(
-            f"a draw makes the model invalid: {error.cause}; give the parameter a law that stays valid",
-            path=error.path,
-        ) from None
+        return subject.set(values)
+    except (ModelError, NetError) as error:
+        raise _invalid(error, subject) from None
+
+
+def _invalid(error: EoopnError, subject: Subject) -> EoopnError:
+    mend = "give the parameter a law that stays valid"
+    if "whole" in error.cause:
+        mend = "a law's draws are not whole, so round the count, as in floor(x + 0.5)"
+    error.cause = f"a draw makes the {subject.noun} invalid: {error.cause}; {mend}"
+    return error

@@ -7,8 +7,9 @@ from dataclasses import dataclass, fields
 
 from eoopn.analysis.estimates import clipped
 from eoopn.analysis.studies import what_if
-from eoopn.analysis.studies.answers import Evaluator, Scope, conduct
+from eoopn.analysis.studies.answers import Evaluator, conduct
 from eoopn.analysis.studies.study import Study, Table, by_scope, cells, columns, heading
+from eoopn.analysis.studies.subjects import ModelSubject, Scope
 from eoopn.analysis.studies.variants import Answered, Extremes, Variants
 from eoopn.calls import checked
 from eoopn.errors import ModelError, suggest
@@ -150,7 +151,7 @@ def importance(
                 f"Structural importance is simulated: {evaluator.runs:,} runs, seed {evaluator.seed}."
             )
     return Importance(
-        **heading(model, answer, notes),
+        **heading(ModelSubject(model), answer, notes),
         **vars(_ranking(None, found, even_odds)),
         missions={scope: _ranking(scope, found, even_odds) for scope in found.base if scope is not None},
         fussell_vesely_from="risk decrease" if found.through is None else "cut sets",

@@ -7,21 +7,18 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypedDict, TypeVar
 
 from eoopn.calls import checked
 from eoopn.display import Displayed
-from eoopn.errors import ModelError
 from eoopn.files import PathLike, write_atomically
-from eoopn.model.advice import cautions
 from eoopn.results import FORMAT, Estimate
 from eoopn.text import notes_text, table
 from eoopn.version import __version__
 
 if TYPE_CHECKING:
-    from eoopn.analysis.studies.answers import Evaluator, Scope
-    from eoopn.model import Model
-    from eoopn.model.parts import Number
+    from eoopn.analysis.studies.answers import Evaluator
+    from eoopn.analysis.studies.subjects import Scope, Subject
 
 T = TypeVar("T")
 Table = tuple[list[str], list[list[Any]]]
@@ -32,7 +29,7 @@ class Study(Displayed, ABC):
     """What the results of all studies share.
 
     Attributes:
-        name: The model's.
+        name: The model's or net's.
         method: "simulation", or the solvers that were used.
         runs: Of each simulated variant; None for a solver.
         seed: Of the simulations or draws; None if there were none.
@@ -63,41 +60,47 @@ class Study(Displayed, ABC):
         write_atomically(path, json.dumps(self.to_dict(), indent=1, allow_nan=False) + "\n")
 
 
-def with_values(model: Model, values: Mapping[str, Number]) -> Model:
-    """`model.set`, with errors that say which values were at fault."""
-    try:
-        return model.set(values)
-    except ModelError as error:
-        if not error.path:
-            raise
-        shown = (f"{name} = {v:g}" if isinstance(v, float) else f"{name} = {v}" for name, v in values.items())
-        raise ModelError(f"{error.cause} (with {', '.join(shown)})", path=error.path) from None
+@dataclass(frozen=True, kw_only=True)
+class MeasureStudy(Study):
+    """What the studies of nets, and of measures that are chosen by name, also share.
+
+    Attributes:
+        definitions: What each of a net's measures is, such as "mean: up".
+        time: How long a net's runs last; None if no time was given, or it is not the same in all variants.
+        steady_state: Whether a net's means and firings are those of the long run.
+        span: Those two in words; nothing for a model.
+        time_unit: Of the model or net.
+    """
+
+    definitions: dict[str, str]
+    time: float | None
+    steady_state: bool
+    span: str
+    time_unit: str
 
 
-def accepts(model: Model, parameter: str, value: float) -> bool:
-    """Whether the model is valid with that value."""
-    try:
-        model.set({parameter: value})
-    except ModelError:
-        return False
-    return True
+class StudyOptions(TypedDict, total=False):
+    """The keywords of every study, for type checkers."""
 
-
-def must_be_whole(model: Model, parameter: str, value: float) -> bool:
-    """Whether a parameter counts something, such as spares, judged next to a value that is valid."""
-    return float(value).is_integer() and not any(accepts(model, parameter, value + d) for d in (1e-3, -1e-3))
+    method: str
+    runs: int | None
+    seed: int | None
+    workers: int | None
+    rare: bool
 
 
 def heading(
-    model: Model, answer: Evaluator, notes: Iterable[str], varied: Container[str] = ()
+    subject: Subject, answer: Evaluator, notes: Iterable[str] = (), varied: Container[str] = ()
 ) -> dict[str, Any]:
-    """The fields of `Study`, once all its models have been answered."""
+    """The fields of `Study` or `MeasureStudy`, once all the variants have been answered."""
+    notes = [*answer.notes.values(), *answer.record.notes(), *notes, *subject.cautions(varied)]
     return {
-        "name": model.system.name,
+        "name": subject.name,
         "method": ", ".join(answer.methods),
         "runs": answer.runs,
         "seed": answer.seed,
-        "notes": list(dict.fromkeys([*answer.notes.values(), *notes, *cautions(model.system, varied)])),
+        "notes": list(dict.fromkeys(notes)),
+        **(answer.record.fields(subject) if subject.by_measure else {}),
     }
 
 

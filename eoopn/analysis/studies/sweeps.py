@@ -1,18 +1,30 @@
-"""Reliability over the values of one or two parameters."""
+"""Reliability, or other measures, over the values of one or two parameters."""
 
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack, overload
 
-from eoopn.analysis.studies.answers import Evaluator, Scope, conduct
-from eoopn.analysis.studies.study import Study, Table, by_scope, cells, columns, heading, with_values
+from eoopn.analysis.studies.answers import Evaluator, conduct
+from eoopn.analysis.studies.study import (
+    MeasureStudy,
+    Study,
+    StudyOptions,
+    Table,
+    by_scope,
+    cells,
+    columns,
+    heading,
+)
+from eoopn.analysis.studies.subjects import Chosen, Scope, Subject, check_measures, subject_of
 from eoopn.calls import checked
 from eoopn.errors import ModelError
 from eoopn.model import Model
 from eoopn.model.parts import Number
+from eoopn.petri.net import Net
 from eoopn.results import Estimate, Result
 
 MAX_POINTS, FEW_PHASES = 10_000, 6
@@ -99,36 +111,108 @@ class Sweep(Study):
         return header, rows
 
 
-@checked
+@dataclass(frozen=True)
+class MeasurePoint:
+    """The measures for some values of the parameters.
+
+    Attributes:
+        values: Of the parameters that are varied.
+        measures: By name. One is None where it has no value, or the net does not have it at this point.
+    """
+
+    values: dict[str, float]
+    measures: dict[str, Estimate | None]
+
+    @classmethod
+    def at(
+        cls, variant: Subject, parameters: Iterable[str], answer: Evaluator, stream: int = 0
+    ) -> MeasurePoint:
+        """Answers a variant."""
+        return cls({name: variant.parameters[name] for name in parameters}, answer.estimates(variant, stream))
+
+
+def aligned(points: Sequence[MeasurePoint]) -> list[MeasurePoint]:
+    """The points, each with all the measures that any of them has."""
+    blanks = dict.fromkeys(name for point in points for name in point.measures)
+    return [MeasurePoint(point.values, blanks | point.measures) for point in points]
+
+
+def points_table(points: Sequence[MeasurePoint]) -> Table:
+    """A row for each of some aligned points."""
+    header = [*points[0].values, *columns(*points[0].measures)]
+    return header, [[*point.values.values(), *cells(*point.measures.values())] for point in points]
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeasureSweep(MeasureStudy):
+    """Measures over the values of some parameters.
+
+    Attributes:
+        parameters: The names of those that were varied.
+        points: One for each combination of values; the last parameter changes fastest.
+    """
+
+    kind = "sweep"
+    parameters: list[str]
+    points: list[MeasurePoint]
+
+    def table(self) -> Table:
+        return points_table(self.points)
+
+
+@overload
+def sweep(  # type: ignore[overload-overlap]
+    model: Model, values: Mapping[str, Iterable[Number]], **options: Unpack[StudyOptions]
+) -> Sweep: ...
+@overload
 def sweep(
-    model: Model,
+    model: Model | Net,
     values: Mapping[str, Iterable[Number]],
     *,
+    measures: Chosen | None = None,
+    until: float | str = ...,
+    **options: Unpack[StudyOptions],
+) -> MeasureSweep: ...
+@checked
+def sweep(
+    model: Model | Net,
+    values: Mapping[str, Iterable[Number]],
+    *,
+    measures: Chosen | None = None,
+    until: float | str = math.inf,
     method: str = "auto",
     runs: int | None = None,
     seed: int | None = None,
     workers: int | None = None,
     rare: bool = False,
-) -> Sweep:
-    """The reliability at each value of one parameter, or at each pair of values of two.
+) -> Sweep | MeasureSweep:
+    """A model's reliability, or a net's measures, at each value of one parameter or pair of values of two.
 
     Simulated points share their random numbers, so the curve is smoother than its intervals suggest.
 
     Args:
-        model: The model.
+        model: The model or net.
         values: For one or two of its parameters, the values to try; 10,000 combinations at most.
+        measures: The names of those wanted. For a net they are by default its own, or if it has none the
+            tokens and firings of all its nodes; "tokens:PLACE", "firings:TRANSITION", "mean:a + b" and the
+            like will do too, and so will a mapping as `measure` takes it. A model has "reliability" and
+            "unreliability", and a mission's are "MISSION:reliability" and "MISSION:unreliability".
+        until: For a net, the time at which runs end, as `measure` takes it.
         method: "auto" (a solver if one can answer every variant, or else simulation), "exact", a solver's
             name, or "simulation".
-        runs: Of each variant, if it is simulated; 100,000 by default.
+        runs: Of each variant, if it is simulated; by default 100,000 for a model, and 10,000 for a net or
+            1,000 for its long run.
         seed: Makes the study repeatable. One is drawn if it is left out.
         workers: The cores to use; all by default.
         rare: Simulate with runs that are biased towards failure.
 
     Returns:
-        A point for each combination.
+        A point for each combination: with `reliability` and `missions` or, for a net or with `measures`,
+        with `measures`.
 
     Raises:
         ModelError: A parameter is unknown, or a value makes the model invalid.
+        NetError: The same for a net, or a measure is unknown.
         Unsupported: The solver that was asked for does not apply.
 
     Example:
@@ -152,14 +236,20 @@ def sweep(
             raise ModelError(f"expected a list of values for {name!r}, got {given!r}")
     if size > MAX_POINTS:
         raise ModelError(f"a sweep may have at most {MAX_POINTS:,} points")
-    for name, axis in axes.items():  # a bad value should not come to light only after hours of work
-        for value in axis[:: max(len(axis) - 1, 1)]:
-            with_values(model, {other: each[0] for other, each in axes.items()} | {name: value})
+    subject, first = subject_of(model, measures, until), {name: axis[0] for name, axis in axes.items()}
+    # A bad value should not come to light only after hours of work.
+    ends = [subject.set(first), *(subject.set(first | {name: axis[-1]}) for name, axis in axes.items())]
+    grid = [dict(zip(axes, each, strict=True)) for each in itertools.product(*axes.values())]
+    check_measures(ends[0], map(subject.set, reversed(grid)))
+    ends[0].warn_of_unused(list(axes))
 
-    def study(answer: Evaluator) -> Sweep:
-        grid = (dict(zip(axes, each, strict=True)) for each in itertools.product(*axes.values()))
-        points = [Point.of(answer(with_values(model, each).system).result, axes) for each in grid]
+    def study(answer: Evaluator) -> Sweep | MeasureSweep:
+        variants, names = map(subject.set, grid), list(axes)
+        if subject.by_measure:
+            found = aligned([MeasurePoint.at(each, names, answer) for each in variants])
+            return MeasureSweep(**heading(subject, answer, varied=axes), parameters=names, points=found)
+        points = [Point.of(answer.of_model(each).result, names) for each in variants]
         notes = answer.unseen(point.unreliability for point in points)
-        return Sweep(**heading(model, answer, notes, varied=axes), parameters=list(axes), points=points)
+        return Sweep(**heading(subject, answer, notes, varied=axes), parameters=names, points=points)
 
     return conduct(study, method, runs, seed, workers, rare)

@@ -3,27 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
-
-from scipy.optimize import brentq
+from functools import partial
+from itertools import compress, takewhile
+from typing import Any, Unpack, overload
 
 from eoopn.analysis.studies.answers import Evaluator, conduct
-from eoopn.analysis.studies.study import accepts, heading, must_be_whole, with_values
-from eoopn.analysis.studies.sweeps import Point, Sweep
+from eoopn.analysis.studies.search import ThresholdSearch
+from eoopn.analysis.studies.study import StudyOptions, heading
+from eoopn.analysis.studies.subjects import NetSubject, Subject, check_measures, subject_of
+from eoopn.analysis.studies.sweeps import MeasurePoint, MeasureSweep, Point, Sweep
 from eoopn.calls import checked
-from eoopn.errors import ModelError, suggest
+from eoopn.errors import ModelError, listed, suggest
 from eoopn.model import Model
 from eoopn.model.parts import Number
+from eoopn.petri.net import Net
 from eoopn.results import Estimate
 
-FIRST_POINTS = 5
-WIDENINGS = (2, 4, 16, 64, 1e3, 1e6)
-"""Without a range, the model's own value is multiplied and divided by these in turn."""
-SOLVED_TOLERANCE, SIMULATED_TOLERANCE = 1e-7, 1e-3
-ROUNDING = 1e-12
-"""An unreliability this share above the one allowed still meets it, so that 0.1 × 0.1 meets 99 %."""
+WIDENINGS = {"model": (2, 4, 16, 64, 1e3, 1e6), "net": (2, 4, 16, 64)}
+"""Without a range, the parameter's own value is multiplied and divided by these in turn. The work on a net
+grows with its rates and tokens, so the search goes less far."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,33 +49,89 @@ class Target(Sweep):
     reliability: Estimate | None
 
 
+@dataclass(frozen=True, kw_only=True)
+class MeasureTarget(MeasureSweep):
+    """The value of a parameter at which a measure just meets a target.
+
+    Attributes:
+        target, measure, at_most, whole: As they were asked for, or found to be needed.
+        value, side, low, high: As in `Target`.
+        measures: The measure at `value`, by its name.
+    """
+
+    kind = "target"
+    target: float
+    measure: str
+    at_most: bool
+    whole: bool
+    value: float | None
+    side: str
+    low: float | None
+    high: float | None
+    measures: dict[str, Estimate | None]
+
+
+class TargetOptions(StudyOptions, total=False):
+    """For type checkers."""
+
+    between: tuple[Number, Number] | None
+    whole: bool
+
+
+@overload
+def find_target(  # type: ignore[overload-overlap]
+    model: Model,
+    parameter: str,
+    target: float,
+    *,
+    mission: str | None = None,
+    **options: Unpack[TargetOptions],
+) -> Target: ...
+@overload
+def find_target(
+    model: Model | Net,
+    parameter: str,
+    target: float,
+    *,
+    measure: str | None = None,
+    at_most: bool = False,
+    until: float | str = ...,
+    **options: Unpack[TargetOptions],
+) -> MeasureTarget: ...
 @checked
 def find_target(
-    model: Model,
+    model: Model | Net,
     parameter: str,
     target: float,
     *,
     between: tuple[Number, Number] | None = None,
     mission: str | None = None,
     whole: bool = False,
+    measure: str | None = None,
+    at_most: bool = False,
+    until: float | str = math.inf,
     method: str = "auto",
     runs: int | None = None,
     seed: int | None = None,
     workers: int | None = None,
     rare: bool = False,
-) -> Target:
-    """The least demanding value of a parameter at which the system, or a mission, meets a target.
+) -> Target | MeasureTarget:
+    """The least demanding value of a parameter at which a reliability, or another measure, meets a target.
 
     Args:
-        model: The model.
+        model: The model or net.
         parameter: The name of one of its parameters.
-        target: The reliability to reach, above 0 and below 1.
-        between: The lowest and highest value. Without it, the search widens from the model's own value.
+        target: The reliability to reach, above 0 and below 1; or the least that the measure may be.
+        between: The lowest and highest value. Without it, the search widens from the parameter's value.
         mission: The target is for this mission, and not for the system.
         whole: Keep the value a whole number, as that of a count such as spares is anyway.
+        measure: The target is for this measure, named as for `sweep`. A net that has one need not name it.
+        at_most: The target is the most that the measure may be.
+        until: For a net, the time at which runs end, as `measure` takes it.
         method: "auto" (a solver if one can answer every variant, or else simulation), "exact", a solver's
             name, or "simulation".
-        runs: Of each variant, if it is simulated; 100,000 by default.
+        runs: Of each variant, if it is simulated; by default 100,000 for a model, and 10,000 for a net or
+            1,000 for its long run.
         seed: Makes the study repeatable. One is drawn if it is left out.
         workers: The cores to use; all by default.
         rare: Simulate with runs that are biased towards failure.
@@ -86,6 +141,7 @@ def find_target(
 
     Raises:
         ModelError: A name, the target or the range is wrong.
+        NetError: A net has no such parameter or measure, or a value makes it invalid.
         Unsupported: The solver that was asked for does not apply.
 
     Example:
@@ -99,183 +155,118 @@ def find_target(
         >>> found.side, round(found.value, 2)
         ('at most', 10.05)
     """
-    if not 0 < target < 1:
-        raise ModelError(f"a target is a reliability above 0 and below 1, got {target!r}")
-    if mission is not None and mission not in model.system.missions:
-        raise ModelError(f"unknown mission {mission!r}{suggest(mission, model.system.missions)}")
+    subject = subject_of(model, None if measure is None else [measure], until)
+    if subject.by_measure:
+        measure = _only_measure(subject, target, mission)
+    else:
+        assert isinstance(model, Model)
+        _check_reliability(model, target, mission, at_most)
     if between is not None and len(between) != 2:
         raise ModelError(f"between is the lowest and the highest value, got {between!r}")
-    given = between or [model.system.parameters.get(parameter, 0.0)]
-    ends = sorted(with_values(model, {parameter: each}).system.parameters[parameter] for each in given)
-    whole = whole or must_be_whole(model, parameter, ends[0])
+    given = [subject.set({parameter: each}) for each in between or [subject.parameters.get(parameter, 0.0)]]
+    check_measures(given[0], given[1:])
+    given[0].warn_of_unused([parameter])
+    ends = sorted(each.parameters[parameter] for each in given)
+    whole = whole or subject.must_be_whole(parameter, ends[0])
     if whole:
         ends = [math.ceil(ends[0]), *map(math.floor, ends[1:])]
     if between and ends[0] >= ends[1]:
         raise ModelError(f"the range from {between[0]} to {between[1]} leaves nothing to search")
 
-    def study(answer: Evaluator) -> Target:
-        search = _Search(model, parameter, mission, 1 - target, whole, answer)
-        search.scan(*ends) if between else search.widen(ends[0])
-        value, notes = search.threshold("value"), search.notes()
+    def study(answer: Evaluator) -> Target | MeasureTarget:
+        points: dict[float, Any] = {}
+
+        def figure(value: float) -> Estimate | None:
+            """What must be kept low."""
+            variant = subject.set({parameter: value})
+            if measure is None:
+                points[value] = Point.of(answer.of_model(variant).result, [parameter])
+                return _unreliability(points[value], mission)
+            points[value] = MeasurePoint.at(variant, [parameter], answer)
+            found = points[value].measures[measure]
+            return (
+                found if at_most else found and Estimate(-found.value, found.stderr, -found.high, -found.low)
+            )
+
+        limit = 1 - target if measure is None else target if at_most else -target
+        accepts = partial(subject.accepts, parameter)
+        search = ThresholdSearch(figure, limit, accepts, whole=whole, simulated=answer.simulates)
+        search.scan(*ends) if between else search.widen(ends[0], WIDENINGS[subject.noun])
+        value = search.threshold("value")
+        notes = _notes(search, parameter, measure, points)
         bounds = search.threshold("low"), search.threshold("high")
         low, high = bounds if search.rising else bounds[::-1]
         if whole and value is not None and low != high:
             notes.append(
                 "A neighbouring value cannot be ruled out: its interval, or this one's, holds the target."
             )
-        return Target(
-            **heading(model, answer, notes, varied=[parameter]),
-            parameters=[parameter],
-            points=[search.points[each] for each in sorted(search.points)],
-            target=float(target),
-            mission=mission,
-            whole=whole,
-            value=value,
-            side="at least" if search.rising else "at most",
-            low=low,
-            high=high,
-            reliability=None if value is None else search.points[value].scopes()[mission].reliability,
-        )
+        fields: dict[str, Any] = {
+            **heading(subject, answer, notes, varied=[parameter]),
+            "parameters": [parameter],
+            "points": [points[each] for each in sorted(points)],
+            "target": float(target),
+            "whole": whole,
+            "value": value,
+            "side": "at least" if search.rising else "at most",
+            "low": low,
+            "high": high,
+        }
+        if measure is None:
+            reliability = None if value is None else points[value].scopes()[mission].reliability
+            return Target(**fields, mission=mission, reliability=reliability)
+        found = {measure: None} if value is None else points[value].measures
+        return MeasureTarget(**fields, measure=measure, at_most=bool(at_most), measures=found)
 
     return conduct(study, method, runs, seed, workers, rare)
 
 
-def _alike(a: Estimate, b: Estimate) -> bool:
-    return math.isclose(a.value, b.value, rel_tol=SOLVED_TOLERANCE)
+def _check_reliability(model: Model, target: float, mission: str | None, at_most: bool) -> None:
+    if at_most:
+        raise ModelError("--at-most (at_most=) goes with a measure, such as --measure unreliability")
+    if not 0 < target < 1:
+        raise ModelError(f"a target is a reliability above 0 and below 1, got {target!r}")
+    if mission is not None and mission not in model.system.missions:
+        raise ModelError(f"unknown mission {mission!r}{suggest(mission, model.system.missions)}")
 
 
-class _Search:
-    """The values tried so far. Between them, reliability is taken to move one way with the parameter."""
+def _only_measure(subject: Subject, target: float, mission: str | None) -> str:
+    if mission is not None:
+        mend = "a net has none" if isinstance(subject, NetSubject) else f"name it as '{mission}:reliability'"
+        raise ModelError(f"a target is for a measure or for a mission, not both; {mend}")
+    if not math.isfinite(target):
+        raise ModelError(f"a target is a finite number, got {target!r}")
+    if len(names := list(subject.wanted())) != 1:
+        raise ModelError(f"say which measure the target is for, with --measure (measure=): {listed(names)}")
+    return names[0]
 
-    def __init__(
-        self,
-        model: Model,
-        parameter: str,
-        mission: str | None,
-        allowed: float,
-        whole: bool,
-        answer: Evaluator,
-    ) -> None:
-        self.model, self.parameter, self.mission, self.whole, self.answer = (
-            model,
-            parameter,
-            mission,
-            whole,
-            answer,
-        )
-        self.allowed = allowed * (1 + ROUNDING)
-        self.points: dict[float, Point] = {}
 
-    def loss(self, value: float) -> Estimate:
-        if value not in self.points:
-            result = self.answer(with_values(self.model, {self.parameter: value}).system).result
-            if self.mission is not None and self.mission not in result.missions:
-                raise ModelError(
-                    f"mission {self.mission!r} never takes place with {self.parameter} = {value:g}"
-                )
-            self.points[value] = Point.of(result, [self.parameter])
-        return self.points[value].scopes()[self.mission].unreliability
+def _unreliability(point: Point, mission: str | None) -> Estimate:
+    if mission is not None and mission not in point.missions:
+        ((parameter, value),) = point.values.items()
+        raise ModelError(f"mission {mission!r} never takes place with {parameter} = {value:g}")
+    return point.scopes()[mission].unreliability
 
-    def _verdicts(self) -> list[bool]:
-        return [self.loss(value).value <= self.allowed for value in sorted(self.points)]
 
-    def _between(self, low: float, high: float, share: float) -> float:
-        """In proportion where the range spans decades."""
-        value = low * (high / low) ** share if 0 < 10 * low < high else low + (high - low) * share
-        return round(value) if self.whole else value
-
-    def scan(self, low: float, high: float) -> None:
-        for value in (
-            low,
-            high,
-            *(self._between(low, high, at / FIRST_POINTS) for at in range(1, FIRST_POINTS)),
-        ):
-            self.loss(value)
-
-    def widen(self, start: float) -> None:
-        """Go up and down from the start, until that leads away from the target or levels off."""
-        first, scale = self.loss(start), abs(start) or 1.0
-        met = first.value <= self.allowed
-        ways = [
-            [start + scale * (f - 1) for f in WIDENINGS],
-            [*(start - scale * (1 - 1 / f) for f in WIDENINGS), 0],
-        ]
-        last = [start, start]
-        while any(ways) and len(set(self._verdicts())) == 1:
-            for at, way in enumerate(ways):
-                if way:
-                    wanted = round(way.pop(0)) if self.whole else way.pop(0)
-                    before, last[at] = self.loss(last[at]), self._furthest(last[at], wanted)
-                    loss = self.loss(last[at])
-                    astray = loss.high < first.low if met else loss.low > first.high
-                    if last[at] != wanted or astray or (_alike(loss, before) and not _alike(loss, first)):
-                        way.clear()
-
-    def _furthest(self, good: float, wanted: float) -> float:
-        """The value wanted, or else nearly the last on the way to it that the model accepts."""
-        if accepts(self.model, self.parameter, wanted):
-            return wanted
-        for _ in range(30):
-            middle = self._between(min(good, wanted), max(good, wanted), 0.5)
-            good, wanted = (middle, wanted) if accepts(self.model, self.parameter, middle) else (good, middle)
-        return good
-
-    @property
-    def rising(self) -> bool:
-        """Whether greater values are the ones that meet the target."""
-        verdicts = self._verdicts()
-        if len(set(verdicts)) > 1:
-            return not verdicts[0]
-        return self.loss(max(self.points)).value <= self.loss(min(self.points)).value
-
-    def _bracket(self, excess: Callable[[float], float]) -> tuple[float | None, float | None]:
-        """The first value tried that has no excess, after the one before it."""
-        before = None
-        for value in sorted(self.points, reverse=not self.rising):
-            if excess(value) <= 0:
-                return before, value
-            before = value
-        return before, None
-
-    def threshold(self, side: str) -> float | None:
-        """The first value at which the "value", "low" or "high" of the unreliability meets the target."""
-
-        def excess(value: float) -> float:
-            return getattr(self.loss(value), side) - self.allowed
-
-        tolerance = SIMULATED_TOLERANCE if self.answer.simulates else SOLVED_TOLERANCE
-        bad, good = self._bracket(excess)
-        if bad is None or good is None:
-            return good
-        least = abs(good - bad) * 1e-15
-        while abs(good - bad) > (1 if self.whole else tolerance * abs(good) + least):
-            low, high = sorted((bad, good))
-            if self.whole or not 0 < high < 10 * low:
-                self.loss(self._between(low, high, 0.5))
-            else:  # its trials close the bracket
-                brentq(excess, low, high, xtol=tolerance * low / 2, disp=False)
-            found = self._bracket(excess)
-            if found[0] is None or found[1] is None or found == (bad, good):
-                break
-            bad, good = found[0], found[1]
-        return good
-
-    def notes(self) -> list[str]:
-        verdicts = self._verdicts()
-        tried = f"{self.parameter} from {min(self.points):g} to {max(self.points):g}"
-        losses = [self.loss(value) for value in sorted(self.points)]
-        if not any(verdicts):
-            best = min(losses, key=float).complement()
-            return [f"No value tried meets the target: with {tried}, the best reliability is {best}."]
-        if all(verdicts):
-            return [
-                f"Every value tried meets the target ({tried}), so the answer is only the end of that range."
-            ]
-        clear = [loss.high <= self.allowed for loss in losses if not loss.low <= self.allowed < loss.high]
-        if sum(a != b for a, b in pairwise(clear)) > 1:
-            return [
-                f"With {tried}, reliability crosses the target more than once. This is the lowest crossing."
-            ]
-        if min(loss.high for loss in losses) > self.allowed:
-            return ["No value is sure to meet the target. Make more runs, or use --rare (rare=True)."]
-        return []
+def _notes(
+    search: ThresholdSearch, parameter: str, measure: str | None, points: dict[float, Any]
+) -> list[str]:
+    verdicts, known = search.verdicts(), search.known
+    tried = f"{parameter} from {min(points):g} to {max(points):g}"
+    name = "reliability" if measure is None else repr(measure)
+    met = list(compress(known, verdicts))
+    if not known:
+        return [f"With {tried}, {name} has no value."]
+    missed = list(takewhile(lambda each: each not in met, sorted(points, reverse=not search.rising)))
+    notes = [f"Where {name} has no value, the target counts as missed."] * any(x not in known for x in missed)
+    if not met:
+        value = min(known, key=lambda each: known[each].value)
+        best = known[value].complement() if measure is None else points[value].measures[measure]
+        return [f"No value tried meets the target: with {tried}, the best {name} is {best}.", *notes]
+    if all(verdicts) and not missed:
+        return [f"Every value tried meets the target ({tried}), so the answer is only the end of that range."]
+    if search.crosses_twice():
+        notes.append(f"With {tried}, {name} crosses the target more than once. This is the lowest crossing.")
+    elif not search.is_sure():
+        rare = ", or use --rare (rare=True)" * (measure is None)
+        notes.append(f"No value is sure to meet the target. Make more runs{rare}.")
+    return notes

@@ -1,51 +1,39 @@
-"""The spread of reliability that comes from parameters given as laws, apart from sampling error."""
+"""The spread of reliability, or of other measures, that comes from parameters given as laws."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-
-import numpy as np
-from numpy.typing import NDArray
-from scipy import stats
+from typing import Any, Unpack, overload
 
 from eoopn.analysis.engines import check_counts, choose_seed
-from eoopn.analysis.estimates import clipped
-from eoopn.analysis.studies.answers import Evaluator, Scope, conduct
-from eoopn.analysis.studies.draws import Draws, clipped_counts, drawn_model
-from eoopn.analysis.studies.study import Study, Table, by_scope, cells, columns, heading
+from eoopn.analysis.studies.answers import Evaluator, conduct
+from eoopn.analysis.studies.draws import Draw, Draws, clipped_counts, drawn_variant
+from eoopn.analysis.studies.spreads import MeasureSpread, Spread, measure_spread, reliability_spread
+from eoopn.analysis.studies.study import (
+    MeasureStudy,
+    Study,
+    StudyOptions,
+    Table,
+    by_scope,
+    cells,
+    columns,
+    heading,
+)
+from eoopn.analysis.studies.subjects import Chosen, Scope, Subject, check_measures, subject_of
+from eoopn.analysis.studies.sweeps import MeasurePoint, aligned, points_table
 from eoopn.calls import checked
-from eoopn.errors import ModelError
+from eoopn.errors import ModelError, listed
 from eoopn.model import Model
+from eoopn.petri.net import Net
 from eoopn.results import Estimate
 
-DEFAULT_SAMPLES, DEFAULT_RUNS, MAX_SAMPLES = 200, 20_000, 1_000_000
-PERCENTILES = (2.5, 5, 25, 50, 75, 95, 97.5)
+DEFAULT_SAMPLES, MAX_SAMPLES = 200, 1_000_000
+THINNING = 5
+"""By default a sample has so many times fewer runs than a variant in other studies."""
 NOISY = 0.5
 """Sampling error above this share of the spread blurs the percentiles."""
-
-
-@dataclass(frozen=True)
-class Spread:
-    """The system or one mission, over the laws of the parameters.
-
-    Attributes:
-        reliability, unreliability: The means. Their intervals are for the error of taking only so many
-            samples and runs.
-        sd: The standard deviation that the parameters cause, with the sampling error taken out.
-        sampling_sd: The sampling error of one sample's simulation; 0 for a solver.
-        percentiles, unreliability_percentiles: By their level as text, from "2.5" to "97.5".
-        correlations: Each parameter's rank correlation with reliability; None where either does not vary.
-    """
-
-    reliability: Estimate
-    unreliability: Estimate
-    sd: float
-    sampling_sd: float
-    percentiles: dict[str, float]
-    unreliability_percentiles: dict[str, float]
-    correlations: dict[str, float | None]
 
 
 @dataclass(frozen=True)
@@ -94,37 +82,75 @@ class Uncertainty(Study, Spread):
         ]
 
 
+@dataclass(frozen=True, kw_only=True)
+class MeasureUncertainty(MeasureStudy):
+    """The spread of each measure, and the samples behind them.
+
+    Attributes:
+        laws, clipped: As in `Uncertainty`.
+        measures: Their spreads; None for one that has no value in some sample.
+        samples: Each draw, with its measures.
+    """
+
+    kind = "uncertainty"
+    laws: dict[str, str]
+    measures: dict[str, MeasureSpread | None]
+    samples: list[MeasurePoint]
+    clipped: dict[str, int] = field(default_factory=dict)
+
+    def table(self) -> Table:
+        return points_table(self.samples)
+
+
+@overload
+def uncertainty(  # type: ignore[overload-overlap]
+    model: Model, *, samples: int = ..., **options: Unpack[StudyOptions]
+) -> Uncertainty: ...
+@overload
+def uncertainty(
+    model: Model | Net,
+    *,
+    samples: int = ...,
+    measures: Chosen | None = None,
+    until: float | str = ...,
+    **options: Unpack[StudyOptions],
+) -> MeasureUncertainty: ...
 @checked
 def uncertainty(
-    model: Model,
+    model: Model | Net,
     *,
     samples: int = DEFAULT_SAMPLES,
+    measures: Chosen | None = None,
+    until: float | str = math.inf,
     method: str = "auto",
     runs: int | None = None,
     seed: int | None = None,
     workers: int | None = None,
     rare: bool = False,
-) -> Uncertainty:
-    """Draw the parameters that have laws, by Latin hypercube, and find the reliability for each draw.
+) -> Uncertainty | MeasureUncertainty:
+    """Draw the parameters that have laws, by Latin hypercube, and find the reliability or measures for each.
 
-    A draw beyond the range of a probability or a count is clipped, and counted.
+    A draw beyond the range of a probability, or of a model's count, is clipped and counted.
 
     Args:
-        model: A model with at least one parameter that is a law.
+        model: A model or net with at least one parameter that is a law.
         samples: The number of draws, 2 or more.
+        measures, until: As for `sweep`.
         method: "auto" (a solver if one can answer every variant, or else simulation), "exact", a solver's
             name, or "simulation".
-        runs: Of each variant, if it is simulated; 20,000 by default.
+        runs: Of each variant, if it is simulated; by default 20,000 for a model, and 2,000 for a net or
+            200 for its long run.
         seed: Makes the study repeatable. One is drawn if it is left out.
         workers: The cores to use; all by default.
         rare: Simulate with runs that are biased towards failure.
 
     Returns:
-        The mean, spread and percentiles of the reliability, with the samples behind them.
+        The mean, spread and percentiles of the reliability or of each measure, with the samples behind them.
 
     Raises:
         ModelError: No parameter is uncertain, over a quarter of a law lies out of range, or a draw is invalid
             in another way.
+        NetError: A draw makes a net invalid, or a measure is unknown.
         Unsupported: The solver that was asked for does not apply.
 
     Example:
@@ -138,8 +164,8 @@ def uncertainty(
         >>> print(f"{study.reliability:.2f} ± {study.sd:.2f}")
         0.91 ± 0.03
     """
-    laws = model.system.uncertain
-    if not laws:
+    subject = subject_of(model, measures, until)
+    if not subject.uncertain:
         raise ModelError(
             "no parameter is uncertain; give one a law, as in "
             "parameters: {lam: {type: lognormal, mu: -9, sigma: 0.5}}"
@@ -148,62 +174,63 @@ def uncertainty(
     if not 2 <= samples <= MAX_SAMPLES:
         raise ModelError(f"samples must be from 2 to {MAX_SAMPLES:,}, got {samples}")
     seed = choose_seed(seed)
-    source = Draws(model)
+    check_measures(subject)
+    source = Draws(subject)
     drawn = source.sample(samples, seed)
-    draws = [each.inputs for each in drawn]
 
-    def study(answer: Evaluator) -> Uncertainty:
-        found = []
-        for stream, draw in enumerate(drawn):
-            result = answer(drawn_model(model, draw.parameters).system, stream).result
-            missions = {name: each.unreliability for name, each in result.missions.items()}
-            found.append(Sample(draw.inputs, result.unreliability, missions))
-        whole = _spread(draws, [each.unreliability for each in found])
-        notes = answer.unseen(each.unreliability for each in found)
-        if whole.sampling_sd > NOISY * whole.sd:
-            notes.append("Sampling error is large beside the spread, so the spread is rough. Make more runs.")
-        notes += source.notes(drawn)
-        return Uncertainty(
-            **{**heading(model, answer, notes, varied=laws), "seed": seed},
-            **vars(whole),
-            laws=source.laws,
-            clipped=clipped_counts(drawn),
-            missions={
-                name: _spread(draws, [each.missions[name] for each in found])
-                for name in model.system.missions
-                if all(name in each.missions for each in found)
-            },
-            samples=found,
-        )
+    def study(answer: Evaluator) -> Uncertainty | MeasureUncertainty:
+        fields, notes = (_of_measures if subject.by_measure else _of_reliability)(subject, drawn, answer)
+        fields |= heading(subject, answer, notes + source.notes(drawn), varied=subject.uncertain)
+        fields |= {"seed": seed, "laws": source.laws, "clipped": clipped_counts(drawn)}
+        return (MeasureUncertainty if subject.by_measure else Uncertainty)(**fields)
 
-    return conduct(study, method, DEFAULT_RUNS if runs is None else runs, seed, workers, rare)
+    return conduct(study, method, runs, seed, workers, rare, THINNING)
 
 
-def _spread(draws: Sequence[Mapping[str, float]], losses: Sequence[Estimate]) -> Spread:
-    """Independent simulations add their own variance to that of the parameters, so it can be subtracted."""
-    values, count = np.array([each.value for each in losses]), len(losses)
-    mean, seen = float(values.mean()), float(values.var(ddof=1))
-    noise = float(np.mean([each.stderr**2 for each in losses]))
-    variance, stderr = max(seen - noise, 0.0), math.sqrt(seen / count)
-    # The samples are drawn in towards their mean until they have that variance.
-    steadied = mean + (values - mean) * math.sqrt(variance / seen) if noise and seen else values
-    half = float(stats.t.ppf(0.975, count - 1)) * stderr
-    if (
-        not noise
-    ):  # a solver's error bounds do not average out, and runs without a loss still leave room for one
-        half += float(np.mean([each.high - each.low for each in losses]))
-    loss = clipped(Estimate(mean, stderr, mean - half, mean + half))
-    return Spread(
-        reliability=loss.complement(),
-        unreliability=loss,
-        sd=math.sqrt(variance),
-        sampling_sd=math.sqrt(noise),
-        percentiles={f"{p:g}": 1 - float(np.percentile(steadied, 100 - p)) for p in PERCENTILES},
-        unreliability_percentiles={f"{p:g}": float(np.percentile(steadied, p)) for p in PERCENTILES},
-        correlations={name: _correlation([each[name] for each in draws], -values) for name in draws[0]},
+def _of_reliability(
+    subject: Subject, drawn: Sequence[Draw], answer: Evaluator
+) -> tuple[dict[str, Any], list[str]]:
+    """The fields that are particular to an `Uncertainty`, and notes."""
+    found, draws = [], [each.inputs for each in drawn]
+    for stream, draw in enumerate(drawn):
+        result = answer.of_model(drawn_variant(subject, draw.parameters), stream).result
+        missions = {name: each.unreliability for name, each in result.missions.items()}
+        found.append(Sample(draw.inputs, result.unreliability, missions))
+    whole = reliability_spread(draws, [each.unreliability for each in found])
+    spreads = {
+        name: reliability_spread(draws, [each.missions[name] for each in found])
+        for name in found[0].missions
+        if all(name in each.missions for each in found)
+    }
+    notes = answer.unseen(each.unreliability for each in found) + _rough({"": whole})
+    return {**vars(whole), "missions": spreads, "samples": found}, notes
+
+
+def _of_measures(
+    subject: Subject, drawn: Sequence[Draw], answer: Evaluator
+) -> tuple[dict[str, Any], list[str]]:
+    """The fields that are particular to a `MeasureUncertainty`, and notes."""
+    found = aligned(
+        [
+            MeasurePoint(draw.inputs, answer.estimates(drawn_variant(subject, draw.parameters), stream))
+            for stream, draw in enumerate(drawn)
+        ]
     )
+    spreads, notes, draws = {}, [], [each.inputs for each in drawn]
+    for name in found[0].measures:
+        figures = [figure for each in found if (figure := each.measures[name])]
+        if len(figures) == len(found):
+            spreads[name] = measure_spread(draws, figures)
+        elif figures:  # the others are no fair sample
+            lacking = f"{len(found) - len(figures):,} of {len(found):,} samples"
+            notes.append(f"Measure {name!r} has no value in {lacking}, so it has no mean or spread.")
+    measures = dict.fromkeys(found[0].measures) | spreads
+    return {"measures": measures, "samples": found}, notes + _rough(spreads)
 
 
-def _correlation(a: Sequence[float], b: NDArray[np.float64]) -> float | None:
-    varies = np.ptp(a) and np.ptp(b) > 1e-12 * np.abs(b).max()
-    return float(stats.spearmanr(a, b).statistic) if varies else None
+def _rough(spreads: Mapping[str, Spread | MeasureSpread]) -> list[str]:
+    """By measure; a reliability has no name."""
+    if not (noisy := [name for name, each in spreads.items() if each.sampling_sd > NOISY * each.sd]):
+        return []
+    whose = f" of {listed(noisy)}" * any(noisy)
+    return [f"Sampling error is large beside the spread{whose}, so the spread is rough. Make more runs."]

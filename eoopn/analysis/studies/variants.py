@@ -9,8 +9,9 @@ from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
 from eoopn.analysis.studies import what_if
-from eoopn.analysis.studies.answers import Evaluator, Scope
-from eoopn.analysis.studies.losses import Loss
+from eoopn.analysis.studies.answers import Evaluator
+from eoopn.analysis.studies.pairing import Paired
+from eoopn.analysis.studies.subjects import Scope
 from eoopn.errors import Unsupported
 from eoopn.exact import conditionals
 from eoopn.model import Model
@@ -18,7 +19,7 @@ from eoopn.model.system import System
 from eoopn.results import Estimate
 
 T = TypeVar("T")
-Losses = Mapping[Scope, Loss]
+Losses = Mapping[Scope, Paired]
 
 
 class Ends(NamedTuple):
@@ -74,7 +75,7 @@ class Variants:
             with suppress(Unsupported):
                 scopes = [None, *self.system.missions]
                 return {
-                    name: Ends(*(dict.fromkeys(scopes, Loss(Estimate.bounded(each))) for each in ends))
+                    name: Ends(*(dict.fromkeys(scopes, Paired(Estimate.bounded(each))) for each in ends))
                     for name, ends in conditionals(self.system, names, tossed=even_odds).items()
                 }
         return None

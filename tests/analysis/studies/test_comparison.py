@@ -5,7 +5,7 @@ import pytest
 
 from eoopn import Estimate, compare
 from eoopn.analysis.estimates import wilson
-from eoopn.analysis.studies.losses import Loss
+from eoopn.analysis.studies.pairing import Paired
 from tests.rare_models import MODELS, one_phase
 from tests.support import assert_agrees
 
@@ -60,7 +60,7 @@ def test_missions_of_one_model_only_are_named():
 def test_intervals_cover(first, second):
     def loss(lost):
         noise = lost.sum(axis=1) - lost.sum() / len(lost)
-        return Loss(wilson(lost.mean(), lost.size), noise / (np.linalg.norm(noise) or 1), 1 / lost.size)
+        return Paired(wilson(lost.mean(), lost.size), noise / (np.linalg.norm(noise) or 1), 1 / lost.size)
 
     generator, covered = np.random.default_rng(1), np.zeros(2)
     for _ in range(1000):

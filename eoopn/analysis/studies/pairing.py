@@ -1,4 +1,4 @@
-"""Differences and ratios of unreliabilities that may come from the same random numbers.
+"""Differences and ratios of figures that may come from the same random numbers.
 
 Intervals are recovered from those of the two sides and their correlation (the method of variance estimates
 recovery). They stay sound where few runs were lost, and for a solver they add up its error bounds.
@@ -18,21 +18,29 @@ ROUNDING = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
-class Loss:
-    """An unreliability. If simulated, `noise` is its error in each block of runs, scaled to length 1."""
+class Paired:
+    """An estimate that can be set against another variant's.
+
+    If simulated, `noise` is its error in each block of runs, scaled to length 1. Without that, the two errors
+    are taken to add up.
+    """
 
     estimate: Estimate
     noise: NDArray[np.float64] | None = None
     grain: float = 0.0
-    """What one more lost run would add to it."""
+    """What one more run that differs, such as a lost one, would add to it."""
 
-    def scaled(self, factor: float) -> Loss:
+    def scaled(self, factor: float) -> Paired:
         """This one times a number above 0."""
-        return Loss(
+        return Paired(
             Estimate(*(factor * each for each in astuple(self.estimate))), self.noise, factor * self.grain
         )
 
-    def minus(self, other: Loss) -> Estimate:
+    def complement(self) -> Paired:
+        """One minus this one."""
+        return Paired(self.estimate.complement(), None if self.noise is None else -self.noise, self.grain)
+
+    def minus(self, other: Paired) -> Estimate:
         """This one less the other."""
         a, b = self._beside(other)
         value, (seen, assumed) = a.value - b.value, self._correlations(other)
@@ -40,8 +48,11 @@ class Loss:
         high = value + _apart(a.high - a.value, b.value - b.low, assumed)
         return Estimate(value, _apart(a.stderr, b.stderr, seen), low, high)
 
-    def over(self, other: Loss) -> Estimate | None:
-        """This one divided by the other: infinite if only the other is 0, and None if both are."""
+    def over(self, other: Paired) -> Estimate | None:
+        """This one divided by the other: infinite if only the other is 0, and None if both are.
+
+        Neither may be negative.
+        """
         a, b = self._beside(other)
         if not (a.value or b.value):
             return None
@@ -53,12 +64,12 @@ class Loss:
         above = _apart(math.log(a.high / a.value), math.log(b.value / b.low), assumed)
         return Estimate(value, stderr, value * math.exp(-below), value * math.exp(above))
 
-    def _beside(self, other: Loss) -> tuple[Estimate, Estimate]:
+    def _beside(self, other: Paired) -> tuple[Estimate, Estimate]:
         """Both estimates, made equal where only rounding parts them."""
         a, b = self.estimate, other.estimate
         return (a, a) if self.noise is None and math.isclose(a.value, b.value, rel_tol=ROUNDING) else (a, b)
 
-    def _correlations(self, other: Loss) -> tuple[float, float]:
+    def _correlations(self, other: Paired) -> tuple[float, float]:
         """As the runs show it, and as if a few more had differed: runs that all agree prove no identity."""
         if self.noise is None or other.noise is None:
             return 0.0, -1.0
