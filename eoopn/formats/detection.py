@@ -29,8 +29,9 @@ def is_net_file(path: PathLike) -> bool:
 
 def is_yaml_net(path: PathLike) -> bool:
     """Whether a file is in the language of `NAME.net.yaml`. A model is none, whatever its name."""
-    keys = _top_keys(path)
-    return not keys & _MODEL_KEYS and bool(keys & _NET_KEYS or str(path).lower().endswith(YAML_NET_SUFFIXES))
+    keys, is_named_so = _top_keys(path), str(path).lower().endswith(YAML_NET_SUFFIXES)
+    has_net_keys = bool(keys & _NET_KEYS)
+    return (has_net_keys and is_named_so) if keys & _MODEL_KEYS else (has_net_keys or is_named_so)
 
 
 def is_model_file(path: PathLike) -> bool:

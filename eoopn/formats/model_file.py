@@ -76,6 +76,10 @@ def _draft(path: PathLike) -> Draft:
         raise draft.origin(()).error("expected a mapping with 'components' and 'phases' or 'missions'")
     with draft.located():
         check_format(draft.data)
+    if "components" not in draft.data and not draft.data.keys().isdisjoint(("transitions", "subnets")):
+        raise draft.origin(()).error(
+            "this is a net, which is read only from a file; save it as NAME.net.yaml"
+        )
     return draft
 
 

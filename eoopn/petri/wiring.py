@@ -67,16 +67,14 @@ def _add_places(built: BuiltNet, nets: list[Instance]) -> None:
                 built.places.append(Place(path, place.kind, place.capacity, place.tokens))
             number = built.place_numbers[prefix + name] = built.place_numbers[path]
             if built.places[number].kind != place.kind:
-                raise NetError(
-                    f"broadcast place {prefix + name!r} has the name of a place of the outermost net"
-                )
+                cause = f"broadcast place {prefix + name!r} has the name of a place of the outermost net"
+                raise instance.blame(NetError(cause), "", "places", name)
             for token, _ in place.tokens if place.kind == "broadcast" else ():
                 # An outer net's first token of an id overrides those of the subnets in it.
                 owner, first = boards.setdefault(name, {}).setdefault(token.id, (prefix, token))
                 if first is not token and not prefix.startswith(owner):
-                    raise NetError(
-                        f"{owner + name!r} and {prefix + name!r} start with {first!r} and {token!r}"
-                    )
+                    cause = f"{owner + name!r} and {prefix + name!r} start with {first!r} and {token!r}"
+                    raise instance.blame(NetError(cause), "", "places", name)
     for name, latest in boards.items():
         number = built.place_numbers[name]
         built.places[number] = replace(built.places[number], tokens=tuple((t, 1) for _, t in latest.values()))
@@ -93,7 +91,8 @@ def _wire_ports(built: BuiltNet, nets: list[Instance]) -> None:
         passed = {port}
         while prefix + target in targets and prefix + target not in built.place_numbers:
             if prefix + target in passed:
-                raise NetError(f"port {port!r} is wired to ports in a circle, and to no place")
+                cause = f"port {port!r} is wired to ports in a circle, and to no place"
+                raise outer.blame(NetError(cause), "", "subnets", name, "wires")
             passed.add(prefix + target)
             prefix, target = targets[prefix + target][:2]
         try:

@@ -69,15 +69,15 @@ def read_net(
         if not isinstance(dialect, str) or dialect.lower() not in DIALECTS:
             raise ModelError(f"unknown dialect {dialect!r}; choose from {', '.join(DIALECTS)}")
         dialect = dialect.lower()
-    if is_yaml_net(path):
-        if dialect:
-            raise needless_dialect(str(path))
-        return _warning_of_unused(read_yaml(path, parameters or {}), path, parameters), {}
-    if is_model_file(path):
+    if is_model_file(path) and not is_yaml_net(path):
         raise ModelError(
             "this is a model, and no net; read it with eoopn.load, and eoopn.assemble gives its net",
             file=str(path),
         )
+    if is_yaml_net(path) or (Path(path).suffix.lower() in (".yaml", ".yml") and not is_net_file(path)):
+        if dialect:
+            raise needless_dialect(str(path))
+        return _warning_of_unused(read_yaml(path, parameters or {}), path, parameters), {}
     with as_model_error(path, parameters or {}):
         is_json = file_start(path).startswith(b"{") or Path(path).suffix.lower() == ".json"
         root = None if is_json else read_xml(path)

@@ -95,7 +95,7 @@ def read_definition(
     given = value.keys((*NET_KEYS, *keys), hints=_HINTS)
     net = Net(name)
     net.file, net.lines = text.file, _lines(given, text) | ({(): n} if (n := text.line(value.path)) else {})
-    for key in ("name", "description", "kind", "time_unit"):
+    for key in ("name", "description", "kind", "time_unit", "timing_refusal"):
         if key in given and given[key].data is not None:
             setattr(net, key, given[key].text())
     net.parameters = {key: _parameter(each) for key, each in _section(given, "parameters")}

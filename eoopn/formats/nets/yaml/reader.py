@@ -121,8 +121,6 @@ class _NetFiles:
 
 
 def _add_provenance(net: Net, value: Value) -> None:
-    if (refusal := entry(value, "timing_refusal")).data is not None:
-        net.timing_refusal = refusal.text()
     if (assembled := entry(value, "assembled")).data is not None:
         given = assembled.keys(("from", "changed"), ("from",))
         parts = given["from"].keys([each.name for each in fields(System)])

@@ -22,6 +22,7 @@ MODEL = {"templates": {"x": NET}, "places": {"a": 1}, "components": {"a": {}}}
         ("a.json", json.dumps(NET, indent=1), True),
         ("a.yaml", "{description: 'a, b', transitions: {}}", True),
         ("a.net.yml", "places: {a: 1}", True),
+        ("a.net.yaml", "transitions: {}\ncomponents: {}", True),
         ("a.json", json.dumps(MODEL), False),
         ("a.yaml", "templates:\n  x:\n    transitions: {}\ntables: {}", False),
         ("a.net.yaml", "components: {a: {}}", False),
@@ -38,6 +39,11 @@ def test_each_loader_names_the_other(tmp_path):
     eoopn.save(eoopn.example("pump"), tmp_path / "pump.yaml")
     with pytest.raises(ModelError, match=r"this is a model.*eoopn\.load"):
         eoopn.load_net(tmp_path / "pump.yaml")
+
+
+def test_a_slip_in_a_net_of_any_name_is_mended(net_of):
+    with pytest.raises(ModelError, match="did you mean 'transitions'"):
+        net_of("transitons: {}", "a.yaml")
 
 
 def test_parameters_go_in_before_the_net_is_checked():

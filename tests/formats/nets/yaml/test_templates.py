@@ -82,6 +82,8 @@ USER = "templates: {p: part.net.yaml}\nplaces: {store: 1}\nsubnets:\n  a: {templ
             "",
             "3: .*a → b → a",
         ),
+        (USER.replace(": p}", ": p, wires: {store: a/store}}"), PART, r"x\.net\.yaml:4: .*in a circle"),
+        (USER, "places: {store: {kind: broadcast}}", r"part\.net\.yaml:1: broadcast place"),
         ("templates: {a: {stop_when: 1}}", "", "only the outermost net"),
     ],
 )
@@ -106,6 +108,10 @@ def test_an_unused_template_is_not_blamed_for_what_its_user_would_give_it(net_of
 def test_the_stop_of_an_included_file_gives_a_warning(net_of):
     with pytest.warns(EoopnWarning, match=r"part\.net\.yaml:6: stop_when counts only"):
         net_of(USER, part=PART + "stop_when: held > 2")
+
+
+def test_doubt_about_the_timing_of_an_included_file_is_kept(net_of):
+    assert net_of(USER, part=PART + "timing_refusal: not so").build().timing_refusal == "not so"
 
 
 def chain(levels, subnets):

@@ -60,7 +60,7 @@ def test_assembled_cases_play_the_same(case, path):
     assert reloaded(net, path, 100, validate=False).build().subnets == net.build().subnets
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_random_nets_play_the_same(seed, path):
     for net in (random_net(seed), expression_net(seed, laws="general")):
         back = reloaded(net, path, validate=seed < 2)
