@@ -12,11 +12,11 @@ from eoopn.cli import options, output, studies
 from eoopn.cli.source import DIALECT, Source
 
 if TYPE_CHECKING:
-    from eoopn.analysis.studies.comparison import Comparison, MeasureComparison
+    from eoopn.analysis.studies.contrasts import Comparison, MeasureComparison
 
 
 def _show(study: Comparison | MeasureComparison) -> None:
-    from eoopn.analysis.studies.comparison import Comparison
+    from eoopn.analysis.studies.contrasts import Comparison
 
     click.echo(f"\nFirst:  {study.labels[0]}\nSecond: {study.labels[1]}")
     undecided = "cannot tell" if study.runs else "neither"

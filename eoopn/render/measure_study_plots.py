@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from eoopn.analysis.studies.comparison import MeasureComparison
+from eoopn.analysis.studies.contrasts import MeasureComparison
 from eoopn.analysis.studies.study import MeasureStudy
 from eoopn.analysis.studies.sweeps import MeasureSweep
 from eoopn.analysis.studies.targets import MeasureTarget

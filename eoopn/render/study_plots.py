@@ -12,7 +12,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from eoopn.analysis.studies.comparison import Comparison, MeasureComparison
+from eoopn.analysis.studies.contrasts import Comparison, MeasureComparison
 from eoopn.analysis.studies.importance import Importance
 from eoopn.analysis.studies.study import Study
 from eoopn.analysis.studies.sweeps import MeasureSweep, Sweep
