@@ -1,4 +1,5 @@
 from . import engine, formats, petri, templates
+from .analysis.nets.checking import check_net
 from .analysis.nets.measuring import measure
 from .analysis.nets.solving import solve_net
 from .analysis.simulation import simulate
@@ -55,6 +56,7 @@ __all__ = [
     "Weibull",
     "__version__",
     "assemble",
+    "check_net",
     "compare",
     "cut_sets",
     "disjoint_products",

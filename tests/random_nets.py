@@ -24,6 +24,7 @@ from eoopn.petri import (
     Take,
     Token,
 )
+from eoopn.petri.varying import rate_of
 
 COLOURS = [Token(), Token("a", "up"), Token("a", "down"), Token("b", "up", 1)]
 MATCHES = [Match(), Match(), Match(), Match(id="a"), Match(state="up"), Match(state=Except("up"))]
@@ -105,10 +106,16 @@ def choices(game):
     """The modes and branches that `step` may fire, were any clock the first to run out."""
     modes = [] if game.stopped else game.enabled()
     if modes and isinstance(modes[0].node.transition, Delay):
-        modes = [mode for mode in modes if mode.timing()[0] != Exponential(0) and mode.timing()[1]]
+        modes = [mode for mode in modes if ages(game, mode)]
     elif modes and modes[0].node.transition.weight is None:
         modes = modes[:1]
-    return [(mode, branch) for mode in modes for branch in mode.chances()]
+    return [(mode, branch) for mode in modes for branch, x in mode.chances().items() if game.evaluate(x)]
+
+
+def ages(game, mode):
+    law, speed = mode.timing()
+    rate = rate_of(law)
+    return game.evaluate(speed) and (rate is None or game.evaluate(rate))
 
 
 def replay(game, path):

@@ -1,4 +1,4 @@
-"""Small random nets with fixed delays. About half of them keep a timetable."""
+"""Small random nets with fixed delays. Most of them keep a timetable."""
 
 import math
 import random
@@ -54,5 +54,7 @@ def _fixed(draw, name, source, names):
         options["restarts"] = draw.sample(names, 1)
     if draw.random() < 0.3:
         options["branches"] = [Branch("1 / (2 + down)", Put("done")), Branch(None)]
-    length = draw.choice([0.1, 0.2, 0.3, 0.5, 1, 1, "0.2 + 0.1 * down", "0.5 + b", *["0.4 * up", 0] * bool(arcs)])
+    length = draw.choice(
+        [0.1, 0.2, 0.3, 0.5, 1, 1, "0.2 + 0.1 * down", "0.5 + b", *["0.4 * up", 0] * bool(arcs)]
+    )
     return Delay(name, *arcs, delay=length, **options)

@@ -15,7 +15,7 @@ PUBLIC = {
         CommonCause Component Dependency Mission Model Phase Standby Estimate Result
         load save example examples
         simulate solve cut_sets path_sets disjoint_products importance sweep find_target compare uncertainty
-        assemble measure solve_net state_space load_net save_net to_snakes from_snakes
+        assemble check_net measure solve_net state_space load_net save_net to_snakes from_snakes
         draw trace save_player report plot plot_study result_csv""",
     "eoopn.petri": """
         Net Token Match Except Take Read Inhibit Put Copy Clear Delay And Or NofR Probability Branch By

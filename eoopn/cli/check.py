@@ -5,14 +5,37 @@ from __future__ import annotations
 import click
 
 from eoopn.cli import options, output
-from eoopn.cli.source import Source, takes_model
+from eoopn.cli.source import Source, takes_model_or_net
+from eoopn.errors import NetError
+
+_MOST_ERRORS = 4
 
 
 @click.command("check")
-@takes_model
+@takes_model_or_net
 @options.as_json
 def command(source: Source, as_json: bool) -> None:
-    """Check the model in FILE and assemble its net, without running it."""
+    """Check the model or net in FILE, without running it.
+
+    A model is assembled into its net. A net is searched for dead transitions, unbounded places, dead
+    markings, endless loops, expressions with no value, and conflicts that only order decides.
+    """
+    (_check_net if source.is_net else _check_model)(source, as_json)
+
+
+def _check_net(source: Source, as_json: bool) -> None:
+    source.refuse_for_net("time")
+    net, notes = source.net_with_notes()
+    from eoopn.analysis.nets.checking import check_net
+
+    found = check_net(net)
+    if found.errors:
+        raise NetError("; and ".join(found.errors[:_MOST_ERRORS]), file=source.files[0])
+    found.notes[:0] = notes
+    output.print_json(found.to_dict()) if as_json else click.echo(found)
+
+
+def _check_model(source: Source, as_json: bool) -> None:
     from eoopn.model.advice import advice, cautions
     from eoopn.templates import assemble
 

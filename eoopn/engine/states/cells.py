@@ -24,6 +24,10 @@ class Test(NamedTuple):
     bound: int
     fewer: bool = False
 
+    def holds(self, values: Sequence[int]) -> bool:
+        """In a marking with these values."""
+        return (sum(values[cell] for cell in self.cells) >= self.bound) != self.fewer
+
     def opposite(self) -> Test:
         """The test that holds where this one does not."""
         return self._replace(fewer=not self.fewer)

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from eoopn.engine.comparison import decide
-from eoopn.engine.programs import Programs
+from eoopn.engine.programs import CellValue, Programs
 from eoopn.engine.states.cells import CellChange, MarkingVector, Test
 from eoopn.engine.unfolding import Unfolding, for_all_colours, unfold
 from eoopn.errors import NetError
-from eoopn.expressions.terms import Term, apply, substitute
+from eoopn.expressions.terms import NoValue, Term, apply, is_constant, substitute
 from eoopn.laws import NEVER, Fixed
 from eoopn.petri.built import BuiltNet
 from eoopn.petri.formulas import TokenCount
@@ -84,6 +84,7 @@ class FlatNet:
         self.cells = MarkingVector(_unfold(net))
         self.stop = self.cells.test(net.stop) if net.stop else None
         self.programs = Programs(self.cells.counting)
+        self._leaves: dict[TokenCount | CellValue, list[int]] = {}
         with for_all_colours():
             rows = [row for mode in self.cells.unfolding.modes for row in self._rows(mode)]
         self.rows = sorted(rows, key=lambda row: row.law is not None)
@@ -124,6 +125,48 @@ class FlatNet:
                 )
             )
         return rows
+
+    def value(self, term: Term, values: Sequence[int]) -> float | None:
+        """A term's value in a marking with these cells, if it has one."""
+        try:
+            return float(substitute(term, lambda leaf: float(sum(values[x] for x in self._cells_of(leaf)))))
+        except NoValue:
+            return None
+
+    def _cells_of(self, leaf: TokenCount | CellValue) -> list[int]:
+        if leaf not in self._leaves:
+            self._leaves[leaf] = self.programs.cells(leaf)
+        return self._leaves[leaf]
+
+    def cells_read(self, row: FlatMode) -> list[int]:
+        """Those that have a say in whether a row is enabled, or in what it does."""
+        terms = [row.condition, *(count for _, _, count in (*row.mode.takes(), *row.puts))]
+        found = [cell for term in terms if not is_constant(term) for cell in self.programs.cells(term)]
+        return found + [cell for test in (*row.tests, *row.votes) for cell in test.cells] + row.watched
+
+    def allows(self, row: FlatMode, values: Sequence[int]) -> bool:
+        """Whether a marking passes a row's tests and votes, and does not fail its condition."""
+        return (
+            all(test.holds(values) for test in row.tests)
+            and sum(vote.holds(values) for vote in row.votes) >= row.mode.quorum
+            and self.value(row.condition, values) != 0
+        )
+
+    def after(self, row: FlatMode, values: Sequence[int]) -> list[int] | None:
+        """The marking that a row leads to; None if it cannot fire."""
+        counts = [count for _, _, count in (*row.mode.takes(), *row.puts)]
+        if not self.allows(row, values) or any(
+            self.value(x, values) is None for x in (row.condition, *counts)
+        ):
+            return None
+        changes = self.consult(row, {cell: values[cell] for cell in row.watched}) if row.watched else []
+        if changes is None:
+            return None
+        found = list(values)
+        for cell, reset, amount in (*changes, *row.changes):
+            new = int(self.value(amount, values) or 0) + (0 if reset else found[cell])
+            found[cell] = min(new, self.cells.room[cell])
+        return found
 
     def consult(self, row: FlatMode, values: Mapping[int, int]) -> list[CellChange] | None:
         """What a row does before its own `changes`, given its watched cells; None if it is not enabled."""

@@ -60,10 +60,11 @@ class _Tableau:
             self.add(new)
 
 
-def place_invariants(flat: FlatNet) -> list[dict[int, int]] | None:
+def place_invariants(flat: FlatNet, share: float = 1.0) -> list[dict[int, int]] | None:
     """The minimal invariants without negative weights, by Farkas's algorithm; None if they are too many.
 
-    Colours are counted together. A place whose tokens can be replaced or cleared takes no part.
+    Colours are counted together. A place whose tokens can be replaced or cleared takes no part. The search
+    may do this `share` of `MAX_WORK`.
     """
     tableau, work = _Tableau(), 0
     for each in _single_places(flat):
@@ -72,7 +73,9 @@ def place_invariants(flat: FlatNet) -> list[dict[int, int]] | None:
         shrinking = (firing for firing in firings if tableau.growth(firing) < 0)
         if (firing := next(shrinking, None)) is None:
             firing, work = min(firings, key=tableau.growth), work + 10 * len(firings)
-        if (work := work + math.prod(map(len, firings[firing])) * (len(tableau.sums) + 100)) > MAX_WORK:
+        if (
+            work := work + math.prod(map(len, firings[firing])) * (len(tableau.sums) + 100)
+        ) > share * MAX_WORK:
             return None
         tableau.eliminate(firing)
     return sorted((dict(sorted(each.weights.items())) for each in tableau.sums), key=list)

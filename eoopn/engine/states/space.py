@@ -11,9 +11,11 @@ from eoopn.calls import checked
 from eoopn.engine.lint import check_net
 from eoopn.engine.states import kernel as k
 from eoopn.engine.states.flat import FlatMode, FlatNet
-from eoopn.engine.states.graph import ReachabilityGraph, TooManyMarkings
+from eoopn.engine.states.graph import ReachabilityGraph, Trail
 from eoopn.engine.states.invariants import place_invariants
-from eoopn.errors import ModelError
+from eoopn.engine.states.pumping import UnboundedPlace, explore_if_bounded
+from eoopn.engine.states.store import TooManyMarkings
+from eoopn.errors import ModelError, warn
 from eoopn.petri.built import BuiltNet
 from eoopn.petri.net import Net
 from eoopn.petri.tokens import PLAIN
@@ -124,14 +126,14 @@ def state_space(net: Net | BuiltNet, *, timed: bool | None = None, limit: int = 
         net: The net. `eoopn.assemble` gives that of a model.
         timed: If true, instantaneous transitions go before delays, and in the order that the engines fire
             them. If false, anything enabled may fire. By default it is true only for the net of a model,
-            whose subnets rely on it.
+            whose subnets rely on it, and, with a warning, for a net that is bounded only with it.
         limit: The most markings to visit.
 
     Returns:
         The counts of markings and firings, each place's bound, the place invariants and a deadlock.
 
     Raises:
-        Unsupported: The markings pass `limit` or 1,500 MB, or the net's colours have no end.
+        Unsupported: The markings pass `limit` or 1,500 MB, a place is unbounded, or the colours have no end.
         NetError: The net is malformed.
         ModelError: `limit` is not a whole number from 1 to 2**30 - 1.
 
@@ -145,8 +147,8 @@ def state_space(net: Net | BuiltNet, *, timed: bool | None = None, limit: int = 
     """
     if not (isinstance(limit, int) and 0 < limit < 2**30):
         raise ModelError(f"the limit is a whole number from 1 to {2**30 - 1:,}, got {limit!r}")
-    if timed is None:
-        timed = isinstance(net, Net) and net.kind == "model"
+    may_switch = timed is None
+    timed = isinstance(net, Net) and net.kind == "model" if timed is None else timed
     flat = FlatNet(built := net.build())
     check_net(built, flat.cells.unfolding, quiet=True)  # `never_enabled` says more
     differs = not timed and any(
@@ -154,16 +156,22 @@ def state_space(net: Net | BuiltNet, *, timed: bool | None = None, limit: int = 
         for row in flat.rows
     )
     try:
-        graph = ReachabilityGraph(flat, timed=timed, limit=limit, strict=not differs)
+        graph, timed = (
+            _untimed(flat, limit, may_switch) if differs else (_search(flat, timed, limit, True), timed)
+        )
     except TooManyMarkings as error:
-        hint = "; with timing and priorities (--timed) it may have fewer" if differs else ""
-        raise TooManyMarkings(f"stopped: {error.cause}{hint}") from None
+        raise TooManyMarkings(f"stopped: {error.cause}") from None
     kinds = _count_kinds(graph)
     fired = {row.mode.node for row, count in zip(flat.rows, graph.fired, strict=True) if count}
     *bounds, most = graph.bounds.tolist()
-    edges, deadlock = graph.edge_count, _deadlock(graph) if kinds[k.DEAD] else None
+    edges, deadlock = (
+        graph.edge_count,
+        deadlock_at(graph, int(np.argmax(graph.kinds == k.DEAD))) if kinds[k.DEAD] else None,
+    )
     del graph
-    timed_kinds = _count_kinds(ReachabilityGraph(flat, timed=True, limit=limit)) if differs else kinds
+    timed_kinds = (
+        _count_kinds(ReachabilityGraph(flat, timed=True, limit=limit)) if differs and not timed else kinds
+    )
     return StateSpace(
         name=built.name,
         places=len(built.places),
@@ -188,14 +196,37 @@ def _count_kinds(graph: ReachabilityGraph) -> list[int]:
     return np.bincount(graph.kinds, minlength=4).tolist()
 
 
-def _deadlock(graph: ReachabilityGraph) -> Deadlock:
-    nearest, flat = int(np.argmax(graph.kinds == k.DEAD)), graph.flat
-    marking: dict[str, int] = {}
-    for (place, _), count in zip(flat.cells.colours, graph.values(nearest), strict=False):
-        if count:
-            name = flat.net.places[place].name
-            marking[name] = marking.get(name, 0) + count
-    return Deadlock(list(map(_step, graph.path(nearest))), marking)
+def deadlock_at(graph: ReachabilityGraph, marking: int, trail: Trail | None = None) -> Deadlock:
+    """A dead marking, with the way to it that is given or else a shortest one."""
+    trail = graph.trail(marking) if trail is None else trail
+    return Deadlock([_step(row) for _, row in trail], graph.tokens(marking, trail))
+
+
+def _search(flat: FlatNet, timed: bool, limit: int, strict: bool) -> ReachabilityGraph:
+    graph = ReachabilityGraph(flat, timed=timed, limit=limit, strict=strict, explore=False)
+    explore_if_bounded(graph, timed)
+    return graph
+
+
+def _untimed(flat: FlatNet, limit: int, may_switch: bool) -> tuple[ReachabilityGraph, bool]:
+    """For a net in which timing counts. Also returns whether the search had to respect it, to end."""
+    try:
+        return _search(flat, False, limit, strict=False), False
+    except UnboundedPlace as error:
+        cause = f"without timing and priorities, {error.cause}"
+    except TooManyMarkings as error:
+        raise TooManyMarkings(
+            f"{error.cause}; with timing and priorities (--timed) it may have fewer"
+        ) from None
+    try:
+        graph = _search(flat, True, limit, strict=True)
+    except TooManyMarkings as error:
+        same = cause.endswith(error.cause)
+        raise TooManyMarkings(error.cause if same else f"{cause}; and with them, {error.cause}") from None
+    if not may_switch:
+        raise TooManyMarkings(f"{cause}; with them (--timed) the net has {len(graph):,} markings")
+    warn(f"{cause}; so the search respects them, as --timed does")
+    return graph, True
 
 
 def _step(row: FlatMode) -> Step:

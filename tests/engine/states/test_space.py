@@ -9,12 +9,13 @@ import pytest
 import eoopn
 from eoopn import Exponential, Unsupported
 from eoopn.engine import TokenGame
-from eoopn.engine.states import graph, invariants, state_space
+from eoopn.engine.states import invariants, state_space, store
 from eoopn.formats.nets import load_net, pnml_reader, pnpro
 from eoopn.formats.safe_xml import read_xml
 from eoopn.petri import And, Delay, Inhibit, Net, Put, Read, Take, Token
+from tests.random_expressions import expression_net
 from tests.random_nets import marking_of, played, random_net
-from tests.support import CASES, PUBLIC, needs_public
+from tests.support import CASES, PUBLIC, WORKED, needs_public
 
 RATE = Exponential(1)
 
@@ -62,6 +63,57 @@ def check_against_the_game(net):
 def test_random_nets_agree_with_the_token_game():
     nets = [net for net in map(random_net, range(90)) if state_space(net, timed=True).markings < 40]
     assert sum(map(check_against_the_game, nets)) > 500
+
+
+def test_random_nets_with_expressions_agree_with_the_token_game():
+    nets = [net for net in map(expression_net, range(12)) if state_space(net, timed=True).markings < 60]
+    assert sum(map(check_against_the_game, nets)) > 100
+
+
+def untimed_markings(net):
+    """By the token game's rules for arcs and guards alone."""
+    game, found = TokenGame(net), {}
+    waiting = [game.marking]
+    for marking in waiting:
+        game.marking = marking
+        if (key := marking_of(game)) not in found:
+            found[key] = [] if game.stopped else [x for n in game.net.nodes for x in game._find_modes(n)]
+            waiting += [after(game, marking, x, branch) for x in found[key] for branch in game._chances(x)]
+            game.marking = marking
+    return found
+
+
+def after(game, marking, mode, branch):
+    game.marking, new = marking, marking.copy()
+    for move in game._counted(mode.node, mode.takes()):
+        new.take(*move)
+    for place in mode.node.clears:
+        new.clear(place)
+    for move in game._counted(mode.node, mode.puts(branch)):
+        new.put(*move)
+    return new
+
+
+def test_the_untimed_search_of_random_nets_with_expressions_agrees_with_a_plain_one():
+    spaces = [(net, state_space(net, timed=False)) for net in map(expression_net, range(12))]
+    small = [(space, untimed_markings(net)) for net, space in spaces if space.markings < 100]
+    assert sum(len(found) for _, found in small) > 100
+    for space, found in small:
+        assert (space.markings, space.max_tokens_per_marking) == (
+            len(found),
+            max(sum(map(len, marking)) for marking in found),
+        )
+
+
+def test_a_net_that_is_bounded_only_with_its_timing_is_searched_with_it(monkeypatch):
+    monkeypatch.setattr("eoopn.engine.states.pumping._FIRST_LOOK", 100)
+    net = load_net(WORKED / "batches.net.yaml")
+    with pytest.warns(eoopn.EoopnWarning, match="place 'door' is unbounded.*as --timed does"):
+        assert state_space(net) == state_space(net, timed=True)
+    with pytest.raises(Unsupported, match=r"with them \(--timed\) the net has 49 markings"):
+        state_space(net, timed=False)
+    with pytest.raises(Unsupported, match="stopped: place 'belt' is unbounded, since 'load' can fire"):
+        state_space(load_net(WORKED / "conveyor.net.yaml"))
 
 
 def test_an_assembled_model_with_a_queue_agrees_with_the_token_game():
@@ -141,7 +193,7 @@ def test_the_limit_is_exact_and_names_a_growing_place():
 
 
 def test_memory_is_limited(monkeypatch):
-    monkeypatch.setattr(graph, "MAX_BYTES", 2**20)
+    monkeypatch.setattr(store, "MAX_BYTES", 2**20)
     with pytest.raises(Unsupported, match="fill the limit of 1 MB"):
         state_space(ring(3, 400))
 

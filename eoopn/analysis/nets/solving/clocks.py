@@ -52,6 +52,8 @@ class Server(NamedTuple):
     """None once it was stopped at a random time."""
     drift: Fraction
     speed: Fraction
+    origin: int = 0
+    """Where there is no one timetable, which instant its age is for."""
 
     @property
     def is_due(self) -> bool:

@@ -44,7 +44,7 @@ def told_apart(term: Term, place: int) -> float:
         return math.inf if isinstance(term, TokenCount) and term.place == place else 0
     numbers = [each for each in term.operands if is_constant(each) and not isinstance(each, str)]
     if numbers and term.name in (*COMPARISONS, "min"):
-        enough = max(math.floor(min(numbers)) + 1, 0)
+        enough = max(math.floor(min(numbers)) + 1, 1)
     else:
         enough = 1 if term.name in ("and", "or", "not") else math.inf
     return max(min(told_apart(x, place), enough if _is_sum(x) else math.inf) for x in term.operands)

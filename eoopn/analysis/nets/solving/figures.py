@@ -18,7 +18,7 @@ from eoopn.engine import measures as m
 from eoopn.engine.lint import check_measures, check_net
 from eoopn.engine.programs import CellValue
 from eoopn.engine.states.flat import FlatNet
-from eoopn.engine.states.graph import TooManyMarkings
+from eoopn.engine.states.store import TooManyMarkings
 from eoopn.errors import ModelError, Unsupported, listed
 from eoopn.expressions.terms import Term, apply, total
 from eoopn.numerics.steady_state import TOLERANCE

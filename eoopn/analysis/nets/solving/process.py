@@ -13,6 +13,7 @@ import numpy as np
 from eoopn.engine.states import kernel as k
 from eoopn.engine.states.flat import FlatNet
 from eoopn.engine.states.graph import ReachabilityGraph
+from eoopn.engine.states.pumping import explore_if_bounded
 from eoopn.expressions.terms import Term
 from eoopn.numerics import Array, Floats, Mask
 from eoopn.numerics.absorption import communicating_classes
@@ -63,6 +64,10 @@ class Process:
     def _by_row(self) -> list[Array]:
         counts = np.bincount(self.rows, minlength=len(self.graph.flat.rows))
         return np.split(np.argsort(self.rows, kind="stable"), np.cumsum(counts)[:-1])
+
+    def firings_of(self, row: int) -> Array:
+        """The numbers of a row's firings."""
+        return self._by_row[row]
 
     def by_firing(self, amounts: Amounts) -> tuple[Array, Floats]:
         """The firings of some rows, and the value of the row's term before each."""
@@ -124,7 +129,13 @@ class Process:
 def marking_process(flat: FlatNet, limit: int, caps: Mapping[int, int], goal: Goal | None) -> Process:
     """For a net whose delays are all exponential. The markings that meet the goal are made one state."""
     term = goal.term if goal else None
-    graph = ReachabilityGraph(flat, timed=True, limit=limit, keep_edges=True, goal=term, caps=caps)
+    graph = ReachabilityGraph(
+        flat, timed=True, limit=limit, keep_edges=True, goal=term, caps=caps, explore=False
+    )
+    if goal:
+        graph.explore()
+    else:
+        explore_if_bounded(graph, timed=True)
     size, (sources, targets, rows) = len(graph), graph.edges.T
     kinds, reached = graph.kinds, np.zeros(size, bool)
     if goal:

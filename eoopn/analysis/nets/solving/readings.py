@@ -12,7 +12,7 @@ from eoopn.engine.states import kernel as k
 from eoopn.engine.states.flat import FlatMode, FlatNet
 from eoopn.engine.states.graph import Fault, ReachabilityGraph
 from eoopn.errors import Unsupported
-from eoopn.expressions.terms import NoValue, Term, substitute
+from eoopn.expressions.terms import Term, total
 from eoopn.laws import NEVER, Fixed
 from eoopn.petri.modes import Mode
 from eoopn.petri.varying import rate_of, terms_of
@@ -36,7 +36,7 @@ def aging_clocks(flat: FlatNet) -> dict[Hashable, None]:
     return dict.fromkeys(row.mode.clock for row in flat.rows if row.law and rate_of(row.law) is None)
 
 
-def _length(law: Any) -> Term | None:
+def fixed_length(law: Any) -> Term | None:
     """Of a fixed delay; None for any other."""
     if isinstance(law, VaryingLaw):
         return law.numbers[0] if law.kind == "fixed" else None
@@ -74,7 +74,9 @@ class ClockReader:
         self._faults: dict[tuple[int, int | None], Fault] = {}
         cells = {cell for row in self._leads for cell in self._cells(row)}
         self._reading = _remembered(self._new_reading, cells)
-        self._goal = _remembered(lambda values: self._value(goal, values), flat.programs.cells(goal))
+        self._goal = _remembered(
+            lambda values: self._graph.flat.value(goal, values), flat.programs.cells(goal)
+        )
 
     def _effect(self, mode: Mode, number: int | None) -> tuple[int | None, frozenset[int]]:
         pairs = zip(self.modes, self._clock_of, strict=True) if mode.node.restarts else ()
@@ -82,24 +84,19 @@ class ClockReader:
         return None if number is None else self._clock_of[number], restarted
 
     def _terms(self, row: FlatMode) -> dict[str, Term]:
+        """The `length` of a law that is not fixed only shows whether its numbers have values."""
+        length = total(row.law.numbers) if isinstance(row.law, VaryingLaw) else fixed_length(row.law) or 0.0
         busy = terms_of(row.mode).busy if row.mode.node.varies else 1.0
         return {
             "condition": row.condition,
             "busy": busy,
             "speed": row.weight,
-            "length": _length(row.law) or 0.0,
+            "length": length,
         }
 
     def _cells(self, row: FlatMode) -> list[int]:
         read = [cell for term in self._terms(row).values() for cell in self._graph.flat.programs.cells(term)]
         return read + [cell for test in row.tests for cell in test.cells]
-
-    def _value(self, term: Term, values: Sequence[int]) -> float | None:
-        try:
-            over_cells = self._graph.flat.programs.over_cells(term)
-            return float(substitute(over_cells, lambda leaf: float(values[leaf.cell])))
-        except NoValue:
-            return None
 
     def read(self, marking: int) -> tuple[int, int, float | None]:
         """The number of a marking's reading, its kind, and the goal's value there if it has one."""
@@ -107,11 +104,11 @@ class ClockReader:
             graph = self._graph
             self._firings[marking] = graph.expand(marking)[:, 1:].tolist()
             kind, values = int(graph.kinds[marking]), graph.values(marking)
-            for row, fault in graph.faults.items():
+            faults, graph.faults = graph.faults, {}
+            for row, fault in faults.items():
                 if graph.flat.rows[row].law is None:
                     graph.blame(*fault)
                 self._faults[marking, self._mode_of[row]] = fault
-            graph.faults.clear()
             reading = self._reading(values, k.TANGIBLE if kind == k.DEAD else kind)
             found = self._read[marking] = reading, kind, self._goal(values)
         return found
@@ -124,17 +121,14 @@ class ClockReader:
         return [each for each in self._firings[marking] if mode_of[each[1]] == due]
 
     def _new_reading(self, values: Sequence[int], kind: int) -> int:
-        enabled, other_law = dict[int, Enabled](), None
+        enabled, other_law, flat = dict[int, Enabled](), None, self._graph.flat
         for mode, (row, clock) in enumerate(zip(self._leads, self._clock_of, strict=True)):
-            if clock in enabled or not all(
-                (sum(values[cell] for cell in cells) >= bound) != fewer for cells, bound, fewer in row.tests
-            ):
+            if clock in enabled or not flat.allows(row, values):
                 continue
-            holds, busy, speed, length = (self._value(term, values) for term in self._terms(row).values())
-            if holds == 0:
-                continue
-            if _length(row.law) is None:
-                other_law, length = mode if speed != 0 and busy != 0 else other_law, math.inf
+            holds, busy, speed, length = (flat.value(term, values) for term in self._terms(row).values())
+            if fixed_length(row.law) is None:
+                other_law = mode if other_law is None and speed != 0 and busy != 0 else other_law
+                length = None if length is None else math.inf
             if (busy or 0) > MAX_SERVERS:
                 raise Unsupported(f"transition {row.mode.node.path!r} has over {MAX_SERVERS:,} busy servers")
             enabled[clock] = Enabled(
@@ -164,7 +158,7 @@ class ClockReader:
         law = f"a {row.law.kind} law" if isinstance(row.law, VaryingLaw) else f"the law {row.law}"
         if rate_of(row.law) is not None:
             return Unsupported(f"{subject} has {law} on a clock that has other kinds of law too")
-        if _length(row.law) is None:
+        if fixed_length(row.law) is None:
             return Unsupported(f"{subject} has {law}, which is not exponential or fixed")
         if fault.how:
             cause = (

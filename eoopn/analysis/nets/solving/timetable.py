@@ -21,11 +21,14 @@ from eoopn.analysis.nets.solving.readings import ClockReader, Reading
 from eoopn.engine.states import kernel as k
 from eoopn.engine.states.flat import FlatNet
 from eoopn.engine.states.graph import ReachabilityGraph
+from eoopn.engine.states.pumping import find_pumps
+from eoopn.engine.states.store import TooManyMarkings
 from eoopn.errors import Unsupported, listed
 from eoopn.numerics.timetable import SLACK
 
 MAX_STATES = 200_000
 MAX_KINDS_OF_PERIOD = 10_000
+_FIRST_LOOK = 3000
 _INSTANT = -1
 """In place of a period."""
 _NO_ROW = -1
@@ -101,11 +104,19 @@ class Timetable:
             if kind == k.VANISHING or (kind != k.STOPPED and has_time):
                 for target, row in self._reader.firings(marking, due):
                     edges += state, self._enter(target, setting, row), row
+            if state == _FIRST_LOOK and not self._goal:
+                self._refuse_if_unbounded()
             if len(self._states) > MAX_STATES:
                 raise self._graph.too_large(
                     f"with the ages of its fixed clocks it has more than {MAX_STATES:,} states"
                 )
         return resting
+
+    def _refuse_if_unbounded(self) -> None:
+        """States take long to find, so this is asked before their limit is."""
+        for pump in find_pumps(self._graph, timed=True):
+            if pump.is_quick or self._time == math.inf:
+                raise TooManyMarkings(str(pump))
 
     def _enter(self, marking: int, setting: int, row: int) -> int:
         """The state after the firing of a row, from a setting of the clocks."""
