@@ -91,19 +91,12 @@ def places_in(term: Term) -> set[int]:
     return {each.place for each in leaves(term) if isinstance(each, TokenCount)}
 
 
-def marking_text(
-    places: Sequence[Place],
-    tokens: Callable[[int], int],
-    first: Collection[int] = (),
-    uncounted: Collection[int] = (),
-) -> str:
+def marking_text(places: Sequence[Place], tokens: Callable[[int], int], first: Collection[int] = ()) -> str:
     """A marking, for a message. Of a large net it gives the places in `first`, and some that are marked."""
     numbers = list(range(len(places)))
     if len(numbers) > _MOST_SHOWN:
         numbers = [*sorted(first), *(each for each in numbers if each not in first and tokens(each))]
-    shown = ", ".join(
-        f"{places[n].name} {'>=' if n in uncounted else '='} {tokens(n)}" for n in numbers[:_MOST_SHOWN]
-    )
+    shown = ", ".join(f"{places[each].name} = {tokens(each)}" for each in numbers[:_MOST_SHOWN])
     return f"the marking {shown or 'with no tokens'}{', …' * (len(places) > _MOST_SHOWN)}"
 
 

@@ -7,7 +7,7 @@ tangible marking. So a division by zero in a marking that is only passed through
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from typing import NamedTuple
 
 from eoopn.errors import NetError
@@ -117,14 +117,8 @@ def rate_of(law: Law | VaryingLaw) -> Term | None:
     return law.rate if isinstance(law, Exponential) else None
 
 
-def value_in(
-    net: BuiltNet,
-    count: Callable[[TokenCount], int],
-    term: Term,
-    node: Node | None = None,
-    uncounted: Collection[int] = (),
-) -> Term:
-    """A term's value in the marking that `count` reads. In `uncounted` places, there may be more tokens.
+def value_in(net: BuiltNet, count: Callable[[TokenCount], int], term: Term, node: Node | None = None) -> Term:
+    """A term's value in the marking that `count` reads.
 
     Raises:
         NetError: It has none. The message names the transition, if one is given, and the marking.
@@ -132,6 +126,6 @@ def value_in(
     try:
         return substitute(term, lambda leaf: float(count(leaf)))
     except NoValue as error:
-        marking = marking_text(net.places, lambda place: count(TokenCount(place)), places_in(term), uncounted)
+        marking = marking_text(net.places, lambda place: count(TokenCount(place)), places_in(term))
         cause = f"{error.cause}, in {marking}"
         raise (node.error(cause) if node else NetError(cause)) from None
