@@ -36,7 +36,7 @@ _SMALL = 10_000
 """Up to so many entries, a dense matrix is faster than a sparse one."""
 
 
-class Outcome(NamedTuple):
+class Occupancy(NamedTuple):
     """By state. For ever, `spent` and `jumps` are those before a closed class is entered."""
 
     end: Floats
@@ -91,15 +91,15 @@ class TimetableChain:
                 "firings take too many steps"
             )
 
-    def until(self, time: Fraction, steps: int, watch: Floats) -> Outcome:
+    def until(self, time: Fraction, steps: int, watch: Floats) -> Occupancy:
         """Follow it up to a time, and the jumps just then. `watch @ chances` is taken at equal steps."""
         none = np.zeros(len(self.start))
         if not self.periods.any():
             end, spent, watched = sampled(self.rates, self.start, float(time), steps, watch)
-            return Outcome(end, spent, none, none, watched)
+            return Occupancy(end, spent, none, none, watched)
         return _Itinerary(self, time, steps, watch).outcome()
 
-    def for_ever(self) -> Outcome:
+    def for_ever(self) -> Occupancy:
         """The long run, from the chain embedded at the starts of periods.
 
         That is made a Markov chain that stays as long in each start, on average, as its period lasts. The
@@ -107,7 +107,7 @@ class TimetableChain:
         """
         none, nothing = np.zeros(len(self.start)), np.empty((0, 0))
         if not self.periods.any():
-            return Outcome(*absorption(self.rates, self.start), none, none, nothing)
+            return Occupancy(*absorption(self.rates, self.start), none, none, nothing)
         entered = (self.start > 0) | (self.periods == 0)
         entered[self.jumps.indices] = True
         stays, ends = self._from_starts(entered)
@@ -118,7 +118,7 @@ class TimetableChain:
         embedded, stays, ends = embedded[kept][:, kept], stays[kept], ends[kept]
         self._check_classes(embedded, kept)
         shares, times = absorption(embedded, self.start[kept])
-        return Outcome(shares @ stays, times @ stays, times @ ends, shares @ ends, nothing)
+        return Occupancy(shares @ stays, times @ stays, times @ ends, shares @ ends, nothing)
 
     def _from_starts(self, entered: Mask) -> tuple[Matrix, Matrix]:
         """From each state in which a period begins: where it stays and where it ends, per unit of time."""
@@ -214,7 +214,7 @@ class _Itinerary:
         blocks = {leg: chain.block(leg[0]) for leg in worth}
         return {leg: transient(x, np.eye(x.shape[0]), leg[1] / self.per_unit)[0] for leg, x in blocks.items()}
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> Occupancy:
         chain, matrices = self.chain, self._matrices()
         end, spent, jumps = np.zeros((3, len(chain.start)))
         watched = np.zeros((self.steps + 1, len(self.watch)))
@@ -247,7 +247,7 @@ class _Itinerary:
             stay = transient(chain.block(period), np.asarray(starts), span / self.per_unit)[1]
             spent[chain.states[period]] += stay
         watched[-1] = self.watch @ end
-        return Outcome(end, spent, jumps, np.zeros(len(end)), watched)
+        return Occupancy(end, spent, jumps, np.zeros(len(end)), watched)
 
     def _sample(self, watched: Floats, begin: int, period: int, span: int, now: Floats) -> None:
         """Add the steps that fall in a leg, but for the very last. One at its end belongs to the next leg."""

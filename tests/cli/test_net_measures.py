@@ -195,5 +195,5 @@ def test_a_fault_in_a_marking_names_the_file_line_transition_and_marking(
     printed = cli(*command.split(), net, *span)
     assert (printed.exit_code, printed.stdout) == (2, "")
     (message,) = printed.stderr.splitlines()
-    marking = "a = 2, b >= 0" if command == "solve" else "a = 2, b = 1"  # no state counts what nothing reads
+    marking = "a = 2, b = 1"
     assert [x for x in (f"{net}:3", "transition 'move'", cause, marking) if x not in message] == []

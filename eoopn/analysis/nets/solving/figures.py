@@ -13,7 +13,7 @@ from eoopn.analysis.nets.solving.counters import arrivals, counting_places, line
 from eoopn.analysis.nets.solving.means import Endless, Figure, Found, mean_values, passage_value
 from eoopn.analysis.nets.solving.process import Goal, Process, marking_process
 from eoopn.analysis.nets.solving.readings import aging_clocks
-from eoopn.analysis.nets.solving.timetable import Timetable
+from eoopn.analysis.nets.solving.timetable import TimetableSearch
 from eoopn.engine import measures as m
 from eoopn.engine.lint import check_measures, check_net
 from eoopn.engine.programs import CellValue
@@ -109,7 +109,7 @@ class NetSolver:
 
     def _process(self, caps: Caps, goal: Goal | None = None) -> Process:
         if aging_clocks(self._flat):
-            return Timetable(self._flat, self._limit, caps, goal, self._time).process()
+            return TimetableSearch(self._flat, self._limit, caps, goal, self._time).process()
         return marking_process(self._flat, self._limit, caps, goal)
 
     def _caps(self, term: Term, places: Iterable[int]) -> Caps:

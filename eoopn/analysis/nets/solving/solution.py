@@ -15,7 +15,7 @@ from eoopn.errors import RunawayError, listed
 from eoopn.numerics import Array, Floats
 from eoopn.numerics.absorption import communicating_classes
 from eoopn.numerics.rates import Matrix, bypass, independent, matrix, without_loops
-from eoopn.numerics.timetable import Outcome, TimetableChain
+from eoopn.numerics.timetable import Occupancy, TimetableChain
 from eoopn.results import CURVE_STEPS
 
 
@@ -60,7 +60,7 @@ class TangibleChain:
         start, periods = rates[[count]].toarray()[0], process.periods[self.states]
         self.chain = TimetableChain(rates[order], to_end @ rates, start, periods, process.lengths)
 
-    def solve(self, time: float, watch: Sequence[Floats] = ()) -> Outcome:
+    def solve(self, time: float, watch: Sequence[Floats] = ()) -> Occupancy:
         """Up to a time, with the curves of the means of some values by state; or for ever."""
         if time == math.inf:
             return self.chain.for_ever()

@@ -44,7 +44,7 @@ class _Arrival(NamedTuple):
     """If time passes."""
 
 
-class Timetable:
+class TimetableSearch:
     """Explores the states, earliest first, that can be reached by a time.
 
     A *setting* is a period, or `_INSTANT`, with the servers of the fixed clocks.
