@@ -129,7 +129,8 @@ def _arc(arc: Arc) -> str:
     if isinstance(arc, Input):
         about = ["oldest" * arc.oldest, str(arc.match), f"as {arc.name}" if arc.name else ""]
     elif isinstance(arc, Put):
-        about = ["" if arc.token is None else written(arc.token)]
+        goes_back = isinstance(arc.token, Copy) and (arc.token.name, arc.token.changes) == (arc.place, {})
+        about = ["" if arc.token is None or goes_back else written(arc.token)]
         about += [f"{key}:={written(value)}" for key, value in (arc.set or {}).items()]
     details = " ".join(filter(None, about))
     return _times(arc.count, f"{arc.place} [{details}]" if details else arc.place)

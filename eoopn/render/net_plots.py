@@ -79,7 +79,7 @@ def _curve(axes: Axes, result: NetResult, row: FigureRow, room: int) -> None:
     curve = result.curves[row.name]
     factor = magnify(axes, curve.times)
     times = np.multiply(curve.times, factor)
-    band(axes, times, curve.values, curve.low, curve.high, label="simulated, with its 95 % interval")
+    band(axes, times, curve.values, curve.low, curve.high, label="simulated")
     if row.exact:
         if exact := result.details["exact"].get("curves", {}).get(row.name):
             axes.plot(
@@ -90,7 +90,7 @@ def _curve(axes: Axes, result: NetResult, row: FigureRow, room: int) -> None:
     kind, _, text = row.definition.partition(": ")
     label = {"reached": f"Chance that {text} has held", "at_end": f"Mean of {text}"}.get(kind, "")
     axes.set(title=short(row.name, room), xlabel=in_units("Time", result.time_unit), xmargin=0)
-    axes.set_ylabel(short(label, 38))
+    axes.set_ylabel(short(label, 34))
     axes.yaxis.set_major_formatter("{x:.6g}")
 
 
@@ -115,6 +115,7 @@ def _bars(result: NetResult, table: FigureTable) -> _Panel:
         beside.tick_params(length=0)
         beside.spines["right"].set_visible(False)
         axes.locator_params(axis="x", nbins=5)
+        axes.xaxis.set_visible(any(row.estimate or row.exact for row in rows))
         part.suptitle(title, x=0.01, ha="left", fontsize=10, fontweight="bold")
 
     return _Panel(0.75 + 0.23 * max(len(rows), 1.5), draw)

@@ -26,7 +26,7 @@ def written(folder, net, **options):
 def test_the_exact_values_lead_and_a_template_is_listed_as_written(tmp_path):
     result, page = written(tmp_path, eoopn.load_net(WORKED / "workshop.net.yaml"))
     assert page.xpath("//p[@class='value']/text()") == ["1.47999", "0.8666835"]
-    assert f"Long-run average of pool Exact. Simulated: {result['idle']:.4g}" in text(page, "measures")
+    assert f"Long-run average of pool Simulated: {result['idle']:.4g}" in text(page, "measures")
     assert f"warm-up of about {result.details['warm_up']:.3g}" in text(page, "measures")
     assert page.xpath("//h4/text()") == ["Subnet press"]
     assert "press 4 life: 40 fitters: pool" in text(page, "diagrams")
