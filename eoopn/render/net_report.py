@@ -11,6 +11,7 @@ from typing import Any
 
 from markupsafe import Markup
 
+from eoopn.analysis.nets.checking import check_net
 from eoopn.analysis.nets.measuring import measure
 from eoopn.analysis.nets.solving import solve_net
 from eoopn.analysis.nets.verification import set_beside
@@ -51,8 +52,9 @@ def net_report(
             if not time_limit:
                 raise Unsupported("the time limit is 0")
             return within(time_limit, task)
-        except Unsupported as refusal:
-            gaps[what] = refusal.cause.rstrip(".")
+        except EoopnError as refusal:
+            cause = refusal.cause.removeprefix("the net cannot be solved: ")
+            gaps[what] = cause.partition(". Simulate it")[0].rstrip(".")  # this page has done so
             return None
 
     if (exact := attempt("exact", partial(solve_net, net, until=until))) is not None:
@@ -64,7 +66,7 @@ def net_report(
         built=built,
         result=result,
         exact=exact,
-        structure=None,
+        structure=attempt("structure", partial(check_net, net)),
         gaps=gaps,
         tables={each.group: each.brief() for each in figure_tables(result)},
         plots=dict(_plots(result)),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from eoopn.errors import listed
 from eoopn.laws import NEVER, Fixed
 from eoopn.model.system import Failure, ResolvedMission, ResolvedPhase
 from eoopn.results.estimate import Estimate, precision, rounded
@@ -60,4 +61,4 @@ def meaning(kind: str, result: NetResult) -> str:
     return words[kind]
 
 
-FILTERS = {each.__name__: each for each in (number, figures, duration, law, schedule, meaning)}
+FILTERS = {each.__name__: each for each in (number, figures, duration, law, schedule, meaning, listed)}

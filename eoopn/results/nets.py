@@ -199,8 +199,9 @@ class NetResult(dict[str, Any], Displayed):
             how = f"{self.runs:,} runs, seed {self.seed}" + f", {self.engine} engine" * bool(self.engine)
         heading = [self.name, f"{'PARTIAL: ' * self.partial}{how}, {self.span}"]
         if exact := self.details.get("exact"):
-            apart = f"{exact['standard_errors_apart']:.1f} standard errors away"
-            heading.append(f"Exact values by {exact['method']}; the estimates are at most {apart}")
+            heading.append(f"Exact values by {exact['method']}")
+            if (apart := exact["standard_errors_apart"]) is not None:
+                heading[-1] += f"; the estimates are at most {apart:.1f} standard errors away"
         tables = (self._lines(each.brief()) for each in figure_tables(self))
         parts = ("\n".join(filter(None, lines)) for lines in (heading, *tables, [notes_text(self.notes)]))
         return "\n\n".join(filter(None, parts))

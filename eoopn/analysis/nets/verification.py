@@ -61,6 +61,8 @@ def set_beside(result: NetResult, exact: NetResult, chances: Collection[str] = (
     apart = max((errors for errors, _ in judged.values()), default=0.0)
     if judged:
         result.details["exact"] = found | {"standard_errors_apart": apart, "agrees": not far}
+    elif any(each for group in _GROUPS for each in getattr(exact, group).values()):
+        result.details["exact"] = found | {"standard_errors_apart": None, "agrees": None}
     if len(judged) < len(pairs):
         names = listed(dict.fromkeys(name for _, name in [key for key in pairs if key not in judged]))
         causes = [note for note in exact.notes if note not in result.notes]

@@ -9,6 +9,8 @@ from lxml import html
 
 import eoopn
 from eoopn import ModelError
+from eoopn.analysis.nets import measuring
+from eoopn.analysis.nets.warm_up import WarmUp
 from eoopn.petri import Branch, Delay, Inhibit, Match, Net, NofR, Put, Read, Take, Token
 from eoopn.render.net_listing import listings
 from tests.render.pages import awkward
@@ -38,6 +40,27 @@ def test_where_no_solver_applies_the_estimate_leads_and_the_page_says_why(tmp_pa
     result, page = written(tmp_path, eoopn.load_net(WORKED / "shared-load.net.yaml"), until=80)
     assert float(page.xpath("//p[@class='value']/text()")[0]) == pytest.approx(result["lost"].value)
     assert "_fails'" in text(page, "measures").partition("There are no exact values here")[2]
+    assert "Simulate it" not in text(page, "measures")
+
+
+def test_the_exact_values_are_given_though_the_runs_have_none(tmp_path, monkeypatch):
+    monkeypatch.setattr(measuring, "find_warm_up", lambda *_, **__: WarmUp(1.0, "The net does not settle."))
+    result, page = written(tmp_path, eoopn.load_net(WORKED / "repairmen.net.yaml"))
+    assert (result["working"], result.details["exact"]["agrees"]) == (None, None)
+    assert "working 5.198499 Long-run average of up Simulated: no value" in text(page, "measures")
+    assert "standard errors" not in text(page, "measures") + str(result)
+
+
+@pytest.mark.filterwarnings("ignore:transition .stuck. can never fire")
+def test_the_structure_and_a_fault_that_no_run_met(tmp_path):
+    net = Net().place("a", tokens=1).place("b").place("never")
+    net.add(Delay("go", Take("a"), Put("b"), delay={"rate": 1e-12}), Delay("stuck", Take("never"), law=1))
+    _, page = written(tmp_path, net, until=1)
+    assert "Markings2 Dead transitions 'stuck' Unbounded places none Dead markings1" in text(
+        page, "structure"
+    )
+    _, page = written(tmp_path, net.measure("m", mean="1 / a"), until=1)
+    assert "a fault that no run met: measure 'm'" in text(page, "measures")
 
 
 def test_the_pages_own_command_and_net_write_the_same_page(cli, tmp_path, monkeypatch):
