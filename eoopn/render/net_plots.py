@@ -14,7 +14,8 @@ from eoopn.errors import ModelError, Unsupported, suggest
 from eoopn.render.axes import MAX_BARS, band, bar_rows, columns, in_units, magnify, short
 from eoopn.render.figures import COLOURS, INK, new_figure
 from eoopn.results.estimate import estimate_text
-from eoopn.results.nets import GROUPS, FigureRow, FigureTable, NetResult, figure_tables
+from eoopn.results.net_figures import GROUPS, FigureRow, FigureTable
+from eoopn.results.nets import NetResult, figure_tables
 
 NET_PLOTS = ("over-time", *GROUPS)
 MAX_CURVES = 8

@@ -7,62 +7,21 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from eoopn.calls import checked
 from eoopn.display import Displayed
 from eoopn.errors import ModelError
 from eoopn.files import PathLike, write_atomically
 from eoopn.results import FORMAT
-from eoopn.results.estimate import Estimate, estimate_text
+from eoopn.results.estimate import Estimate
+from eoopn.results.net_figures import GROUPS, FigureRow, FigureTable
 from eoopn.results.parts import Curve
-from eoopn.text import notes_text, table
+from eoopn.text import notes_text
 from eoopn.version import __version__
 
 Figures = dict[str, Estimate | None]
 _OPEN_ENDS = {"value": math.nan, "stderr": math.inf, "low": -math.inf, "high": math.inf}
-GROUPS = ("measures", "tokens", "firings")
-MAX_ROWS = 40
-"""Of a printed table of places or transitions."""
-
-
-class FigureRow(NamedTuple):
-    """A measure, or the figure of a place or transition, with the solver's value if it was verified."""
-
-    name: str
-    estimate: Estimate | None
-    exact: Estimate | None
-    definition: str
-
-
-class FigureTable(NamedTuple):
-    """The figures of one of the `GROUPS`. `subject` says what a row is of, and `title` what its figure is."""
-
-    group: str
-    subject: str
-    title: str
-    rows: list[FigureRow]
-    total: int
-    """The number of rows before any were left out."""
-
-    def largest(self, most: int) -> FigureTable:
-        """With at most so many rows, in their order. Those with no value count as largest."""
-
-        def size(row: FigureRow) -> float:
-            return abs(found.value) if (found := row.exact or row.estimate) else math.inf
-
-        kept = {row.name for row in sorted(self.rows, key=size, reverse=True)[:most]}
-        return self._replace(rows=[row for row in self.rows if row.name in kept])
-
-    def brief(self) -> FigureTable:
-        """As it is printed: all measures, but only so many places or transitions as can be read."""
-        return self if self.group == "measures" else self.largest(MAX_ROWS)
-
-    @property
-    def omission(self) -> str:
-        """A sentence on the rows that are left out, if any are."""
-        shown = f"the {len(self.rows)} of {self.total:,} {self.subject.lower()}s with the most {self.group}"
-        return f"These are {shown}; --csv and --json give all." if len(self.rows) < self.total else ""
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -202,24 +161,13 @@ class NetResult(dict[str, Any], Displayed):
             heading.append(f"Exact values by {exact['method']}")
             if (apart := exact["standard_errors_apart"]) is not None:
                 heading[-1] += f"; the estimates are at most {apart:.1f} standard errors away"
-        tables = (self._lines(each.brief()) for each in figure_tables(self))
+        tables = (each.brief().lines(simulated=self.runs is not None) for each in figure_tables(self))
         parts = ("\n".join(filter(None, lines)) for lines in (heading, *tables, [notes_text(self.notes)]))
         return "\n\n".join(filter(None, parts))
 
-    def _lines(self, figures: FigureTable) -> list[str]:
-        simulated = self.runs is not None
-        columns = {
-            figures.subject: [row.name for row in figures.rows],
-            figures.title + " [95 % interval]" * simulated: [_text(row.estimate) for row in figures.rows],
-            "Exact": [_text(row.exact) if row.exact else "" for row in figures.rows],
-            "Definition": [" ".join(row.definition.split()) for row in figures.rows],
-        }
-        columns = {title: cells for title, cells in columns.items() if any(cells)}
-        return [*table(list(columns), zip(*columns.values(), strict=True)), figures.omission]
-
 
 def figure_tables(result: NetResult) -> Iterator[FigureTable]:
-    """The measures, places and transitions, where there are any. All tables, plots and pages start here."""
+    """The measures, places and transitions of a result, where it has any."""
     per = (result.time_unit or "unit of time") if result.steady_state or "at" in result.details else "run"
     titles = ("Measure", "Value"), ("Place", "Mean tokens"), ("Transition", f"Firings per {per}")
     for group, (subject, title) in zip(GROUPS, titles, strict=True):
@@ -230,14 +178,6 @@ def figure_tables(result: NetResult) -> Iterator[FigureTable]:
             for name, each in getattr(result, group).items()
         ]:
             yield FigureTable(group, subject, title, rows, len(rows))
-
-
-def _text(found: Estimate | None) -> str:
-    """A solver's bounds are left out unless they reach the seventh digit."""
-    if found is None:
-        return "none"
-    is_tight = not found.stderr and found.high - found.low <= 1e-7 * abs(found.value) < math.inf
-    return f"{found.value:.9g}" if is_tight else estimate_text(found)
 
 
 def _finite(data: Any) -> Any:

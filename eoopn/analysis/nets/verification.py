@@ -17,11 +17,11 @@ from eoopn.engine.measures import Reached
 from eoopn.errors import EoopnError, listed
 from eoopn.petri.built import BuiltNet
 from eoopn.results import Estimate
+from eoopn.results.net_figures import GROUPS
 from eoopn.results.nets import NetResult
 
 FALSE_ALARMS = 2 * float(ndtr(-ALARM))
 """The chance that any of a net's figures raises the alarm, though all are right."""
-_GROUPS = ("measures", "tokens", "firings")
 _LARGEST_BURST = 1000
 """How many times as much as the runs have shown, one rare run may add to a figure."""
 
@@ -43,7 +43,7 @@ def set_beside(result: NetResult, exact: NetResult, chances: Collection[str] = (
     """
     pairs = {
         (group, name): (ours, getattr(exact, group)[name])
-        for group in _GROUPS
+        for group in GROUPS
         for name, ours in getattr(result, group).items()
         if ours
     }
@@ -57,11 +57,11 @@ def set_beside(result: NetResult, exact: NetResult, chances: Collection[str] = (
     far = list(dict.fromkeys(name for (_, name), (_, disagrees) in judged.items() if disagrees))
     curves = {name: asdict(curve) for name, curve in exact.curves.items()}
     found: dict[str, Any] = {"method": exact.method, "curves": curves}
-    found |= {g: {name: each and asdict(each) for name, each in getattr(exact, g).items()} for g in _GROUPS}
+    found |= {g: {name: each and asdict(each) for name, each in getattr(exact, g).items()} for g in GROUPS}
     apart = max((errors for errors, _ in judged.values()), default=0.0)
     if judged:
         result.details["exact"] = found | {"standard_errors_apart": apart, "agrees": not far}
-    elif any(each for group in _GROUPS for each in getattr(exact, group).values()):
+    elif any(each for group in GROUPS for each in getattr(exact, group).values()):
         result.details["exact"] = found | {"standard_errors_apart": None, "agrees": None}
     if len(judged) < len(pairs):
         names = listed(dict.fromkeys(name for _, name in [key for key in pairs if key not in judged]))
