@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -63,7 +64,15 @@ class Scoring:
         else:
             for name in self.system.components:
                 wanted |= self._of_component(name)
-        self.plan = Plan(self.net, wanted.values(), self.system.span)
+        # A net that was changed by hand may stop or die with a mission under way. This tally comes last.
+        ended = self._arrivals("result", self.missions, Match()).parts
+        under_way = (
+            *self._arrivals("start", self.missions, Match()).parts,
+            *(replace(x, weight=-1) for x in ended),
+        )
+        checks = [] if net is None else [m.Mean(m.Total(under_way))]
+        self.plan = Plan(self.net, [*wanted.values(), *checks], self.system.span)
+        self._under_way = [self.plan.numbers[each] for each in checks]
         self.tally = {key: self.plan.numbers[measure] for key, measure in wanted.items()}
 
     def check_results(self, unfolding: Unfolding) -> None:
@@ -78,6 +87,15 @@ class Scoring:
                         f"mission {lane.name!r} can end with {token!r}; its state must be 'success', or "
                         f"one of {listed(CAUSES)} with the phase's name as the token's task"
                     )
+
+    def check_decided(self, batch: Batch) -> None:
+        """Raises `NetError` if a run ended with a mission under way, which would count as a success."""
+        if (undecided := batch.sums[0, self._under_way].sum()) > 0:
+            raise NetError(
+                f"{undecided:,.0f} missions in {batch.runs:,} runs had neither succeeded nor failed when "
+                "the net "
+                "stopped or was dead; look at its stop_when, and at the arcs that were added or removed"
+            )
 
     def _arrivals(
         self, word: str, missions: Sequence[ResolvedMission], match: Match, by_importance: bool = False

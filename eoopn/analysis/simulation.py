@@ -6,6 +6,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from eoopn.analysis.checkpoint import Checkpoint, fingerprint, model_forms
 from eoopn.analysis.collecting import Effort, RunCollection
 from eoopn.analysis.engines import DEFAULT_RUNS, choose_seed, make_engine
@@ -105,6 +107,8 @@ def simulate(
         None if checkpoint is None else Checkpoint(checkpoint, _identity(model, net, scoring, player), seed)
     )
     seed = choose_seed(saved.seed if saved else seed)
+    if saved and saved.batch and built and saved.batch.sums.shape == (3, len(scoring.plan.tallies) - 1):
+        saved.batch.sums = np.pad(saved.batch.sums, ((0, 0), (0, 1)))  # it lacks the count of the undecided
     job = None
     if rare:
         if not isinstance(player, CompiledEngine):
@@ -113,6 +117,7 @@ def simulate(
     default = DEFAULT_RUNS[player.name], DEFAULT_WORK
     collection = RunCollection(player, seed, effort, lambda sums: [scoring.loss(sums)], *default, saved, job)
     batch = collection.collect()
+    scoring.check_decided(batch)
     notes += collection.notes
     notes += tuning.doubts(scoring, batch) if rare else _plain_notes(scoring, batch)
     notes += cautions(model.system)

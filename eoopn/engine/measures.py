@@ -213,7 +213,7 @@ class TimeHistogram:
 class Mean:
     """A measure of whole tokens or firings whose spread is not wanted, which is much cheaper."""
 
-    of: TokenTime | Firings | Arrivals | Snapshot
+    of: TokenTime | Count | Snapshot
 
 
 @dataclass(frozen=True)

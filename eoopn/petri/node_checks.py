@@ -105,7 +105,7 @@ def _link_clocks(built: BuiltNet, node: Node, shared: dict[tuple[str, str], list
             raise node.error(f"it restarts {name!r}, which is no delay transition of its subnet")
         node.restarts.append(number)
     if isinstance(transition, Delay) and transition.servers != 1:
-        node.varies |= not isinstance(transition.law, Exponential)
+        node.varies |= not (isinstance(transition.law, Exponential) and transition.servers)
     if isinstance(transition, Delay) and transition.memory != "restart":
         clock = (node.subnet, transition.clock or transition.name)
         (sharers := shared.setdefault(clock, [])).append(node)

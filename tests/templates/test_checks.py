@@ -133,3 +133,15 @@ def test_a_loss_that_would_not_be_counted_is_refused(token, engine):
 
     with pytest.raises(NetError, match=r"can end with .*'component'"):
         eoopn.simulate(MODEL, net=eoopn.assemble(MODEL, phase=phase), runs=10, engine=engine)
+
+
+@pytest.mark.parametrize("engine", ["compiled", "reference"])
+@pytest.mark.filterwarnings("ignore::eoopn.EoopnWarning")
+def test_a_mission_that_is_left_undecided_is_no_success(engine):
+    model = eoopn.example("pump")
+    early = eoopn.assemble(model).stop_when(Read("component p1/failed"))
+    stuck = eoopn.assemble(model).place("never")
+    stuck.connect("mission mission/phase boost/finish", Read("never"))
+    for net in (early, stuck):
+        with pytest.raises(eoopn.NetError, match="neither succeeded nor failed"):
+            eoopn.simulate(model, net=net, runs=200, seed=1, engine=engine)
