@@ -24,7 +24,9 @@ def whole_model(text):
 
 @BY_NAME
 def test_examples_run(page, cli, tmp_path, monkeypatch):
-    """Python blocks run in order. A whole model is saved as station.yaml, for the commands that name it."""
+    """Python blocks run in order. A whole model is saved as station.yaml, and a net under the
+    name in its first line, for the commands that name them.
+    """
     monkeypatch.chdir(tmp_path)
     names = {}
     for language, text in blocks(page):
@@ -33,8 +35,10 @@ def test_examples_run(page, cli, tmp_path, monkeypatch):
         elif language == "yaml" and whole_model(text):
             (tmp_path / "station.yaml").write_text(text, "utf-8")
             assert cli("check", "station.yaml").exit_code == 0
+        elif language == "yaml" and (named := re.match(r"# (\S+\.net\.yaml)\n", text)):
+            (tmp_path / named[1]).write_text(text, "utf-8")
         elif language in ("sh", "console"):
-            commands = re.findall(r"^(?:\$ )?eoopn (.*station\.yaml.*)", text, re.MULTILINE)
+            commands = re.findall(r"^(?:\$ )?eoopn (.*(?:station|shop\.net)\.yaml.*)", text, re.MULTILINE)
             results = [cli(*shlex.split(command, comments=True)) for command in commands]
             assert [result.stderr for result in results if result.exit_code] == []
             if language == "console":

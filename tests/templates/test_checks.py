@@ -141,7 +141,7 @@ def test_a_mission_that_is_left_undecided_is_no_success(engine):
     model = eoopn.example("pump")
     early = eoopn.assemble(model).stop_when(Read("component p1/failed"))
     stuck = eoopn.assemble(model).place("never")
-    stuck.connect("mission mission/phase boost/finish", Read("never"))
+    stuck.connect("mission mission/conclude", Read("never"))
     for net in (early, stuck):
         with pytest.raises(eoopn.NetError, match="neither succeeded nor failed"):
             eoopn.simulate(model, net=net, runs=200, seed=1, engine=engine)
