@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 
 from eoopn.engine import measures as m
+from eoopn.engine.lost_colours import refuse_lost_colours
 from eoopn.engine.unfolding import Unfolding, unfold_partly
 from eoopn.errors import NetError, listed, suggest, warn
 from eoopn.expressions.terms import Operation, Term
@@ -35,6 +36,7 @@ def check_net(net: BuiltNet, unfolding: Unfolding | None = None, *, quiet: bool 
     if not nodes:
         return
     lint = _Lint(unfolding or unfold_partly(net))
+    refuse_lost_colours(lint.unfolding)
     findings = [finding for node in nodes for finding in lint.of_functions(node)]
     findings += lint.misspelt_copies(nodes)
     dead = lint.dead(nodes)

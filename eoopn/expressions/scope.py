@@ -31,6 +31,9 @@ class Scope:
     readings: dict[KeyPath, str | bool] = field(default_factory=dict)
     """Values whose type only their place tells: 1.10 where a name belongs, and the words true and false."""
 
+    likely_dimensions: dict[str, Dimension | None] = field(default_factory=dict)
+    """For a parameter such as `n * 50 FIT`: what it is, if those in it with no unit are plain numbers."""
+
     def variable(self, name: str) -> Term | None:
         """What a name that is no parameter stands for, if anything."""
         return None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any, ClassVar
 
@@ -91,6 +91,8 @@ class Transition:
     """The inputs of which only `quorum` are needed."""
     quorum = 0
     weight: Any = None
+    passes_on: Collection[str | None] = ()
+    """As a file writes it: the bound tokens of which it puts several unasked. None is the first taken."""
     may_be_dead = False
     """Set by templates written for every model, of which one model may have no use for some transitions."""
 

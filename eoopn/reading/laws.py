@@ -226,15 +226,12 @@ def _inverse(dimension: Dimension | None) -> Dimension | None:
 
 
 def _in_fit(value: Value) -> Value:
-    (number, dimension), scope = value.quantity(), value.scope
+    number, dimension = value.quantity()
     # Once a parameter is a plain number, as a study sets it, a rate per unit of time would be misread as FIT.
-    if named := used_parameters(scope.parameters, texts_in(value.data)):
-        plain: dict[str, Dimension | None] = {name: scope.dimensions.get(name) or "number" for name in named}
-        with_units = replace(value, scope=replace(scope, dimensions=plain)).quantity()[1]
-        if dimension is not None or with_units == "rate":
-            raise value.error(
-                f"'fit' counts FIT, and {value.data!r} has a unit of its own; use 'failure_rate'"
-            )
+    if used_parameters(value.scope.parameters, texts_in(value.data)) and (
+        dimension or value.likely_dimension() == "rate"
+    ):
+        raise value.error(f"'fit' counts FIT, and {value.data!r} has a unit of its own; use 'failure_rate'")
     return value if dimension else replace(value, data=f"{number!r} FIT")
 
 

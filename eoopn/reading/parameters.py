@@ -27,6 +27,8 @@ def read_parameters(section: Value) -> dict[str, Law]:
             number = replace(value, data=uncertain[name].expectation()).number(signed=True)
         else:
             number, dimension = value.quantity()
+            if dimension is None and scope.time_unit and any(_named(value.data, given)):
+                scope.likely_dimensions[name] = value.likely_dimension()
         scope.parameters[name], scope.dimensions[name] = number, dimension
     for name in given:  # back into the order in which they were written
         scope.parameters[name] = scope.parameters.pop(name)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import lru_cache
 from numbers import Integral, Real
@@ -206,6 +206,17 @@ class Value:
         if isinstance(number, float) and not abs(number) < 1e308:
             raise self.expected("a finite number")
         return number, dimension
+
+    def likely_dimension(self) -> Dimension | None:
+        """What its units make it, if the parameters that have none are plain numbers."""
+        scope, text = self.scope, str(self.data).strip()
+        taken: dict[str, Dimension | None] = {
+            name: scope.dimensions.get(name) or scope.likely_dimensions.get(name) or "number"
+            for name in (text, *re.findall(r"[\w.]+", text))
+        }
+        with suppress(ModelError):
+            return replace(self, scope=replace(scope, dimensions=taken)).quantity()[1]
+        return None
 
     def is_parameter(self) -> bool:
         """Whether this is a parameter's name."""

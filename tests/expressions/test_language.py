@@ -203,3 +203,13 @@ def test_in_a_table_only_an_expression_with_a_parameter_is_worked_out(tmp_path, 
             eoopn.load(tmp_path / "m.yaml")
     else:
         assert eoopn.load(tmp_path / "m.yaml").system.components["pump"].failure.rate == rate
+
+
+@pytest.mark.parametrize("written", ["n * 50 FIT", "x", "2 * y"])
+def test_a_rate_with_a_unit_in_it_is_not_taken_for_a_count_of_fit(written):
+    parameters = {"n": 2, "x": "n * 50 FIT", "y": "x"}
+    phases = [{"name": "run", "duration": 1, "works": "pump"}]
+    with pytest.raises(ModelError, match="has a unit of its own"):
+        eoopn.Model(
+            time_unit="h", parameters=parameters, components={"pump": {"fit": written}}, phases=phases
+        )

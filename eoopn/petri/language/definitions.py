@@ -13,11 +13,10 @@ from eoopn.petri.instances import MAX_COUNT
 from eoopn.petri.language.arcs import ARCS, read_arcs, read_group, with_colours
 from eoopn.petri.language.colours import KnownNames, as_written, blamed, named, several, whole
 from eoopn.petri.language.places import read_place
-from eoopn.petri.language.transitions import passed_on_together, read_transition
+from eoopn.petri.language.transitions import read_transition
 from eoopn.petri.net import Net
 from eoopn.petri.places import Place
 from eoopn.petri.rewards import measure_kind
-from eoopn.petri.transitions import Transition
 from eoopn.reading.laws import is_law
 from eoopn.reading.values import Value, spelled_key
 
@@ -82,8 +81,6 @@ class Definition:
     given: dict[str, Value]
     uses: dict[str, Use]
     connections: list[tuple[Value, str, list[Arc]]]
-    together: dict[Transition, set[str | None]]
-    """What `passed_on_together` gives, where that is anything."""
 
 
 def read_definition(
@@ -102,11 +99,8 @@ def read_definition(
     scope = KnownNames(numbers={*outer, *net.parameters})
     given = {key: replace(each, scope=scope) for key, each in given.items()}
     _add_places(net, given)
-    together = {}
     for key, each in _section(given, "transitions"):
-        transition = net.transitions[_fresh(net, key, each)] = read_transition(key, each)
-        if names := passed_on_together(each, transition):
-            together[transition] = names
+        net.transitions[_fresh(net, key, each)] = read_transition(key, each)
     for key, each in _section(given, "measures"):
         with each.blamed():
             kind, what = measure_kind(each.data)
@@ -119,7 +113,7 @@ def read_definition(
         net.stop_when(_stop(given["stop_when"]))
     uses = {_fresh(net, key, each): _use(each) for key, each in _section(given, "subnets")}
     connections = list(map(_connection, several(given["connect"]))) if "connect" in given else []
-    return Definition(net, text, given, uses, connections, together)
+    return Definition(net, text, given, uses, connections)
 
 
 def _section(given: Mapping[str, Value], key: str) -> list[tuple[str, Value]]:

@@ -12,7 +12,6 @@ from eoopn.petri.instances import MAX_NODES
 from eoopn.petri.language.colours import blamed, named
 from eoopn.petri.language.definitions import Definition, NetText, Use, check_use, read_definition
 from eoopn.petri.net import Net
-from eoopn.petri.transitions import Transition
 from eoopn.reading.values import Value
 
 MAX_DEPTH = 20
@@ -49,10 +48,6 @@ class NetReader:
     def net(self) -> Net:
         """The net, with a copy of a template for each subnet."""
         return _filled(self._root.definition.net.copy(), self._root)
-
-    def passed_on_together(self) -> dict[Transition, set[str | None]]:
-        """For some transitions, the bound tokens of which they put several without being told to."""
-        return {key: names for each in self._templates for key, names in each.definition.together.items()}
 
     def _file(self, name: str, value: Value, text: NetText) -> Template:
         self._opened.append(text)

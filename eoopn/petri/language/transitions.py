@@ -56,6 +56,12 @@ def transition_of(name: str, keys: Mapping[str, Any], parameters: Collection[str
 
 def read_transition(name: str, value: Value) -> Transition:
     """The transition that some keys describe. Its expressions stay text until its net is built."""
+    transition = _transition(name, value)
+    transition.passes_on = _passed_on(value, transition)
+    return transition
+
+
+def _transition(name: str, value: Value) -> Transition:
     if not isinstance(value.data, Mapping):
         raise value.expected("a transition's keys, as in {take: up, put: down, delay: 5}")
     cut_off = {spelled_key(str(key)): _CUT_OFF for key, each in value.data.items() if each is None}
@@ -84,8 +90,7 @@ def read_transition(name: str, value: Value) -> Transition:
         return _immediate(name, arcs, votes, given, {"weight": 1, **options})
 
 
-def passed_on_together(value: Value, transition: Transition) -> set[str | None]:
-    """The names of the tokens of which a put that names none puts several; None is the first taken."""
+def _passed_on(value: Value, transition: Transition) -> set[str | None]:
     if all(arc.count == 1 for arc in (*transition.arcs, *transition.votes) if isinstance(arc, Take)):
         return set()
     given = value.keys(TRANSITION_KEYS)

@@ -15,7 +15,7 @@ from eoopn.errors import ModelError, NetError
 from eoopn.files import PathLike
 from eoopn.formats.draft import Origin, entry
 from eoopn.formats.model_file import unit_left_out
-from eoopn.formats.nets.yaml.colouring import refuse_lost_colours
+from eoopn.formats.nets.yaml.colouring import has_colours
 from eoopn.formats.nets.yaml.document import NetDocument, traps_named
 from eoopn.formats.text import beside, read_text
 from eoopn.model.model import check_format
@@ -50,7 +50,11 @@ def read_yaml(path: PathLike, parameters: Mapping[str, float | str]) -> Net:
             net = reader.net()
             net = with_parameters(net, parameters)
             reader.check_unused(net, built := net.build())
-            refuse_lost_colours(net, built, reader.passed_on_together())
+            if any(node.written.passes_on for node in built.nodes) and has_colours(net):
+                from eoopn.engine.lost_colours import refuse_lost_colours
+                from eoopn.engine.unfolding import unfold_partly
+
+                refuse_lost_colours(unfold_partly(built))
             with text.located():
                 _add_provenance(net, value)
     return net

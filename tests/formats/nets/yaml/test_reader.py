@@ -247,3 +247,9 @@ def test_a_file_reads_the_same_however_it_is_saved(tmp_path, encoding):
     net = eoopn.load_net(path)
     assert (list(net.places), net.lines["transitions", "t", "take"]) == (["café"], 5)
     assert net.build().nodes[0].transition.law == eoopn.Fixed(24)
+
+
+def test_colours_that_would_be_lost_are_refused_in_python_too():
+    net = eoopn.petri.Net().place("crew", tokens=[eoopn.petri.Token("ann"), eoopn.petri.Token("bob")])
+    with pytest.raises(eoopn.NetError, match="may differ in colour"):
+        eoopn.measure(net.transition("lift", take={"crew": 2}, put={"crew": 2}, delay=1), until=5)
