@@ -39,7 +39,7 @@ def chunks(
 ) -> Generator[Batch, None, None]:
     """The runs numbered from `start` up to `end`, chunk by chunk. Close the iterator to stop early."""
     try:
-        probe = _play(engine, seed, 0, min(FIRST_CHUNK, end), job)
+        probe = play_runs(engine, seed, 0, min(FIRST_CHUNK, end), job)
         if start == 0:
             yield probe
         largest = max(engine.chunk_steps * probe.runs // max(probe.steps, 1), FIRST_CHUNK)
@@ -57,7 +57,8 @@ def chunks(
         raise engine.explain(fault, job) from None
 
 
-def _play(engine: Engine, seed: int, first: int, runs: int, job: Job | None) -> Batch:
+def play_runs(engine: Engine, seed: int, first: int, runs: int, job: Job | None = None) -> Batch:
+    """One chunk, in the calling thread."""
     if isinstance(engine, ReferenceEngine):
         return engine.play(seed, first, runs)
     return engine.player.play(seed, first, runs, job)
@@ -67,7 +68,7 @@ class _Deferred:
     """A future that does its work when asked, in the asking thread."""
 
     def __init__(self, *arguments: Any) -> None:
-        self.result = lambda: _play(*arguments)
+        self.result = lambda: play_runs(*arguments)
 
 
 @contextmanager
@@ -82,6 +83,6 @@ def _pool(engine: Engine, workers: int, client: Any) -> Iterator[tuple[Callable[
     else:
         pool = ThreadPoolExecutor(workers)
         try:
-            yield (lambda *chunk: pool.submit(_play, engine, *chunk)), 3 * workers
+            yield (lambda *chunk: pool.submit(play_runs, engine, *chunk)), 3 * workers
         finally:
             pool.shutdown(cancel_futures=True)

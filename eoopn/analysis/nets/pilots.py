@@ -11,7 +11,8 @@ import numpy as np
 
 from eoopn.analysis.collecting import Effort
 from eoopn.analysis.engines import make_engine
-from eoopn.analysis.workers import Engine, chunks
+from eoopn.analysis.nets.classes import TransientMarkings, transient_markings
+from eoopn.analysis.workers import Engine, chunks, play_runs
 from eoopn.engine import measures as m
 from eoopn.engine.game import TokenGame
 from eoopn.engine.limits import Limits
@@ -63,6 +64,23 @@ class PilotRuns:
             batch.windows = np.concatenate([np.asarray(part.windows) for part in parts])
         self.steps += batch.steps
         return batch
+
+    def exit_to_come(self, time: float, runs: int) -> str | None:
+        """A transition that is yet to take one of the runs out of its class of markings, for good."""
+        if self._transient is None:
+            return None
+        engine = self.engine([m.Sampled(self._transient.signature)])
+        engine.course = Course(time)
+        for run in range(runs):
+            batch = play_runs(engine, self._seed, run, 1)
+            self.steps += batch.steps
+            if path := self._transient.exits.get(float(batch.sums[0, 1])):
+                return path
+        return None
+
+    @cached_property
+    def _transient(self) -> TransientMarkings | None:
+        return transient_markings(self.net)
 
     def can_afford(self, steps: float, share: float = 1.0) -> bool:
         """Whether so many more steps keep within a share of the budget, and there is time left."""

@@ -98,7 +98,7 @@ def find_warm_up(pilots: PilotRuns, wanted: Mapping[Key, Reward], share: float) 
             failure = _still_moving(restless, window * WINDOWS)
         else:
             fired = dict(zip(keys, amounts.sum(axis=(0, 1)), strict=True))
-            failure = _unseen_delays(pilots, fired, window, runs)
+            failure = _unseen_delays(pilots, fired, window, runs) or _exit_to_come(pilots, window, runs)
         if not failure:
             sizes = dict(zip(keys, _event_sizes(means, window).tolist(), strict=True))
             growing = [keys[at] for at in np.flatnonzero(moving)]
@@ -176,6 +176,16 @@ def _unseen_delays(pilots: PilotRuns, fired: Mapping[Key, float], window: float,
         f"The net may not have settled: in pilot runs to time {window * WINDOWS:.3g}, {listed(waiting, 4)} "
         "was often enabled, but is too slow to have shown its effect."
     ) * bool(waiting)
+
+
+def _exit_to_come(pilots: PilotRuns, window: float, runs: int) -> str:
+    """Runs can look settled for ages in markings that a rare firing will end."""
+    if (path := pilots.exit_to_come(LEAST_WARM_UP / 2 * window, runs)) is None:
+        return ""
+    return (
+        f"The net has not settled by time {window * WINDOWS:.3g}: sooner or later {path!r} takes it out of "
+        "the markings in which pilot runs stay, for good."
+    )
 
 
 def _needs_longer(mode: Mode, firings: float, window: float) -> bool:

@@ -73,7 +73,7 @@ class Use:
 
 
 @dataclass(eq=False)
-class Definition:
+class NetDefinition:
     """A net or template as it is written. Its `net` has all but its subnets and connections."""
 
     net: Net
@@ -85,7 +85,7 @@ class Definition:
 
 def read_definition(
     name: str, value: Value, text: NetText, keys: Collection[str] = (), outer: Collection[str] = ()
-) -> Definition:
+) -> NetDefinition:
     """`keys` are those that it may have beside `NET_KEYS`, and `outer` the parameters that it sees too."""
     if not isinstance(value.data, Mapping):
         raise value.expected("a mapping with 'places' and 'transitions'")
@@ -113,7 +113,7 @@ def read_definition(
         net.stop_when(_stop(given["stop_when"]))
     uses = {_fresh(net, key, each): _use(each) for key, each in _section(given, "subnets")}
     connections = list(map(_connection, several(given["connect"]))) if "connect" in given else []
-    return Definition(net, text, given, uses, connections)
+    return NetDefinition(net, text, given, uses, connections)
 
 
 def _section(given: Mapping[str, Value], key: str) -> list[tuple[str, Value]]:

@@ -10,7 +10,7 @@ from eoopn.errors import ModelError, suggest, warn
 from eoopn.petri.built import BuiltNet
 from eoopn.petri.instances import MAX_NODES
 from eoopn.petri.language.colours import blamed, named
-from eoopn.petri.language.definitions import Definition, NetText, Use, check_use, read_definition
+from eoopn.petri.language.definitions import NetDefinition, NetText, Use, check_use, read_definition
 from eoopn.petri.net import Net
 from eoopn.reading.values import Value
 
@@ -23,7 +23,7 @@ class Template:
     """A definition, and the templates that it can name."""
 
     name: str
-    definition: Definition
+    definition: NetDefinition
     visible: Mapping[str, Template]
     home: Net
     """The net of the file that it is written in."""
@@ -58,7 +58,9 @@ class NetReader:
         self._opened.pop()
         return template
 
-    def _add(self, name: str, definition: Definition, outer: Mapping[str, Template], home: Net) -> Template:
+    def _add(
+        self, name: str, definition: NetDefinition, outer: Mapping[str, Template], home: Net
+    ) -> Template:
         own: dict[str, Template] = {}
         self._templates.append(template := Template(name, definition, ChainMap(own, outer), home))  # type: ignore[arg-type]
         for key, value in named(definition.given["templates"]) if "templates" in definition.given else ():

@@ -156,3 +156,14 @@ def test_precision_workers_and_a_checkpoint_leave_the_answer_as_it_is(tmp_path):
     assert eoopn.measure(net, precision=0.02, checkpoint=saved, workers=2).to_dict() == whole.to_dict()
     with pytest.raises(ModelError, match="another model"):
         eoopn.measure(queue(0.6), checkpoint=saved)
+
+
+@pytest.mark.parametrize("mend", [{"rate": 1}, 1])
+def test_a_rare_way_out_for_good_is_not_overlooked(mend, small_budget):
+    net = Net().place("up", tokens=5).place("down").place("repairs").measure("working", mean="up")
+    net.add(
+        move("fail", "up", "down", {"rate": "1e-3 * up"}), move("mend", "down", "up", mend, guard="up > 0")
+    )
+    found = eoopn.measure(net.connect("mend", Put("repairs")), seed=1)
+    assert found["working"] is None
+    assert "'fail' takes it out" in found.notes[0]
