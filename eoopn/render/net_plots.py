@@ -46,7 +46,7 @@ def net_plot(result: NetResult, kind: str | None = None) -> Figure:
     if kind is not None:
         tables = {kind: tables[kind]} if kind in tables else {}
     elif curves:
-        others = [row for row in measures if row.name not in result.curves]
+        others = [row for row in measures if row.name not in result.curves and (row.estimate or row.exact)]
         tables = {"measures": tables["measures"]._replace(rows=others, total=len(others))} if others else {}
     panels = [_curves(result, curves)] if curves else []
     if not (panels := panels + [_bars(result, each) for each in tables.values()]):

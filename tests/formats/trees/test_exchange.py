@@ -171,7 +171,7 @@ def test_convert_writes_a_models_net_and_converts_nets(write, cli, refused, tmp_
     assert cli("convert", net, "-o", copy := tmp_path / "b.net.json").exit_code == 0
     assert len(load_net(copy).build().places) == len(eoopn.assemble(eoopn.load(model, time=1)).build().places)
     assert "--top applies to a model" in refused("convert", net, "--top", "T", "-o", copy)
-    assert "--rare applies to a model" in refused("run", net, "--rare")
+    assert "--method applies to a model" in refused("solve", net, "--method", "bdd")
     assert "this is a net" in refused("cutsets", net)
 
 
