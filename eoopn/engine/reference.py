@@ -31,7 +31,7 @@ class Batch:
     record: Floats | None = None
     """That tally run by run, if asked for. It is not kept in a sum of batches."""
     visits: Floats | None = None
-    """The records of pilot runs that `kernel/biasing.py` describes, if asked for. Nor is this kept."""
+    """The records of pilot runs that `kernel/contexts.py` describes, if asked for. Nor is this kept."""
     windows: Floats | None = None
     """By run, window and tally, if the `Course` asks for them. Nor are these kept."""
 

@@ -14,6 +14,8 @@ from eoopn.analysis.engines import DEFAULT_RUNS, check_engine, choose_seed, make
 from eoopn.analysis.nets.passages import Passages
 from eoopn.analysis.nets.pilots import PilotRuns
 from eoopn.analysis.nets.questions import Asked, Key, Questions
+from eoopn.analysis.nets.rare_goals import RareGoals, goals_of
+from eoopn.analysis.nets.stages import Stages
 from eoopn.analysis.nets.tallying import NetTallies
 from eoopn.analysis.nets.warm_up import WarmUp, find_warm_up
 from eoopn.calls import checked
@@ -72,14 +74,15 @@ def measure(
             `eoopn.engine`. Otherwise the figures are those of the long run, after a warm-up that pilot runs
             choose.
         runs: By default a million for the measures given, and 10,000 for the net's own or for the long run;
-            a thousand on the reference engine. With `precision` or `max_time` it is only a limit.
+            a thousand on the reference engine. With `rare`, 10,000 plain ones, and up to 100,000 for each
+            `reached`. With `precision` or `max_time` it is only a limit.
         seed: Makes the estimates repeatable. One is drawn, and given in the result, if it is left out.
         engine: "compiled" or "reference".
         workers: The cores to use; all by default.
         scheduler: A Dask client, or the address of its scheduler.
         limits: Past which a run counts as endless.
         rare: Estimate each `reached` measure from runs of its own, which are biased towards its condition
-            (importance sampling). It is for very small chances.
+            (importance sampling). It is for very small chances. The other figures come from plain runs.
         verify: Add a solver's answers as `details["exact"]`, or a note on why there are none.
         precision: Stop once no measure's 95 % interval is wider than this.
         max_time: Stop after so many seconds.
@@ -93,6 +96,7 @@ def measure(
         ModelError: An option is wrong, or the checkpoint is of another net.
         NetError: The net is badly wired, a measure names what it does not have, or an expression has no value
             in a marking.
+        Unsupported: `rare` is given with no `reached` measure, or without the compiled engine.
         RunawayError: A run does not end.
 
     Example:
@@ -105,15 +109,16 @@ def measure(
         1.1
     """
     check_engine(engine)
-    if rare:
-        raise Unsupported("rare events are not yet estimated for nets")
     effort = Effort(runs, precision, max_time, workers, scheduler, progress)
     questions = Questions(net.build(), measures, until)
-    saved = None if checkpoint is None else Checkpoint(checkpoint, [_identity(net, questions, engine)], seed)
+    goals = RareGoals(questions, engine) if rare else None
+    method = f"{engine}, rare" if rare else engine
+    saved = None if checkpoint is None else Checkpoint(checkpoint, [_identity(net, questions, method)], seed)
     seed = choose_seed(saved.seed if saved else seed)
     simulation = NetSimulation(questions, engine, seed, limits, effort)
     few = measures is None or questions.span == "long run"
-    result = simulation.run((NET_RUNS if few else DEFAULT_RUNS)[simulation.engine.name], saved)
+    default_runs = (NET_RUNS if few or rare else DEFAULT_RUNS)[simulation.engine.name]
+    result = simulation.run_rare(goals, default_runs, saved) if goals else simulation.run(default_runs, saved)
     if verify:
         from eoopn.analysis.nets import verification
 
@@ -136,6 +141,7 @@ class NetSimulation:
             course = warm_up.course if warm_up else Course(0.0)
             if questions.passages() and (decided := (passages := Passages(questions, pilots)).decided):
                 course = replace(course, until=max([passages.until, *(2 * each for each in course.marks)]))
+        self.decided, self.limits = decided, limits
         self.tallies = NetTallies(questions, decided)
         self.tallies.event_sizes = warm_up.event_sizes if warm_up else {}
         self.engine = make_engine(self.tallies.plan, engine, limits=limits)
@@ -187,6 +193,17 @@ class NetSimulation:
         result.notes += runs.notes
         return result
 
+    def run_rare(self, goals: RareGoals, default_runs: int, saved: Checkpoint | None) -> NetResult:
+        """Plain runs for the other figures, if there are any, and then biased ones for each goal."""
+        count, is_plain = goals.take_over(), bool(self.questions.figures)
+        stages = Stages(self.effort, saved, count + is_plain)
+        self.effort, saved = stages.next() if is_plain else (self.effort, None)
+        if not self.questions.measures:  # a precision that fits the goals is far too fine for the places
+            self.effort = replace(self.effort, precision=None)
+        result = self.run(default_runs, saved)
+        goals.run(self.decided, self.seed, self.limits, stages)
+        return result
+
     def _watched(self, batch: Batch) -> list[Estimate]:
         """The measures or, if there are none, all the figures."""
         keys = [key for key in self.questions.figures if key[0] == "measures"] or self.questions.figures
@@ -210,6 +227,11 @@ class NetSimulation:
                 questions.result.notes.append(f"For {key[1]!r}, {undecided}. Its interval allows for them.")
             elif curve := tallies.curve(batch, key):
                 questions.result.curves[key[1]] = curve
+        if unmet := [key[1] for key in goals_of(questions) if tallies.missed(batch, key) == batch.runs]:
+            questions.result.notes.append(
+                f"No run met the condition of {listed(unmet)}. To estimate a small chance, use --rare "
+                "(rare=True)."
+            )
 
 
 def _identity(net: Net | BuiltNet, questions: Questions, engine: str) -> str:

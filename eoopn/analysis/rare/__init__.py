@@ -1,1 +1,1 @@
-"""Rare events. `tuning.py` is the place to start."""
+"""Rare events. Start at `tuning.py` for models, and at `net_tuning.py` for nets."""

@@ -5,7 +5,7 @@ shared among all the ways to fail there. Fitted factors are the ratio of firings
 runs that were lost, which makes a biased run look like a typical lost one (Rubinstein and Kroese, The
 Cross-Entropy Method, 2004). A context with few lost runs leans on the balanced factors and on its coarser
 context. Every factor must be above 0 and finite; within that, a poor one costs runs but biases no estimate.
-`engine/kernel/biasing.py` defines contexts, and the visits to them that pilot runs record.
+`engine/kernel/contexts.py` defines contexts, and the visits to them that pilot runs record.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from eoopn.engine.kernel.biasing import EVENTS, EXPOSURE, NATURAL, TIERS
+from eoopn.engine.kernel.contexts import EVENTS, EXPOSURE, NATURAL, TIERS
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -58,11 +58,11 @@ class TierSums:
         """Some of the contexts."""
         return TierSums(*(each[rows] for each in vars(self).values()))
 
-    def fade(self) -> None:
-        """Keep the share `MEMORY` of what lost runs have shown."""
+    def fade(self, share: float = MEMORY) -> None:
+        """Keep a share of what lost runs have shown."""
         for sums in (self.events, self.exposure, self.score):
-            sums *= MEMORY
-        self.squares *= MEMORY**2
+            sums *= share
+        self.squares *= share**2
 
     def pooled(self, other: TierSums) -> TierSums:
         """With the sums of another, context by context."""
@@ -104,13 +104,16 @@ class PilotStatistics:
 
     def _shares(self, runs: Ints, levels: Ints, down: Floats, natural: Floats) -> Floats:
         """One failure for each run and level, shared out among its visits and their items."""
+        claims = self._claims(levels, down, natural)
+        _, add = _groups(runs << 20 | levels)
+        shares = divided(claims, (add.T @ (add @ claims.sum(axis=1)))[:, None])
+        return shares * np.where(levels % 2, self.after_loss, 1.0)[:, None]
+
+    def _claims(self, levels: Ints, down: Floats, natural: Floats) -> Floats:
         exposed = (natural > 0) & self.favoured
         near = (down @ self.partners) * exposed
-        near = _divided(near, near.sum(axis=1, keepdims=True))
-        claims = exposed + PARTNERS_CLAIM * near * exposed.sum(axis=1, keepdims=True)
-        _, add = _groups(runs << 20 | levels)
-        shares = _divided(claims, (add.T @ (add @ claims.sum(axis=1)))[:, None])
-        return shares * np.where(levels % 2, self.after_loss, 1.0)[:, None]
+        near = divided(near, near.sum(axis=1, keepdims=True))
+        return exposed + PARTNERS_CLAIM * near * exposed.sum(axis=1, keepdims=True)
 
     def factors(self, exploring: tuple[float, float] | None) -> tuple[Ints, Floats]:
         """The sorted keys, and a row of ones followed by a row for each.
@@ -125,25 +128,32 @@ class PilotStatistics:
             if len(keys) > 1:
                 known = np.isin(tier.parents, keys[-1])
                 inherited[known] = rows[-1][np.searchsorted(keys[-1], tier.parents[known])]
-            balanced = _divided(tier.shares, tier.natural)
+            balanced = divided(tier.shares, tier.natural)
             if exploring is None:
                 own = self._fitted(tier, balanced, inherited, trust)
             else:
-                own = np.where(self.favoured, np.maximum(exploring[0] * balanced, 1.0), exploring[1])
+                own = self._explored(balanced, exploring)
             keys.append(tier.keys)
             rows.append(np.where(tier.natural > 0, own, inherited))
         order = np.argsort(every := np.concatenate(keys))
         return every[order], np.concatenate(rows)[np.concatenate([[0], order + 1])]
 
+    def _explored(self, balanced: Floats, exploring: tuple[float, float]) -> Floats:
+        return np.where(self.favoured, np.maximum(exploring[0] * balanced, 1.0), exploring[1])
+
     def _fitted(self, tier: TierSums, balanced: Floats, inherited: Floats, trust: float) -> Floats:
         natural = tier.natural / tier.visits[:, None]
-        forced = (np.maximum(inherited - 1, 0.0) * natural).sum(axis=1, keepdims=True)
-        ceiling = 1 + (inherited - 1).clip(0) * MOST_FORCED / np.maximum(forced, MOST_FORCED)
-        prior = trust * np.minimum(inherited, ceiling) + (1 - trust) * np.maximum(balanced, 1.0)
-        scale = _divided(tier.score, tier.squares)[:, None]  # from scores to an effective number of runs
+        prior = trust * capped(inherited, natural) + (1 - trust) * np.maximum(balanced, 1.0)
+        scale = divided(tier.score, tier.squares)[:, None]  # from scores to an effective number of runs
         leaning = PRIOR_RUNS * natural
-        fitted = _divided(scale * tier.events + leaning * prior, scale * tier.exposure + leaning)
+        fitted = divided(scale * tier.events + leaning * prior, scale * tier.exposure + leaning)
         return np.maximum(fitted, np.where(self.favoured, np.maximum(DEFENSIVE * balanced, 1.0), SLOWEST))
+
+
+def capped(inherited: Floats, natural: Floats) -> Floats:
+    """Factors of a coarser context, scaled down to `MOST_FORCED`. `natural` are the firings of one visit."""
+    forced = (np.maximum(inherited - 1, 0.0) * natural).sum(axis=1, keepdims=True)
+    return np.minimum(inherited, 1 + (inherited - 1).clip(0) * MOST_FORCED / np.maximum(forced, MOST_FORCED))
 
 
 def _tier(keys: Ints, parents: Ints, runs: Ints, items: Floats, shares: Floats, scores: Floats) -> TierSums:
@@ -167,14 +177,14 @@ def _tier(keys: Ints, parents: Ints, runs: Ints, items: Floats, shares: Floats, 
 
 def _effective(weights: Floats) -> Floats:
     """How many equal weights they amount to."""
-    return _divided(weights.sum() ** 2, (weights**2).sum())
+    return divided(weights.sum() ** 2, (weights**2).sum())
 
 
 def _tempered(weights: Floats, starts: NDArray[np.intp]) -> Floats:
     """Weights that add up to 1 over the runs, evened out so that a few heavy ones do not decide all."""
     wanted = min(STEADY_LOSSES, np.count_nonzero(weights[starts]) / 4)
     power = next((p for p in (1.0, 0.8, 0.6, 0.45) if _effective(weights[starts] ** p) >= wanted), 0.3)
-    return _divided(weights**power, (weights[starts] ** power).sum())
+    return divided(weights**power, (weights[starts] ** power).sum())
 
 
 def _groups(keys: Ints) -> tuple[NDArray[np.intp], Any]:
@@ -185,6 +195,6 @@ def _groups(keys: Ints) -> tuple[NDArray[np.intp], Any]:
     return first, csr_array((np.ones(len(keys)), (group, np.arange(len(keys)))), (len(first), len(keys)))
 
 
-def _divided(above: Any, below: Any) -> Floats:
+def divided(above: Any, below: Any) -> Floats:
     """0 where the divisor is."""
     return np.divide(above, below, out=np.zeros(np.shape(above)), where=below > 0)

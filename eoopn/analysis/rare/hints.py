@@ -74,6 +74,11 @@ def lead_times(system: System) -> list[float]:
     if not means or (len(system.phases) == 1 and not any(m.start or m.every for m in missions)):
         return []
     longest = max(max(m.start, m.every or 0, *(p.duration.expectation() for p in m.phases)) for m in missions)
+    return leads_between(means, longest)
+
+
+def leads_between(means: list[float], longest: float) -> list[float]:
+    """Falling lead times, for repairs with these mean times in a phase that is at most so long."""
     leads, lead = [], 2 * min(means)
     while lead < min(longest / 4, 16 * max(means)):
         leads.append(lead)

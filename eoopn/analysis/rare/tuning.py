@@ -8,11 +8,13 @@ unbiased for any factors, so long as it uses none of the pilot runs.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
 from eoopn.analysis.rare import hints
-from eoopn.analysis.rare.factors import PilotStatistics
+from eoopn.analysis.rare.factors import Floats, Ints, PilotStatistics
 from eoopn.analysis.scoring import Scoring
 from eoopn.engine.compiled import CompiledEngine, Job, RunAborted
 from eoopn.engine.reference import Batch
@@ -37,7 +39,7 @@ TRUSTED_YIELD = 0.005
 
 def tune(scoring: Scoring, engine: CompiledEngine, seed: int) -> Job:
     """The settings of the kernel for the main runs."""
-    pilots = _Pilots(scoring, engine, seed)
+    pilots = _pilots(scoring, engine, seed)
     plain = pilots.job()
     if np.all(pilots.play() >= COMMON_LOSSES):
         return plain
@@ -54,61 +56,89 @@ def tune(scoring: Scoring, engine: CompiledEngine, seed: int) -> Job:
     return pilots.job()
 
 
-class _Pilots:
-    """They are played in one thread, each with what was learnt from those before it."""
+def policies(tables: Sequence[tuple[Ints, Floats]], shares: Sequence[float]) -> Job:
+    """The part of a job that holds some tables of factors, each for a share of the runs."""
+    return {
+        "policy_count": len(tables),
+        "policy_share": np.array(shares),
+        "context_start": np.cumsum([0, *(len(keys) for keys, _ in tables)], dtype=np.int32),
+        "context_keys": np.concatenate([keys for keys, _ in tables]),
+        "bias": np.concatenate([tables[0][1][:1], *(rows[1:] for _, rows in tables)]).ravel(),
+        "visit_room": 0,
+    }
 
-    def __init__(self, scoring: Scoring, engine: CompiledEngine, seed: int) -> None:
-        self.scoring, self.engine, self.seed = scoring, engine, seed
-        favoured, partners = hints.favoured(engine.program), hints.partners(scoring.system, engine.program)
-        self.statistics = PilotStatistics(favoured, partners, [each.importance for each in scoring.missions])
-        self.by_phase = len(scoring.system.phases) <= MOST_PHASES
-        self.leads = hints.lead_times(scoring.system) if self.by_phase else []
-        self.scored = [scoring.tally[mission.name, "lost"] for mission in scoring.missions]
-        self.played, self.runs = 0, PLAIN_RUNS
-        self.wanted = int(np.clip(RUNS_PER_WAY * favoured.sum(), *PILOT_RUNS))
+
+class Pilots:
+    """They are played in one thread, each with what was learnt from those before it.
+
+    Attributes:
+        settings: The part of the job that says what the contexts are, and what is scored.
+        runs: Of the next pilot. It has those `wanted`, unless they would take more than `most_steps`.
+    """
+
+    def __init__(
+        self, engine: CompiledEngine, seed: int, settings: Job, statistics: PilotStatistics, most_steps: int
+    ) -> None:
+        self.engine, self.seed, self.settings, self.statistics = engine, seed, settings, statistics
+        self.played, self.steps, self.runs, self.most_steps = 0, 0, PLAIN_RUNS, most_steps
+        self.wanted = int(np.clip(RUNS_PER_WAY * statistics.favoured.sum(), *PILOT_RUNS))
 
     def job(self, exploring: tuple[float, float] | None = None) -> Job:
-        tally, (keys, factors) = self.scoring.tally, self.statistics.factors(exploring)
-        watched = [tally["down_time", name] for name in self.scoring.system.components]
-        return {
-            "watched": np.array(watched),
-            "watched_count": len(watched),
-            "scored": np.array(self.scored),
-            "scored_count": len(self.scored),
-            "by_clocks": int(self.by_phase),
-            "lead_times": np.array(self.leads),
-            "lead_count": len(self.leads),
-            "context_keys": keys,
-            "context_count": len(keys),
-            "bias": factors.ravel(),
-            "focus": tally["loss"],
-            "visit_room": 0,
-        }
+        """With the factors as they are now."""
+        return self.settings | policies([self.statistics.factors(exploring)], [1.0])
 
-    def play(self, exploring: tuple[float, float] | None = None) -> NDArray[np.float64]:
-        """Play one pilot and learn from it. Returns each mission's effective number of losses."""
-        job = {**self.job(exploring), "visit_room": VISIT_ROOM}
+    def look(self, job: Job) -> Batch:
+        """The runs of the next pilot, with their visits."""
+        job = {**job, "visit_room": VISIT_ROOM}
         try:  # main runs have seeds from 0 up, so the factors are independent of them
             batch = self.engine.player.play(-1 - self.seed, self.played, self.runs, job)
         except RunAborted as fault:
             raise self.engine.explain(fault, job) from None
+        self.steps += batch.steps
+        return batch
+
+    def learn(self, batch: Batch, fade: bool) -> None:
+        """Take in a pilot, and choose the size of the next."""
         self.played += self.runs
         if batch.visits is not None and batch.visits.size:
-            kept = self.statistics.add(batch.visits, fade=exploring is None)
-            affordable = min(kept * VISIT_ROOM / batch.visits.size, self.runs * PILOT_STEPS / batch.steps)
+            kept = self.statistics.add(batch.visits, fade)
+            affordable = min(kept * VISIT_ROOM / batch.visits.size, self.runs * self.most_steps / batch.steps)
             self.runs = int(np.clip(affordable, PLAIN_RUNS, self.wanted))
-        return np.array([_effective_losses(batch, tally) for tally in self.scored])
+
+    def play(self, exploring: tuple[float, float] | None = None) -> NDArray[np.float64]:
+        """Play one pilot and learn from it. Returns the effective sample size of each scored tally."""
+        self.learn(batch := self.look(self.job(exploring)), fade=exploring is None)
+        return np.array([effective_runs(batch, tally) for tally in self.settings["scored"]])
 
 
-def _effective_losses(batch: Batch, tally: int) -> float:
-    """The effective sample size: how many losses of equal weight would tell as much."""
+def _pilots(scoring: Scoring, engine: CompiledEngine, seed: int) -> Pilots:
+    system, tally = scoring.system, scoring.tally
+    favoured, partners = hints.favoured(engine.program), hints.partners(system, engine.program)
+    statistics = PilotStatistics(favoured, partners, [each.importance for each in scoring.missions])
+    by_phase = len(system.phases) <= MOST_PHASES
+    leads = hints.lead_times(system) if by_phase else []
+    settings = {
+        "watched": np.array([tally["down_time", name] for name in system.components]),
+        "watched_count": len(system.components),
+        "scored": np.array([tally[mission.name, "lost"] for mission in scoring.missions]),
+        "scored_count": len(scoring.missions),
+        "by_clocks": int(by_phase),
+        "lead_times": np.array(leads),
+        "lead_count": len(leads),
+        "focus": tally["loss"],
+    }
+    return Pilots(engine, seed, settings, statistics, PILOT_STEPS)
+
+
+def effective_runs(batch: Batch, tally: int) -> float:
+    """The effective sample size: how many runs of equal weight would tell as much."""
     total, squares = map(float, batch.sums[:2, tally])
     return total**2 / squares if squares else 0.0
 
 
 def doubts(scoring: Scoring, batch: Batch) -> list[str]:
     """Warnings, where the weights show that an estimate cannot be trusted."""
-    losses = _effective_losses(batch, scoring.tally["loss"])
+    losses = effective_runs(batch, scoring.tally["loss"])
     if not losses:
         return [
             "Even biased runs saw no loss: it is impossible, or out of their reach. "
@@ -123,7 +153,7 @@ def doubts(scoring: Scoring, batch: Batch) -> list[str]:
             "another seed or eoopn solve."
         )
     for name in (mission.name for mission in scoring.missions if len(scoring.missions) > 1):
-        if not (losses := _effective_losses(batch, scoring.tally[name, "lost"])):
+        if not (losses := effective_runs(batch, scoring.tally[name, "lost"])):
             notes.append(f"Even biased runs never lost mission {name!r}. Do not trust its interval.")
         elif losses < least:
             notes.append(f"Do not trust mission {name!r}: its weights amount to {losses:,.0f} equal losses.")

@@ -3,152 +3,109 @@
 A sojourn is the time from one firing to the next, or to a lead time. Against a plain sojourn, one with a
 clock's hazard rate multiplied by f is exp(-(f - 1) H) times as likely while the clock runs up a cumulative
 hazard H, and f times as likely if it fires. Every biased draw must enter `log_weight`: then estimates are
-unbiased for any factors. No clock races here: all are in the heap.
+unbiased for any factors, which `contexts.py` looks up. No clock races here: all are in the heap.
 
-The biasing factors depend on the context, which has three keys, each finer than the last: twice the number of
-watched tallies above 0, plus 1 if a scored one is; which of them are; and that together with the running
-clocks and the time left to the next fixed one. The finest key that has a row of factors applies.
+With several policies, a run is played by one, drawn at random, and weighed against their mixture. Its weight
+is then small if any of them is likely to play it.
 """
 
 from __future__ import annotations
 
 import math
 
+from eoopn.engine.clock import SAME_INSTANT
 from eoopn.engine.kernel import codes as c
 from eoopn.engine.kernel.clocks import PER_RECORD, age_now, due_time, schedule
+from eoopn.engine.kernel.contexts import (
+    EVENTS,
+    EXPOSURE,
+    MOST_POLICIES,
+    NATURAL,
+    ContextFields,
+    add_to_visit,
+    context,
+    enter,
+    enter_plain,
+    is_running,
+    item_of,
+)
 from eoopn.engine.kernel.intrinsics import exp, log
 from eoopn.engine.kernel.laws import cumulative_hazard, inverse
 from eoopn.engine.kernel.linking import compiled, compiled_apart
 from eoopn.engine.kernel.marking_cache import EDGE, EDGE_MODE, MarkingCacheFields
-from eoopn.engine.kernel.random_numbers import mix, uniform
-from eoopn.engine.kernel.struct import Floats, Ints, Longs, sized
+from eoopn.engine.kernel.random_numbers import uniform
+from eoopn.engine.kernel.struct import Floats, sized
 
 PLAIN = 0.05
-"""This share of sojourns and choices is played without bias (a defensive mixture), which bounds what any one
-can add to a weight."""
+"""By default, this share of sojourns and choices is played without bias (a defensive mixture), which bounds
+what any one can add to a weight."""
 BRIEF = 1e-9
 """So is a sojourn shorter than this share of the time: a firing forced into it would tie with its end."""
-KEY_BITS = (1 << 52) - 1
-"""Keys fit a float, in which visits hold them."""
-TIERS = 3
-EVENTS, EXPOSURE, NATURAL = range(3)
-"""A visit is the record of one pilot run in one context: the run's number, the keys, the scored tallies times
-the run's weight, the watched ones, and for each item its firings, the cumulative hazard that it ran up, and
-that which plain sojourns would have run up."""
 
 
-class BiasingFields(MarkingCacheFields):
-    """The items that have factors are the clocks, then the modes that are chosen at random."""
+class BiasingFields(ContextFields, MarkingCacheFields):
+    """The job sets the first four."""
 
-    bias_items: int
-    mode_item: Ints
-
-    # The job sets these.
-    watched_count: int  # 0 in plain runs
-    watched: Ints = sized(0)  # LEVEL tallies
-    scored_count: int
-    scored: Ints = sized(0)  # COUNT tallies
-    by_clocks: int  # 1 if the running clocks are part of the context
+    plain_share: float = PLAIN
+    policy_share: Floats = sized(0)
     lead_count: int
     lead_times: Floats = sized(0)  # falling; the context changes so long before a fixed clock is due
-    context_count: int
-    context_keys: Longs = sized(0)  # sorted
-    bias: Floats = sized(0)  # a row of ones, then a row of factors for each key
-    visit_room: int  # above 0, visits are recorded
 
-    bias_row: int
-    log_weight: float
+    policy: int  # of this run
+    log_weight: Floats = sized(MOST_POLICIES)  # had it been the only policy
+    log_likelihood: Floats = sized(MOST_POLICIES)  # of the sojourn
     clock_mark: Floats = PER_RECORD  # the cumulative hazard at the start of the sojourn
-    visits: Floats = sized(0)
-    visits_start: int  # those of this run
-    visits_end: int
-    visit: int  # where the present context's items begin, or -1
 
 
 @compiled
-def _is_running(k: BiasingFields, clock: int) -> bool:
-    return k.clock_run[clock] == k.run and k.clock_speed[clock] > 0
+def is_biased(k: BiasingFields) -> bool:
+    return k.watched_count + k.gauged > 0
+
+
+@compiled_apart
+def begin_run(k: BiasingFields) -> None:
+    k.peak, k.policy, point = 0.0, 0, uniform(k, 0) if k.policy_count > 1 else 0.0
+    for policy in range(k.policy_count):
+        k.log_weight[policy] = 0.0
+        if point >= 0:
+            k.policy = policy
+        point -= k.policy_share[policy]
+
+
+@compiled_apart
+def run_weight(k: BiasingFields) -> float:
+    if k.policy_count == 1:
+        return exp(k.log_weight[0])
+    likelihood = 0.0
+    for policy in range(k.policy_count):
+        if k.policy_share[policy]:
+            likelihood += k.policy_share[policy] * exp(-k.log_weight[policy])
+    return 1 / likelihood
 
 
 @compiled
 def _is_random(k: BiasingFields, clock: int) -> bool:
-    return _is_running(k, clock) and k.law_kind[k.clock_law[clock]] != c.FIXED
+    return is_running(k, clock) and k.law_kind[k.clock_law[clock]] != c.FIXED
 
 
-@compiled
-def _context(k: BiasingFields) -> tuple[int, int, int, float]:
-    """The two coarser keys, a hash of the running clocks, and when the next fixed one is due."""
-    count, which, running, horizon = 0, 0, 0, math.inf
-    for at in range(k.watched_count):
-        if k.level[k.watched[at]] > 0:
-            count, which = count + 2, which ^ mix(at + 2)
-    for at in range(k.scored_count):
-        if k.value[k.scored[at]] > 0:
-            count, which = count | 1, which ^ mix(-1 - at)
-    for clock in range(k.records_used):
-        if _is_running(k, clock):
-            running ^= mix(-1 - k.clock_mode[clock])
-            if k.law_kind[k.clock_law[clock]] == c.FIXED:
-                horizon = min(horizon, k.heap_due[k.clock_position[clock]])
-    return count, mix(which + 1) & KEY_BITS, running * k.by_clocks, horizon
-
-
-@compiled
-def _find_row(k: BiasingFields, key: int) -> int:
-    """Where the factors for a key begin, or 0, where they are all 1."""
-    low, high = 0, k.context_count
-    while low < high:
-        middle = (low + high) >> 1
-        low, high = (middle + 1, high) if k.context_keys[middle] < key else (low, middle)
-    return (low + 1) * k.bias_items if low < k.context_count and k.context_keys[low] == key else 0
-
-
-@compiled
-def _enter(k: BiasingFields, count: int, which: int, detail: int) -> None:
-    """Take up a context's factors. A count that has none borrows those of the next lower one."""
-    full = mix(which ^ detail) & KEY_BITS
-    k.bias_row = _find_row(k, full) or _find_row(k, which)
-    for lower in range(0, count + 1, 2):
-        if k.bias_row:
-            break
-        k.bias_row = _find_row(k, count - lower)
-    k.visit = _find_visit(k, count, which, full) if k.visit_room else -1
-
-
-@compiled
-def _find_visit(k: BiasingFields, count: int, which: int, full: int) -> int:
-    """Where the items of this run's visit to a context begin. A run that finds no room leaves no visits."""
-    head = 1 + TIERS + k.scored_count + k.watched_count
-    size = head + 3 * k.bias_items
-    for at in range(k.visits_end - size, k.visits_start - 1, -size):
-        if k.visits[at + TIERS] == full:
-            return at + head
-    at = k.visits_end
-    if at + size > k.visit_room:
-        k.visits_end, k.visit_room = k.visits_start, 0
-        return -1
-    k.visits[at], k.visits[at + 1], k.visits[at + 2], k.visits[at + 3] = k.run, count, which, full
-    for each in range(k.watched_count):
-        k.visits[at + head - k.watched_count + each] = k.level[k.watched[each]]
-    k.visits_end += size
-    return at + head
-
-
-@compiled
-def _add_to_visit(k: BiasingFields, kind: int, item: int, amount: float) -> None:
-    if k.visit >= 0:
-        k.visits[k.visit + kind * k.bias_items + item] += amount
+@compiled_apart
+def is_fixed_due(k: BiasingFields) -> bool:
+    """Whether a clock is due at once. When a random one is due tells nothing until it has been drawn anew."""
+    for at in range(k.heap_size):
+        if k.heap_due[at] <= k.now * (1 + SAME_INSTANT) and not _is_random(k, k.heap[at]):
+            return True
+    return False
 
 
 @compiled
 def _draw(k: BiasingFields, end: float) -> None:
     """Draw what is left of each random clock's budget anew, for a sojourn that lasts until `end` at most."""
-    row, plain_length = k.bias_row if uniform(k, 0) > PLAIN else 0, end - k.now
+    row, plain_length = k.bias_row[k.policy] if uniform(k, 0) > k.plain_share else 0, end - k.now
     for clock in range(k.records_used):
         if _is_random(k, clock):
             law, age, hazard = k.clock_law[clock], age_now(k, clock), -log(uniform(k, k.clock_owner[clock]))
             k.clock_mark[clock] = cumulative_hazard(k, law, age)
-            k.clock_budget[clock] = k.clock_mark[clock] + hazard / k.bias[row + k.clock_owner[clock]]
+            k.clock_budget[clock] = k.clock_mark[clock] + hazard / k.bias[row + item_of(k, clock)]
             schedule(k, clock, due_time(k, clock))
             if k.visit >= 0:
                 life = inverse(k, law, k.clock_mark[clock] + hazard)
@@ -158,20 +115,20 @@ def _draw(k: BiasingFields, end: float) -> None:
             if _is_random(k, clock):
                 age = age_now(k, clock) + plain_length * k.clock_speed[clock]
                 hazard = cumulative_hazard(k, k.clock_law[clock], age) - k.clock_mark[clock]
-                _add_to_visit(k, NATURAL, k.clock_owner[clock], max(hazard, 0.0))
+                add_to_visit(k, NATURAL, item_of(k, clock), max(hazard, 0.0))
 
 
 @compiled_apart
 def redraw(k: BiasingFields) -> None:
     """Begin the sojourn in which the next clock fires. Time moves on past any lead times before it."""
-    count, which, running, horizon = _context(k)
+    count, which, running, horizon = context(k)
     for stage in range(k.lead_count + 1):
         last = stage == k.lead_count or horizon == math.inf
         end = horizon if last else min(horizon - k.lead_times[stage], k.until)
         if last and end * (1 - BRIEF) <= k.now:
-            k.bias_row, k.visit = 0, -1
+            enter_plain(k)
         elif end > k.now:
-            _enter(k, count, which, running + stage)
+            enter(k, count, which, running + stage)
         else:
             continue
         _draw(k, end)
@@ -184,51 +141,60 @@ def redraw(k: BiasingFields) -> None:
 @compiled_apart
 def account(k: BiasingFields, fired: int) -> None:
     """Weigh the sojourn, which has ended with the firing of a clock, or of none (-1)."""
-    log_likelihood = 0.0
     for clock in range(k.records_used):
         if _is_random(k, clock):
-            reached, factor = k.clock_budget[clock], k.bias[k.bias_row + k.clock_owner[clock]]
+            item, reached = item_of(k, clock), k.clock_budget[clock]
             if clock == fired:
-                log_likelihood += log(factor)
-                _add_to_visit(k, EVENTS, k.clock_owner[clock], 1.0)
+                add_to_visit(k, EVENTS, item, 1.0)
             else:
                 reached = min(cumulative_hazard(k, k.clock_law[clock], age_now(k, clock)), reached)
-            log_likelihood -= (factor - 1) * (reached - k.clock_mark[clock])
-            _add_to_visit(k, EXPOSURE, k.clock_owner[clock], reached - k.clock_mark[clock])
-    if log_likelihood:
-        k.log_weight -= log(PLAIN + (1 - PLAIN) * exp(log_likelihood))
+            add_to_visit(k, EXPOSURE, item, reached - k.clock_mark[clock])
+            for policy in range(k.policy_count):
+                factor = k.bias[k.bias_row[policy] + item]
+                if clock == fired:
+                    k.log_likelihood[policy] += log(factor)
+                k.log_likelihood[policy] -= (factor - 1) * (reached - k.clock_mark[clock])
+    for policy in range(k.policy_count):
+        if k.log_likelihood[policy]:
+            k.log_weight[policy] -= log(k.plain_share + (1 - k.plain_share) * exp(k.log_likelihood[policy]))
+        k.log_likelihood[policy] = 0.0
+
+
+@compiled
+def _edge_item(k: BiasingFields, edge: int) -> int:
+    return k.mode_item[k.edges[EDGE * edge + EDGE_MODE]]
+
+
+@compiled_apart
+def _total_weight(k: BiasingFields, first: int, end: int, row: int) -> float:
+    total = 0.0
+    for edge in range(first, end):
+        total += k.edge_weight[edge] * k.bias[row + _edge_item(k, edge)]
+    return total
+
+
+@compiled
+def _ratio(k: BiasingFields, row: int, edge: int, plain: float, biased: float) -> float:
+    """Of an edge's biased chance to its plain one, given the totals of the weights."""
+    return k.plain_share + (1 - k.plain_share) * k.bias[row + _edge_item(k, edge)] * plain / biased
 
 
 @compiled_apart
 def choose(k: BiasingFields, first: int, end: int, point: float) -> int:
     """One of the edges of a random choice, for a point between 0 and 1."""
-    count, which, running, _ = _context(k)
-    _enter(k, count, which, running - 1)
-    plain, biased = 0.0, 0.0
+    count, which, running, _ = context(k)
+    enter(k, count, which, running - 1)
+    chosen, row = first, k.bias_row[k.policy]
+    plain, biased = _total_weight(k, first, end, 0), _total_weight(k, first, end, row)
     for edge in range(first, end):
-        mode = k.edges[EDGE * edge + EDGE_MODE]
-        plain += k.edge_weight[edge]
-        biased += k.edge_weight[edge] * k.bias[k.bias_row + k.mode_item[mode]]
-    chosen, likelihood = first, 1.0
-    for edge in range(first, end):
-        mode = k.edges[EDGE * edge + EDGE_MODE]
-        probability, item = k.edge_weight[edge] / plain, k.mode_item[mode]
-        ratio = PLAIN + (1 - PLAIN) * k.bias[k.bias_row + item] * plain / biased
+        probability = k.edge_weight[edge] / plain
         if point >= 0:
-            chosen, likelihood = edge, ratio
-        point -= probability * ratio
-        _add_to_visit(k, EXPOSURE, item, probability)
-        _add_to_visit(k, NATURAL, item, probability)
-    k.log_weight -= log(likelihood)
-    _add_to_visit(k, EVENTS, k.mode_item[k.edges[EDGE * chosen + EDGE_MODE]], 1.0)
+            chosen = edge
+        point -= probability * _ratio(k, row, edge, plain, biased)
+        add_to_visit(k, EXPOSURE, _edge_item(k, edge), probability)
+        add_to_visit(k, NATURAL, _edge_item(k, edge), probability)
+    for policy in range(k.policy_count):
+        row = k.bias_row[policy]
+        k.log_weight[policy] -= log(_ratio(k, row, chosen, plain, _total_weight(k, first, end, row)))
+    add_to_visit(k, EVENTS, _edge_item(k, chosen), 1.0)
     return chosen
-
-
-@compiled
-def score_visits(k: BiasingFields, weight: float) -> None:
-    """Give the run's visits its scores."""
-    size = 1 + TIERS + k.scored_count + k.watched_count + 3 * k.bias_items
-    for at in range(k.visits_start, k.visits_end, size):
-        for score in range(k.scored_count):
-            k.visits[at + 1 + TIERS + score] = weight * k.value[k.scored[score]]
-    k.visits_start = k.visits_end

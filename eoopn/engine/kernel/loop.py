@@ -17,12 +17,11 @@ import numba
 from numba.core import event
 
 from eoopn.engine.clock import SAME_INSTANT
-from eoopn.engine.kernel import biasing, observers, run_cache, run_lookup
+from eoopn.engine.kernel import biasing, contexts, observers, run_cache, run_lookup
 from eoopn.engine.kernel import codes as c
 from eoopn.engine.kernel import marking_cache as mc
 from eoopn.engine.kernel.clocks import first_due, set_clock
 from eoopn.engine.kernel.firing import race_winner
-from eoopn.engine.kernel.intrinsics import exp
 from eoopn.engine.kernel.linking import WholeCompiler, compiled, compiled_apart
 from eoopn.engine.kernel.marking import copy_work
 from eoopn.engine.kernel.random_numbers import nth, nth_bits, nth_exponential, uniform
@@ -40,9 +39,7 @@ SOURCE_DIGEST = int(hashlib.sha256(b"".join(path.read_bytes() for path in _SOURC
 """Taken on import, so that an upgrade under a running program cannot file old code under the new digest."""
 
 
-class Machine(
-    biasing.BiasingFields, run_lookup.RunLookupFields, StepCacheFields, ServerFields, observers.ObserverFields
-):
+class Machine(biasing.BiasingFields, run_lookup.RunLookupFields, StepCacheFields, ServerFields):
     """All the memory of one worker's kernel: every group of fields. Workers share the compiler's tables."""
 
     deferred: int  # 1 while an effect waits
@@ -76,7 +73,8 @@ def _settle(k: Machine, kind: int) -> int:
     """Act on the effects that have waited, in a tangible marking or at the stop. Returns what comes next."""
     if kind == c.TIMED:
         settle_servers(k)
-        if k.fault or (k.heap_size > 0 and k.heap_due[0] <= k.now * (1 + SAME_INSTANT)):
+        at_once = k.heap_size > 0 and k.heap_due[0] <= k.now * (1 + SAME_INSTANT)
+        if k.fault or (at_once and (not biasing.is_biased(k) or biasing.is_fixed_due(k))):
             return kind
     k.deferred = 0
     return c.STOPPED if observers.observe(k) else kind
@@ -86,7 +84,7 @@ def _settle(k: Machine, kind: int) -> int:
 def _one_run(k: Machine) -> None:
     state, mode, edge = -1, 0, 0 if k.marking_cache_on else -1
     steps = timed = still = hits = 0
-    biased = k.watched_count > 0
+    biased = biasing.is_biased(k)
     # The race's budget of cumulative hazard. What another clock leaves of it is still exponential.
     draws, budget = 1, nth_exponential(k, k.run_key, 1)
     while True:
@@ -186,22 +184,24 @@ def _run_and_count(k: Machine, key: int, looked_up: bool) -> float:
     k.run, k.run_key, k.exit = k.run + 1, key, -1
     if looked_up:
         run_cache.begin_segment(k, 0, 1)
-    k.now, k.heap_size, k.log_weight, k.deferred = 0.0, 0, 0.0, 0
+    k.now, k.heap_size, k.deferred = 0.0, 0, 0
+    if biasing.is_biased(k):
+        biasing.begin_run(k)
     reset_servers(k)
     observers.reset_observers(k)
     _one_run(k)
     if k.observer_count or k.mark_count:
         observers.close_observers(k)
-    weight = exp(k.log_weight) if k.log_weight else 1.0
+    weight = biasing.run_weight(k) if biasing.is_biased(k) else 1.0
     if k.visit_room:
-        biasing.score_visits(k, weight)
+        contexts.score_visits(k, weight)
     return close_run(k, weight)
 
 
 @compiled
 def _play(k: Machine, first: int, runs: int) -> int:
     seed_key = nth_bits(k.seed, 1)
-    k.by_outcome &= k.watched_count == 0 and k.mark_count == 0
+    k.by_outcome &= not biasing.is_biased(k) and k.mark_count == 0
     looked_up = False
     for done in range(runs):
         lane = done & (run_lookup.LANES - 1)

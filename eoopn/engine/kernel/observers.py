@@ -18,6 +18,8 @@ from eoopn.engine.kernel.struct import Floats, Ints, sized
 from eoopn.engine.kernel.tallies import apply_increment
 from eoopn.engine.plan import FIRST_TIME, INTEGRAL, ON_THE_STEP, SAMPLED
 
+GAUGE = -1
+"""A kind that a job may give an observer: it feeds no tally, and `contexts.py` reads its latest value."""
 _PER_OBSERVER = sized(lambda k: k.observer_count)
 _LARGEST = sys.float_info.max
 
@@ -110,7 +112,8 @@ def observe(k: ObserverFields) -> bool:
             k.latest[each],
             0,
         )
-        if (kind == FIRST_TIME and k.value[tally]) or is_missing(k, value, k.observer_formula[each]):
+        is_idle = kind == GAUGE or (kind == FIRST_TIME and k.value[tally] != 0)
+        if is_idle or is_missing(k, value, k.observer_formula[each]):
             continue
         if kind == INTEGRAL:
             _add(k, tally, value - k.level[tally])
