@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from numbers import Integral
-from typing import Any
+from typing import Any, ClassVar
 
 from eoopn.errors import NetError
 from eoopn.petri.tokens import ANY, Match, Token
@@ -34,6 +34,11 @@ class Input:
             raise NetError(f"the name of the arc from {self.place!r} is text, got {self.name!r}")
         if self.oldest and self.count != 1:
             raise NetError(f"the arc from {self.place!r} sees only the oldest token, so its count must be 1")
+
+    @property
+    def needs_scope(self) -> bool:
+        """Whether building its net may change it."""
+        return type(self.count) is not int
 
     @property
     def binds(self) -> str | None:
@@ -142,6 +147,11 @@ class Put:
         if isinstance(given, Match | type) or not (isinstance(given, Token | None) or callable(given)):
             raise _misplaced(self, given, "a Token, a Copy or a function")
 
+    @property
+    def needs_scope(self) -> bool:
+        """Whether building its net may change it."""
+        return type(self.count) is not int or self.set is not None or type(self.token) is Copy
+
 
 @dataclass(frozen=True, slots=True)
 class Clear:
@@ -152,6 +162,7 @@ class Clear:
     """
 
     place: str
+    needs_scope: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         _check(self)

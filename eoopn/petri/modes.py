@@ -73,9 +73,10 @@ class Mode:
         tokens = [token.order for each in self.key[2] for token in each]
         return (-transition.priority, transition.weight is not None, self.node.number, self.key[1], tokens)
 
-    @_once
     def takes(self) -> Moves:
         """What a firing removes."""
+        if not self.node.counted:
+            return self.bound_takes()
         moves = list(self.bound_takes())
         for arc, place in self.node.counted:
             if isinstance(arc, Take) and (count := self._count(arc.count)):

@@ -11,6 +11,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from types import NoneType
 from typing import Any
 
 from eoopn.expressions.terms import is_constant
@@ -22,6 +23,8 @@ from eoopn.petri.tokens import PLAIN
 from eoopn.petri.transitions import Branch, By, Delay, Transition
 from eoopn.reading.laws import read_delay
 from eoopn.reading.values import Value
+
+_PLAIN = frozenset({int, float, NoneType})
 
 
 def resolved_place(place: Place, instance: Instance) -> Place:
@@ -84,9 +87,9 @@ def resolved_transition(transition: Transition, instance: Instance) -> Transitio
     changes = {
         name: _per_colour(given, read, instance, "delay" if name == "law" else name)
         for name, read in readers.items()
-        if _has_text(given := getattr(transition, name))
+        if type(given := getattr(transition, name)) not in _PLAIN and _has_text(given)
     }
-    if any(_has_text(branch.chance) for branch in transition.branches):
+    if transition.branches and any(_has_text(branch.chance) for branch in transition.branches):
         read = partial(inscription, check="chance", label="its chance ")
         changes["branches"] = tuple(
             Branch(_per_colour(branch.chance, read, instance, "branches", at, "chance"), *branch.arcs)

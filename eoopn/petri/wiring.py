@@ -140,10 +140,8 @@ def _node(built: BuiltNet, instance: Instance, written: Transition) -> Node:
         node.file, node.line = instance.net.file, instance.line(("transitions", written.name))
     node.varies = transition is not written
     _attach(built, node, instance, transition.arcs)
-    node.votes = _links(built, node, instance, transition.votes)
-    if len(node.votes) < len(transition.votes) or not all(
-        isinstance(arc.count, int) for arc, _ in node.votes
-    ):
+    node.votes = _links(built, node, instance, transition.votes) if transition.votes else []
+    if node.varies and sum(isinstance(arc.count, int) for arc, _ in node.votes) < len(transition.votes):
         raise NetError("the count of an input that votes must be above 0, and the same in every marking")
     node.branches = [_links(built, node, instance, branch.arcs) for branch in transition.branches]
     if isinstance(transition, Compare):
@@ -154,7 +152,11 @@ def _node(built: BuiltNet, instance: Instance, written: Transition) -> Node:
 def _links(built: BuiltNet, node: Node, instance: Instance, arcs: Sequence[Arc]) -> list[Link[Any]]:
     links = []
     for written in arcs:
-        place = _find(built, instance.prefix, written.place, type(written).__name__.lower())
+        if (place := built.place_numbers.get(instance.prefix + written.place)) is None:
+            place = _find(built, instance.prefix, written.place, type(written).__name__.lower())
+        if not written.needs_scope:  # as few of a large model's do
+            links.append(Link(written, place))
+            continue
         arc = resolved_arc(resolved_copy(written, (*node.transition.arcs, *arcs), instance), instance)
         if arc is not written:
             node.varies = True

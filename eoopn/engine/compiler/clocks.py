@@ -70,7 +70,7 @@ def _clock(group: list[_Timed], laws: Laws, formulas: FormulaTables, race: bool)
     if memoryless and race:
         clock.kind = c.RACE
         for each in group:
-            _race(each, formulas)
+            _race(each, formulas, alone=len(group) == 1)
     elif all(each.is_steady and each.servers == 1 for each in group):
         if race and clock.kind == c.FORGET and group[0].is_fixed:
             clock.kind = c.TIMER
@@ -91,7 +91,7 @@ def _pace(timed: _Timed) -> Term:
     return apply("*", timed.row.doubt, timed.speed, terms_of(timed.mode).busy, rate_of(timed.law))
 
 
-def _race(timed: _Timed, formulas: FormulaTables) -> None:
+def _race(timed: _Timed, formulas: FormulaTables, alone: bool) -> None:
     row = timed.row
     if timed.is_steady:
         row.weight, row.takes = timed.speed * timed.law.rate, len({move[:2] for move in timed.mode.takes()})
@@ -101,6 +101,8 @@ def _race(timed: _Timed, formulas: FormulaTables) -> None:
     row.reads = row.reads.union(formulas.programs.cells(pace))
     if product := as_product(formulas.programs.over_cells(pace)):
         row.servers, (row.weight, row.factors) = c.BY_PRODUCT, product
+        if alone and row.condition < 0:  # a factor of 0 stops it as well as a test would
+            row.tests = [test for test in row.tests if test[1] != 1 or test[0] not in row.factors]
     else:
         row.servers, row.formula = c.BY_FORMULA, formulas.add(pace, row)
 

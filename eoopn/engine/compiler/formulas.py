@@ -55,7 +55,7 @@ class FormulaTables:
             rest = apply("and", *(each for each, tests in parts if tests is None))
         if rest != 1:
             row.condition = self.add(term if row.doubt is term else rest, row)
-            row.reads = set(self.programs.cells(rest))
+            row.reads = frozenset(self.programs.cells(rest))
             row.checks = [row.condition] if row.doubt is term else []
 
     def add_weight(self, row: CompiledMode, term: Term) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from eoopn.engine.compiler.cells import Op, Test
@@ -41,11 +42,11 @@ class CompiledMode:
     """Its condition, if that may have no value."""
     formula: int = -1
     """As the kernel's `mode_formula`."""
-    checks: list[int] = field(default_factory=list)
+    checks: Sequence[int] = ()
     """What must have a value when it fires."""
     factors: tuple[int, int] = (0, 0)
     reads_law: bool = False
-    reads: set[int] = field(default_factory=set)
+    reads: frozenset[int] = frozenset()
     """The cells to which it must listen at any value."""
 
     @property

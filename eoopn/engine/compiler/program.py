@@ -99,7 +99,8 @@ class Program:
                 self._row([(latch, 1)], [(c.ADD, latch, -1, 0.0)], mode),
             )
             lead.trigger = first
-        self.rows += [replace(lead, number=lead.number + at) for at in range(1, len(outcomes))]
+        for at in range(1, len(outcomes)):
+            self.rows.append(replace(lead, number=lead.number + at))
         weight = terms_of(mode).weight if node.varies else node.transition.weight or 1.0
         for row, (branch, chance, puts) in zip(self.rows[lead.number :], outcomes, strict=True):
             row.branch, row.puts, row.is_whole = branch, puts, len(outcomes) == 1
@@ -170,6 +171,8 @@ class Program:
         else:
             ops += decision + self.cells.moves(mode.takes(), node.clears, row.puts)
             ops += [(c.INCREMENT, tally, 0, amount) for tally, amount in increments.items()]
+        if own < 0 and not node.restarts:
+            return ops
         # A varying clock goes on with its other servers.
         touched = {own: 1 if self.clocks[own].servers else 2} if own in kept[node.number] else {}
         touched |= {clock: 2 for number in node.restarts for clock in kept[number]}

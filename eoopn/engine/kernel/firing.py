@@ -174,19 +174,25 @@ def _fire(k: FiringFields, mode: int) -> None:
 
 
 @compiled
+def _varying_rate(k: FiringFields, mode: int, servers: int) -> float:
+    if servers == c.BY_PRODUCT:
+        return k.mode_weight[mode] * (
+            k.cells[k.mode_factors[2 * mode]] * k.cells[k.mode_factors[2 * mode + 1]]
+        )
+    if servers == c.BY_FORMULA:
+        return evaluate(k, k.mode_formula[mode])
+    first = k.mode_rows[c.MODE * mode + c.MODE_TESTS]
+    for test in range(first, first + 2 * k.mode_takes[mode], 2):
+        servers = min(servers, k.cells[k.code[test]] // k.code[test + 1])
+    return k.mode_weight[mode] * servers
+
+
+@compiled
 def _set_rate(k: FiringFields, clock: int, mode: int) -> None:
     rate = 0.0
     if mode >= 0:
         servers = k.mode_servers[mode]
-        if servers > 1:
-            first = k.mode_rows[c.MODE * mode + c.MODE_TESTS]
-            for test in range(first, first + 2 * k.mode_takes[mode], 2):
-                servers = min(servers, k.cells[k.code[test]] // k.code[test + 1])
-        elif servers == c.BY_PRODUCT:
-            servers = k.cells[k.mode_factors[2 * mode]] * k.cells[k.mode_factors[2 * mode + 1]]
-        rate = k.mode_weight[mode] * servers
-        if k.mode_servers[mode] == c.BY_FORMULA:
-            rate = evaluate(k, k.mode_formula[mode])
+        rate = k.mode_weight[mode] if servers == 1 else _varying_rate(k, mode, servers)
     at = k.leaves + clock
     if k.rates[at] != rate:
         # Sums are made afresh, never adjusted, so that they depend on the marking and not on the exit to it.
