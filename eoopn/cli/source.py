@@ -112,19 +112,9 @@ class Source:
 
     def until(self, net: BuiltNet) -> float:
         """--time for a net, which may have a unit or name its parameters. Without one it is infinite."""
-        from eoopn.expressions.scope import Scope
-        from eoopn.reading.values import Value
+        from eoopn.analysis.nets.questions import read_until
 
-        if self.time is None:
-            return math.inf
-        scope = Scope(net.scope.time_unit, net.scope.parameters, net.scope.dimensions)
-        try:
-            return Value(self.time, scope=scope).number(time=True, positive=True)
-        except ModelError as error:
-            cause = error.cause.replace("the model's", "the net's")
-            raise ModelError(
-                f"--time for a net is a number above 0, in the unit of its rates; got {self.time!r}: {cause}"
-            ) from None
+        return read_until(net, math.inf if self.time is None else self.time)
 
     def model_or_net(self, *, needs_time: bool = True) -> Model | Net:
         """For a command whose own options serve both."""

@@ -76,7 +76,7 @@ def _size(unit: Unit, time_unit: str) -> tuple[int, int]:
     if unit.dimension == "number":
         return unit.factor.as_integer_ratio()
     if (own := SECONDS.get(time_unit.casefold())) is None:
-        raise ModelError(f"this has a unit, so the model's time_unit must be set to {TIME_UNITS}")
+        raise ModelError(f"this has a unit, so the time_unit must be set to {TIME_UNITS}")
     ratio = Fraction(repr(unit.seconds)) / Fraction(repr(own))
     return (unit.factor * (ratio if unit.dimension == "time" else 1 / ratio)).as_integer_ratio()
 

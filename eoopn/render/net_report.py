@@ -13,7 +13,7 @@ from markupsafe import Markup
 
 from eoopn.analysis.nets.checking import check_net
 from eoopn.analysis.nets.measuring import measure
-from eoopn.analysis.nets.solving import solve_net
+from eoopn.analysis.nets.solving import SIMULATE_INSTEAD, solve_net
 from eoopn.analysis.nets.verification import set_beside
 from eoopn.analysis.time_limit import within
 from eoopn.errors import EoopnError, Unsupported
@@ -54,7 +54,7 @@ def net_report(
             return within(time_limit, task)
         except EoopnError as refusal:
             cause = refusal.cause.removeprefix("the net cannot be solved: ")
-            gaps[what] = cause.partition(". Simulate it")[0].rstrip(".")  # this page has done so
+            gaps[what] = cause.removesuffix(SIMULATE_INSTEAD).rstrip(".")
             return None
 
     if (exact := attempt("exact", partial(solve_net, net, until=until))) is not None:

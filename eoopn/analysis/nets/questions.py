@@ -47,7 +47,7 @@ class Questions:
         span: TimeSpan | None = None,
     ) -> None:
         net.check_timing()
-        self.net, self.until = net, _until(net, until)
+        self.net, self.until = net, read_until(net, until)
         asked = _own_figures(net) if measures is None else _figures(net, measures)
         objects = sum(not isinstance(each, Reward) for each in asked.values())
         ends = net.can_stop or objects > 0
@@ -116,7 +116,7 @@ def _figures(net: BuiltNet, measures: Asked) -> Mapping[Key, Reward | m.Public]:
     return found
 
 
-def _until(net: BuiltNet, until: float | str) -> float:
+def read_until(net: BuiltNet, until: float | str) -> float:
     """A time may have a unit, or be an expression in the net's parameters."""
     if isinstance(until, str):
         value = Value(until, scope=net.scope)

@@ -11,7 +11,7 @@ from scipy.special import ndtr, stdtrit
 
 from eoopn.analysis.estimates import Z
 from eoopn.analysis.nets.questions import Asked
-from eoopn.analysis.nets.solving import solve_net
+from eoopn.analysis.nets.solving import SIMULATE_INSTEAD, solve_net
 from eoopn.analysis.verification import ALARM
 from eoopn.engine.measures import Reached
 from eoopn.errors import EoopnError, listed
@@ -31,7 +31,7 @@ def verify(result: NetResult, net: BuiltNet, measures: Asked | None, until: floa
     try:
         exact = solve_net(net, measures, until=until)
     except EoopnError as refusal:
-        result.notes.append(f"Not verified: {refusal}")
+        result.notes.append(f"Not verified: {str(refusal).removesuffix(SIMULATE_INSTEAD)}.")
         return
     set_beside(result, exact, [name for name, each in (measures or {}).items() if isinstance(each, Reached)])
 

@@ -13,7 +13,7 @@ from eoopn.engine.kernel.clocks import PER_CLOCK, ClockFields
 from eoopn.engine.kernel.comparison import ComparisonFields, decide
 from eoopn.engine.kernel.formulas import FormulaFields, evaluate, is_missing
 from eoopn.engine.kernel.job import LogFields
-from eoopn.engine.kernel.linking import compiled, compiled_apart
+from eoopn.engine.kernel.linking import compiled, compiled_apart, compiled_inline
 from eoopn.engine.kernel.places import PlaceFields, change, pull, push, set_register
 from eoopn.engine.kernel.read_set import CLOCK, read, write_journal
 from eoopn.engine.kernel.struct import Floats, Ints, derived, sized
@@ -187,7 +187,7 @@ def _varying_rate(k: FiringFields, mode: int, servers: int) -> float:
     return k.mode_weight[mode] * servers
 
 
-@compiled
+@compiled_inline
 def _set_rate(k: FiringFields, clock: int, mode: int) -> None:
     rate = 0.0
     if mode >= 0:
@@ -219,7 +219,7 @@ def race_winner(k: FiringFields, point: float) -> int:
     return k.active[at - k.leaves]
 
 
-@compiled
+@compiled_inline
 def set_mode(k: FiringFields, clock: int, mode: int) -> None:
     k.active[clock] = mode
     if clock < k.racing:
@@ -331,7 +331,7 @@ def _write_arguments(k: FiringFields, clock: int, at: int) -> int:
     return at + 1 + c.ARGUMENTS
 
 
-@compiled
+@compiled_inline
 def write_effects(k: FiringFields) -> int:
     """Move the step's increments and clock changes to the free end of the effects. Returns where they end."""
     end = k.effect_count

@@ -125,12 +125,21 @@ class _Part(CPUDispatcher):
         return super().get_call_template(declared, keywords)
 
 
-def compiled(function: F, compiler: type[Compiler] = PartCompiler) -> F:
+def compiled(function: F, compiler: type[Compiler] = PartCompiler, *, inline: bool = False) -> F:
     """A part of the kernel. It allocates nothing, so it needs no run-time support."""
     if INTERPRETED:
         return function
     options = {"nopython": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return _Part(function, targetoptions={**options, "error_model": "numpy"}, pipeline_class=compiler)  # type: ignore[return-value]
+    return _Part(
+        function,
+        targetoptions={**options, "error_model": "numpy", "forceinline": inline},
+        pipeline_class=compiler,
+    )  # type: ignore[return-value]
+
+
+def compiled_inline(function: F) -> F:
+    """A part of every step that has several callers, and that LLVM would think too large to inline."""
+    return compiled(function, inline=True)
 
 
 def compiled_apart(function: F) -> F:

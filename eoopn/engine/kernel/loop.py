@@ -136,12 +136,12 @@ def _one_run(k: Machine) -> None:
         if biased:
             biasing.redraw(k)
         total = k.state_total[state] if state >= 0 else k.rates[1]
+        if total != total:
+            k.fault, k.fault_cell = c.NO_VALUE, -1
+            break
         now, due = k.now, k.heap_due[0] if k.heap_size else math.inf
         race_wins = total > 0 and budget < total * (due - now)
         then = now + budget / total if race_wins else max(due, now)
-        if not race_wins and total != total:
-            k.fault, k.fault_cell = c.NO_VALUE, -1
-            break
         if then > k.horizon and (not k.marks_left or observers.close_windows(k, then)):
             k.now = now if k.end == math.inf else max(now, k.end)
             k.cut_off = int(then < math.inf)

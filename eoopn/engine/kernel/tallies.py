@@ -12,7 +12,7 @@ import math
 
 from eoopn.engine.kernel import codes as c
 from eoopn.engine.kernel.job import JobFields
-from eoopn.engine.kernel.linking import compiled, compiled_apart
+from eoopn.engine.kernel.linking import compiled, compiled_apart, compiled_inline
 from eoopn.engine.kernel.random_numbers import digest
 from eoopn.engine.kernel.struct import Floats, Ints, Longs, sized
 from eoopn.engine.plan import BINS, LEVEL, ON_THE_STEP, POOLED_COUNT, POOLED_LEVEL, STAMP
@@ -106,7 +106,7 @@ def bin_of(k: TallyFields, tally: int, time: float) -> int:
     return tally if step > k.tally_steps[tally] else tally + 1 + math.ceil(step)
 
 
-@compiled
+@compiled_inline
 def apply_increment(k: TallyFields, tally: int, amount: float) -> None:
     kind = k.tally_kind[tally]
     # A level's integral is the sum of its falls times their times, since every run ends with a fall to 0.

@@ -22,6 +22,8 @@ from eoopn.petri.net import Net
 from eoopn.results.nets import NetResult
 
 MAX_MARKINGS = 1_000_000
+SIMULATE_INSTEAD = ". Simulate it with `eoopn run` or eoopn.measure"
+"""How a refusal ends. A caller that has simulated the net leaves this out."""
 
 
 @checked
@@ -80,6 +82,4 @@ def solve_net(
     try:
         return NetSolver(questions, at, int(min(limit, 2**30 - 1))).solve()
     except Unsupported as error:
-        raise Unsupported(
-            f"the net cannot be solved: {error}. Simulate it with `eoopn run` or eoopn.measure"
-        ) from None
+        raise Unsupported(f"the net cannot be solved: {error}{SIMULATE_INSTEAD}") from None

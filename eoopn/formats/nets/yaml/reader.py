@@ -35,7 +35,6 @@ _OWN_WORDS = {
     "give one another name=": "give one another name, as in take: [PLACE, {PLACE: {name: second}}]",
     "Branch(None, …)": "a branch with no chance",
     "; use Read": "; use read",
-    "the model's time_unit": "the net's time_unit",
 }
 """What a net file calls some things that the checks of a net name as Python does."""
 
