@@ -197,3 +197,9 @@ def test_a_fault_in_a_marking_names_the_file_line_transition_and_marking(
     (message,) = printed.stderr.splitlines()
     marking = "a = 2, b = 1"
     assert [x for x in (f"{net}:3", "transition 'move'", cause, marking) if x not in message] == []
+
+
+def test_rare_finds_a_chance_that_plain_runs_would_not_see(result, lamps):
+    found = result("run", lamps, "--time", 0.1, "--rare", "--runs", 5000, *QUICK)["blackout"]
+    assert_agrees(found, (1 - exp(-0.001)) ** 3)
+    assert found.high < 2e-9
