@@ -41,8 +41,10 @@ class BuiltNet(Displayed):
     """By the path of a counted subnet, the names of its copies."""
     scope: NetScope = field(default_factory=NetScope)
     """The names that the outermost net sees. It has the values of the `parameters`, and the `time_unit`."""
+    subnet_parameters: dict[str, Mapping[str, float]] = field(default_factory=dict)
+    """The values of the parameters that each subnet sees, by path."""
     uncertain: dict[str, Law] = field(default_factory=dict)
-    """The distributions of those parameters that have one. Their values are the means."""
+    """The distributions of the outermost parameters that have one. Their values are the means."""
     origin: Any = None
     timing_refusal: str | None = None
     """Both as `Net` has them."""

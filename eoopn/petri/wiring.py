@@ -30,6 +30,7 @@ def build(root: Subnet) -> BuiltNet:
     built = BuiltNet(root.name, origin=root.origin, scope=top.scope)
     built.copies, built.uncertain = instances.copies, instances.uncertain
     built.subnets = {each.prefix[:-1]: each.net.kind for each in inner}
+    built.subnet_parameters = {each.prefix[:-1]: each.scope.parameters for each in inner}
     built.timing_refusal = next((each.net.timing_refusal for each in nets if each.net.timing_refusal), None)
     _add_places(built, nets)
     _wire_ports(built, inner)

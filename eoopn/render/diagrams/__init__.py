@@ -107,7 +107,7 @@ def net_diagram(
     """
     scope = "" if subnet is None else net.find(subnet)
     title = spelled(scope) or net.title
-    note = ", ".join(f"{name} = {value:g}" for name, value in net.parameters.items())
+    note = ", ".join(f"{name} = {value:g}" for name, value in net.parameters[scope].items())
     note = "; ".join(filter(None, (note, net.time_unit and f"times in {net.time_unit}")))
 
     def paint(layout: Mapping[str, str]) -> Canvas:

@@ -56,9 +56,9 @@ class DrawnArc(NamedTuple):
         return ": ".join(filter(None, (self.note, text)))
 
 
-def arcs_of(node: Node) -> Iterator[DrawnArc]:
+def arcs_of(node: Node, *, assembled: bool = False) -> Iterator[DrawnArc]:
     """All the arcs of a transition, and one for each other place that its expressions read."""
-    arcs = list(_own_arcs(node))
+    arcs = list(_own_arcs(node, assembled))
     written = {id(arc): given for arc, given in node.written_arcs}
     yield from (each._replace(written=written.get(id(each.arc))) for each in arcs) if written else arcs
     if node.varies:
@@ -66,7 +66,7 @@ def arcs_of(node: Node) -> Iterator[DrawnArc]:
         yield from (DrawnArc(place, "expression") for place in sorted(others))
 
 
-def _own_arcs(node: Node) -> Iterator[DrawnArc]:
+def _own_arcs(node: Node, assembled: bool) -> Iterator[DrawnArc]:
     transition = node.transition
     named = {field.name for term in node.formulas() for field in fields_in(term)} if node.varies else ()
     for links, counted in ((node.inputs, False), (node.counted, False), (node.votes, True)):
@@ -77,7 +77,7 @@ def _own_arcs(node: Node) -> Iterator[DrawnArc]:
             )
     yield from (DrawnArc(place, "clear") for place in node.clears)
     yield from (_output(arc, place) for arc, place in node.puts)
-    for chance, puts in zip(_chances(node), node.branches, strict=True):
+    for chance, puts in zip(_chances(node, assembled), node.branches, strict=True):
         yield from (_output(arc, place, chance) for arc, place in puts)
     if isinstance(transition, Compare) and node.board is not None:
         contest = transition.contest
@@ -107,8 +107,11 @@ def shared_fields(tokens: Iterable[Token]) -> set[str]:
     return {key for key, value in colours[0].items() if all(each.get(key) == value for each in colours)}
 
 
-def details(node: Node) -> list[str]:
-    """The small print under a transition's name. Each item begins a line."""
+def details(node: Node, *, assembled: bool = False) -> list[str]:
+    """The small print under a transition's name. Each item begins a line.
+
+    In a net `assembled` from a model, nearly every transition has a priority, so they are left out.
+    """
     transition, written, words, more = node.transition, node.written, [], []
     if isinstance(transition, Delay) and isinstance(written, Delay):
         words.append(_shown(written.law, transition.law))
@@ -122,19 +125,22 @@ def details(node: Node) -> list[str]:
         words.append(f"{transition.quorum} of {len(transition.votes)}")
     if written.weight not in (None, 1):
         words.append(f"weight {_shown(written.weight, transition.weight)}")
+    if not assembled and (transition.priority != 0 or _names_something(written.priority)):
+        more.append(f"priority {_shown(written.priority, transition.priority)}")
     if isinstance(written.guard, str):
         more.append(f"[{written.guard.strip()}]")
     elif written.guard is not None:
         words.append("[guard]")
     if not node.may_be_dead:  # a branch that puts nothing has no arc to bear its chance
-        branches = zip(_chances(node), node.branches, strict=True)
+        branches = zip(_chances(node, assembled), node.branches, strict=True)
         more += [f"{chance}: nothing" for chance, puts in branches if not puts and chance != "else"]
     return list(filter(None, (" ".join(words), *more)))
 
 
-def _chances(node: Node) -> Iterator[str]:
+def _chances(node: Node, assembled: bool) -> Iterator[str]:
+    label = "p =" if assembled else "chance"  # a user may have a token or parameter named p
     for written, branch in zip(node.written.branches, node.transition.branches, strict=True):
-        yield "else" if branch.chance is None else f"p = {_shown(written.chance, branch.chance)}"
+        yield "else" if branch.chance is None else f"{label} {_shown(written.chance, branch.chance)}"
 
 
 def _output(arc: Put, place: int, note: str = "") -> DrawnArc:

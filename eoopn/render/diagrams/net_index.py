@@ -11,6 +11,7 @@ from eoopn.petri.built import BuiltNet
 from eoopn.petri.nodes import Node
 from eoopn.petri.tokens import PLAIN
 from eoopn.render.diagrams.inscriptions import arcs_of, may_colour
+from eoopn.templates.protocol import MULTI_MISSION
 
 
 class NetIndex:
@@ -18,7 +19,11 @@ class NetIndex:
 
     def __init__(self, net: BuiltNet) -> None:
         self.title, self.kinds, self.places = net.name, net.subnets, net.places
-        self.parameters, self.time_unit, self.copies = net.scope.parameters, net.scope.time_unit, net.copies
+        self.time_unit, self.copies = net.scope.time_unit, net.copies
+        self.parameters = {"": net.scope.parameters, **net.subnet_parameters}
+        """By subnet, the values that hold in it."""
+        self.assembled = net.origin is not None or MULTI_MISSION in net.subnets
+        """Whether it is a model's net, in which the templates chose the priorities."""
         self.plain = all(token is PLAIN for place in net.places for token, _ in place.tokens) and not any(
             node.board is not None or any(may_colour(arc) for arc, _ in node.outputs) for node in net.nodes
         )

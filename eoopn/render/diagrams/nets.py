@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Container, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from eoopn.errors import Unsupported
@@ -86,7 +86,7 @@ class OpenSubnet:
         self.closed = [] if deep else net.children[scene.scope]
         self.nodes = [node for path in scene.clusters for node in net.nodes[path]]
         self.owned = [number for path in scene.clusters for number in net.owned[path]]
-        self.arcs = {node: _bundled(node, net.broadcasts) for node in self.nodes}
+        self.arcs = {node: _bundled(node, net) for node in self.nodes}
         self.package_arcs = {path: _in_brief(net.crossings[path]) for path in self.closed} | self.outsiders()
         """The arcs of each package."""
         uses: dict[Any, list[Any]] = {
@@ -143,7 +143,7 @@ class OpenSubnet:
         """A transition with its arcs. Arcs that differ only in their inscription are drawn as one."""
         scene, kind = self.scene, node.transition.kind
         scene.used.add(kind)
-        lines, texts = wrapped(short(node.path), 9), details(node)
+        lines, texts = wrapped(short(node.path), 9), details(node, assembled=self.net.assembled)
         lines += [line for text in texts for line in small(text, 16 if node.varies else 12, most=4)]
         shape = scene.add(notation.node(kind, lines), node.subnet)
         shape.role, shape.data, shape.name = "transition", {"transition": node.number}, node.path
@@ -190,22 +190,22 @@ class OpenSubnet:
 
 
 def _bundled(
-    node: Node, broadcasts: Container[int]
+    node: Node, net: NetIndex
 ) -> tuple[dict[tuple[int, str, bool], list[DrawnArc]], dict[tuple[str, bool], list[int]]]:
     """A transition's arcs by place, kind and whether it counts them; and those too many to draw singly."""
     drawn: dict[tuple[int, str, bool], list[DrawnArc]] = defaultdict(list)
     alike: dict[tuple[str, bool], list[int]] = defaultdict(list)
-    for arc in arcs_of(node):
+    for arc in arcs_of(node, assembled=net.assembled):
         drawn[arc.place, arc.kind, arc.counted].append(arc)
     for number, how, counted in drawn:
-        alike[how, counted] += [] if number in broadcasts else [number]
+        alike[how, counted] += [] if number in net.broadcasts else [number]
     gathered = {
         key: each
         for key, each in alike.items()
         if len(each) > (_LISTED_RESETS if key[0] == "clear" else _LISTED)
     }
     return {
-        key: each for key, each in drawn.items() if key[1:] not in gathered or key[0] in broadcasts
+        key: each for key, each in drawn.items() if key[1:] not in gathered or key[0] in net.broadcasts
     }, gathered
 
 

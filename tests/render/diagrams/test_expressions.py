@@ -2,7 +2,7 @@
 
 from lxml import etree
 
-from eoopn import draw
+from eoopn import draw, example
 from eoopn.petri import Delay, Net, Put, Take
 from tests.every_feature import every_feature
 from tests.render.diagrams.reading import groups, numbers, texts
@@ -24,7 +24,7 @@ def test_inscriptions_are_shown_as_written():
         "weight size * store",
         "size:=size = 3",
         "speed 1 + lam * life",
-        "p = 1 / (2 + scrap)",
+        "chance 1 / (2 + scrap)",
     ):
         assert text in shown
 
@@ -64,3 +64,18 @@ def test_text_in_expressions_stays_text():
     diagram = draw(net)
     assert words(diagram.svg).count(text) == 2
     assert words(etree.fromstring(diagram.graph.pipe(format="svg"))).count(text) == 2
+
+
+def test_a_subnet_is_headed_with_the_values_that_hold_in_it():
+    pump = Net(parameters={"life": 1}).place("up", tokens=1).transition("fail", take="up", delay="life")
+    net = Net(parameters={"life": 1000}).include("pump", pump, count=2, set={"life": "life / index"})
+    assert "life = 1000" in texts(draw(net).svg)
+    shown = words(draw(net, subnet="pump2").svg)
+    assert ("life = 500" in shown, "1000" in shown) == (True, False)
+
+
+def test_priorities_other_than_0_are_shown_except_in_a_models_net():
+    net = Net().place("due", tokens=1).transition("inspect", take="due", priority=2)
+    net.transition("skip", take="due")
+    assert [text for text in texts(draw(net).svg) if "priority" in text] == ["priority 2"]
+    assert "priority" not in words(draw(example("pump"), view="net").svg)
