@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field
-from pathlib import Path
 from typing import Any
 
 from eoopn.calls import checked
 from eoopn.display import Displayed
 from eoopn.errors import ModelError
-from eoopn.files import PathLike, write_atomically
 from eoopn.results.estimate import Estimate, estimate_text
 from eoopn.results.parts import CAUSES, ComponentResult, Curve, MissionResult, PhaseResult
+from eoopn.results.saving import SavedAsJson
 from eoopn.text import notes_text, table
 from eoopn.version import __version__
 
@@ -25,7 +23,7 @@ _CLASSES |= dict.fromkeys(("over_time", "completion"), Curve)
 
 
 @dataclass(frozen=True, repr=False)
-class Result(Displayed):
+class Result(SavedAsJson, Displayed):
     """The reliability of a model, from `simulate` or `solve`. It prints as the commands print it.
 
     Attributes:
@@ -89,37 +87,6 @@ class Result(Displayed):
             The fields as plain dictionaries and lists, with the version of their `format`.
         """
         return {"format": FORMAT, **asdict(self)}
-
-    @checked
-    def save(self, path: PathLike) -> None:
-        """Write the result as JSON.
-
-        Args:
-            path: The file to write.
-
-        Raises:
-            ModelError: The file cannot be written.
-        """
-        write_atomically(path, json.dumps(self.to_dict(), indent=1) + "\n")
-
-    @classmethod
-    @checked
-    def load(cls, path: PathLike) -> Result:
-        """Read a result from a file.
-
-        Args:
-            path: A file that `save` or `--json` wrote.
-
-        Returns:
-            The result that it holds.
-
-        Raises:
-            ModelError: The file cannot be read, or holds no result in a format that this release knows.
-        """
-        try:
-            return cls.from_dict(json.loads(Path(path).read_bytes()))
-        except (OSError, ValueError, TypeError, RecursionError) as error:
-            raise ModelError(f"cannot read a result: {error}", file=str(path)) from None
 
     @classmethod
     @checked

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-import json
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, fields
-from pathlib import Path
 from typing import Any
 
 from eoopn.calls import checked
 from eoopn.display import Displayed
 from eoopn.errors import ModelError
-from eoopn.files import PathLike, write_atomically
 from eoopn.results import FORMAT
 from eoopn.results.estimate import Estimate
 from eoopn.results.net_figures import GROUPS, FigureRow, FigureTable
 from eoopn.results.parts import Curve
+from eoopn.results.saving import SavedAsJson
 from eoopn.text import notes_text
 from eoopn.version import __version__
 
@@ -25,7 +23,7 @@ _OPEN_ENDS = {"value": math.nan, "stderr": math.inf, "low": -math.inf, "high": m
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class NetResult(dict[str, Any], Displayed):
+class NetResult(dict[str, Any], SavedAsJson, Displayed):
     """A dictionary from each measure's name to its `Estimate`. It prints as the commands print it.
 
     A measure that does not fit the time given, or that has no value, is None, and a note says why.
@@ -111,37 +109,6 @@ class NetResult(dict[str, Any], Displayed):
             raise ModelError(f"not the result of a net: {error!r}") from None
         result.update(measures)
         return result
-
-    @checked
-    def save(self, path: PathLike) -> None:
-        """Write the result as JSON.
-
-        Args:
-            path: The file to write.
-
-        Raises:
-            ModelError: The file cannot be written.
-        """
-        write_atomically(path, json.dumps(self.to_dict(), indent=1) + "\n")
-
-    @classmethod
-    @checked
-    def load(cls, path: PathLike) -> NetResult:
-        """Read a result from a file.
-
-        Args:
-            path: A file that `save` or `--json` wrote.
-
-        Returns:
-            The result that it holds.
-
-        Raises:
-            ModelError: The file cannot be read, or holds no result of a net.
-        """
-        try:
-            return cls.from_dict(json.loads(Path(path).read_bytes()))
-        except (OSError, ValueError, TypeError, RecursionError) as error:
-            raise ModelError(f"cannot read a result: {error}", file=str(path)) from None
 
     @property
     def span(self) -> str:
