@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import repeat
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -91,13 +92,15 @@ def command(
 
 def _print_story(run: Trace, every_firing: bool) -> None:
     """Each instant's time is printed once, and each event before the firing that brought it about."""
+    from eoopn.analysis.traces.tracing import counts_text
+
     lines = [(event.step, event.time, event.text, STYLES.get(event.kind, {})) for event in run.story.events]
     if every_firing:
         indent, style = ("    ", {"dim": True}) if lines else ("", {})
-        lines += [
-            (step, firing.time, indent + _briefly(firing), style)
-            for step, firing in enumerate(run.firings, 1)
-        ]
+        counts = repeat(dict[str, int]()) if run.story.missions else run.new_counts()
+        for step, (firing, now) in enumerate(zip(run.firings, counts, strict=False), 1):
+            text = _briefly(firing) + counts_text(now, firing.mode.node.subnet)
+            lines.append((step, firing.time, indent + text, style))
     heading = f"Time ({run.time_unit})" if run.time_unit else "Time"
     width = max([len(heading), *(len(f"{time:.6g}") for _, time, _, _ in lines)])
     click.secho(f"\n{heading:>{width}}  What happens", bold=True)

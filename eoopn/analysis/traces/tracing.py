@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from itertools import islice
 from typing import Any, cast
@@ -109,6 +109,15 @@ class Trace(Displayed):
             _apply(firing, marking, net)
             yield tuple((*key, count) for key, count in (expected - _held(marking, net, lossy, ids)).items())
 
+    def new_counts(self) -> Iterator[dict[str, int]]:
+        """For each firing, how many tokens are then in each place whose count it changed, by path."""
+        net, marking = self.net, Marking(self.net.places)
+        for firing in self.firings:
+            touched = [net.place(path) for path, _, _ in (*firing.taken, *firing.put)]
+            before = {at: marking.count(at) for at in (*touched, *firing.mode.node.clears)}
+            _apply(firing, marking, net)
+            yield {net.places[at].name: now for at, n in before.items() if (now := marking.count(at)) != n}
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         firings = [
@@ -138,6 +147,9 @@ class Trace(Displayed):
 
     def __str__(self) -> str:
         lines = [f"{event.time:g}  {event.text}" for event in self.story.events]
+        if not self.story.missions:
+            firings = zip(self.firings, self.new_counts(), strict=True)
+            lines = [f"{firing}{counts_text(counts)}" for firing, counts in firings]
         return "\n".join(lines or map(str, self.firings))
 
     def __repr__(self) -> str:
@@ -229,6 +241,12 @@ def trace(
     return Trace(
         game.net, firings, seed, end, ending, layout.system.name, layout.system.time_unit, story, notes
     )
+
+
+def counts_text(counts: Mapping[str, int], subnet: str = "") -> str:
+    """What follows a firing in a net's trace. The places of the `subnet` go by their bare names."""
+    listed = ", ".join(f"{path.removeprefix(f'{subnet}/')} = {count}" for path, count in counts.items())
+    return listed and f"  (now {listed})"
 
 
 def _apply(firing: Firing, marking: Marking, net: BuiltNet) -> None:

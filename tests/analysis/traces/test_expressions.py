@@ -52,3 +52,11 @@ def test_an_engine_that_cannot_serve_is_refused():
         eoopn.trace(every_feature(), engine="compiled")
     with pytest.raises(ModelError, match="only the compiled engine searches"):
         eoopn.trace(eoopn.example("pump"), failing=True, engine="reference")
+
+
+def test_a_nets_story_gives_the_new_counts_of_the_places_that_changed():
+    net = Net().place("up", tokens=3).place("down").place("crew", tokens=1).place("log", tokens=4)
+    net.transition("fail", take=["up", "crew"], put=["down", "crew"], clear="log", delay=1)
+    first, second = str(eoopn.trace(net, until=2.5)).splitlines()
+    assert first.endswith("  (now up = 2, down = 1, log = 0)")
+    assert second.endswith("  (now up = 1, down = 2)")
