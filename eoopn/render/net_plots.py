@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -97,29 +97,38 @@ def _curve(axes: Axes, result: NetResult, row: FigureRow, room: int) -> None:
 
 def _bars(result: NetResult, table: FigureTable) -> _Panel:
     """Each bar has its figures beside it, since the bars of small ones say little."""
-    rows = table.largest(MAX_BARS).rows
-    title = "Measures" if table.group == "measures" else table.title
+    apart = table.group == "measures"  # they have different units, so each has a scale of its own
+    rows = table.rows[:MAX_BARS] if apart else table.largest(MAX_BARS).rows
+    title = "Measures" if apart else table.title
     title += f", {short(result.span, 40)}"
-    title += f": the largest {len(rows)} of {table.total:,}" * (len(rows) < table.total)
+    title += f": the {'first' if apart else 'largest'} {len(rows)} of {table.total:,}" * (
+        len(rows) < table.total
+    )
 
     def draw(part: SubFigure) -> None:
-        axes, at = part.add_subplot(), range(len(rows))
-        bar_rows(axes, [short(row.name, 26) for row in rows])
-        values, low, high = columns([row.estimate for row in rows])
-        axes.barh(at, np.nan_to_num(values, posinf=0, neginf=0), 0.62, color=COLOURS[0])
-        if (result.runs or 0) > 1:
-            axes.hlines(at, low, high, color=INK, linewidth=1)
-        if any(row.exact for row in rows):
-            axes.plot(columns([row.exact for row in rows])[0], at, **_EXACT)
-        beside = axes.secondary_yaxis("right")
-        beside.set_ticks(at, [_figures_text(row) for row in rows], fontsize=8)
-        beside.tick_params(length=0)
-        beside.spines["right"].set_visible(False)
-        axes.locator_params(axis="x", nbins=5)
-        axes.xaxis.set_visible(any(row.estimate or row.exact for row in rows))
+        groups = [[row] for row in rows] if apart else [rows]
+        for axes, group in zip(part.subplots(len(groups), squeeze=False).flat, groups, strict=True):
+            _bars_on_one_scale(axes, result, group)
         part.suptitle(title, x=0.01, ha="left", fontsize=10, fontweight="bold")
 
-    return _Panel(0.75 + 0.23 * max(len(rows), 1.5), draw)
+    return _Panel(0.45 + 0.58 * len(rows) if apart else 0.75 + 0.23 * max(len(rows), 1.5), draw)
+
+
+def _bars_on_one_scale(axes: Axes, result: NetResult, rows: Sequence[FigureRow]) -> None:
+    at = range(len(rows))
+    bar_rows(axes, [short(row.name, 26) for row in rows])
+    values, low, high = columns([row.estimate for row in rows])
+    axes.barh(at, np.nan_to_num(values, posinf=0, neginf=0), 0.62, color=COLOURS[0])
+    if (result.runs or 0) > 1:
+        axes.hlines(at, low, high, color=INK, linewidth=1)
+    if any(row.exact for row in rows):
+        axes.plot(columns([row.exact for row in rows])[0], at, **_EXACT)
+    beside = axes.secondary_yaxis("right")
+    beside.set_ticks(at, [_figures_text(row) for row in rows], fontsize=8)
+    beside.tick_params(length=0)
+    beside.spines["right"].set_visible(False)
+    axes.locator_params(axis="x", nbins=5)
+    axes.xaxis.set_visible(any(row.estimate or row.exact for row in rows))
 
 
 def _figures_text(row: FigureRow) -> str:

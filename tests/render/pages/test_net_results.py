@@ -34,7 +34,7 @@ def test_curves_have_their_bands_and_the_exact_values_and_names_stay_text(verifi
 def test_with_no_curves_all_figures_are_bars_and_those_with_no_value_say_so():
     figure = eoopn.plot(eoopn.solve_net(NET))
     widths = [[bar.get_width() for bar in axes.patches] for axes in figure.axes]
-    assert widths == [pytest.approx(each) for each in ([0, 1, 1], [0, 2, 0, 2], [0, 0])]
+    assert widths == [pytest.approx(each) for each in ([0], [1], [1], [0, 2, 0, 2], [0, 0])]
     shown = texts(figure)
     assert [name for name in (*MEASURES, *PLACES, *TRANSITIONS, "no value") if name not in shown] == []
 
@@ -76,3 +76,10 @@ def test_a_notebook_shows_the_tables(verified):
     assert page.xpath("//table/tr/th/text()") == [*MEASURES, *PLACES, *TRANSITIONS]
     exact, simulated = map(float, page.xpath("//td/text()")[:2])
     assert (exact, simulated) == pytest.approx((EXACT, verified["=1+1"].value), abs=1e-4)
+
+
+def test_each_measure_has_a_scale_of_its_own():
+    result = NetResult(method="markov")
+    result.update(availability=Estimate(0.9, 0, 0.9, 0.9), hours=Estimate(5000, 0, 5000, 5000))
+    limits = [axes.get_xlim() for axes in eoopn.plot(result, "measures").axes]
+    assert limits == [pytest.approx((0, value), rel=0.1) for value in (0.9, 5000)]
