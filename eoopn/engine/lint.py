@@ -16,15 +16,17 @@ from eoopn.engine import measures as m
 from eoopn.engine.lost_colours import refuse_lost_colours
 from eoopn.engine.unfolding import Unfolding, unfold_partly
 from eoopn.errors import NetError, listed, suggest, warn
-from eoopn.expressions.terms import Operation, Term
-from eoopn.petri.arcs import Copy, Inhibit, Input, Read
+from eoopn.expressions.terms import CHECKS, Operation, Term
+from eoopn.petri.arcs import Copy, Inhibit, Input, Read, Take
 from eoopn.petri.built import BuiltNet
 from eoopn.petri.formulas import TokenCount, TokenField, fields_in, places_in
 from eoopn.petri.modes import Mode
 from eoopn.petri.nodes import Link, Node
 from eoopn.petri.rewards import Reward
 from eoopn.petri.tokens import ANY, Condition, Token
-from eoopn.petri.transitions import By
+from eoopn.petri.transitions import By, Delay
+from eoopn.petri.varying import rate_of
+from eoopn.reading.laws import VaryingLaw
 
 MAX_EXPLAINED = 4
 
@@ -45,7 +47,8 @@ def check_net(net: BuiltNet, unfolding: Unfolding | None = None, *, quiet: bool 
             if (finding := lint.of_pattern(f"transition {node.path!r}", link)) and node not in dead:
                 findings.append(finding)
         if node.varies:
-            findings += lint.of_terms(f"transition {node.path!r}", node.formulas())
+            findings += lint.of_terms(f"transition {node.path!r}", node.formulas(), node)
+            findings += _counted_twice(net, node)
     findings += lint.servers_by_colour(nodes)
     findings += lint.of_terms("stop_when", [net.stop_condition])
     if net.stop is not None and (finding := lint.of_pattern("stop_when", net.stop)):
@@ -76,7 +79,8 @@ def check_measures(
     if any(test.match != ANY for _, test in tests) or any(map(fields_in, terms.values())):
         lint = _Lint(unfolding or unfold_partly(net))
         _warn(filter(None, (lint.of_pattern(f"measure {name!r}", net.link(test)) for name, test in tests)))
-        _warn(each for name, term in terms.items() for each in lint.of_terms(f"measure {name!r}", [term]))
+        for name, term in terms.items():
+            _warn(lint.of_terms(f"measure {name!r}", [term], net.measures.get(name)))
 
 
 def _warn(findings: Iterable[str]) -> None:
@@ -106,13 +110,15 @@ class _Lint:
                     raise node.error(f"{finding} A guard gives True or False")
                 yield f"transition {node.path!r}: {finding}"
 
-    def of_terms(self, owner: str, terms: Iterable[Term]) -> Iterator[str]:
+    def of_terms(self, owner: str, terms: Iterable[Term], at: Node | Reward | None = None) -> Iterator[str]:
         """A field that no token has is refused. Text that no token's field has is warned of."""
         parts = list(terms) if self.unfolding.whole else []
         for part in parts:
             if isinstance(part, TokenField) and part.field not in self.values:
                 raise NetError(
-                    f"{owner}: no token has the field {part.field!r}{suggest(part.field, self.values)}"
+                    f"{owner}: no token has the field {part.field!r}{suggest(part.field, self.values)}",
+                    file=at.file if at else None,
+                    line=at.line if at else None,
                 )
             if isinstance(part, TokenCount):
                 parts.append(part.where)
@@ -135,12 +141,18 @@ class _Lint:
             )
 
     def misspelt_copies(self, nodes: Iterable[Node]) -> Iterator[str]:
-        """A `Copy` may add a field. One that looks like another, and that nothing can read, is a slip."""
-        copies = [(n, arc.token) for n in nodes for arc, _ in n.outputs if isinstance(arc.token, Copy)]
-        if not copies or any(node.functions or node.varies for node in self.net.nodes):
+        """A put may add a field. One that looks like another, and that nothing can read, is a slip."""
+        puts = [(node, arc) for node in nodes for arc, _ in node.outputs]
+        added: list[tuple[Node, str, Mapping[str, object]]] = [
+            (n, "with" if n.file else "Copy", a.token.changes) for n, a in puts if isinstance(a.token, Copy)
+        ]
+        added += [(node, "set", arc.set) for node, arc in puts if arc.set]
+        if not added or any(node.functions for node in self.net.nodes):
             return
         tokens = [token for place in self.net.places for token, _ in place.tokens]
-        read = {"id", "state", "priority"}
+        terms = [self.net.stop_condition or 0.0, *(each.term for each in self.net.measures.values())]
+        terms += [term for node in self.net.nodes if node.varies for term in node.formulas()]
+        read = {"id", "state", "priority", *(each.field for term in terms for each in fields_in(term))}
         for node in self.net.nodes:
             tokens += [arc.token for arc, _ in node.outputs if isinstance(arc.token, Token)]
             given = [
@@ -148,13 +160,13 @@ class _Lint:
                 *(b.chance for b in getattr(node.transition, "branches", ())),
             ]
             read |= {each.field for each in given if isinstance(each, By)}
-            tests = (arc.match.alternatives for arc, _ in (*node.inputs, *node.votes))
+            tests = (arc.match.alternatives for arc, _ in (*node.inputs, *node.counted, *node.votes))
             read |= {condition.field for each in tests for conditions in each for condition in conditions}
         known = read.union(*(token.attributes for token in tokens))
-        for node, copy in copies:
-            for field in copy.changes.keys() - known:
+        for node, key, changes in added:
+            for field in sorted(changes.keys() - known):
                 if near := _nearest(field, known):
-                    yield f"transition {node.path!r}: Copy adds the field {field!r}; did you mean {near!r}?"
+                    yield f"transition {node.path!r}: {key} adds the field {field!r}; did you mean {near!r}?"
 
     def of_pattern(self, owner: str, link: Link[Input]) -> str | None:
         """What is odd about an arc's pattern, if anything."""
@@ -287,20 +299,52 @@ class _Lint:
         return [(place, token) for arc, place in failing for token in matching(place, arc.match)] or [None]
 
     def namesakes(self, nodes: Iterable[Node]) -> Iterator[str]:
-        """Places of subnets that lead nowhere, and have the name of one outside: was a port meant?"""
-        if not self.unfolding.whole:
-            return
-        read = {place for node in self.net.nodes for place in node.places_read()}
-        read |= {place for each in self.net.measures.values() for place in places_in(each.term)}
-        for number in sorted({p for node in nodes for _, p in (*node.inputs, *node.votes, *node.outputs)}):
-            subnet, _, name = (path := self.net.places[number].name).rpartition("/")
-            outer = f"{subnet.rpartition('/')[0]}/{name}".removeprefix("/")
-            idle = not self._reach[1][number] or number not in read
-            if subnet and idle and outer in self.net.place_numbers:
-                yield (
-                    f"{path!r} is a place of its subnet alone, and is not the place {outer!r}; "
-                    f"to share that one, write .port({name!r}) for .place({name!r})"
-                )
+        """Places of subnets with the name of one outside, where either leads nowhere: was a port meant?"""
+        net, numbers = self.net, self.net.place_numbers
+        read = {place for node in net.nodes for place in node.places_read()}
+        used = read | places_in(net.stop_condition or 0.0)
+        used |= {place for node in net.nodes for place in (*node.clears, *(p for _, p in node.outputs))}
+        read |= {place for each in net.measures.values() for place in places_in(each.term)}
+        users = {p: n for n in nodes for _, p in (*n.inputs, *n.counted, *n.votes, *n.outputs)}
+        found: dict[tuple[str, str, bool], list[str]] = defaultdict(list)
+        for number in sorted(users):
+            *steps, name = (path := net.places[number].name).split("/")
+            around = ("/".join([*steps[:depth], name]) for depth in reversed(range(len(steps))))
+            if (outer := next((numbers[each] for each in around if each in numbers), number)) == number:
+                continue
+            is_idle = self.unfolding.whole and (not self._reach[1][number] or number not in read)
+            if is_idle or outer not in used:
+                found[net.places[outer].name, name, bool(users[number].file)].append(path)
+        for (outside, name, in_file), paths in found.items():
+            mend = f"write .port({name!r}) for .place({name!r})"
+            mend = f"list {name} under the template's ports, and not its places" if in_file else mend
+            others = f" (so too {listed(paths[1:], 3)})" if paths[1:] else ""
+            yield (
+                f"{paths[0]!r} is a place of its subnet alone{others}, and is not the place {outside!r}; "
+                f"to share that one, {mend}"
+            )
+
+
+def _counted_twice(net: BuiltNet, node: Node) -> Iterator[str]:
+    """Each server has the whole rate, so a rate for all the tokens together is multiplied once more."""
+    delay = node.transition
+    if not (isinstance(delay, Delay) and delay.servers != 1 and isinstance(delay.law, VaryingLaw)):
+        return
+    factors = {each.place for each in _factors(rate_of(delay.law)) if isinstance(each, TokenCount)}
+    for name in (net.places[p].name for arc, p in node.inputs if isinstance(arc, Take) and p in factors):
+        yield (
+            f"transition {node.path!r} counts the tokens in {name!r} twice: its rate is multiplied by their "
+            "number, and each of its servers has that rate; give the rate of one token, or leave servers out"
+        )
+
+
+def _factors(term: Term | None, above: bool = True) -> Iterator[Term | None]:
+    """What stands above the line in a product or quotient, or else below it."""
+    if isinstance(term, Operation) and (term.name in ("*", "/") or term.name in CHECKS):
+        for at, each in enumerate(term.operands):
+            yield from _factors(each, above != (term.name == "/" and at > 0))
+    elif above:
+        yield term
 
 
 def _nearest(word: str, known: Iterable[str]) -> str | None:

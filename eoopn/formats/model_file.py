@@ -101,6 +101,9 @@ def unit_left_out(
         number, unit = split_quantity(written) if isinstance(written, str) else (None, "")
         is_plain = not isinstance(value, str) or split_quantity(value)[1] == ""
         if number is not None and is_plain and read_quantity(f"1 {unit}", time_unit())[0] != 1:
+            share = split_quantity(str(value))[0]
+            if read_quantity(f"1 {unit}", time_unit())[1] == "number" and 0 <= (share or 0) < 1:
+                return None
             return (
                 f"{name}={value} has no unit, so it is not in {unit}, as here, but in the {what}'s own units"
             )

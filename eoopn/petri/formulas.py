@@ -183,12 +183,19 @@ class NetScope(Scope):
                 raise error from None
 
     def unknown(self, name: str) -> str:
+        if name == "index" and self.prefix:
+            return (
+                "'index' is known only in the set of a counted subnet; give the template a parameter, "
+                "and pass it on, as in set: {number: index}"
+            )
         if self.places is None:
             return super().unknown(name)
         paths = self.places.within(self.prefix)
         hint = suggest(name, [*self.parameters, *(each for each in paths if "/" not in each)])
         if odd := [each for each in paths if each != name and name in _WORD.findall(each)]:
             hint = hint if "did you mean" in hint else f'; did you mean tokens("{odd[0]}")?'
+        if self.prefix + name in self.places.copies or any(each.startswith(f"{name}/") for each in paths):
+            hint = f'; it is a subnet, so write the path of a place in it as tokens("{name}/…")'
         if self.prefix and name in self.places.numbers:
             hint = "; to see that place of the outer net, list it among the template's ports"
         return f"{name[:80]!r} is neither a number, a parameter nor a place{hint}"

@@ -78,10 +78,11 @@ class Net(Displayed):
         Args:
             name: Distinct within this net.
             tokens: A number of plain tokens, a token, a list of them, or a mapping from token to count.
-                A number may be an expression in parameters.
+                A number may be an expression in parameters. A list may spell its tokens as a net file does,
+                as in `["ann", {"id": "v", "wear": 0}]`.
             capacity: When it holds so many, a new token replaces the oldest.
         """
-        return self._add_place(Place(name, "simple", capacity, counted(name, tokens)))
+        return self._add_place(Place(name, "simple", capacity, self._tokens(name, tokens)))
 
     def information(self, name: str, *, tokens: InitialTokens = 0, capacity: int | str = 1) -> Net:
         """Add an information place, which holds the latest message.
@@ -91,7 +92,7 @@ class Net(Displayed):
             tokens: A number of plain tokens, a token, a list of them, or a mapping from token to count.
             capacity: How many of the latest messages it holds.
         """
-        return self._add_place(Place(name, "information", capacity, counted(name, tokens)))
+        return self._add_place(Place(name, "information", capacity, self._tokens(name, tokens)))
 
     def broadcast(self, name: str, *, tokens: InitialTokens = 0) -> Net:
         """Add a broadcast place: it holds the latest token of each id, and is read but never taken from.
@@ -102,7 +103,7 @@ class Net(Displayed):
             name: Distinct within this net.
             tokens: A number of plain tokens, a token, a list of them, or a mapping from token to count.
         """
-        return self._add_place(Place(name, "broadcast", None, counted(name, tokens)))
+        return self._add_place(Place(name, "broadcast", None, self._tokens(name, tokens)))
 
     def port(self, name: str, *, tokens: InitialTokens = 0, capacity: int | str | None = None) -> Net:
         """Add a port, which stands for a place of the net that includes this one.
@@ -209,6 +210,12 @@ class Net(Displayed):
                     hint = (
                         f"; it is one of subnet {owner!r}, so give the net its own and pass that on with set"
                     )
+                elif "/" in str(name):
+                    last = name.rpartition("/")[2]
+                    hint = (
+                        "; only the outermost net's can be set, so give the net a parameter and pass it on "
+                        f"to the subnet, as in set: {{{last}: {last}}}"
+                    )
                 raise NetError(f"unknown parameter {name!r}{hint}", file=self.file)
             twin.parameters[name] = value
         return twin
@@ -293,6 +300,13 @@ class Net(Displayed):
         if name in self.places or name in self.transitions or name in self.subnets:
             raise NetError(f"net {self.name!r} already has a node named {name!r}")
         return name
+
+    def _tokens(self, place: str, tokens: InitialTokens) -> tuple[tuple[Any, Any], ...]:
+        if isinstance(tokens, int | Mapping):
+            return counted(place, tokens)
+        from eoopn.petri.language.places import tokens_of
+
+        return tokens_of(place, tokens, self.parameters)
 
     def _add_place(self, place: Place) -> Net:
         if not place.has_expression:

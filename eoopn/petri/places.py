@@ -9,25 +9,38 @@ from typing import Any
 from eoopn.errors import NetError
 from eoopn.petri.tokens import PLAIN, Token
 
-InitialTokens = int | str | Token | Iterable[Token] | Mapping[Token, int | str]
+InitialTokens = int | str | Token | Iterable[Token | str | Mapping[str, Any]] | Mapping[Token, int | str]
+
+
+@dataclass(frozen=True, slots=True)
+class TokenRecipe:
+    """An initial token, with expressions in parameters for some fields. Building its net works them out."""
+
+    token: Token
+    set: tuple[tuple[str, Any], ...]
+
+    def __str__(self) -> str:
+        return " ".join([str(self.token), *(f"{name}={given}" for name, given in self.set)])
 
 
 @dataclass(frozen=True, slots=True)
 class Place:
     """`kind` is "simple", "information" or "broadcast". `tokens` are colours and counts, oldest first.
 
-    Until the net is built, a count or the capacity may be an expression.
+    Until the net is built, a count or the capacity may be an expression, and a colour a `TokenRecipe`.
     """
 
     name: str
     kind: str = "simple"
     capacity: Any = None
-    tokens: tuple[tuple[Token, Any], ...] = ()
+    tokens: tuple[tuple[Any, Any], ...] = ()
 
     @property
     def has_expression(self) -> bool:
-        """Whether a count or the capacity is yet to be worked out."""
-        return isinstance(self.capacity, str) or any(isinstance(count, str) for _, count in self.tokens)
+        """Whether a count, a field or the capacity is yet to be worked out."""
+        return isinstance(self.capacity, str) or any(
+            isinstance(count, str) or isinstance(token, TokenRecipe) for token, count in self.tokens
+        )
 
     def check(self) -> None:
         """Raises `NetError` if it cannot hold its tokens."""
@@ -42,6 +55,7 @@ class Place:
 
 def counted(place: str, tokens: InitialTokens) -> tuple[tuple[Token, Any], ...]:
     """Colours and counts, from any of the ways to give a place its tokens."""
+    pairs: list[tuple[Any, Any]]
     if isinstance(tokens, int | str):
         pairs = [(PLAIN, tokens)]
     elif isinstance(tokens, Mapping):

@@ -18,8 +18,8 @@ from eoopn.expressions.terms import is_constant
 from eoopn.petri.arcs import MAX_COUNT, Arc, Clear, Copy, Input, Put, Take
 from eoopn.petri.inscriptions import colour_of, inscription
 from eoopn.petri.instances import Instance
-from eoopn.petri.places import Place
-from eoopn.petri.tokens import PLAIN
+from eoopn.petri.places import Place, TokenRecipe
+from eoopn.petri.tokens import PLAIN, Token
 from eoopn.petri.transitions import Branch, By, Delay, Transition
 from eoopn.reading.laws import read_delay
 from eoopn.reading.values import Value
@@ -33,7 +33,16 @@ def resolved_place(place: Place, instance: Instance) -> Place:
     def number(given: Any, least: int) -> Any:
         return instance.value(given).whole(least, 10**15) if isinstance(given, str) else given
 
-    tokens = tuple((token, count) for token, given in place.tokens if (count := number(given, 0)))
+    def colour(given: Token | TokenRecipe) -> Token:
+        if isinstance(given, Token):
+            return given
+        fields = {name: instance.value(data).expression()[0] for name, data in given.set}
+        whole = {
+            k: int(x) for k, x in fields.items() if isinstance(x, float) and x.is_integer() and abs(x) < 1e15
+        }
+        return given.token.replace(**fields | whole)
+
+    tokens = tuple((colour(token), count) for token, given in place.tokens if (count := number(given, 0)))
     place = replace(place, tokens=tokens, capacity=number(place.capacity, 1))
     place.check()
     return place

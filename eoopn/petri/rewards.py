@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from eoopn.errors import ModelError
@@ -24,6 +24,8 @@ class Reward:
     """What is measured, as it was written."""
     term: Term = 0.0
     nodes: tuple[int, ...] = ()
+    file: str | None = field(default=None, compare=False, repr=False)
+    line: int | None = field(default=None, compare=False, repr=False)
 
 
 def measure_kind(data: Any) -> tuple[str, Value]:

@@ -10,6 +10,7 @@ from eoopn.errors import EoopnError, NetError, suggest
 from eoopn.petri.arcs import Arc, Input, Put
 from eoopn.petri.built import BuiltNet
 from eoopn.petri.formulas import NodePaths
+from eoopn.petri.hints import with_mend
 from eoopn.petri.inscriptions import marking_term
 from eoopn.petri.instances import Instance, Instances, Subnet
 from eoopn.petri.node_checks import check_nodes
@@ -109,7 +110,11 @@ def _find(built: BuiltNet, prefix: str, name: str, *keys: str) -> int:
         number = built.place_numbers.get(name)
         if number is None or built.places[number].kind != "broadcast":
             near = [path.removeprefix(prefix) for path in built.place_numbers if path.startswith(prefix)]
-            raise NetError(f"there is no place {name!r}{suggest(name, near)}", path=(*keys, name))
+            hint = suggest(name, near)
+            if keys and keys[0] in ("take", "read", "inhibit") and not set(name).isdisjoint("<>="):
+                condition = f"not ({name})" if keys[0] == "inhibit" else name
+                hint = f"; a condition goes in the guard, as in guard: {condition}"
+            raise NetError(f"there is no place {name!r}{hint}", path=(*keys, name))
     return number
 
 
@@ -122,7 +127,9 @@ def _add_transitions(built: BuiltNet, nets: list[Instance]) -> None:
             except EoopnError as error:
                 key = next((f", in its {key}" for key in error.path[:1] if key in _INSCRIPTIONS), "")
                 key *= not error.cause.startswith("its ")
-                raise instance.blame(error, f"transition {path!r}{key}", "transitions", name) from None
+                raise instance.blame(
+                    with_mend(error, transition, built), f"transition {path!r}{key}", "transitions", name
+                ) from None
     transitions = NodePaths("transition", built.node_numbers, built.copies)
     for instance in nets:
         for at, (path, arcs) in enumerate(instance.net.connections):
@@ -186,6 +193,9 @@ def _add_measures(built: BuiltNet, nets: list[Instance]) -> None:
         for name, data in instance.net.measures.items():
             path = instance.prefix + name
             try:
-                built.measures[path] = read_reward(path, data, instance.scope, transitions)
+                reward = read_reward(path, data, instance.scope, transitions)
+                built.measures[path] = replace(
+                    reward, file=instance.net.file, line=instance.line(("measures", name))
+                )
             except EoopnError as error:
                 raise instance.blame(error, f"measure {path!r}", "measures", name) from None

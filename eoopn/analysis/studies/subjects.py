@@ -15,7 +15,7 @@ from eoopn.model import Model, unused
 from eoopn.model.advice import at_their_means, cautions
 from eoopn.petri.net import Net
 from eoopn.petri.rewards import MEASURE_KINDS, Reward
-from eoopn.petri.unused import unused_parameters
+from eoopn.petri.unused import hidden_parameters, unused_parameters
 from eoopn.reading.uses import texts_in
 
 Chosen = Iterable[str] | Mapping[str, Any]
@@ -209,6 +209,11 @@ class NetSubject(Subject):
 
     def _with(self, values: Mapping[str, Any]) -> Self:
         return type(self)(self.net.set(values), self.measures, self.until)
+
+    def warn_of_unused(self, names: Sequence[str]) -> None:
+        super().warn_of_unused(names)
+        for caution in hidden_parameters(self.net, names).values():
+            warn(caution)
 
     def _unused(self, names: Sequence[str]) -> list[str]:
         measures = self.measures.values() if isinstance(self.measures, Mapping) else self.measures or ()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 from eoopn.calls import checked
@@ -21,7 +21,6 @@ from eoopn.formats.nets.yaml.reader import as_model_error, read_yaml, with_param
 from eoopn.formats.safe_xml import error, read_xml, tag
 from eoopn.formats.text import MAX_BYTES
 from eoopn.petri import Net
-from eoopn.petri.unused import unused_parameters
 
 __all__ = ["NET_SUFFIXES", "from_snakes", "is_net_file", "load_net", "save_net", "to_snakes"]
 
@@ -77,7 +76,7 @@ def read_net(
     if is_yaml_net(path) or (Path(path).suffix.lower() in (".yaml", ".yml") and not is_net_file(path)):
         if dialect:
             raise needless_dialect(str(path))
-        return _warning_of_unused(read_yaml(path, parameters or {}), path, parameters), {}
+        return read_yaml(path, parameters or {}), {}
     with as_model_error(path, parameters or {}):
         is_json = file_start(path).startswith(b"{") or Path(path).suffix.lower() == ".json"
         root = None if is_json else read_xml(path)
@@ -94,14 +93,7 @@ def read_net(
             mark_built_in(net)
         net = with_parameters(net, parameters or {})
         net.build()
-    return _warning_of_unused(net, path, parameters), notes
-
-
-def _warning_of_unused(net: Net, path: PathLike, given: Collection[str] | None) -> Net:
-    for name in unused_parameters(net, given) if given else ():
-        origin = Origin(str(path), net.lines.get(("parameters", name)))
-        origin.warn(f"setting {name!r} has no effect on the net: nothing uses it")
-    return net
+    return net, notes
 
 
 @checked

@@ -19,6 +19,7 @@ from eoopn.formats.nets.values import (
     NUMBER,
     at,
     decode,
+    decode_initial,
     decode_written,
     distinct,
     each_of,
@@ -46,6 +47,7 @@ from eoopn.petri import (
     Probability,
     Token,
 )
+from eoopn.petri.places import TokenRecipe
 from eoopn.petri.tokens import Condition
 from eoopn.petri.transitions import Transition
 
@@ -148,10 +150,16 @@ def _add_place(net: Net, data: Any) -> None:
     if kind == "broadcast" and "capacity" in data:
         raise ModelError("a broadcast place has no capacity", path=("capacity",))
     with at("tokens"):
-        held = [(decode(token), expect(count, COUNT)) for token, count in pairs(data.get("tokens", []))]
-        if not all(isinstance(token, Token) and (isinstance(n, str) or n > 0) for token, n in held):
+        held = [
+            (decode_initial(token), expect(count, COUNT)) for token, count in pairs(data.get("tokens", []))
+        ]
+        if not all(
+            isinstance(token, Token | TokenRecipe) and (isinstance(n, str) or n > 0) for token, n in held
+        ):
             raise ModelError("expected pairs of a token and a count above 0")
-        fixed = [(token, count) for token, count in held if isinstance(count, int)]
+        fixed = [
+            (token, count) for token, count in held if isinstance(count, int) and isinstance(token, Token)
+        ]
         tokens: Any = dict(fixed)
         if len(tokens) < len(fixed) or "capacity" in data:
             if sum(count for _, count in fixed) > MAX_LISTED:

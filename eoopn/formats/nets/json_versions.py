@@ -18,6 +18,7 @@ def _signs_of_format_2(net: dict[str, Any]) -> Iterator[bool]:
     numbers, parts = [net.get("stop")], list(net.get("connections", ()))
     for place in net.get("places", ()):
         numbers += [place.get("capacity"), *(count for _, count in place.get("tokens", ()))]
+        yield any("set" in token for token, _ in place.get("tokens", ()))
     for transition in net.get("transitions", ()):
         parts += [transition, *transition.get("branches", ())]
         yield "branches" in transition and transition["kind"] != "probability"

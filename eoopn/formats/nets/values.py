@@ -18,6 +18,7 @@ import numpy as np
 from eoopn.errors import EoopnError, ModelError, Unsupported, listed, suggest
 from eoopn.laws import KINDS, as_law
 from eoopn.petri import By, Copy, Token
+from eoopn.petri.places import TokenRecipe
 from eoopn.petri.tabulated import TabulatedFunction
 
 T = TypeVar("T")
@@ -55,6 +56,8 @@ def encode(value: Any) -> Any:
     if isinstance(value, Token):
         given = value.to_dict().items()
         return {"token": {name: encode(each) for name, each in given if each or name in value.attributes}}
+    if isinstance(value, TokenRecipe):
+        return encode(value.token) | {"set": dict(value.set)}
     if isinstance(value, Copy):
         return {"copy": {"of": value.name, "changes": {k: encode(v) for k, v in value.changes.items()}}}
     if isinstance(value, By):
@@ -82,6 +85,14 @@ def decode_written(data: Any) -> Any:
     if isinstance(data, dict) and list(data) == ["keys"]:
         return named(record(data, {"keys": dict}), "keys", decode)
     return decode(data)
+
+
+def decode_initial(data: Any) -> Any:
+    """As `decode`, where a token may have expressions for some of its fields."""
+    if not (isinstance(data, dict) and data.keys() == {"token", "set"}):
+        return decode(data)
+    fields = tuple((name, expect(each, AMOUNT)) for name, each in _fields(data["set"]).items())
+    return TokenRecipe(Token(**_fields(data["token"])), fields)
 
 
 def decode(data: Any) -> Any:

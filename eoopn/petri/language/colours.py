@@ -11,6 +11,7 @@ from typing import Any
 
 from eoopn.calls import CallError
 from eoopn.errors import ModelError, NetError
+from eoopn.expressions.quantities import read_quantity, split_quantity
 from eoopn.expressions.scope import Scope
 from eoopn.expressions.syntax import names_in, parse
 from eoopn.petri.tokens import Condition, Match, Token
@@ -41,6 +42,14 @@ class KnownNames(Scope):
                 known = [first in (self.bound if dot else self.numbers) for first, dot, _ in names]
                 return bool(known) and all(known)
         return False
+
+
+def is_quantity(text: str) -> bool:
+    """Whether some text is a number with a unit, as "2 days" and "80 %" are."""
+    number, unit = split_quantity(text)
+    with suppress(ModelError):
+        return number is not None and bool(unit) and bool(read_quantity(text, "h"))
+    return False
 
 
 @contextmanager
@@ -101,10 +110,17 @@ def field_value(name: str, value: Value) -> Any:
         if name in (*_TEXT_FIELDS, "priority"):
             raise value.error(f"a token's {name} cannot be a {kind}")
         return (tuple if kind == "tuple" else frozenset)(field_value(name, each) for each in several(inner))
-    if isinstance(data, str) and isinstance(value.scope, KnownNames) and value.scope.is_expression(data):
+    if (
+        isinstance(data, str)
+        and isinstance(value.scope, KnownNames)
+        and (value.scope.is_expression(data) or (name not in _TEXT_FIELDS and is_quantity(data)))
+    ):
+        mend = f"give it as set: {{{name}: {data}}}, in an initial token or a put"
+        if _TEST.match(data) or "match" in value.path:
+            mend = "test a field in a guard"
         raise value.error(
-            f"{data!r} would be taken as text here, and not worked out; test a field in a guard, and work "
-            f"one out with set in a put. If the text is meant, write {{text: {data!r}}}"
+            f"{data!r} would be taken as text here, and not worked out; {mend}. "
+            f"If the text is meant, write {{text: {data!r}}}"
         )
     if name in _TEXT_FIELDS:
         return data if isinstance(data, str) else value.text(f"a token's {name}, which is text")

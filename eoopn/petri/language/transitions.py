@@ -118,6 +118,14 @@ def _check_keys(value: Value, given: Mapping[str, Value]) -> None:
             raise each.error("it has no value")
         if key in TIMED_KEYS and "delay" not in given:
             raise each.error(f"only a timed transition has {key}; give this one a delay, or leave {key} out")
+        for inner in each.data if key == "delay" and isinstance(each.data, Mapping) else ():
+            if inner in TIMED_KEYS:
+                raise each.error(f"{inner} is a key of the transition; write it beside delay, not inside it")
+        if key == "memory" and any(map(each.is_word, ("age", "resume"))):
+            raise each.error(
+                f"unknown value {each.data!r}; for a clock that goes on where it was interrupted, write carry "
+                "(it keeps its cumulative hazard) or calendar (its age)"
+            )
         if key == "weight" and "delay" in given:
             raise each.error(
                 "a weight chooses among immediate transitions, and timed ones race; "

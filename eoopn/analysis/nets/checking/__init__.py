@@ -32,7 +32,7 @@ from eoopn.errors import EoopnWarning, ModelError, Unsupported, listed
 from eoopn.petri.built import BuiltNet
 from eoopn.petri.formulas import TokenCount
 from eoopn.petri.net import Net
-from eoopn.petri.unused import unused_parameters
+from eoopn.petri.unused import hidden_parameters, unused_parameters
 
 MAX_MARKINGS = 300_000
 
@@ -73,11 +73,14 @@ def check_net(net: Net | BuiltNet, *, limit: int = MAX_MARKINGS) -> NetCheck:
     )
     if isinstance(net, Net) and (unused := unused_parameters(net, net.parameters)):
         found.notes.append(f"Nothing uses the parameter{'s' * (len(unused) > 1)} {listed(unused)}.")
+    if isinstance(net, Net):
+        found.notes += map(_sentence, hidden_parameters(net, net.parameters).values())
     found.notes += [f"It cannot be run or solved: {built.timing_refusal}."] * bool(built.timing_refusal)
     try:
         flat = FlatNet(built)
     except Unsupported as refusal:
         _lint(built, None, found)
+        found.errors += faults.errors_in_a_run(built)
         found.undecided.append(f"No markings were visited, since {refusal.cause}.")
         return found
     _lint(built, flat, found)
@@ -92,7 +95,11 @@ def _lint(net: BuiltNet, flat: FlatNet | None, found: NetCheck) -> None:
         lint.check_net(net, unfolding)
         lint.check_measures(net, net.measures, unfolding)
     texts = [str(each.message) for each in caught if each.category is EoopnWarning]
-    found.notes += [f"{text[:1].upper()}{text[1:]}{'.' * (text[-1] not in '.?')}" for text in texts]
+    found.notes += map(_sentence, texts)
+
+
+def _sentence(text: str) -> str:
+    return f"{text[:1].upper()}{text[1:]}{'.' * (text[-1] not in '.?')}"
 
 
 class _Search:

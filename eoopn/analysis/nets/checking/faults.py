@@ -2,21 +2,41 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Collection, Iterable
 
 import numpy as np
 
 from eoopn.analysis.nets.checking.reach import OPEN, Error, Reach
 from eoopn.analysis.nets.questions import PASSAGES
+from eoopn.engine.game import TokenGame
 from eoopn.engine.programs import may_fail
 from eoopn.engine.states import kernel as k
 from eoopn.engine.states.pumping import Pump
-from eoopn.errors import NetError, listed
+from eoopn.errors import EoopnWarning, NetError, listed
 from eoopn.numerics.absorption import communicating_classes
 from eoopn.numerics.rates import matrix
+from eoopn.petri.built import BuiltNet
 from eoopn.petri.formulas import places_in
 
 _LOOP = "the net can enter an endless loop of instantaneous firings"
+_STEPS = 300
+
+
+def errors_in_a_run(net: BuiltNet) -> list[str]:
+    """What ends one short run. It stands in for the search, where a net's colours cannot be unfolded."""
+    if net.timing_refusal:
+        return []
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", EoopnWarning)  # the lint's findings are among the notes
+        try:
+            game = TokenGame(net, seed=1)
+            for _ in range(_STEPS):
+                if not game.step():
+                    break
+        except NetError as error:
+            return [error.cause]
+    return []
 
 
 def endless_loops(reach: Reach) -> list[Error]:

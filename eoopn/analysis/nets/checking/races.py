@@ -93,7 +93,11 @@ class Races:
                 yield f"{listed(pair)} conflict if they are due together, which their ages may rule out."
         nodes = {mode.node for mode, fixed in zip(self._reader.modes, self._is_fixed, strict=True) if fixed}
         if not self._is_whole and len({node.transition.priority for node in nodes}) < len(nodes):
-            yield "Not every way in which fixed delays can be due together was looked at."
+            yield (
+                f"The fixed delays {listed(sorted(node.path for node in nodes), 4)} may be due together in "
+                "markings that were not visited. Those of one priority then fire in the order in which they "
+                "are written; give them different priorities if that matters."
+            )
 
     def _setting(self, servers: Servers) -> int:
         self._work += 8 * len(servers)

@@ -24,7 +24,7 @@ from eoopn.petri import Net
 from eoopn.petri.language.colours import several
 from eoopn.petri.language.definitions import NetText
 from eoopn.petri.language.templates import NetReader
-from eoopn.petri.unused import unused_parameters
+from eoopn.petri.unused import hidden_parameters, unused_parameters
 from eoopn.reading.values import Value
 
 FORMAT = 1
@@ -66,6 +66,8 @@ def with_parameters(net: Net, parameters: Mapping[str, float | str]) -> Net:
     changed = net.set(parameters)
     for name in unused_parameters(changed, parameters):
         _origin(net, name).warn(f"setting {name!r} has no effect: nothing uses it")
+    for name, hidden in hidden_parameters(changed, parameters).items():
+        _origin(net, name).warn(hidden)
     for name, value in parameters.items():
         if caution := unit_left_out(name, value, net.parameters[name], lambda: net.time_unit, "net"):
             _origin(net, name).warn(caution)

@@ -46,7 +46,13 @@ def _per_colour(value: Schema) -> Schema:
     return either(value, by, record({"table": _rows(value)}, "table"))
 
 
-_TOKENS = either(_WHOLE, list_of(either(record({"token": _TOKEN, "count": _WHOLE}, "token"), _TOKEN), 0))
+_SET = by_name(_CONDITION)
+_INITIAL = either(
+    record({"token": _TOKEN, "count": _WHOLE, "set": _SET}, "token"),
+    _TOKEN,
+    {"type": "object", "properties": {"set": _SET}, "required": ["set"], "additionalProperties": _FIELD},
+)
+_TOKENS = either(_WHOLE, list_of(_INITIAL, 0))
 _VOTES = _one_or_list(record({kind: ref(kind) for kind in INPUTS}))
 _CLAIM = record({"need": _NEED, "wants": _NAMES}, "need")
 

@@ -17,8 +17,8 @@ from eoopn.formats.nets.yaml.layout import Shared
 from eoopn.formats.yaml_data import plain_value
 from eoopn.laws import KINDS, NEVER, Fixed, as_law
 from eoopn.petri import Contest, Match, Need, Token
-from eoopn.petri.language.colours import ZERO, KnownNames
-from eoopn.petri.places import Place
+from eoopn.petri.language.colours import ZERO, KnownNames, is_quantity
+from eoopn.petri.places import Place, TokenRecipe
 from eoopn.petri.tokens import PLAIN, Condition
 
 _LONGEST_NAME, _MOST_NESTED = 150, 4
@@ -64,7 +64,7 @@ def parameter(given: Any) -> Any:
 def field(value: Any, names: KnownNames) -> Any:
     """What a token's field holds."""
     if isinstance(value, str):
-        return {"text": str(value)} if names.is_expression(value) else str(value)
+        return {"text": str(value)} if names.is_expression(value) or is_quantity(value) else str(value)
     if value is None or isinstance(value, bool | np.bool_):
         return value if value is None else bool(value)
     if isinstance(value, Integral) and abs(int(value)) < 10**18:
@@ -95,23 +95,27 @@ def token(given: Token, names: KnownNames) -> Any:
 
 def place(given: Place, names: KnownNames) -> Any:
     """Its tokens, with its kind and what it keeps if those are not the usual."""
-    pairs: list[tuple[Token, Any]] = []
+    pairs: list[tuple[Any, Any]] = []
     for (colour, is_text), run in groupby(given.tokens, lambda pair: (pair[0], isinstance(pair[1], str))):
         counts = [count for _, count in run]
         pairs += [(colour, count) for count in (counts if is_text else [sum(counts)])]
     if len(pairs) < 2 and all(colour is PLAIN for colour, _ in pairs):
         tokens = pairs[0][1] if pairs else 0
     else:
-        tokens = [
-            token(colour, names)
-            if count == 1 and colour.attributes.keys().isdisjoint(("token", "count"))
-            else {"token": token(colour, names), "count": count}
-            for colour, count in pairs
-        ]
+        tokens = [_initial(colour, count, names) for colour, count in pairs]
     keys: dict[str, Any] = {} if given.kind == "simple" else {"kind": given.kind}
     if given.capacity != (1 if given.kind == "information" else None):
         keys["keep_latest"] = given.capacity
     return keys | ({"tokens": tokens} if tokens else {}) if keys else tokens
+
+
+def _initial(colour: Token | TokenRecipe, count: Any, names: KnownNames) -> Any:
+    if isinstance(colour, TokenRecipe):
+        data = {"token": token(colour.token, names), "set": {name(k): number(x) for k, x in colour.set}}
+        return data if count == 1 else data | {"count": count}
+    if count == 1 and colour.attributes.keys().isdisjoint(("token", "count")):
+        return token(colour, names)
+    return {"token": token(colour, names), "count": count}
 
 
 def pattern(match: Match, names: KnownNames) -> Shared:

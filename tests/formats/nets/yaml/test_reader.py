@@ -191,7 +191,7 @@ def test_python_takes_the_same_keys_and_its_own_objects():
         ("take: {job: {oldest: true}}", "with keep_latest"),
         ("take: {job: {match: {size: '> 1'}}}", "test a field in a guard"),
         ("take: {job: {state: up}}", r"match: \{state"),
-        ("take: job, put: {done: {with: {size: job.size + 1}}}", "work one out with set"),
+        ("take: job, put: {done: {with: {size: job.size + 1}}}", "give it as set"),
         ("take: job, put: {done: {copy: jb}}", "did you mean 'job'"),
         ("take: job, branches: [{chance: 0.5, put: done}]", "a branch with no chance"),
         ("take: job, branches: [{put: log}, {put: done}]", "only one branch"),
