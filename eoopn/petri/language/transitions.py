@@ -123,8 +123,8 @@ def _check_keys(value: Value, given: Mapping[str, Value]) -> None:
                 raise each.error(f"{inner} is a key of the transition; write it beside delay, not inside it")
         if key == "memory" and any(map(each.is_word, ("age", "resume"))):
             raise each.error(
-                f"unknown value {each.data!r}; for a clock that goes on where it was interrupted, write carry "
-                "(it keeps its cumulative hazard) or calendar (its age)"
+                f"unknown value {each.data!r}; for a clock that goes on where it was interrupted, write "
+                "carry (it keeps its cumulative hazard) or calendar (its age)"
             )
         if key == "weight" and "delay" in given:
             raise each.error(

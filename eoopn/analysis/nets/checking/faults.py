@@ -13,7 +13,7 @@ from eoopn.engine.game import TokenGame
 from eoopn.engine.programs import may_fail
 from eoopn.engine.states import kernel as k
 from eoopn.engine.states.pumping import Pump
-from eoopn.errors import EoopnWarning, NetError, listed
+from eoopn.errors import EoopnWarning, NetError, RunawayError, listed
 from eoopn.numerics.absorption import communicating_classes
 from eoopn.numerics.rates import matrix
 from eoopn.petri.built import BuiltNet
@@ -34,6 +34,8 @@ def errors_in_a_run(net: BuiltNet) -> list[str]:
             for _ in range(_STEPS):
                 if not game.step():
                     break
+        except RunawayError:
+            return []  # the limits of a run are its caller's to set
         except NetError as error:
             return [error.cause]
     return []

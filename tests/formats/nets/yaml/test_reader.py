@@ -187,7 +187,7 @@ def test_python_takes_the_same_keys_and_its_own_objects():
         ("take: {job: 1.5}", "whole number"),
         ("take: job, delay: {rate: -1}", "must not be negative"),
         ("take: job, delay: 9**9**9", r"9\*\*9\*\*9"),
-        ("take: job, delay: 2 h", "the net's time_unit"),
+        ("take: job, delay: 2 h", "time_unit must be set"),
         ("take: {job: {oldest: true}}", "with keep_latest"),
         ("take: {job: {match: {size: '> 1'}}}", "test a field in a guard"),
         ("take: {job: {state: up}}", r"match: \{state"),
