@@ -49,7 +49,7 @@ def _show_measures(study: MeasureSweep) -> None:
             ]
             for point in study.points
         )
-        output.print_table([*study.parameters, *some], rows)
+        output.print_table([*map(study.label, study.parameters), *some], rows)
 
 
 def _show_reliabilities(study: Sweep) -> None:

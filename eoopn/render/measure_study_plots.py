@@ -38,6 +38,7 @@ def sweep_plot(study: MeasureSweep) -> Figure:
         axes.remove()
     for axes, name in zip(grid.flat, names, strict=False):
         factor = study_axes.parameter_axis(axes, first, study.points)
+        axes.set_xlabel(short(study.label(first)))
         study_axes.sweep_lines(axes, study.points, factor, lambda p, name=name: p.measures[name], None)  # type: ignore[misc]
         _title(axes, study, name, 90 // across)
         values = [found.value for point in study.points if (found := point.measures[name])]
@@ -51,7 +52,7 @@ def sweep_plot(study: MeasureSweep) -> Figure:
             _say_none(axes, keep_x=True)
         if isinstance(study, MeasureTarget):
             study_axes.mark_target(axes, study.target, first, study.value, factor)
-    _legend(figure, loc="outside right center", title=short(second[0], 16) if second else None)
+    _legend(figure, loc="outside right center", title=short(study.label(second[0]), 16) if second else None)
     return figure
 
 

@@ -71,4 +71,5 @@ class VariantRecord:
             "steady_state": steady_state,
             "span": span,
             "time_unit": subject.time_unit,
+            "units": subject.units(),
         }

@@ -6,7 +6,7 @@ import json
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Container, Iterable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, TypedDict, TypeVar
 
 from eoopn.calls import checked
@@ -70,6 +70,8 @@ class MeasureStudy(Study):
         steady_state: Whether a net's means and firings are those of the long run.
         span: Those two in words; nothing for a model.
         time_unit: Of the model or net.
+        units: Of those parameters of a net that are times or rates. They label plots and printed tables,
+            and are not in JSON.
     """
 
     definitions: dict[str, str]
@@ -77,6 +79,15 @@ class MeasureStudy(Study):
     steady_state: bool
     span: str
     time_unit: str
+    units: dict[str, str] = field(default_factory=dict)
+
+    def label(self, parameter: str) -> str:
+        """A parameter's name, with its unit if it has one."""
+        return f"{parameter} ({self.units[parameter]})" if parameter in self.units else parameter
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        return {key: each for key, each in super().to_dict().items() if key != "units"}
 
 
 class StudyOptions(TypedDict, total=False):

@@ -80,6 +80,10 @@ class Subject(ABC):
         for name in self._unused(names):
             warn(f"varying {name!r} has no effect: nothing uses it")
 
+    def units(self) -> dict[str, str]:
+        """The units that its parameters' values are labelled with, for those that have one."""
+        return {}
+
     def error_at(self, parameter: str, cause: str) -> EoopnError:
         """An error that points at a parameter."""
         return ModelError(cause, path=("parameters", parameter))
@@ -157,6 +161,10 @@ class NetSubject(Subject):
 
     def cautions(self, varied: Container[str] = ()) -> list[str]:
         return at_their_means(self.uncertain, varied)
+
+    def units(self) -> dict[str, str]:
+        units = {"time": self.time_unit, "rate": f"per {self.time_unit}"} if self.time_unit else {}
+        return {name: units[each] for name, each in self.built.scope.dimensions.items() if each in units}
 
     def error_at(self, parameter: str, cause: str) -> EoopnError:
         line = self.net.lines.get(("parameters", parameter))

@@ -7,6 +7,7 @@ from lxml import html
 
 import eoopn
 from eoopn import Estimate, ModelError, NetResult, Unsupported
+from eoopn.petri import Net
 from tests.render.pages.awkward import MEASURES, NET, PLACES, TITLE, TRANSITIONS
 from tests.render.pages.test_plots import texts
 from tests.render.pages.test_tables import read
@@ -83,3 +84,15 @@ def test_each_measure_has_a_scale_of_its_own():
     result.update(availability=Estimate(0.9, 0, 0.9, 0.9), hours=Estimate(5000, 0, 5000, 5000))
     limits = [axes.get_xlim() for axes in eoopn.plot(result, "measures").axes]
     assert limits == [pytest.approx((0, value), rel=0.1) for value in (0.9, 5000)]
+
+
+def test_a_swept_time_or_rate_has_its_unit_on_the_axis_and_not_in_data():
+    net = Net(time_unit="h", parameters={"tau": "1 year", "lam": "1e-4/h"}).place("up", tokens=1)
+    net.transition("fail", take="up", delay={"rate": "lam"}).measure("on", at_end="up")
+    study = eoopn.sweep(net, {"tau": ["1 year", 100], "lam": [1e-4, 2e-4]}, until="tau")
+    figure = eoopn.plot_study(study)
+    assert (figure.axes[0].get_xlabel(), figure.legends[0].get_title().get_text()) == (
+        "tau (h)",
+        "lam (per h)",
+    )
+    assert (study.table()[0][:2], "units" in study.to_dict()) == (["tau", "lam"], False)
