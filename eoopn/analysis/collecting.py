@@ -19,6 +19,8 @@ from eoopn.errors import ModelError
 from eoopn.results import Estimate
 
 UNLIMITED = 2**62
+OUT_OF_REACH = 1e13
+"""Runs. With no time limit, a precision that needs more is not waited for."""
 
 
 @dataclass
@@ -89,7 +91,8 @@ class RunCollection:
         assert self.batch is not None
         if self.saved:
             self.saved.save(self.seed, self.batch, self.history, now=True)
-        if effort.precision and not self._is_enough():
+        widths = (each.high - each.low for each in self.estimates(self.batch))
+        if effort.precision and (self.runs < 100 or any(width > effort.precision for width in widths)):
             self.notes.append(f"The interval is still wider than the {effort.precision:g} asked for.")
         return self.batch
 
@@ -124,11 +127,18 @@ class RunCollection:
         if self.saved:
             self.saved.save(self.seed, self.batch, self.history)
 
+    def _is_done(self, estimate: Estimate, precision: float) -> bool:
+        """Narrow enough, or never to be, as a time in years is beside a small chance."""
+        needed = self.runs * (4 * estimate.stderr / precision) * (4 * estimate.stderr / precision)
+        return estimate.high - estimate.low <= precision or (
+            needed > OUT_OF_REACH and not self.effort.max_time
+        )
+
     def _is_enough(self) -> bool:
         effort, (least_runs, most_steps) = self.effort, self.default_work
         if self.batch is None:
             return False
         if precision := effort.precision:
-            return self.runs >= 100 and all(x.high - x.low <= precision for x in self.estimates(self.batch))
+            return self.runs >= 100 and all(self._is_done(x, precision) for x in self.estimates(self.batch))
         worked = self.runs >= least_runs and self.batch.steps >= most_steps
         return effort.runs is None and not effort.max_time and worked

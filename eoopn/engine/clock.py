@@ -69,7 +69,8 @@ class Clock:
 class Servers:
     """The clocks of a delay that varies, one for each set of tokens served, in the order of their start.
 
-    When fewer are busy, those that started last are interrupted. `kernel/servers.py` is the compiled twin.
+    When fewer are busy, those that started first are interrupted, as it is the oldest tokens that are taken.
+    `kernel/servers.py` is the compiled twin.
     """
 
     memory: str
@@ -108,9 +109,10 @@ class Servers:
             raise too_many_servers(mode)
         self.mode = mode
         self.clocks += [Clock(self.memory, draw()) for _ in range(busy - len(self.clocks))]
-        for clock in self.clocks[busy:]:
+        idle = len(self.clocks) - busy
+        for clock in self.clocks[:idle]:
             clock.pause(now)
-        for clock in self.clocks[:busy]:
+        for clock in self.clocks[idle:]:
             if follows or clock.mode is not mode or clock.speed != speed:
                 clock.run(now, mode, read_law() if follows or clock.read_for != mode else clock.law, speed)
                 clock.read_for = mode

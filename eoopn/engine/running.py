@@ -97,7 +97,8 @@ class RunningClocks:
     def _interrupt_idle(self, key: Hashable, mode: Mode) -> None:
         if isinstance(servers := self._clocks.get(key), Servers) and servers.memory == "restart":
             with suppress(NetError):  # it is raised if it lasts
-                del servers.clocks[int(self._value(terms_of(mode).busy, mode.node)) :]
+                busy = int(self._value(terms_of(mode).busy, mode.node))
+                del servers.clocks[: max(len(servers.clocks) - busy, 0)]
 
     def _run(self, mode: Mode, now: float) -> None:
         delay = mode.node.transition

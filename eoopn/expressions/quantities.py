@@ -12,6 +12,7 @@ DIMENSION_NAMES: dict[Dimension | None, str] = {
     "time": "a time",
     "rate": "a rate",
     "number": "a percentage",
+    "ratio": "a pure number",
     None: "a plain number",
 }
 _QUANTITY = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)

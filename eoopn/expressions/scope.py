@@ -14,7 +14,14 @@ from eoopn.expressions.units import SECONDS, TIME_UNITS, Dimension
 
 Power = float | None
 """Of time, in a term's unit. None where a parameter has no unit, and so may have any."""
-_POWERS: dict[Dimension | None, Power] = {"time": 1, "rate": -1, "number": 0, None: None}
+
+
+class _Cancelled(float):
+    """The power 0, where units have cancelled. Unlike a plain number, that can be neither a time nor a rate."""
+
+
+_CANCELLED = _Cancelled()
+_POWERS: dict[Dimension | None, Power] = {"time": 1, "rate": -1, "number": 0, "ratio": _CANCELLED, None: None}
 _ARGUMENTS = {**dict.fromkeys(("abs", "exp", "log", "sqrt", "floor", "ceil"), 1), "min": 2, "max": 2, "if": 3}
 _OPERATOR = re.compile(r"""[-+*/()<>=!&|^×·−÷≤≥≠"']|\b(?:and|or|not|if|true|false)\b""")
 _PER_WORD = re.compile(r"/\s*(\w+)")
@@ -82,7 +89,7 @@ def read_expression(text: str, scope: Scope) -> tuple[Term, Dimension | None]:
         term, power = resolve(parsed, scope)
         if power not in _POWERS.values():
             raise ModelError(f"the units come to a time to the power of {power:g}")
-        return fold(term), "time" if power == 1 else "rate" if power == -1 else None
+        return fold(term), "ratio" if power is _CANCELLED else {1: "time", -1: "rate"}.get(power)  # type: ignore[arg-type, return-value]
     except NoValue as error:
         raise ModelError(f"{shortened(text)} {error.cause}") from None
     except ModelError as error:
@@ -161,7 +168,8 @@ def _power(name: str, operands: tuple[Term, ...], powers: tuple[Power, ...]) -> 
             return None
         if name == "**":
             return 0 if not known[0] else known[0] * operands[1] if isinstance(operands[1], float) else None
-        return sum(known) if name == "*" else known[0] - known[1] if name == "/" else known[0] / 2
+        power = sum(known) if name == "*" else known[0] - known[1] if name == "/" else known[0] / 2
+        return _CANCELLED if not power and any(each or each is _CANCELLED for each in known) else power
     if name in ("and", "or", "not", "exp", "log"):
         return 0
     alike = powers[1:] if name == "if" else powers

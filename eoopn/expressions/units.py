@@ -12,7 +12,8 @@ from typing import Literal, NamedTuple
 
 from eoopn.errors import ModelError
 
-Dimension = Literal["time", "rate", "number"]
+Dimension = Literal["time", "rate", "number", "ratio"]
+"""A "number" is a percentage or the like, and a "ratio" an expression whose units cancel."""
 
 _TIMES = {
     0.001: "ms millisecond milliseconds",

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cache
 
-from eoopn.errors import ModelError
+from eoopn.errors import ModelError, warn
 from eoopn.expressions.syntax import shortened
 from eoopn.expressions.terms import NoValue, Term, apply, is_constant, required
 from eoopn.expressions.units import Dimension
@@ -65,6 +66,11 @@ def read_delay(value: Value) -> Law | VaryingLaw:
     if not is_law(value) and not value.is_word("never"):
         if value.expression()[1] == "rate":
             raise value.error(f"{value.data!r} is a rate, and not a time; write {{rate: {value.data}}}")
+        if isinstance(value.data, str) and (inner := re.fullmatch(r"\s*exp\(([^()]*)\)\s*", value.data)):
+            warn(
+                f"the delay {value.data!r} is a fixed time; for an exponential law, write "
+                f"{{rate: {inner[1]}}}"
+            )
         if is_constant(value.term("time")):
             return Fixed(value.number(time=True))
         return VaryingLaw("fixed", (_checked(value, "delay", "time", "not negative"),))
@@ -125,6 +131,8 @@ def law_keys(value: Value, role: Role) -> tuple[str, dict[str, Value]]:
     written = {spelled_key(key): key for key in value.data if isinstance(key, str)}
     if typed := "type" in written:
         named = Value(value.data[written["type"]], (*value.path, written["type"]))
+        if named.is_word("erlang"):
+            raise named.error("Erlang's law is {type: gamma, shape: its stages, mean: …}")
         kind = TYPE_NAMES.get(spelled_key(named.text("the name of a law"))) or named.choice(list(KINDS))
     else:
         kind = "weibull" if "eta" in written or "η" in written else "exponential"

@@ -166,7 +166,12 @@ class Value:
         return number
 
     def _check_dimension(self, found: Dimension | None, dimension: Dimension | None) -> None:
-        if found not in (None, dimension):
+        if found == "ratio" and dimension in ("time", "rate"):
+            raise self.error(
+                f"the units in {self.data.strip()!r} cancel, and {DIMENSION_NAMES[dimension]} belongs here; "
+                "give one of its numbers a unit"
+            )
+        if found not in (None, "ratio", dimension):
             what = "the parameter " if self.is_parameter() else ""
             raise self.error(
                 f"{what}{self.data.strip()!r} is {DIMENSION_NAMES[found]} by its unit, "

@@ -15,6 +15,7 @@ from eoopn.errors import EoopnWarning, NetError
 from eoopn.petri import And, Branch, Clear, Copy, Delay, Inhibit, Match, Net, Put, Read, Take, Token
 from tests.engine.test_caches import compared
 from tests.random_expressions import expression_net
+from tests.support import assert_agrees
 
 ENGINES = ["compiled", "reference"]
 pytestmark = pytest.mark.filterwarnings("ignore::eoopn.EoopnWarning")
@@ -86,8 +87,8 @@ class TestMeaning:
     def test_each_token_served_has_its_own_clock(self, engine, servers, times):
         assert firing_times(belt(arrivals=[1, 3, 6], law=10, servers=servers), engine) == times
 
-    @pytest.mark.parametrize(("memory", "times"), [("restart", [11, 17]), ("carry", [11, 15])])
-    def test_the_server_that_started_last_is_interrupted(self, engine, memory, times):
+    @pytest.mark.parametrize(("memory", "times"), [("restart", [13, 17]), ("carry", [13, 13])])
+    def test_the_server_that_started_first_is_interrupted(self, engine, memory, times):
         net = belt(arrivals=[1, 3, 7], law=10, servers=math.inf, memory=memory).place("thief", tokens=1)
         net.add(Delay("steal", Take("thief"), Put("stolen"), law=5)).place("stolen")
         assert firing_times(net.add(And("go", Take("stolen"), Take("belt"))), engine) == times
@@ -95,7 +96,7 @@ class TestMeaning:
     def test_a_passing_loss_of_a_token_interrupts_its_server(self, engine):
         net = belt(arrivals=[1, 3], law=10, servers=2).place("thief", tokens=1).place("a").place("b")
         net.add(Delay("steal", Take("thief"), Put("a"), law=5), And("go", Take("a"), Take("belt"), Put("b")))
-        assert firing_times(net.add(And("back", Take("b"), Put("belt"))), engine) == [11, 15]
+        assert firing_times(net.add(And("back", Take("b"), Put("belt"))), engine) == [13, 15]
 
     def test_restarts_sets_all_servers_back(self, engine):
         net = belt(arrivals=[1, 3], law=10, servers=2).place("once", tokens=1)
@@ -159,6 +160,15 @@ class TestMeaning:
         assert firing_times(net, engine) == [10, 21, 27, 33]
         worn = {"worn": {"at_end": 'tokens("parts", state == "worn" and wear == most)'}}
         assert eoopn.measure(net, worn, until=30, runs=1, engine=engine)["worn"].value == 1
+
+
+def test_a_queue_with_time_outs_is_first_in_first_out():
+    """Barrer's M/M/1 queue with a fixed patience t loses a share of 1 / (2 + t) at a load of 1."""
+    net = Net().place("q").place("idle", tokens=1).place("busy")
+    net.transition("arrive", put="q", delay={"rate": 1}).transition("begin", take=["q", "idle"], put="busy")
+    net.transition("serve", take="busy", put="idle", delay={"rate": 1})
+    net.transition("quit", take="q", delay=2, servers="inf")
+    assert_agrees(eoopn.measure(net, runs=2000, seed=1).firings["quit"], 0.25)
 
 
 FAULTY = {

@@ -61,7 +61,7 @@ def test_values(text, expected):
         ("1 / mtbf", (1 / 48, "rate")),
         ("mtbf + 2", (50, "time")),
         ("10 % * mtbf", (4.8, "time")),
-        ("mtbf / 1 day", (2, None)),
+        ("mtbf / 1 day", (2, "ratio")),
         ("λ * mtbf", (24, None)),  # λ has no unit, and may well be a rate
         ("min(mtbf, 1 week)", (48, "time")),
     ],
@@ -183,6 +183,7 @@ def test_a_model_takes_expressions_and_follows_its_parameters():
     [
         ({"lam": "interval / 2", "interval": "1 / lam"}, "worked out from itself: .* → "),
         ({"lam": "2 days", "interval": 1}, "'3 \\* lam' is a time by its unit, but a rate belongs here"),
+        ({"lam": "1 day / interval", "interval": "2 h"}, "units in '3 \\* lam' cancel, and a rate belongs"),
         ({"lam": "1 - 2", "interval": 1}, "must not be negative"),
     ],
 )

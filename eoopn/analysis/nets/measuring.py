@@ -191,6 +191,11 @@ class NetSimulation:
             self.read(runs.collect())
         result.partial = runs.partial
         result.notes += runs.notes
+        widths = {name: each.high - each.low for name, each in result.items() if each}
+        if wide := [name for name, width in widths.items() if width > (self.effort.precision or math.inf)]:
+            result.notes.append(
+                f"The precision is one width for all measures, and is missed for {listed(wide)}."
+            )
         return result
 
     def run_rare(self, goals: RareGoals, default_runs: int, saved: Checkpoint | None) -> NetResult:

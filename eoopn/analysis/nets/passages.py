@@ -42,8 +42,8 @@ class Passages:
             questions.give_up(
                 key,
                 f"At time {self._horizon:.3g}, {runs} of {PILOT_RUNS} pilot runs were going on without "
-                "having met "
-                "its condition, and might yet. Give a time with --time (until=), or solve the net.",
+                "having met its condition, and might yet. Ask whether it is `reached` by a --time (until=), "
+                "with --rare if that is unlikely; or solve the net, if its delays allow.",
             )
 
     def _wait(self, share: float) -> dict[Key, int]:

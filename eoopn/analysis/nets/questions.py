@@ -7,12 +7,13 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 from eoopn.engine import measures as m
-from eoopn.errors import ModelError, NetError
+from eoopn.errors import ModelError, NetError, listed
+from eoopn.laws import Fixed
 from eoopn.petri.built import BuiltNet
 from eoopn.petri.formulas import TokenCount
 from eoopn.petri.rewards import Reward
 from eoopn.reading.values import Value
-from eoopn.results import Estimate
+from eoopn.results import CURVE_STEPS, Estimate
 from eoopn.results.nets import NetResult
 
 Key = tuple[str, str]
@@ -72,6 +73,24 @@ class Questions:
                 self.result.definitions[key[1]] = f"{each.kind}: {each.text}"
                 if misfit := _MISFITS.get((self.span, each.kind)):
                     self.give_up(key, f"It {misfit}.")
+        if self.span == "time":
+            self._note_coarse_curves()
+
+    def _note_coarse_curves(self) -> None:
+        """A curve's points are right, but a sawtooth can lie wholly between them."""
+        laws = {node.path: getattr(node.transition, "law", None) for node in self.net.nodes}
+        short = [
+            path for path, law in laws.items() if isinstance(law, Fixed) and 0 < law.value < self.until / 4
+        ]
+        if short and any(
+            isinstance(each, Reward) and each.kind == "at_end" for each in self.figures.values()
+        ):
+            self.result.notes.append(
+                f"Curves have a point every {self.until / CURVE_STEPS:g}, each after any firing that is "
+                "due then. So "
+                f"they can miss the peaks just before {listed(short, 3)} fires; for those, use a time just "
+                "short of it."
+            )
 
     @property
     def measures(self) -> dict[str, Reward | m.Public]:

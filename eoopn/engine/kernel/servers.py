@@ -1,7 +1,7 @@
 """Varying clocks: those with several servers, or whose speed or law follows the marking.
 
 Such a clock has a list of servers in the order of their start, each with its own age and place in the heap.
-The first `busy` of them run. Steps only leave it its arguments, and it acts on the latest of those in the
+The last `busy` of them run. Steps only leave it its arguments, and it acts on the latest of those in the
 next tangible marking. `Servers` in `engine/clock.py` is the readable twin: change them together.
 """
 
@@ -121,11 +121,11 @@ def _settle(k: ServerFields, clock: int) -> None:
     ):
         return
     while k.server_count[clock] > max(k.servers_kept[clock], 0.0):
-        _release(k, k.before[clock])
+        _release(k, k.after[clock])
     if not forgets or speed != k.last_speed[clock]:
         server = k.after[clock]
         for at in range(k.server_count[clock]):
-            _serve(k, clock, server, mode if at < busy else -1, False)
+            _serve(k, clock, server, mode if k.server_count[clock] - at <= busy else -1, False)
             server = k.after[server]
     k.last_speed[clock] = speed
     while k.server_count[clock] < busy and not k.fault:

@@ -167,3 +167,15 @@ def test_a_rare_way_out_for_good_is_not_overlooked(mend, small_budget):
     found = eoopn.measure(net.connect("mend", Put("repairs")), seed=1)
     assert found["working"] is None
     assert "'fail' takes it out" in found.notes[0]
+
+
+def test_a_precision_that_is_out_of_reach_for_one_measure_does_not_hold_up_the_others():
+    net = queue(0.5).measure("huge", mean="1e9 * queue")
+    found = eoopn.measure(net, precision=0.05, seed=1)
+    assert found["length"].high - found["length"].low <= 0.05
+    assert "missed for 'huge'" in found.notes[-1]
+
+
+def test_a_curve_that_may_miss_a_sawtooth_says_so():
+    net = queue(0.5).add(Delay("empty", Take("queue", count="queue"), law=1)).measure("x", at_end="queue")
+    assert "just before 'empty' fires" in eoopn.measure(net, until=100, runs=10, seed=1).notes[0]

@@ -100,7 +100,7 @@ def updated(servers: Servers, enabled: Collection[Enabled], memories: list[str])
     for clock in sorted(by_clock.keys() | {each.clock for each in servers}):
         own, now = [each for each in servers if each.clock == clock], by_clock.get(clock)
         if memories[clock] == "restart":
-            own = own[: now.busy] if now else []
+            own = [] if now is None else own if now.busy is None else own[max(len(own) - now.busy, 0) :]
         if now is None:
             own = [each._replace(speed=ZERO) for each in own]
         elif now.is_read:
@@ -113,8 +113,8 @@ def _serving(own: list[Server], now: Enabled, memory: str) -> list[Server]:
     if now.busy is None or now.speed is None:
         raise Unreadable(now.mode, "busy" if now.busy is None else "speed")
     own = own + [Server(now.clock, -1, math.inf, ZERO, ZERO, ZERO)] * (now.busy - len(own))
-    busy = [_running(each, now, now.speed, memory) for each in own[: now.busy]]
-    return busy + [each._replace(speed=ZERO) for each in own[now.busy :]]
+    idle = [each._replace(speed=ZERO) for each in own[: len(own) - now.busy]]
+    return idle + [_running(each, now, now.speed, memory) for each in own[len(idle) :]]
 
 
 def _running(server: Server, now: Enabled, speed: Fraction, memory: str) -> Server:
