@@ -129,10 +129,11 @@ class RunCollection:
 
     def _is_done(self, estimate: Estimate, precision: float) -> bool:
         """Narrow enough, or never to be, as a time in years is beside a small chance."""
-        needed = self.runs * (4 * estimate.stderr / precision) * (4 * estimate.stderr / precision)
-        return estimate.high - estimate.low <= precision or (
-            needed > OUT_OF_REACH and not self.effort.max_time
-        )
+        if estimate.high - estimate.low <= precision:
+            return True
+        # The first intervals of biased runs say little of those to come.
+        is_known = self.runs >= 1000 and self.job is None and not self.effort.max_time
+        return is_known and 4 * estimate.stderr / precision > math.sqrt(OUT_OF_REACH / self.runs)
 
     def _is_enough(self) -> bool:
         effort, (least_runs, most_steps) = self.effort, self.default_work

@@ -93,8 +93,7 @@ class Scoring:
         if (undecided := batch.sums[0, self._under_way].sum()) > 0:
             raise NetError(
                 f"{undecided:,.0f} missions in {batch.runs:,} runs had neither succeeded nor failed when "
-                "the net "
-                "stopped or was dead; look at its stop_when, and at the arcs that were added or removed"
+                "the net stopped or was dead; look at its stop_when, and at the arcs that were changed"
             )
 
     def _arrivals(

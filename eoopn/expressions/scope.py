@@ -17,7 +17,7 @@ Power = float | None
 
 
 class _Cancelled(float):
-    """The power 0, where units have cancelled. Unlike a plain number, that can be neither a time nor a rate."""
+    """The power 0, where units have cancelled. Unlike a plain number, that is never a time or a rate."""
 
 
 _CANCELLED = _Cancelled()
@@ -89,7 +89,9 @@ def read_expression(text: str, scope: Scope) -> tuple[Term, Dimension | None]:
         term, power = resolve(parsed, scope)
         if power not in _POWERS.values():
             raise ModelError(f"the units come to a time to the power of {power:g}")
-        return fold(term), "ratio" if power is _CANCELLED else {1: "time", -1: "rate"}.get(power)  # type: ignore[arg-type, return-value]
+        if power is _CANCELLED:
+            return fold(term), "ratio"
+        return fold(term), "time" if power == 1 else "rate" if power == -1 else None
     except NoValue as error:
         raise ModelError(f"{shortened(text)} {error.cause}") from None
     except ModelError as error:

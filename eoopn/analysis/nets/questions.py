@@ -78,18 +78,17 @@ class Questions:
 
     def _note_coarse_curves(self) -> None:
         """A curve's points are right, but a sawtooth can lie wholly between them."""
+        if not any(isinstance(each, Reward) and each.kind == "at_end" for each in self.figures.values()):
+            return
         laws = {node.path: getattr(node.transition, "law", None) for node in self.net.nodes}
-        short = [
-            path for path, law in laws.items() if isinstance(law, Fixed) and 0 < law.value < self.until / 4
-        ]
-        if short and any(
-            isinstance(each, Reward) and each.kind == "at_end" for each in self.figures.values()
-        ):
+        times = {path: law.value if isinstance(law, Fixed) else law for path, law in laws.items()}
+        if short := [
+            path for path, x in times.items() if isinstance(x, int | float) and 0 < x < self.until / 4
+        ]:
             self.result.notes.append(
-                f"Curves have a point every {self.until / CURVE_STEPS:g}, each after any firing that is "
-                "due then. So "
-                f"they can miss the peaks just before {listed(short, 3)} fires; for those, use a time just "
-                "short of it."
+                f"Curves have a point every {self.until / CURVE_STEPS:g}, after any firing that is due then. "
+                f"So they can miss the peaks just before {listed(short, 3)} fires; for one of those, give a "
+                "time just short of it."
             )
 
     @property
@@ -143,7 +142,7 @@ def read_until(net: BuiltNet, until: float | str) -> float:
             return math.inf if value.is_word("forever") else value.number(time=True, positive=True)
         except ModelError as error:
             raise ModelError(
-                f"the time for a net is a number above 0, in the unit of its rates: {error}"
+                f"the time for a net (--time, until=) is a number above 0, in the unit of its rates: {error}"
             ) from None
     if not until > 0:
         raise ModelError(f"until must be above 0, got {until!r}")

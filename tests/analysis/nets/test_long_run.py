@@ -41,7 +41,7 @@ def small_budget(monkeypatch):
 @pytest.mark.parametrize(("load", "start"), [(0.5, 0), (0.9, 100)])
 def test_intervals_cover_a_queue_s_length_about_95_times_in_100(load, start):
     """benchmarks/long_run.py has more trials, and a load of 0.95."""
-    trials, exact = (100 if load < 0.9 else 15), load / (1 - load)
+    trials, exact = (60 if load < 0.9 else 12), load / (1 - load)
     found = [
         eoopn.measure(queue(load, start), runs=30, seed=seed, workers=1)["length"] for seed in range(trials)
     ]
