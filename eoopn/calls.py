@@ -29,7 +29,7 @@ _WORDS: dict[Any, str] = {
 _MENDS = {
     ("Model", "Net"): "for a net, use eoopn.measure, solve_net, sweep, compare, uncertainty, state_space or "
     "save_net; a model's changed net goes beside the model, as in eoopn.simulate(model, net=net)",
-    ("Model", "str"): "eoopn.load(path) reads a model's file and eoopn.load_net(path) a net's; "
+    ("Model", "str"): "eoopn.load(path) reads a file, or eoopn.load_net(path) if it is a net's; "
     "eoopn.example(name) gives a ready-made one",
     ("Model", "dict"): "eoopn.Model.from_dict(data) makes one",
     ("Model", "Result"): "give the model that the result is of; a result has result.save(path)",
