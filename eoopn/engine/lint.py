@@ -7,26 +7,23 @@ every colour that can arise and perhaps more, so a transition that passes here m
 from __future__ import annotations
 
 import difflib
-import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 
 from eoopn.engine import measures as m
+from eoopn.engine.lint_terms import counted_twice, of_terms, servers_by_colour
 from eoopn.engine.lost_colours import refuse_lost_colours
 from eoopn.engine.unfolding import Unfolding, unfold_partly
-from eoopn.errors import NetError, listed, suggest, warn
-from eoopn.expressions.terms import CHECKS, Operation, Term
-from eoopn.petri.arcs import Copy, Inhibit, Input, Read, Take
+from eoopn.errors import NetError, listed, warn
+from eoopn.petri.arcs import Copy, Inhibit, Input, Read
 from eoopn.petri.built import BuiltNet
-from eoopn.petri.formulas import TokenCount, TokenField, fields_in, places_in
+from eoopn.petri.formulas import fields_in, places_in
 from eoopn.petri.modes import Mode
 from eoopn.petri.nodes import Link, Node
 from eoopn.petri.rewards import Reward
 from eoopn.petri.tokens import ANY, Condition, Token
-from eoopn.petri.transitions import By, Delay
-from eoopn.petri.varying import rate_of
-from eoopn.reading.laws import VaryingLaw
+from eoopn.petri.transitions import By
 
 MAX_EXPLAINED = 4
 
@@ -47,10 +44,11 @@ def check_net(net: BuiltNet, unfolding: Unfolding | None = None, *, quiet: bool 
             if (finding := lint.of_pattern(f"transition {node.path!r}", link)) and node not in dead:
                 findings.append(finding)
         if node.varies:
-            findings += lint.of_terms(f"transition {node.path!r}", node.formulas(), node)
-            findings += _counted_twice(net, node)
-    findings += lint.servers_by_colour(nodes)
-    findings += lint.of_terms("stop_when", [net.stop_condition])
+            findings += of_terms(lint.all_values, f"transition {node.path!r}", node.formulas(), node)
+            findings += counted_twice(net, node)
+    findings += servers_by_colour(lint.unfolding, nodes)
+    if net.stop_condition is not None:
+        findings += of_terms(lint.all_values, "stop_when", [net.stop_condition])
     if net.stop is not None and (finding := lint.of_pattern("stop_when", net.stop)):
         findings.append(finding)
     if dead:
@@ -80,7 +78,7 @@ def check_measures(
         lint = _Lint(unfolding or unfold_partly(net))
         _warn(filter(None, (lint.of_pattern(f"measure {name!r}", net.link(test)) for name, test in tests)))
         for name, term in terms.items():
-            _warn(lint.of_terms(f"measure {name!r}", [term], net.measures.get(name)))
+            _warn(of_terms(lint.all_values, f"measure {name!r}", [term], net.measures.get(name)))
 
 
 def _warn(findings: Iterable[str]) -> None:
@@ -101,6 +99,10 @@ class _Lint:
                 found.setdefault(field, set()).add(value)
         return found
 
+    @property
+    def all_values(self) -> dict[str, set[object]] | None:
+        return self.values if self.unfolding.whole else None
+
     def of_functions(self, node: Node) -> Iterator[str]:
         """A function that gives None for some tokens may mean to. One that always does lacks a `return`."""
         for function in (node.functions or {}).values():
@@ -109,36 +111,6 @@ class _Lint:
                 if function.role == "guard" and self.unfolding.whole:
                     raise node.error(f"{finding} A guard gives True or False")
                 yield f"transition {node.path!r}: {finding}"
-
-    def of_terms(self, owner: str, terms: Iterable[Term], at: Node | Reward | None = None) -> Iterator[str]:
-        """A field that no token has is refused. Text that no token's field has is warned of."""
-        parts = list(terms) if self.unfolding.whole else []
-        for part in parts:
-            if isinstance(part, TokenField) and part.field not in self.values:
-                raise NetError(
-                    f"{owner}: no token has the field {part.field!r}{suggest(part.field, self.values)}",
-                    file=at.file if at else None,
-                    line=at.line if at else None,
-                )
-            if isinstance(part, TokenCount):
-                parts.append(part.where)
-            elif isinstance(part, Operation):
-                parts += part.operands
-                fields = [each.field for each in part.operands if isinstance(each, TokenField)]
-                for text in (each for each in part.operands if isinstance(each, str) and part.name != "if"):
-                    if fields and text not in (seen := self.values.get(fields[0], {text})):
-                        hint = suggest(text, sorted(map(str, seen)))
-                        yield f"{owner}: no token's {fields[0]} is {text!r}{hint}"
-
-    def servers_by_colour(self, nodes: Iterable[Node]) -> Iterator[str]:
-        """The writer of a file may well mean so many servers in all."""
-        limited = {n for n in nodes if n.file and getattr(n.transition, "servers", 1) not in (1, math.inf)}
-        modes = Counter(mode.node for mode in self.unfolding.modes if mode.node in limited)
-        for node in (node for node, count in modes.items() if count > 1):
-            yield (
-                f"transition {node.path!r} has its servers for each colour that it can take; to share them "
-                "among the colours, keep the servers as tokens in a place"
-            )
 
     def misspelt_copies(self, nodes: Iterable[Node]) -> Iterator[str]:
         """A put may add a field. One that looks like another, and that nothing can read, is a slip."""
@@ -323,28 +295,6 @@ class _Lint:
                 f"{paths[0]!r} is a place of its subnet alone{others}, and is not the place {outside!r}; "
                 f"to share that one, {mend}"
             )
-
-
-def _counted_twice(net: BuiltNet, node: Node) -> Iterator[str]:
-    """Each server has the whole rate, so a rate for all the tokens together is multiplied once more."""
-    delay = node.transition
-    if not (isinstance(delay, Delay) and delay.servers != 1 and isinstance(delay.law, VaryingLaw)):
-        return
-    factors = {each.place for each in _factors(rate_of(delay.law)) if isinstance(each, TokenCount)}
-    for name in (net.places[p].name for arc, p in node.inputs if isinstance(arc, Take) and p in factors):
-        yield (
-            f"transition {node.path!r} counts the tokens in {name!r} twice: its rate is multiplied by their "
-            "number, and each of its servers has that rate; give the rate of one token, or leave servers out"
-        )
-
-
-def _factors(term: Term | None, above: bool = True) -> Iterator[Term | None]:
-    """What stands above the line in a product or quotient, or else below it."""
-    if isinstance(term, Operation) and (term.name in ("*", "/") or term.name in CHECKS):
-        for at, each in enumerate(term.operands):
-            yield from _factors(each, above != (term.name == "/" and at > 0))
-    elif above:
-        yield term
 
 
 def _nearest(word: str, known: Iterable[str]) -> str | None:
