@@ -23,8 +23,10 @@ from eoopn.petri.nodes import Link
 from eoopn.petri.transitions import Delay
 from eoopn.petri.varying import enabling, terms_of
 
-MOST_DEPTH, MOST_SIZE, MOST_SEARCHED, MOST_ROUTES = 40, 4000, 20_000, 1000
-"""Limits on the transitions in a chain, the comparisons in a term, the search, and the routes kept."""
+MOST_DEPTH, MOST_COMBINED = 40, 32
+"""Of the transitions in a chain, and of the routes that the alternatives under an `and` make."""
+ROOM, ROOM_PER_MODE = 500, 30
+"""Bounds both the size of a term and the steps of the search, which could else grow exponentially."""
 _OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 
 
@@ -34,7 +36,7 @@ class Distance:
 
     Attributes:
         start: Its value in the first marking.
-        size: How many comparisons the term has.
+        size: About how many operations the term has.
         helpers: What shortens it, each with how many transitions lie between that and the condition.
         routes: The distance by each way there, if there are several.
         alternatives: For a helper, the distances of the innermost alternatives that it is a part of.
@@ -64,6 +66,10 @@ def conditions_of(mode: Mode) -> list[Term]:
     return [*_conjuncts(parts), apply(">=", total(map(condition_of, mode.votes)), mode.quorum)]
 
 
+def _size(term: Term) -> int:
+    return 1 + sum(map(_size, term.operands)) if isinstance(term, Operation) else 1
+
+
 def _joined(parts: Sequence[Distance], term: Term, start: float) -> Distance:
     helpers: dict[Outcome, int] = {}
     alternatives: dict[Outcome, tuple[Distance, ...]] = {}
@@ -77,7 +83,7 @@ def _joined(parts: Sequence[Distance], term: Term, start: float) -> Distance:
 def _all(parts: Sequence[Distance]) -> Distance:
     whole = _joined(parts, total(part.term for part in parts), sum(part.start for part in parts))
     ways = [part.routes or (part,) for part in parts]
-    are_few = 1 < math.prod(map(len, ways)) <= MOST_ROUTES
+    are_few = 1 < math.prod(map(len, ways)) <= MOST_COMBINED
     return replace(whole, routes=tuple(map(_all, product(*ways)))) if are_few else whole
 
 
@@ -94,7 +100,7 @@ def nearest(parts: Sequence[Distance]) -> Distance:
         for helper in part.helpers if part.start > 1 else ():
             own[helper] += (part,)
     routes = tuple(route for part in parts for route in part.routes or (part,))
-    return replace(whole, routes=routes[:MOST_ROUTES], alternatives=own | whole.alternatives)
+    return replace(whole, routes=routes, alternatives=own | whole.alternatives)
 
 
 class GoalSearch:
@@ -107,6 +113,7 @@ class GoalSearch:
 
     def __init__(self, unfolding: Unfolding, value: Callable[[Term], float]) -> None:
         self._value, self._searched = value, 0
+        self._room = ROOM + ROOM_PER_MODE * len(unfolding.modes)
         self._known: dict[Mode, Distance] = {}
         self._path: list[Mode] = []
         self.open_gaps: dict[Term, float] = {}
@@ -160,8 +167,11 @@ class GoalSearch:
         share = gap / min([*pulls.values(), *map(abs, conditions.values())], default=1.0)
         firings = apply("floor", share + 1e-9) + 1 if strict else apply("ceil", share - 1e-9)
         needed = max(self._value(firings := apply("max", firings, 0.0)), 0.0)
+        size, self._searched = _size(firings), self._searched + 1
         if not (needed and (pulls or conditions)):
-            return Distance(firings, needed, 1)
+            return Distance(firings, needed, size)
+        if self._searched > self._room:
+            return Distance(firings, needed, size, dict.fromkeys(pulls, 0))
         self.open_gaps[gap] = needed
         ways = [self._firing(helper, needed) for helper in pulls]
         ways += [self._turning(each, slope < 0) for each, slope in conditions.items()]
@@ -169,12 +179,14 @@ class GoalSearch:
             return None
 
         def through(way: Distance) -> Distance:
-            if way.size > MOST_SIZE:
-                return Distance(firings, needed, 1, way.helpers)
+            if way.size > self._room:
+                return Distance(firings, needed, size, way.helpers)
             term = Operation("if", (firings, apply("+", (firings - 1) * way.start, way.term), 0.0))
             term = firings if way.term == 1 else term
-            return replace(way, term=term, start=needed * way.start, size=way.size + 1, routes=())
+            return replace(way, term=term, start=needed * way.start, size=way.size + 2 * size, routes=())
 
+        if sum(each.size + 1 for each in feed.routes) > 4 * self._room:
+            return through(feed)
         if needed > 1:  # the firings need not all come by one route
             self.part_ways += feed.routes
             return through(feed)
@@ -184,7 +196,8 @@ class GoalSearch:
         """For a condition that is counted in a sum. Once it has turned, it is no nearer than at the start."""
         if not (found := self.distance(condition, wanted)) or not found.start:
             return None
-        return replace(found, term=Operation("if", (found.term, found.term, found.start)), routes=())
+        term = Operation("if", (condition, *(found.start, found.term)[:: 1 if wanted else -1]))
+        return replace(found, term=term, size=found.size + _size(condition), routes=())
 
     def _firing(self, helper: Outcome, times: float) -> Distance | None:
         """To the first of so many firings."""
@@ -192,7 +205,7 @@ class GoalSearch:
         if mode in self._path:
             return None
         found, supplies = self._known.get(mode), list[Distance | None]()
-        if len(self._path) < MOST_DEPTH and self._searched < MOST_SEARCHED:
+        if len(self._path) < MOST_DEPTH and self._searched < self._room:
             self._path.append(mode)
             found = found or self._enabling(mode)
             for place, token, count in mode.bound_takes() if found and times > 1 else ():
@@ -216,7 +229,8 @@ class GoalSearch:
         found = self._combined([self.distance(each) for each in parts if not self._value(each)], True)
         if found and found.start:
             held = apply("and", *filter(self._value, parts))
-            return replace(found, term=apply("if", held, found.term, found.start))
+            term = Operation("if", (held, found.term, found.start))
+            return replace(found, term=term, size=found.size + _size(held))
         return found
 
 

@@ -33,7 +33,10 @@ STAGES = 3
 """A clock has one factor until the alternatives that it helps have begun, and one for each third of them."""
 MOST_UNSHARED = 12
 """With more delays, those that are alike share their factors."""
-MOST_ROUTES, MOST_DETOURS, MOST_COLOURS, MOST_ALTERNATIVES = 16, 6, 64, 8
+MOST_ROUTES, MOST_DETOURS = 16, 6
+"""With detours of both sorts and the whole, they must not pass the kernel's `MOST_POLICIES`."""
+MOST_COLOURS, MOST_ALTERNATIVES, LARGEST_ALTERNATIVE = 64, 8, 300
+"""These keep the gauges quick to evaluate."""
 
 
 class Route(NamedTuple):
@@ -136,7 +139,8 @@ def _route_by(detour: Distance, is_open: bool, goal: Distance) -> Route:
 
 
 def _stage(alternatives: tuple[Distance, ...]) -> Term:
-    left = apply("min", 1.0, *(each.term / each.start for each in alternatives[:MOST_ALTERNATIVES]))
+    small = [each for each in alternatives if each.size <= LARGEST_ALTERNATIVE][:MOST_ALTERNATIVES]
+    left = apply("min", 1.0, 1.0, *(each.term / each.start for each in small))
     return apply("min", STAGES, apply("ceil", STAGES * (1 - 1e-9 - left)))
 
 

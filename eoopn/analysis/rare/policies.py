@@ -91,7 +91,7 @@ class Policy:
             statistics.forces_others |= stalls >= PATIENCE
             if best == math.inf or stalls == 2 * len(EXPLORING) or self._is_spent(played, first_step):
                 break
-        return has_arrived
+        return has_arrived and bool(statistics.tiers)
 
     def _aim_at(self, target: float, job: Job, batch: Batch) -> None:
         """Learn from a pilot as if its goal had been a level, by playing it again up to there."""
@@ -127,7 +127,7 @@ class Policy:
         self.pilots.statistics = self.statistics
         self.pilots.learn(batch, fade=True)
         rows = self.statistics.rows(batch.visits)
-        if rows.size * KEPT_RUNS > tuning.VISIT_ROOM * len(self._peaks(batch)):
+        if rows.size * KEPT_RUNS >= tuning.VISIT_ROOM * len(self._peaks(batch)):
             self._view = min(self._view + 1, len(self.items.views) - 1)
 
 
