@@ -12,7 +12,7 @@ NET_SUFFIXES = (".pnml", ".net.json", *YAML_NET_SUFFIXES)
 """The endings of a file's name that ask for a net to be written, rather than a model."""
 _XML_NET = re.compile(rb"<(?:[\w.-]+:)?(?:pnml|gspn)[\s>/]")
 _JSON_NET = re.compile(rb'\{\s*(?:"format"\s*:[^,]*,\s*)?"net"\s*:')
-_PREAMBLE = re.compile(rb"(?:[ \t]*(?:#[^\n]*|%[^\n]*|---[ \t]*(?:#[^\n]*)?)?\n)*+(?:--- +)?( *)")
+_PREAMBLE = re.compile(rb"(?:[ \t]*(?:#[^\n]*|%[^\n]*|---[ \t]*(?:#[^\n]*)?)?\n)*+(?:--- +)?( {0,200})")
 _FLOW = re.compile(rb"""(["']?)(\w+)\1\s*:|"(?:[^"\\]|\\.)*+"|\s#[^\n]*|\w+|([\[{])|([]}])""")
 _NET_KEYS, _MODEL_KEYS = {b"transitions", b"subnets"}, {b"components", b"phases", b"missions"}
 

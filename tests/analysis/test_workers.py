@@ -122,6 +122,7 @@ def test_a_time_limit_bounds_the_precision():
     assert "still wider" in result.notes[-1]
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_95_times_in_100():
     model, exact = eoopn.load(CASES / "recurring.yaml"), EXPECTED["recurring"]["reliability"]
     found = [eoopn.simulate(model, runs=2000, seed=seed, workers=1).reliability for seed in range(200)]

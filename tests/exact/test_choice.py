@@ -14,6 +14,7 @@ KNOWN |= {SCALE / f"{name}.yaml": known for name, known in EXPECTED_SCALE.items(
 
 
 @pytest.mark.parametrize("path", KNOWN, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_known_answers(path):
     known, result = KNOWN[path], solve(eoopn.load(path), over_time=False)
     close = partial(pytest.approx, abs=1e-6 + 4 * known.get("stderr", 0))

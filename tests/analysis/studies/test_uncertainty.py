@@ -29,6 +29,7 @@ def test_a_solver_gives_the_law_itself():
     assert abs(study.correlations["idle"]) < 4.5 / math.sqrt(200)
 
 
+@pytest.mark.slow
 def test_sampling_error_is_taken_out_of_the_spread():
     study = uncertainty(
         demand(p=uniform(0.45, 0.55)), samples=150, method="simulation", runs=200, seed=1, workers=1

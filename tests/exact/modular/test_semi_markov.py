@@ -98,6 +98,7 @@ def test_short_repairs_in_a_long_mission_keep_their_digits():
     assert loss.value == pytest.approx(2e-18 * (mean * 1e4 - square / 2), rel=1e-6, abs=0)
 
 
+@pytest.mark.slow
 def test_two_ageing_repairable_components_against_simulation():
     model = alike(
         2, "a | b", 100, {"failure": weibull(2, 40), "repair": {"type": "lognormal", "mu": 1, "sigma": 0.5}}
@@ -115,6 +116,7 @@ def test_exponential_laws_in_disguise_stay_within_the_stated_error(seed):
 
 
 @pytest.mark.parametrize("seed", range(2, 12))
+@pytest.mark.slow
 def test_random_models_against_simulation(seed):
     model = small_model(seed, aged_law)
     result, simulated = solve(model, tolerance=5e-3), eoopn.simulate(model, runs=50_000, seed=seed, workers=1)

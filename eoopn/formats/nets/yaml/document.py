@@ -15,7 +15,7 @@ FLAGS = {
 }
 _HASH = re.compile(r"(?:[-+*/(<>=:,{\[]|\b(?:and|or|not))\s+#(?=[^\W\d]|\()")
 _PLACE_MEND = "YAML reads #place as a comment; a place's bare name is its number of tokens"
-_TWO_COLONS = re.compile(r"(\w+): +(\w+): +([^,{}\[\]#]*[^,{}\[\]#\s])")
+_TWO_COLONS = re.compile(r"\b(\w+): +(\w+): +([^,{}\[\]#]*[^,{}\[\]#\s])")
 _QUOTED = re.compile(r""""[^"]*"|'[^']*'""")
 
 
