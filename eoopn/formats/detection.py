@@ -41,7 +41,9 @@ def is_model_file(path: PathLike) -> bool:
 
 def _top_keys(path: PathLike) -> set[bytes]:
     """The keys of the outermost mapping in YAML or JSON. Parsing the file for them would be slow."""
-    text = _bytes(path, MAX_BYTES).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    if len(text := _bytes(path, MAX_BYTES + 1)) > MAX_BYTES:  # its reader will refuse it
+        return set()
+    text = text.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
     text = text.replace(b"\r", b"\n").lower()
     start = _PREAMBLE.match(text)
     assert start
