@@ -2,15 +2,20 @@
 
 `python -m benchmarks.rare_coverage [SEEDS [RUNS]]` fails if any figure is covered less than 90 % of the time,
 or if a million runs leave rare-triple with a standard error of 2 % or more.
+
+`python -m benchmarks.rare_coverage nets [SEEDS [RUNS [SECONDS]]]` does so for nets. Each gets fewer seeds,
+but at least ten, if they take more than SECONDS. It fails if a net is covered too seldom to be chance.
 """
 
 import sys
 import time
 
 import numpy as np
+from scipy.stats import binom
 
-from eoopn import simulate
+from eoopn import measure, simulate
 from tests.rare_models import MODELS, exact, losses
+from tests.rare_nets import NETS, net_of
 
 LEAST_COVERAGE, MOST_ERROR = 0.9, 0.02
 
@@ -38,5 +43,28 @@ def main(seeds=200, runs=10_000):
     return 0 if passed else 1
 
 
+def nets(seeds=200, runs=5_000, seconds=30):
+    print(f"{'net':31}{'exact':>5}  seeds  mean/exact   error  covered  warned  CPU s")
+    passed, every = True, []
+    for name, case in NETS.items():
+        net, truth, results = net_of(case.text), case.exact(case.until), []
+        options = {"until": case.until, "runs": runs, "rare": True, "workers": 1}
+        began = time.process_time()
+        while len(results) < seeds and (len(results) < 10 or time.process_time() - began < seconds):
+            results.append(measure(net, {"x": {"reached": case.goal}}, seed=len(results), **options))
+        found, count = [each["x"] for each in results], len(results)
+        every += (covered := [each.low <= truth <= each.high for each in found])
+        mean, error = np.mean([e.value for e in found]), np.median([e.stderr for e in found])
+        print(
+            f"{name:26}{truth:10.3g}{count:7}{mean / truth:12.4f}{error / truth:8.1%}{np.mean(covered):9.1%}"
+            f"{sum(bool(each.notes) for each in results):8}{(time.process_time() - began) / count:7.2f}",
+            flush=True,
+        )
+        passed &= binom.cdf(sum(covered), count, 0.95) > 1e-3
+    print(f"In all, {np.mean(every):.1%} of {len(every):,} intervals cover.")
+    return 0 if passed and np.mean(every) >= LEAST_COVERAGE else 1
+
+
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    is_of_nets = sys.argv[1:2] == ["nets"]
+    sys.exit((nets if is_of_nets else main)(*map(int, sys.argv[1 + is_of_nets :])))

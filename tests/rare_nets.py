@@ -144,6 +144,12 @@ def two_kinds(is_goal):
     return chain((0, 0), moves, is_goal)
 
 
+def jamming(down, jam):
+    failing = ((down + 1, jam), 1e-4 * (5 - down))
+    others = [((down - 1, jam), down > 0), ((down, jam + 1), 1e-3), ((down, jam - 1), 0.5 * (jam > 0))]
+    return [failing, *others * (jam < 4)]
+
+
 TWO_KINDS = """
 places: {a_up: 3, a: 0, b_up: 8, b: 0}
 transitions:
@@ -263,6 +269,27 @@ transitions:
         queue(0.5, 30, 200).text.replace("served: 0", "served: 0, struck: 0")
         + "  strike: {put: struck, delay: {rate: 1e-11}}\n",
         "struck >= 1 or queue >= 30", 200, either(queue(0.5, 30, 200).exact, lambda time: 1e-11 * time),
+    ),
+    "rate that a queue raises": Case(
+        queue(0.5, 25, 50).text.replace("served: 0", "served: 0, burst: 0")
+        + "  bursts: {put: burst, delay: {rate: 1e-13 + (queue >= 25)}}\n",
+        "burst >= 1", 50,
+        chain(
+            (0, 0),
+            lambda q, _: [((q + 1, 0), 0.5 * (q < 70)), ((q - 1, 0), q > 0), ((q, 1), 1e-13 + (q >= 25))],
+            lambda _, burst: burst,
+        ),
+    ),
+    "repairs that get blocked": Case(
+        """
+places: {up: 5, down: 0, jam: 0}
+transitions:
+  fail: {take: up, put: down, delay: {rate: 1e-4 * up}}
+  mend: {take: down, put: up, guard: jam < 4, delay: {rate: 1}}
+  jams: {put: jam, guard: jam < 4, delay: {rate: 1e-3}}
+  clears: {take: jam, guard: jam < 4, delay: {rate: 0.5}}
+""",
+        "up == 0", 5000, chain((0, 0), jamming, lambda down, _: down == 5),
     ),
     "gambler's ruin": Case(GAMBLER, "yours == 0", math.inf, lambda _: (2**3 - 1) / (2**40 - 1)),
     "until the stop": Case(

@@ -9,6 +9,7 @@ from eoopn.analysis.rare import net_tuning
 from eoopn.engine import Reached
 from eoopn.errors import ModelError, Unsupported
 from eoopn.petri import Inhibit
+from tests.random_expressions import expression_net
 from tests.rare_nets import NETS, down_chain, net_of, queue, repairable
 
 TRIPLE = repairable(3, 3, 1e-4, 100)
@@ -17,7 +18,7 @@ MEASURED = TRIPLE.text + "measures: {two: {reached: down >= 2}, all: {reached: u
 
 @pytest.fixture(autouse=True)
 def small_pilots(monkeypatch):
-    monkeypatch.setattr(net_tuning, "PILOT_RUNS", 600)
+    monkeypatch.setattr(net_tuning, "PILOT_RUNS", 500)
     monkeypatch.setattr(net_tuning, "PILOT_STEPS", 100_000)
 
 
@@ -35,7 +36,7 @@ CASES = {"queue": queue(0.4, 30, 50)} | {
     for name in (
         "5 of 5, 1e-14", "Weibull, shared load", "Weibull, 20 servers", "fixed repair", "rare branch",
         "rare weights", "downstream", "any of 12 triples", "and", "or, by the long route", "gambler's ruin",
-        "until the stop", "missed deadline",
+        "until the stop", "missed deadline", "rate that a queue raises", "repairs that get blocked",
     )
 }  # fmt: skip
 
@@ -45,6 +46,15 @@ def test_a_rare_goal_has_its_exact_chance(name):
     result = estimated(case := CASES[name])
     assert_near(result["x"], case.exact(case.until))
     assert not result.notes
+
+
+@pytest.mark.filterwarnings("ignore::eoopn.EoopnWarning")
+@pytest.mark.parametrize("seed", [2, 5])
+def test_biased_runs_of_random_nets_with_any_laws_agree_with_plain_ones(seed, monkeypatch):
+    monkeypatch.setattr(net_tuning, "COMMON", 2)
+    net, asked = expression_net(seed, laws="general"), {"x": {"reached": "p + q + r >= 5 and p != q"}}
+    plain, rare = (eoopn.measure(net, asked, until=2, runs=5000, seed=1, rare=x)["x"] for x in (False, True))
+    assert 0 < abs(plain.value - rare.value) < 4 * math.hypot(plain.stderr, rare.stderr)
 
 
 def test_each_goal_has_its_own_runs_and_the_other_figures_are_plain():
