@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 KeyPath = tuple[str | int, ...]
 
@@ -64,6 +64,11 @@ class RunawayError(EoopnError):
 
 class EoopnWarning(UserWarning):
     """Something was read or done in a way that the user may not expect."""
+
+
+def nearest_line(lines: Mapping[KeyPath, int], path: KeyPath) -> int | None:
+    """The line of a key, or else of the nearest one above it."""
+    return next((lines[path[:n]] for n in range(len(path), -1, -1) if path[:n] in lines), None)
 
 
 def warn(message: str) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol, Self
 
-from eoopn.errors import EoopnError, KeyPath, NetError, suggest
+from eoopn.errors import EoopnError, KeyPath, NetError, nearest_line, suggest
 from eoopn.expressions.units import SECONDS
 from eoopn.laws import Law
 from eoopn.petri.arcs import Arc, Read
@@ -64,8 +64,7 @@ class Instance:
 
     def line(self, keys: KeyPath) -> int | None:
         """The line of the file that is nearest to some keys."""
-        lines = self.net.lines
-        return next((lines[keys[:n]] for n in range(len(keys), -1, -1) if keys[:n] in lines), None)
+        return nearest_line(self.net.lines, keys)
 
     def blame(self, error: EoopnError, subject: str = "", *keys: str | int) -> NetError:
         """An error about one of its parts, with file and line. The error's own keys follow these."""

@@ -13,12 +13,12 @@ from typing import NamedTuple
 from eoopn.errors import NetError
 from eoopn.expressions.terms import NoValue, Term, Undefined, apply, is_constant, substitute
 from eoopn.laws import Exponential, Law
-from eoopn.petri.arcs import Inhibit, Take
+from eoopn.petri.arcs import Inhibit, Input, Take
 from eoopn.petri.built import BuiltNet
 from eoopn.petri.formulas import TokenCount, marking_text, places_in
 from eoopn.petri.inscriptions import colour_of
 from eoopn.petri.modes import Mode
-from eoopn.petri.nodes import Node
+from eoopn.petri.nodes import Link, Node
 from eoopn.petri.tokens import Token
 from eoopn.petri.transitions import Delay
 from eoopn.reading.laws import VaryingLaw
@@ -98,13 +98,16 @@ def _busy(servers: Term, needs: dict[tuple[int, Token], Term]) -> Term:
     return degree if servers == math.inf else apply("min", servers, degree)
 
 
+def condition_of(link: Link[Input]) -> Term:
+    """The condition that an arc tests."""
+    arc, place = link
+    return apply("<" if isinstance(arc, Inhibit) else ">=", TokenCount(place, arc.match), arc.count)
+
+
 def enabling(mode: Mode) -> Term:
     """A condition: a delay's mode is enabled and its clock ages, the order of queues apart."""
     parts = [apply(">=", TokenCount(*colour), count) for colour, count in mode.needs().items()]
-    for arc, place in mode.tests:
-        parts.append(
-            apply("<" if isinstance(arc, Inhibit) else ">=", TokenCount(place, arc.match), arc.count)
-        )
+    parts += map(condition_of, mode.tests)
     (law, speed), terms = mode.timing(), terms_of(mode)
     rate = rate_of(law)
     return apply("and", *parts, terms.condition, speed, terms.busy, 1.0 if rate is None else rate)

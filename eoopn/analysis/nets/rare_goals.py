@@ -17,7 +17,6 @@ from eoopn.analysis.nets.questions import Key, Questions
 from eoopn.analysis.nets.stages import Stages
 from eoopn.analysis.nets.tallying import tallied
 from eoopn.analysis.rare import tuning
-from eoopn.analysis.rare.distances import condition_of
 from eoopn.analysis.rare.gauges import Gauges
 from eoopn.analysis.rare.net_tuning import tune_goal
 from eoopn.analysis.workers import chunks
@@ -30,6 +29,7 @@ from eoopn.engine.unfolding import unfold
 from eoopn.errors import Unsupported, listed
 from eoopn.expressions.terms import Term, apply
 from eoopn.petri.rewards import Reward
+from eoopn.petri.varying import condition_of
 from eoopn.results import Curve, Estimate
 
 DEFAULT_RUNS, DEFAULT_WORK = 100_000, (2_000, 20_000_000)

@@ -16,12 +16,10 @@ from itertools import product
 from eoopn.analysis.rare.gaps import Gaps, Outcome
 from eoopn.engine.unfolding import Unfolding
 from eoopn.expressions.terms import CHECKS, COMPARISONS, Operation, Term, apply, is_constant, total
-from eoopn.petri.arcs import Inhibit, Input
 from eoopn.petri.formulas import TokenCount
 from eoopn.petri.modes import Mode
-from eoopn.petri.nodes import Link
 from eoopn.petri.transitions import Delay
-from eoopn.petri.varying import enabling, terms_of
+from eoopn.petri.varying import condition_of, enabling, terms_of
 
 MOST_DEPTH, MOST_COMBINED = 40, 32
 """Of the transitions in a chain, and of the routes that the alternatives under an `and` make."""
@@ -48,12 +46,6 @@ class Distance:
     helpers: dict[Outcome, int] = field(default_factory=dict)
     routes: tuple[Distance, ...] = ()
     alternatives: dict[Outcome, tuple[Distance, ...]] = field(default_factory=dict)
-
-
-def condition_of(link: Link[Input]) -> Term:
-    """The condition that an arc tests."""
-    arc, place = link
-    return apply("<" if isinstance(arc, Inhibit) else ">=", TokenCount(place, arc.match), arc.count)
 
 
 def conditions_of(mode: Mode) -> list[Term]:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from eoopn.errors import KeyPath, ModelError, suggest
+from eoopn.errors import KeyPath, ModelError, nearest_line, suggest
 from eoopn.petri.arcs import Arc, Read
 from eoopn.petri.instances import MAX_COUNT
 from eoopn.petri.language.arcs import ARCS, read_arcs, read_group, with_colours
@@ -48,7 +48,7 @@ class NetText:
 
     def line(self, path: KeyPath) -> int | None:
         """Of a key, or else of the nearest one above it."""
-        return next((self.lines[path[:n]] for n in range(len(path), -1, -1) if path[:n] in self.lines), None)
+        return nearest_line(self.lines, path)
 
     @contextmanager
     def located(self) -> Iterator[None]:
